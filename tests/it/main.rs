@@ -1,0 +1,7 @@
+//! Tests from outside: one binary, with a module per area.
+//!
+//! Tests that need a real server are `#[ignore]`d. Run `tools/get-servers`, then
+//! `cargo test -- --ignored`.
+
+mod fixtures;
+mod support;

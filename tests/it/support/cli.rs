@@ -1,0 +1,147 @@
+//! Runs the built binary as a user's script would.
+//!
+//! ```text
+//! let output = rdbkit(&["check", "--json", "-"]).stdin(bytes).exits(1);
+//! assert_eq!(output.finding_codes(), ["bad-checksum"]);
+//! ```
+
+use std::ffi::OsStr;
+use std::path::Path;
+use std::time::Duration;
+
+use serde_json::Value;
+
+use super::records::{Record, json_lines, key_records};
+
+pub(crate) const BINARY: &str = env!("CARGO_BIN_EXE_rdbkit");
+
+/// Turns a hang into a failure. It is no measure of speed.
+const TIMEOUT: Duration = Duration::from_secs(120);
+
+/// Prepares a run with these first arguments and an empty stdin.
+pub(crate) fn rdbkit(args: &[&str]) -> Run {
+    let mut command = assert_cmd::Command::new(BINARY);
+    command
+        .args(args)
+        .timeout(TIMEOUT)
+        .env_remove("CLICOLOR_FORCE");
+    Run(command)
+}
+
+/// The key records that `rdbkit export` prints for a sound source.
+#[track_caller]
+pub(crate) fn export(source: impl AsRef<Path>) -> Vec<Record> {
+    rdbkit(&["export"]).arg(source.as_ref()).exits(0).records()
+}
+
+#[must_use = "nothing runs until `exits` is called"]
+pub(crate) struct Run(assert_cmd::Command);
+
+impl Run {
+    pub(crate) fn arg(mut self, arg: impl AsRef<OsStr>) -> Self {
+        self.0.arg(arg);
+        self
+    }
+
+    pub(crate) fn args(mut self, args: impl IntoIterator<Item: AsRef<OsStr>>) -> Self {
+        self.0.args(args);
+        self
+    }
+
+    pub(crate) fn stdin(mut self, bytes: impl Into<Vec<u8>>) -> Self {
+        self.0.write_stdin(bytes);
+        self
+    }
+
+    pub(crate) fn env(mut self, name: &str, value: impl AsRef<OsStr>) -> Self {
+        self.0.env(name, value);
+        self
+    }
+
+    pub(crate) fn current_dir(mut self, dir: impl AsRef<Path>) -> Self {
+        self.0.current_dir(dir);
+        self
+    }
+
+    /// Runs, and asserts this status and no panic.
+    #[track_caller]
+    pub(crate) fn exits(self, status: i32) -> Output {
+        self.exits_one_of(&[status])
+    }
+
+    /// Runs, and asserts one of these statuses and no panic.
+    #[track_caller]
+    pub(crate) fn exits_one_of(mut self, allowed: &[i32]) -> Output {
+        let done = self.0.output().expect("rdbkit should start");
+        let args: Vec<_> = self.0.get_args().collect();
+        let stderr = String::from_utf8_lossy(&done.stderr).into_owned();
+        assert!(
+            !stderr.contains("panicked"),
+            "rdbkit {args:?} panicked:\n{stderr}"
+        );
+        let Some(status) = done.status.code().filter(|code| allowed.contains(code)) else {
+            let start = String::from_utf8_lossy(&done.stdout[..done.stdout.len().min(2000)]);
+            panic!(
+                "rdbkit {args:?} ended with {}, not {allowed:?}\nstdout: {start}\nstderr: {stderr}",
+                done.status
+            );
+        };
+        Output {
+            status,
+            stdout: done.stdout,
+            stderr,
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Output {
+    pub(crate) status: i32,
+    pub(crate) stdout: Vec<u8>,
+    pub(crate) stderr: String,
+}
+
+impl Output {
+    /// Stdout, which must be UTF-8.
+    #[track_caller]
+    pub(crate) fn text(&self) -> &str {
+        std::str::from_utf8(&self.stdout).expect("stdout should be UTF-8")
+    }
+
+    /// Stdout as one JSON value.
+    #[track_caller]
+    pub(crate) fn json(&self) -> Value {
+        serde_json::from_str(self.text()).expect("stdout should be one JSON value")
+    }
+
+    #[track_caller]
+    pub(crate) fn json_lines(&self) -> Vec<Value> {
+        json_lines(self.text())
+    }
+
+    /// The lines of an export that are keys.
+    #[track_caller]
+    pub(crate) fn records(&self) -> Vec<Record> {
+        key_records(self.text())
+    }
+
+    /// The findings of `check --json`, over all sources, in order.
+    #[track_caller]
+    pub(crate) fn findings(&self) -> Vec<Value> {
+        let reports = self.json_lines();
+        assert!(!reports.is_empty(), "no report; stderr: {}", self.stderr);
+        reports
+            .iter()
+            .flat_map(|report| report["findings"].as_array().expect("a list of findings"))
+            .cloned()
+            .collect()
+    }
+
+    #[track_caller]
+    pub(crate) fn finding_codes(&self) -> Vec<String> {
+        self.findings()
+            .iter()
+            .map(|finding| finding["code"].as_str().expect("a code").to_owned())
+            .collect()
+    }
+}

@@ -1,0 +1,15 @@
+//! What the tests share. Nothing here uses the crate's own code, so a mistake in the crate cannot
+//! hide behind the same mistake in its judge.
+
+#![allow(dead_code, reason = "a toolbox: each area uses its own part")]
+
+pub(crate) mod cli;
+pub(crate) mod client;
+pub(crate) mod packed;
+pub(crate) mod rdb;
+pub(crate) mod records;
+pub(crate) mod resp;
+pub(crate) mod rng;
+pub(crate) mod server;
+pub(crate) mod snapshot;
+pub(crate) mod testdata;
