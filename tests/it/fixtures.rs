@@ -80,10 +80,9 @@ fn scores_are_parsed_exactly() {
 #[test]
 fn built_listpacks_equal_those_of_real_servers() {
     let items = args!["before", 1, "wide", "w".repeat(16378), "after", 2];
-    for (name, form) in [
-        ("redis-7.4/back-length.rdb", BackLength::Traditional),
-        ("redis-8.10/back-length.rdb", BackLength::Compact),
-    ] {
+    for (name, form) in
+        [("redis-7.4/back-length.rdb", BackLength::Traditional), ("redis-8.10/back-length.rdb", BackLength::Compact)]
+    {
         let built = string(listpack_with(form, &items));
         let real = testdata::read(name);
         assert!(real.windows(built.len()).any(|run| run == built), "{name}");

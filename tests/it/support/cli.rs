@@ -21,10 +21,7 @@ const TIMEOUT: Duration = Duration::from_secs(120);
 /// Prepares a run with these first arguments and an empty stdin.
 pub(crate) fn rdbkit(args: &[&str]) -> Run {
     let mut command = assert_cmd::Command::new(BINARY);
-    command
-        .args(args)
-        .timeout(TIMEOUT)
-        .env_remove("CLICOLOR_FORCE");
+    command.args(args).timeout(TIMEOUT).env_remove("CLICOLOR_FORCE");
     Run(command)
 }
 
@@ -75,22 +72,12 @@ impl Run {
         let done = self.0.output().expect("rdbkit should start");
         let args: Vec<_> = self.0.get_args().collect();
         let stderr = String::from_utf8_lossy(&done.stderr).into_owned();
-        assert!(
-            !stderr.contains("panicked"),
-            "rdbkit {args:?} panicked:\n{stderr}"
-        );
+        assert!(!stderr.contains("panicked"), "rdbkit {args:?} panicked:\n{stderr}");
         let Some(status) = done.status.code().filter(|code| allowed.contains(code)) else {
             let start = String::from_utf8_lossy(&done.stdout[..done.stdout.len().min(2000)]);
-            panic!(
-                "rdbkit {args:?} ended with {}, not {allowed:?}\nstdout: {start}\nstderr: {stderr}",
-                done.status
-            );
+            panic!("rdbkit {args:?} ended with {}, not {allowed:?}\nstdout: {start}\nstderr: {stderr}", done.status);
         };
-        Output {
-            status,
-            stdout: done.stdout,
-            stderr,
-        }
+        Output { status, stdout: done.stdout, stderr }
     }
 }
 
@@ -130,18 +117,11 @@ impl Output {
     pub(crate) fn findings(&self) -> Vec<Value> {
         let reports = self.json_lines();
         assert!(!reports.is_empty(), "no report; stderr: {}", self.stderr);
-        reports
-            .iter()
-            .flat_map(|report| report["findings"].as_array().expect("a list of findings"))
-            .cloned()
-            .collect()
+        reports.iter().flat_map(|report| report["findings"].as_array().expect("a list of findings")).cloned().collect()
     }
 
     #[track_caller]
     pub(crate) fn finding_codes(&self) -> Vec<String> {
-        self.findings()
-            .iter()
-            .map(|finding| finding["code"].as_str().expect("a code").to_owned())
-            .collect()
+        self.findings().iter().map(|finding| finding["code"].as_str().expect("a code").to_owned()).collect()
     }
 }

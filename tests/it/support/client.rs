@@ -20,9 +20,7 @@ impl Client {
         let stream = UnixStream::connect(socket)?;
         stream.set_read_timeout(Some(TIMEOUT))?;
         stream.set_write_timeout(Some(TIMEOUT))?;
-        Ok(Self {
-            stream: BufReader::new(stream),
-        })
+        Ok(Self { stream: BufReader::new(stream) })
     }
 
     /// Runs a command that must not fail.
@@ -37,8 +35,7 @@ impl Client {
     /// Runs a command whose reply may be an error.
     #[track_caller]
     pub(crate) fn attempt(&mut self, args: impl IntoIterator<Item: AsRef<[u8]>>) -> Reply {
-        self.exchange(&encode(args))
-            .expect("the server should answer")
+        self.exchange(&encode(args)).expect("the server should answer")
     }
 
     /// Sends all commands without waiting, and returns a reply for each, errors included.

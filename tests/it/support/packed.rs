@@ -20,10 +20,7 @@ pub(crate) fn listpack(items: impl IntoIterator<Item: AsRef<[u8]>>) -> Vec<u8> {
     listpack_with(BackLength::Traditional, items)
 }
 
-pub(crate) fn listpack_with(
-    form: BackLength,
-    items: impl IntoIterator<Item: AsRef<[u8]>>,
-) -> Vec<u8> {
+pub(crate) fn listpack_with(form: BackLength, items: impl IntoIterator<Item: AsRef<[u8]>>) -> Vec<u8> {
     let (mut body, mut count) = (Vec::new(), 0_u16);
     for item in items {
         let entry = listpack_entry(item.as_ref());

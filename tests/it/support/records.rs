@@ -9,13 +9,7 @@ use serde_json::Value;
 pub(crate) type Record = Value;
 
 /// The parts of a record that a server can confirm.
-const COMPARED: [&str; 5] = [
-    "type",
-    "module",
-    "expires_at_ms",
-    "field_expires_at_ms",
-    "value",
-];
+const COMPARED: [&str; 5] = ["type", "module", "expires_at_ms", "field_expires_at_ms", "value"];
 
 /// Bytes as a record holds them: as they are where that is unambiguous UTF-8, else in base64.
 pub(crate) fn text(bytes: &[u8]) -> String {
@@ -107,9 +101,9 @@ fn canonical(record: &Record) -> Record {
 /// Equal, but for extra members of an object in `got`.
 fn covers(want: &Value, got: &Value) -> bool {
     match (want, got) {
-        (Value::Object(want), Value::Object(got)) => want
-            .iter()
-            .all(|(name, want)| got.get(name).is_some_and(|got| covers(want, got))),
+        (Value::Object(want), Value::Object(got)) => {
+            want.iter().all(|(name, want)| got.get(name).is_some_and(|got| covers(want, got)))
+        }
         (Value::Array(want), Value::Array(got)) => {
             want.len() == got.len() && want.iter().zip(got).all(|(a, b)| covers(a, b))
         }

@@ -19,10 +19,7 @@ pub(crate) fn encode(args: impl IntoIterator<Item: AsRef<[u8]>>) -> Vec<u8> {
 
 /// Commands in RESP, each given as words between spaces: `commands(&["SELECT 0", "SET k v"])`.
 pub(crate) fn commands(lines: &[&str]) -> Vec<u8> {
-    lines
-        .iter()
-        .flat_map(|line| encode(line.split(' ')))
-        .collect()
+    lines.iter().flat_map(|line| encode(line.split(' '))).collect()
 }
 
 /// Text, bytes and numbers as one list of byte strings: `args!["SET", b"\xff", 1]`.
@@ -205,9 +202,7 @@ fn read_items(input: &mut impl BufRead, count: usize) -> io::Result<Vec<Reply>> 
 }
 
 fn read_pairs(input: &mut impl BufRead, count: usize) -> io::Result<Vec<(Reply, Reply)>> {
-    (0..count)
-        .map(|_| Ok((Reply::read(input)?, Reply::read(input)?)))
-        .collect()
+    (0..count).map(|_| Ok((Reply::read(input)?, Reply::read(input)?))).collect()
 }
 
 fn number<T: FromStr>(digits: &[u8]) -> io::Result<T> {

@@ -9,9 +9,8 @@ pub(crate) struct Rng(fastrand::Rng);
 impl Rng {
     /// `RDBKIT_TEST_SEED=N` is added to every seed, to search beyond the usual cases.
     pub(crate) fn new(seed: u64) -> Self {
-        let shift = env::var("RDBKIT_TEST_SEED").map_or(0, |text| {
-            text.parse().expect("RDBKIT_TEST_SEED should be a number")
-        });
+        let shift =
+            env::var("RDBKIT_TEST_SEED").map_or(0, |text| text.parse().expect("RDBKIT_TEST_SEED should be a number"));
         Self(fastrand::Rng::with_seed(seed.wrapping_add(shift)))
     }
 

@@ -19,16 +19,8 @@ use super::resp::{Reply, encode};
 use super::testdata;
 
 /// Every server that `tools/get-servers` installs.
-pub(crate) const SERVERS: [&str; 8] = [
-    "redis-5.0",
-    "redis-6.2",
-    "redis-7.0",
-    "redis-7.4",
-    "redis-8.2",
-    "redis-8.6",
-    "redis-8.10",
-    "valkey-9.1",
-];
+pub(crate) const SERVERS: [&str; 8] =
+    ["redis-5.0", "redis-6.2", "redis-7.0", "redis-7.4", "redis-8.2", "redis-8.6", "redis-8.10", "valkey-9.1"];
 
 /// The modules that come with `redis-7.4`.
 const MODULES: [&str; 4] = ["rejson", "redisbloom", "redistimeseries", "redisearch"];
@@ -39,14 +31,9 @@ const START_TIMEOUT: Duration = Duration::from_secs(120);
 #[track_caller]
 pub(crate) fn installed(name: &str, part: &str) -> PathBuf {
     let home = || PathBuf::from(env::var_os("HOME").expect("HOME or SERVERS should be set"));
-    let root =
-        env::var_os("SERVERS").map_or_else(|| home().join(".cache/rdbkit-servers"), PathBuf::from);
+    let root = env::var_os("SERVERS").map_or_else(|| home().join(".cache/rdbkit-servers"), PathBuf::from);
     let path = root.join(name).join(part);
-    assert!(
-        path.exists(),
-        "{} is missing: run tools/get-servers",
-        path.display()
-    );
+    assert!(path.exists(), "{} is missing: run tools/get-servers", path.display());
     path
 }
 
@@ -73,8 +60,7 @@ pub(crate) struct Setup {
 impl Setup {
     /// Adds arguments, such as `["--appendonly", "yes"]`. They override the defaults.
     pub(crate) fn flags(mut self, flags: impl IntoIterator<Item: AsRef<OsStr>>) -> Self {
-        self.flags
-            .extend(flags.into_iter().map(|flag| flag.as_ref().to_owned()));
+        self.flags.extend(flags.into_iter().map(|flag| flag.as_ref().to_owned()));
         self
     }
 
@@ -165,11 +151,7 @@ pub(crate) struct Server {
 impl Server {
     /// Prepares one of [`SERVERS`].
     pub(crate) fn named(name: &str) -> Setup {
-        Setup {
-            name: name.to_owned(),
-            flags: Vec::new(),
-            data: None,
-        }
+        Setup { name: name.to_owned(), flags: Vec::new(), data: None }
     }
 
     /// A new connection.
@@ -195,11 +177,7 @@ impl Server {
 
     /// Where `--appendonly yes` writes: a folder from Redis 7 on, a file before.
     pub(crate) fn aof(&self) -> PathBuf {
-        self.dir().join(if version(&self.name) >= (7, 0) {
-            "appendonlydir"
-        } else {
-            "appendonly.aof"
-        })
+        self.dir().join(if version(&self.name) >= (7, 0) { "appendonlydir" } else { "appendonly.aof" })
     }
 
     /// All that the server has printed.
@@ -210,8 +188,7 @@ impl Server {
     fn wait_until_loaded(mut self) -> Result<Self, Refusal> {
         let deadline = Instant::now() + START_TIMEOUT;
         while self.process.try_wait().unwrap().is_none() {
-            let reply = Client::connect(&self.socket())
-                .and_then(|mut client| client.exchange(&encode(["DBSIZE"])));
+            let reply = Client::connect(&self.socket()).and_then(|mut client| client.exchange(&encode(["DBSIZE"])));
             match reply {
                 Ok(Reply::Error(error)) if error.starts_with("LOADING") => {}
                 Ok(_) => return Ok(self),
@@ -226,10 +203,7 @@ impl Server {
         if let Some(report) = lines.iter().position(|line| line.contains("BUG REPORT")) {
             lines.truncate(report + 8);
         }
-        Err(Refusal {
-            server: self.name.clone(),
-            log_tail: lines[lines.len().saturating_sub(25)..].join("\n"),
-        })
+        Err(Refusal { server: self.name.clone(), log_tail: lines[lines.len().saturating_sub(25)..].join("\n") })
     }
 }
 

@@ -79,11 +79,7 @@ fn millis(time: &Reply) -> i64 {
     part(0) * 1000 + part(1) / 1000
 }
 
-fn field_expiries(
-    client: &mut Client,
-    key: &[u8],
-    fields: &[(&Reply, &Reply)],
-) -> Map<String, Value> {
+fn field_expiries(client: &mut Client, key: &[u8], fields: &[(&Reply, &Reply)]) -> Map<String, Value> {
     let mut command = args!["HPEXPIRETIME", key, "FIELDS", fields.len()];
     command.extend(fields.iter().map(|(field, _)| field.bytes().to_vec()));
     // A server that lacks the command has no field expiry either.
@@ -105,19 +101,14 @@ fn sorted_set(client: &mut Client, key: &[u8]) -> Value {
     };
     let reply = client.call(args!["ZRANGE", key, 0, -1, "WITHSCORES"]);
     let members = reply.pairs().into_iter();
-    members
-        .map(|(member, points)| json!({"member": text(member), "score": score(points)}))
-        .collect()
+    members.map(|(member, points)| json!({"member": text(member), "score": score(points)})).collect()
 }
 
 fn array(client: &mut Client, key: &[u8]) -> Value {
-    each(
-        &client.call(args!["ARSCAN", key, 0, u64::MAX - 1]),
-        |item| {
-            let (index, value) = item.pairs()[0];
-            json!({"index": index.int(), "value": text(value)})
-        },
-    )
+    each(&client.call(args!["ARSCAN", key, 0, u64::MAX - 1]), |item| {
+        let (index, value) = item.pairs()[0];
+        json!({"index": index.int(), "value": text(value)})
+    })
 }
 
 fn stream(client: &mut Client, key: &[u8]) -> Value {
@@ -162,8 +153,7 @@ fn pending_entry(entry: &Reply) -> Value {
 }
 
 fn field<'a>(info: &'a Reply, name: &str) -> &'a Reply {
-    info.get(name)
-        .unwrap_or_else(|| panic!("no {name} in {info:?}"))
+    info.get(name).unwrap_or_else(|| panic!("no {name} in {info:?}"))
 }
 
 fn each(list: &Reply, convert: impl FnMut(&Reply) -> Value) -> Value {

@@ -60,11 +60,7 @@ pub(crate) fn expected(source: &Path) -> Vec<Record> {
 /// The name of the server that wrote a dump or log, such as `redis-7.4`.
 pub(crate) fn writer(source: &Path) -> &str {
     let folder = source.parent().unwrap();
-    if folder == root() {
-        SAMPLE_WRITER
-    } else {
-        folder.file_name().unwrap().to_str().unwrap()
-    }
+    if folder == root() { SAMPLE_WRITER } else { folder.file_name().unwrap().to_str().unwrap() }
 }
 
 /// Copies a dump, a log or a log's folder to the new path `to`, for a test that will change it.
