@@ -1,0 +1,112 @@
+//! The one table of finding codes: name, cause and cure.
+
+use std::fmt;
+
+macro_rules! codes {
+    ($($variant:ident $name:literal $cause:literal $cure:expr;)*) => {
+        /// What kind of thing was found. Names are stable, and later releases add to them.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum Code {
+            $(#[doc = $cause] $variant,)*
+        }
+
+        impl Code {
+            pub(crate) const ALL: &[Code] = &[$(Code::$variant),*];
+
+            /// The kebab-case name that reports print.
+            pub fn name(self) -> &'static str {
+                match self { $(Code::$variant => $name,)* }
+            }
+
+            pub(crate) fn cause(self) -> &'static str {
+                match self { $(Code::$variant => $cause,)* }
+            }
+
+            /// The next step, with `SOURCE` standing for the path that the user gave.
+            pub(crate) fn cure(self) -> &'static str {
+                match self { $(Code::$variant => $cure,)* }
+            }
+        }
+    };
+}
+
+const REPAIR: &str = "see what can be done with `rdbkit repair SOURCE`";
+const SALVAGE: &str = "restore another copy, or see what can be kept with `rdbkit repair SOURCE --salvage`";
+const HARMLESS: &str = "nothing: a server loads it as it is";
+
+codes! {
+    // Whole files.
+    EmptyFile "empty-file" "The file has no bytes."
+        "restore another copy: nothing can be recovered from this one";
+    UnknownFormat "unknown-format" "The content is not a dump, a log or a manifest."
+        "check the path; an archive or an encrypted backup must be unpacked first";
+    BadSignature "bad-signature" "The file looks like a dump, but its first nine bytes are wrong." SALVAGE;
+    UnsupportedVersion "unsupported-version" "The format version is newer than this rdbkit knows."
+        "upgrade rdbkit; the file may well be sound";
+    UnsupportedFeature "unsupported-feature" "A record of another server's dialect, with no published layout."
+        "have the server that wrote it save in Redis's format";
+    LimitExceeded "limit-exceeded" "The file asks for more than a stated limit allows."
+        "raise the limit with the option that the message names, if you trust the file";
+    Truncated "truncated" "The file ends in the middle of a record or command." REPAIR;
+    ZeroFilledTail "zero-filled-tail" "The file ends in zero bytes, as after a power loss." REPAIR;
+    ZeroedRange "zeroed-range" "A block inside the file was replaced by zero bytes." SALVAGE;
+    TextEncoding "text-encoding" "A text editor added a byte-order mark, or encoded the bytes again."
+        "copy the original again as binary, or see what can be undone with `rdbkit repair SOURCE`";
+    LineEndsChanged "line-ends-changed" "A text editor or a text-mode transfer changed the line ends."
+        "copy the original again as binary, or see what can be undone with `rdbkit repair SOURCE`";
+    BadCompression "bad-compression" "The gzip, zstd or LZ4 stream around the file is cut or damaged." SALVAGE;
+    ReplicationFraming "replication-framing" "The dump is wrapped in the framing of a replication stream."
+        "before a server loads it, strip the framing with `rdbkit repair SOURCE -o OUT`";
+    TrailingBytes "trailing-bytes" "Bytes follow the end of the dump."
+        "find out what added them: a server ignores them, and so does rdbkit";
+
+    // Dumps.
+    ChecksumMismatch "checksum-mismatch" "The stored CRC64 is not that of the file's bytes." REPAIR;
+    EarlyEnd "early-end" "An end mark stands before the end of the file, with no valid checksum after it." SALVAGE;
+    UnknownType "unknown-type" "A byte where a record starts is no type or opcode of this version." SALVAGE;
+    BadLength "bad-length" "A length is malformed or impossible." SALVAGE;
+    BadLzf "bad-lzf" "A compressed string cannot be decoded." SALVAGE;
+    BadListpack "bad-listpack" "A listpack's size, count, entry or back-length is wrong." SALVAGE;
+    BadZiplist "bad-ziplist" "A ziplist's size, count, tail, entry or back-length is wrong." SALVAGE;
+    BadZipmap "bad-zipmap" "A zipmap's count or an entry is wrong." SALVAGE;
+    BadIntset "bad-intset" "An integer set's width, count or order is wrong." SALVAGE;
+    BadValue "bad-value" "A value breaks a rule of its type." SALVAGE;
+    BadScore "bad-score" "A sorted set's score is NaN, or not a number." SALVAGE;
+    BadOrder "bad-order" "Elements that must ascend do not." SALVAGE;
+    BadExpiry "bad-expiry" "The expiry of a field or member is out of range." SALVAGE;
+    BadTemplate "bad-template" "A hash template is missing, repeated or malformed." SALVAGE;
+    BadModuleData "bad-module-data" "A module's value or own data is malformed." SALVAGE;
+    BadFunction "bad-function" "A function library has no valid first line, or its name is repeated." SALVAGE;
+    BadStreamNode "bad-stream-node" "A node of a stream's entries is malformed." SALVAGE;
+    BadStreamCounter "bad-stream-counter" "A stream's counter disagrees with its entries." REPAIR;
+    BadStreamGroup "bad-stream-group" "A stream's groups, consumers or pending lists contradict each other." SALVAGE;
+    DuplicateKey "duplicate-key" "A key is twice in one database. A server aborts on it." REPAIR;
+    DuplicateMember "duplicate-member" "A field or member is twice in one value." SALVAGE;
+    EmptyValue "empty-value" "A collection has no elements. Servers since Redis 6.2 skip the key."
+        "nothing, unless an older server must load it: then use `rdbkit convert SOURCE -o OUT`";
+    ForeignRecord "foreign-record" "The dump holds records that only KeyDB or Redis Enterprise acts on."
+        "see them with `rdbkit export SOURCE`; Redis and Valkey ignore or refuse them";
+
+    // Logs.
+    BadCommand "bad-command" "Bytes where a command starts or goes on are not well-formed RESP." SALVAGE;
+    BadAnnotation "bad-annotation" "A `#TS` line holds no time." HARMLESS;
+    OpenTransaction "open-transaction" "A `MULTI` has no `EXEC`." REPAIR;
+    BadTransaction "bad-transaction" "A `MULTI` inside a transaction, or an `EXEC` outside one." SALVAGE;
+    BadManifest "bad-manifest" "A line of the manifest is malformed, or the lines contradict each other." REPAIR;
+    MissingFile "missing-file" "The manifest, or a file that it names, is not there." REPAIR;
+    UnlistedFile "unlisted-file" "The folder holds a later part of the log that the manifest does not name." REPAIR;
+}
+
+impl Code {
+    /// Whether this says that we cannot judge the file, rather than that it is damaged.
+    pub(crate) fn is_beyond_us(self) -> bool {
+        matches!(self, Code::UnknownFormat | Code::UnsupportedVersion | Code::UnsupportedFeature | Code::LimitExceeded)
+    }
+}
+
+impl fmt::Display for Code {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}

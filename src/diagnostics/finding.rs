@@ -1,0 +1,99 @@
+//! A fault with its file and key, as reports show it.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use super::{Code, Fault, printable_path, quoted, shell_word};
+
+/// Whether a finding changes the verdict.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Severity {
+    /// Worth knowing; the verdict stands.
+    Warning,
+    /// The source is damaged, or cannot be read.
+    Error,
+}
+
+impl Severity {
+    /// `warning` or `error`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Severity::Warning => "warning",
+            Severity::Error => "error",
+        }
+    }
+}
+
+/// One thing that is wrong with a source, and where.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Finding {
+    /// Whether it changes the verdict.
+    pub severity: Severity,
+    /// What kind of thing it is.
+    pub code: Code,
+    /// The particulars, for people. Safe to print on a terminal.
+    pub message: String,
+    /// The file in which it lies: for a multi-part log, the part.
+    pub file: PathBuf,
+    /// Bytes from the start of the file, after any decompression.
+    pub offset: Option<u64>,
+    /// The database of `key`.
+    pub db: Option<u32>,
+    /// The key that it concerns.
+    pub key: Option<Vec<u8>>,
+}
+
+impl Finding {
+    pub(crate) fn new(code: Code, file: &Path, message: impl Into<String>) -> Self {
+        let (message, file) = (message.into(), file.to_owned());
+        Finding { severity: Severity::Error, code, message, file, offset: None, db: None, key: None }
+    }
+
+    pub(crate) fn of(fault: &Fault, file: &Path) -> Self {
+        Finding::new(fault.code, file, fault.message.as_str()).at(fault.offset)
+    }
+
+    pub(crate) fn at(self, offset: u64) -> Self {
+        Finding { offset: Some(offset), ..self }
+    }
+
+    pub(crate) fn in_key(self, db: u32, key: &[u8]) -> Self {
+        Finding { db: Some(db), key: Some(key.to_vec()), ..self }
+    }
+
+    pub(crate) fn warning(self) -> Self {
+        Finding { severity: Severity::Warning, ..self }
+    }
+
+    pub(crate) fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+
+    /// What to do about it, with commands that name `source`.
+    pub fn next_step(&self, source: &Path) -> String {
+        self.code.cure().replace("SOURCE", &shell_word(source))
+    }
+
+    /// The file, the offset and the key, as far as they are known.
+    pub(crate) fn place(&self) -> String {
+        let mut place = printable_path(&self.file);
+        if let Some(offset) = self.offset {
+            place += &format!(", offset {offset}");
+        }
+        if let Some(db) = self.db {
+            place += &format!(", db {db}");
+        }
+        if let Some(key) = &self.key {
+            place += &format!(", key {}", quoted(key));
+        }
+        place
+    }
+}
+
+impl fmt::Display for Finding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {} [{}]", self.place(), self.message, self.code)
+    }
+}

@@ -1,0 +1,18 @@
+//! How every layer says that something is wrong.
+//!
+//! A decoder raises a [`Fault`]: a [`Code`], an offset and a message. Whoever knows the file and the key turns it
+//! into a [`Finding`]. An [`Error`] is what stops a job.
+
+mod code;
+mod error;
+mod fault;
+mod finding;
+mod loss;
+mod text;
+
+pub use code::Code;
+pub use error::{Error, ErrorKind, Result};
+pub(crate) use fault::{Fault, fault};
+pub use finding::{Finding, Severity};
+pub(crate) use loss::Losses;
+pub(crate) use text::{count, printable, printable_path, quoted, shell_word};

@@ -1,0 +1,99 @@
+//! Bytes from a file as text that cannot drive a terminal.
+
+use std::fmt::Write;
+use std::path::Path;
+
+/// Messages show this many bytes of a key or value.
+const SHOWN_BYTES: usize = 120;
+
+/// `bytes` with controls, backslashes and invalid UTF-8 escaped as `redis-cli` reads them back.
+pub(crate) fn printable(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    let escape = |text: &mut String, bytes: &[u8]| {
+        for byte in bytes {
+            let _ = write!(text, "\\x{byte:02x}");
+        }
+    };
+    for chunk in bytes.utf8_chunks() {
+        for character in chunk.valid().chars() {
+            match character {
+                '\\' => text.push_str("\\\\"),
+                '\n' => text.push_str("\\n"),
+                '\r' => text.push_str("\\r"),
+                '\t' => text.push_str("\\t"),
+                _ if character.is_control() || reorders_text(character) => {
+                    escape(&mut text, character.encode_utf8(&mut [0; 4]).as_bytes());
+                }
+                _ => text.push(character),
+            }
+        }
+        escape(&mut text, chunk.invalid());
+    }
+    text
+}
+
+fn reorders_text(character: char) -> bool {
+    matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// [`printable`] in double quotes, cut short where it is long.
+pub(crate) fn quoted(bytes: &[u8]) -> String {
+    let shown = printable(&bytes[..bytes.len().min(SHOWN_BYTES)]).replace('"', "\\\"");
+    if bytes.len() > SHOWN_BYTES {
+        format!("\"{shown}\"... ({})", count(bytes.len() as u64, "byte"))
+    } else {
+        format!("\"{shown}\"")
+    }
+}
+
+pub(crate) fn printable_path(path: &Path) -> String {
+    printable(path.as_os_str().as_encoded_bytes())
+}
+
+/// A path as it must be typed into a shell.
+pub(crate) fn shell_word(path: &Path) -> String {
+    let text = printable_path(path);
+    if !text.is_empty() && text.chars().all(|c| c.is_alphanumeric() || "/._-+:@,".contains(c)) {
+        text
+    } else {
+        format!("'{}'", text.replace('\'', "'\\''"))
+    }
+}
+
+/// "1 key", "1,024 keys", "2 entries"; the bare number for an empty noun.
+pub(crate) fn count(number: u64, noun: &str) -> String {
+    let digits = number.to_string();
+    let mut text = String::new();
+    for (index, digit) in digits.chars().enumerate() {
+        if index > 0 && (digits.len() - index).is_multiple_of(3) {
+            text.push(',');
+        }
+        text.push(digit);
+    }
+    match noun.strip_suffix('y') {
+        _ if noun.is_empty() => text,
+        _ if number == 1 => format!("{text} {noun}"),
+        Some(stem) if !stem.ends_with(['a', 'e', 'o', 'u']) => format!("{text} {stem}ies"),
+        _ => format!("{text} {noun}s"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn escape_codes_and_invalid_bytes_become_text() {
+        assert_eq!(printable(b"\x1b[31m\xff\n\\ \xc3\xa9 \xc2\x9b"), "\\x1b[31m\\xff\\n\\\\ é \\xc2\\x9b");
+    }
+
+    #[test]
+    fn counts_are_grouped_and_plural() {
+        assert_eq!([count(1, "key"), count(1000, "key"), count(2, "entry")], ["1 key", "1,000 keys", "2 entries"]);
+    }
+
+    #[test]
+    fn a_path_with_spaces_is_quoted_for_the_shell() {
+        assert_eq!(shell_word(Path::new("my backups/it's.rdb")), "'my backups/it'\\''s.rdb'");
+    }
+}

@@ -1,0 +1,71 @@
+//! Intset: ascending integers of a single width, all little-endian.
+//!
+//! ```text
+//! | width: u32  | count: u32  | count * width bytes |
+//! | 02 00 00 00 | 02 00 00 00 | ff ff 07 00         |   = {-1, 7}
+//! ```
+
+use crate::diagnostics::{Fault, fault};
+
+const HEADER: usize = 8;
+
+/// Verifies the set and passes on its members.
+#[inline]
+pub(crate) fn for_each(bytes: &[u8], each: impl FnMut(i64)) -> Result<(), Fault> {
+    let Some((&[w0, w1, w2, w3, c0, c1, c2, c3], members)) = bytes.split_first_chunk::<HEADER>() else {
+        return Err(fault!(BadIntset, 0, "an integer set of {} bytes has no room for its header", bytes.len()));
+    };
+    let (width, count) = (u32::from_le_bytes([w0, w1, w2, w3]), u32::from_le_bytes([c0, c1, c2, c3]));
+    if !matches!(width, 2 | 4 | 8) {
+        return Err(fault!(BadIntset, 0, "an integer set's members are {width} bytes wide, not 2, 4 or 8"));
+    }
+    if u64::from(width) * u64::from(count) != members.len() as u64 {
+        let held = members.len();
+        return Err(fault!(BadIntset, 4, "an integer set counts {count} members of {width} bytes in {held} bytes"));
+    }
+    match width {
+        2 => ascending(members, |bytes| i16::from_le_bytes(bytes).into(), each),
+        4 => ascending(members, |bytes| i32::from_le_bytes(bytes).into(), each),
+        _ => ascending(members, i64::from_le_bytes, each),
+    }
+}
+
+#[inline]
+fn ascending<const WIDTH: usize>(
+    members: &[u8],
+    decode: impl Fn([u8; WIDTH]) -> i64,
+    mut each: impl FnMut(i64),
+) -> Result<(), Fault> {
+    let mut previous = None;
+    for (index, bytes) in members.as_chunks().0.iter().enumerate() {
+        let member = decode(*bytes);
+        if let Some(previous) = previous.filter(|&previous| previous >= member) {
+            return Err(fault!(BadIntset, HEADER + index * WIDTH, "in an integer set, {member} follows {previous}"));
+        }
+        previous = Some(member);
+        each(member);
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn members(bytes: &[u8]) -> Result<Vec<i64>, u64> {
+        let mut members = Vec::new();
+        for_each(bytes, |member| members.push(member)).map(|()| members).map_err(|fault| fault.offset)
+    }
+
+    #[test]
+    fn members_are_signed() {
+        assert_eq!(members(&[/* width */ 2, 0, 0, 0, /* count */ 2, 0, 0, 0, 0xff, 0xff, 7, 0]), Ok(vec![-1, 7]));
+    }
+
+    #[test]
+    fn a_wrong_width_count_or_order_is_placed() {
+        assert_eq!(members(&[/* width */ 3, 0, 0, 0, /* count */ 1, 0, 0, 0, 9, 0, 0]), Err(0));
+        assert_eq!(members(&[/* width */ 2, 0, 0, 0, /* count */ 2, 0, 0, 0, 9, 0]), Err(4));
+        assert_eq!(members(&[/* width */ 2, 0, 0, 0, /* count */ 2, 0, 0, 0, 9, 0, 9, 0]), Err(10));
+    }
+}

@@ -1,0 +1,242 @@
+//! Listpack: strings and integers, each followed by its own size so that a server can walk backwards.
+//!
+//! ```text
+//! | size: u32   | count: u16 | entry, back-length | entry, back-length | end |
+//! | 0d 00 00 00 | 02 00      | 07 01              | 82 68 69 03        | ff  |   = [7, "hi"]
+//! ```
+//!
+//! An entry's first byte gives its form:
+//!
+//! ```text
+//! 0xxxxxxx  0 to 127            10xxxxxx  string, 6-bit length     110xxxxx +1  13-bit integer
+//! 1110xxxx +1  string, 12-bit length      f0 +4  string            f1 f2 f3 f4  16, 24, 32, 64-bit integer
+//! ```
+//!
+//! Numbers are little-endian, but for the two forms that start inside the first byte. A count of 65535 means "walk
+//! to find out".
+
+use super::{Element, Elements};
+use crate::diagnostics::{Fault, fault};
+
+pub(crate) const HEADER: usize = 6;
+pub(crate) const END: u8 = 0xff;
+pub(crate) const UNCOUNTED: u16 = u16::MAX;
+
+/// Which forms were met of the back-lengths on which servers disagree: those of entries of exactly 2^14 - 1,
+/// 2^21 - 1 or 2^28 - 1 bytes. No server reads both.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct DisputedBackLengths {
+    /// With a leading zero byte, as Redis up to 8.6 and from 8.12 writes it.
+    pub(crate) padded: bool,
+    /// Without it, as Redis 8.8, Redis 8.10 and Valkey 9.1 write it.
+    pub(crate) compact: bool,
+}
+
+impl DisputedBackLengths {
+    pub(crate) fn any(self) -> bool {
+        self.padded || self.compact
+    }
+
+    pub(crate) fn add(&mut self, other: Self) {
+        self.padded |= other.padded;
+        self.compact |= other.compact;
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Listpack<'a> {
+    rest: &'a [u8],
+    size: usize,
+    declared: u16,
+    walked: usize,
+    disputed: DisputedBackLengths,
+}
+
+impl<'a> Elements<'a> for Listpack<'a> {
+    #[inline]
+    fn open(bytes: &'a [u8]) -> Result<Self, Fault> {
+        let size = bytes.len();
+        let Some((&[s0, s1, s2, s3, c0, c1], rest)) = bytes.split_first_chunk::<HEADER>() else {
+            return Err(fault!(BadListpack, 0, "a listpack of {size} bytes has no room for its header"));
+        };
+        let claimed = u32::from_le_bytes([s0, s1, s2, s3]);
+        if claimed as usize != size {
+            return Err(fault!(BadListpack, 0, "a listpack of {size} bytes gives its size as {claimed}"));
+        }
+        let declared = u16::from_le_bytes([c0, c1]);
+        Ok(Listpack { rest, size, declared, walked: 0, disputed: DisputedBackLengths::default() })
+    }
+
+    #[inline(always)]
+    fn next(&mut self) -> Result<Option<Element<'a>>, Fault> {
+        let (element, rest) = match *self.rest {
+            [first @ 0x80..=0xbf, ref rest @ ..] => {
+                let length = usize::from(first & 0x3f);
+                match rest.split_at_checked(length) {
+                    Some((text, [back, rest @ ..])) if usize::from(*back) == length + 1 => (Element::Bytes(text), rest),
+                    _ => return self.next_of_any_form(),
+                }
+            }
+            [small @ 0..=0x7f, 1, ref rest @ ..] => (Element::Int(small.into()), rest),
+            [high @ 0xc0..=0xdf, low, 2, ref rest @ ..] => (Element::Int(thirteen_bits(high, low)), rest),
+            [0xf1, a, b, 3, ref rest @ ..] => (Element::Int(i16::from_le_bytes([a, b]).into()), rest),
+            [0xf3, a, b, c, d, 5, ref rest @ ..] => (Element::Int(i32::from_le_bytes([a, b, c, d]).into()), rest),
+            [END] if self.walked == usize::from(self.declared) => return Ok(None),
+            _ => return self.next_of_any_form(),
+        };
+        self.rest = rest;
+        self.walked += 1;
+        Ok(Some(element))
+    }
+
+    #[inline]
+    fn position(&self) -> usize {
+        self.size - self.rest.len()
+    }
+
+    #[inline]
+    fn disputed(&self) -> DisputedBackLengths {
+        self.disputed
+    }
+}
+
+impl<'a> Listpack<'a> {
+    /// The entries in the first bytes of a listpack, whose header is taken on trust.
+    pub(crate) fn entries_of(start: &'a [u8]) -> Option<Self> {
+        let (rest, disputed) = (start.get(HEADER..)?, DisputedBackLengths::default());
+        Some(Listpack { rest, size: start.len(), declared: UNCOUNTED, walked: 0, disputed })
+    }
+
+    /// Works on a copy, so that the caller's loop can keep the listpack in registers.
+    #[inline(always)]
+    fn next_of_any_form(&mut self) -> Result<Option<Element<'a>>, Fault> {
+        let mut copy = self.clone();
+        let element = copy.decode();
+        *self = copy;
+        element
+    }
+
+    #[inline(never)]
+    fn decode(&mut self) -> Result<Option<Element<'a>>, Fault> {
+        let at = self.position();
+        let overrun = || fault!(BadListpack, at, "a listpack's entry runs past the listpack's end");
+        let string = |rest: &'a [u8], length: usize| {
+            rest.split_at_checked(length).map(|(text, rest)| (Element::Bytes(text), rest)).ok_or_else(overrun)
+        };
+        let (element, rest) = match *self.rest {
+            [small @ 0..=0x7f, ref rest @ ..] => (Element::Int(small.into()), rest),
+            [first @ 0x80..=0xbf, ref rest @ ..] => string(rest, usize::from(first & 0x3f))?,
+            [high @ 0xc0..=0xdf, low, ref rest @ ..] => (Element::Int(thirteen_bits(high, low)), rest),
+            [high @ 0xe0..=0xef, low, ref rest @ ..] => string(rest, u16::from_be_bytes([high & 0x0f, low]).into())?,
+            [0xf0, a, b, c, d, ref rest @ ..] => string(rest, u32::from_le_bytes([a, b, c, d]) as usize)?,
+            [0xf1, a, b, ref rest @ ..] => (Element::Int(i16::from_le_bytes([a, b]).into()), rest),
+            [0xf2, a, b, c, ref rest @ ..] => (Element::Int((i32::from_le_bytes([0, a, b, c]) >> 8).into()), rest),
+            [0xf3, a, b, c, d, ref rest @ ..] => (Element::Int(i32::from_le_bytes([a, b, c, d]).into()), rest),
+            [0xf4, a, b, c, d, e, f, g, h, ref rest @ ..] => {
+                (Element::Int(i64::from_le_bytes([a, b, c, d, e, f, g, h])), rest)
+            }
+            [END] if self.declared == UNCOUNTED || self.walked == usize::from(self.declared) => return Ok(None),
+            [END] => {
+                let (declared, walked) = (self.declared, self.walked);
+                return Err(fault!(BadListpack, 4, "a listpack counts {declared} entries, but holds {walked}"));
+            }
+            [END, ..] => return Err(fault!(BadListpack, at, "a listpack's end mark comes before its last byte")),
+            [] => return Err(fault!(BadListpack, at, "a listpack has no end mark")),
+            [first @ 0xf5..=0xfe, ..] => {
+                return Err(fault!(BadListpack, at, "a listpack's entry has the unknown encoding {first:#04x}"));
+            }
+            _ => return Err(overrun()),
+        };
+        let size = self.rest.len() - rest.len();
+        let Some(rest) = self.after_back_length(rest, size) else {
+            return Err(fault!(
+                BadListpack,
+                at + size,
+                "the back-length of a listpack's entry is not its size, {size}"
+            ));
+        };
+        self.rest = rest;
+        self.walked += 1;
+        Ok(Some(element))
+    }
+
+    fn after_back_length(&mut self, mut rest: &'a [u8], size: usize) -> Option<&'a [u8]> {
+        let (bytes, start) = back_length(size);
+        let disputed = is_disputed(size);
+        if let (true, [0, unpadded @ ..]) = (disputed, rest) {
+            self.disputed.padded = true;
+            // The byte after the padding is no longer the first, so it has the "more before me" bit.
+            return unpadded.strip_prefix(&[0xff; 4][..bytes.len() - start]);
+        }
+        self.disputed.compact |= disputed;
+        for byte in &bytes[start..] {
+            rest = rest.strip_prefix(&[*byte])?;
+        }
+        Some(rest)
+    }
+}
+
+#[inline]
+fn thirteen_bits(high: u8, low: u8) -> i64 {
+    (i16::from_be_bytes([high, low]) << 3 >> 3).into()
+}
+
+/// Whether servers disagree on the back-length of an entry of this size.
+pub(crate) fn is_disputed(size: usize) -> bool {
+    matches!(size, 0x3fff | 0x1f_ffff | 0xfff_ffff)
+}
+
+/// The compact back-length and the index at which it starts: seven bits to a byte, the highest first, with the top
+/// bit set on all but the first.
+#[inline]
+pub(crate) fn back_length(mut size: usize) -> ([u8; 5], usize) {
+    let (mut bytes, mut start) = ([0; 5], 4);
+    while size > 0x7f && start > 0 {
+        bytes[start] = size as u8 | 0x80;
+        size >>= 7;
+        start -= 1;
+    }
+    bytes[start] = size as u8;
+    (bytes, start)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn pack(count: u16, entries: &[u8]) -> Vec<u8> {
+        [&(entries.len() as u32 + 7).to_le_bytes()[..], &count.to_le_bytes(), entries, &[END]].concat()
+    }
+
+    fn walk(bytes: &[u8]) -> Result<(Vec<Vec<u8>>, DisputedBackLengths), Fault> {
+        let (mut listpack, mut all) = (Listpack::open(bytes)?, Vec::new());
+        while let Some(element) = listpack.next()? {
+            all.push(element.to_vec());
+        }
+        Ok((all, listpack.disputed))
+    }
+
+    #[test]
+    fn negative_integers_keep_their_sign_in_every_width() {
+        let entries = [/* 13 */ 0xdf, 0xff, 2, /* 16 */ 0xf1, 0, 0x80, 3, /* 24 */ 0xf2, 0, 0, 0x80, 4];
+        assert_eq!(walk(&pack(3, &entries)).unwrap().0, [&b"-1"[..], b"-32768", b"-8388608"]);
+    }
+
+    #[test]
+    fn both_back_lengths_of_a_16383_byte_entry_are_read_and_told_apart() {
+        let entry = [&[0xf0, 0xfa, 0x3f, 0, 0][..], &[b'w'; 16378]].concat();
+        for (back, padded) in [(&[0x00, 0xff, 0xff][..], true), (&[0x7f, 0xff], false)] {
+            let (all, disputed) = walk(&pack(2, &[&entry, back, &[7, 1]].concat())).unwrap();
+            assert_eq!((all[0].len(), &all[1][..]), (16378, &b"7"[..]));
+            assert_eq!(disputed, DisputedBackLengths { padded, compact: !padded });
+        }
+    }
+
+    #[test]
+    fn a_wrong_count_back_length_or_encoding_is_placed() {
+        for (count, entries, offset) in [(2, &[7, 1][..], 4), (1, &[7, 2], 7), (1, &[0xf7, 1], 6), (1, &[0x89, 1], 6)] {
+            assert_eq!(walk(&pack(count, entries)).unwrap_err().offset, offset);
+        }
+        assert_eq!(walk(&pack(UNCOUNTED, &[7, 1])).unwrap().0, [b"7"]);
+    }
+}

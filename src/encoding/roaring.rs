@@ -1,0 +1,99 @@
+//! The portable 64-bit Roaring bitmap, all little-endian.
+//!
+//! ```text
+//! buckets: u64, then for each:
+//!   high 32 bits: u32
+//!   12346: u32, containers: u32     or     12347: u16, containers - 1: u16, a run flag for each
+//!   for each container: next 16 bits: u16, cardinality - 1: u16
+//!   for each container: its offset, u32     (left out after 12347 with fewer than 4 containers)
+//!   for each container: runs of (start, length - 1), or 65536 bits, or up to 4096 ascending u16
+//! ```
+
+use super::Cursor;
+use crate::diagnostics::{Fault, fault};
+
+pub(crate) const COOKIE: u16 = 12346;
+pub(crate) const COOKIE_WITH_RUNS: u16 = 12347;
+const LARGEST_ARRAY: u32 = 4096;
+
+/// Verifies the bitmap and passes on each longest range of set bits as its first and last, ascending.
+pub(crate) fn for_each_range(bytes: &[u8], mut each: impl FnMut(u64, u64)) -> Result<(), Fault> {
+    let mut open: Option<(u64, u64)> = None;
+    let mut add = |first: u64, last: u64| match &mut open {
+        Some((_, end)) if *end + 1 == first => *end = last,
+        _ => open.replace((first, last)).into_iter().for_each(|(first, last)| each(first, last)),
+    };
+    buckets(&mut Cursor::new(bytes, 0), &mut add).map_err(|fault| match fault.is_truncated() {
+        true => fault!(BadValue, fault.offset, "a bitmap's containers run past its end"),
+        false => fault,
+    })?;
+    open.into_iter().for_each(|(first, last)| each(first, last));
+    Ok(())
+}
+
+fn buckets(cursor: &mut Cursor<'_>, add: &mut impl FnMut(u64, u64)) -> Result<(), Fault> {
+    let mut previous = None;
+    for _ in 0..cursor.i64_le()? as u64 {
+        let high = cursor.u32_le()?;
+        require(previous.replace(high) < Some(high), cursor, "buckets do not ascend")?;
+        bucket(cursor, u64::from(high) << 32, add)?;
+    }
+    require(cursor.is_empty(), cursor, "containers end before it does")
+}
+
+fn bucket(cursor: &mut Cursor<'_>, base: u64, add: &mut impl FnMut(u64, u64)) -> Result<(), Fault> {
+    let (count, run_flags) = match (cursor.u16_le()?, cursor.u16_le()?) {
+        (COOKIE, 0) => (u64::from(cursor.u32_le()?), None),
+        (COOKIE_WITH_RUNS, last) => (u64::from(last) + 1, Some(cursor.take(u64::from(last) / 8 + 1)?)),
+        _ => return require(false, cursor, "cookie is unknown"),
+    };
+    let mut headers = Cursor::new(cursor.take(count * 4)?, 0);
+    if run_flags.is_none() || count >= 4 {
+        cursor.take(count * 4)?;
+    }
+    let mut previous = None;
+    for index in 0..count as usize {
+        let (key, cardinality) = (headers.u16_le()?, u32::from(headers.u16_le()?) + 1);
+        require(previous.replace(key) < Some(key), cursor, "containers do not ascend")?;
+        let is_runs = run_flags.is_some_and(|flags| flags[index / 8] >> (index % 8) & 1 == 1);
+        let base = base | u64::from(key) << 16;
+        container(cursor, is_runs, cardinality, |first, last| add(base + u64::from(first), base + u64::from(last)))?;
+    }
+    Ok(())
+}
+
+fn container(
+    cursor: &mut Cursor<'_>,
+    is_runs: bool,
+    cardinality: u32,
+    mut add: impl FnMut(u32, u32),
+) -> Result<(), Fault> {
+    let (mut bits, mut lowest) = (0, 0);
+    if is_runs {
+        for _ in 0..cursor.u16_le()? {
+            let first = u32::from(cursor.u16_le()?);
+            let last = first + u32::from(cursor.u16_le()?);
+            require(first >= lowest && last <= 0xffff, cursor, "runs touch, overlap or overflow")?;
+            (bits, lowest) = (bits + last - first + 1, last + 2);
+            add(first, last);
+        }
+    } else if cardinality > LARGEST_ARRAY {
+        let words = cursor.take(0x10000 / 8)?;
+        for bit in (0..0x10000).filter(|bit| words[*bit as usize / 8] >> (bit % 8) & 1 == 1) {
+            bits += 1;
+            add(bit, bit);
+        }
+    } else {
+        for _ in 0..cardinality {
+            let bit = u32::from(cursor.u16_le()?);
+            require(bit >= lowest, cursor, "bits do not ascend")?;
+            (bits, lowest) = (bits + 1, bit + 1);
+            add(bit, bit);
+        }
+    }
+    require(bits == cardinality, cursor, "container miscounts its bits")
+}
+
+fn require(holds: bool, cursor: &Cursor<'_>, complaint: &str) -> Result<(), Fault> {
+    if holds { Ok(()) } else { Err(fault!(BadValue, cursor.offset(), "a bitmap's {complaint}")) }
+}

@@ -1,0 +1,70 @@
+//! A line of words, quoted as in Redis's configuration files, manifests and inline commands.
+//!
+//! ```text
+//! file "my log\x2eaof" seq 1        'it\'s'
+//! ```
+
+use nom::branch::alt;
+use nom::bytes::complete::{tag, take, take_while, take_while_m_n};
+use nom::character::complete::none_of;
+use nom::combinator::{all_consuming, eof, map, map_opt, opt, peek, value, verify};
+use nom::multi::many0;
+use nom::sequence::{delimited, preceded, terminated};
+use nom::{IResult, Parser};
+
+/// The words of `line`, or `None` if a quote is not closed or is followed by more of the word.
+pub(crate) fn split(line: &[u8]) -> Option<Vec<Vec<u8>>> {
+    let spaces = || take_while(|byte: u8| byte.is_ascii_whitespace());
+    let words = preceded(spaces(), many0(terminated(word, spaces())));
+    all_consuming(words).parse(line).ok().map(|(_, words)| words)
+}
+
+fn word(input: &[u8]) -> IResult<&[u8], Vec<u8>> {
+    let bare = take_while(|byte: u8| !byte.is_ascii_whitespace() && byte != b'"' && byte != b'\'');
+    let boundary = peek(alt((eof, verify(take(1u8), |next: &[u8]| next[0].is_ascii_whitespace()))));
+    let parts = verify((bare, opt(alt((double_quoted, single_quoted)))), |(bare, quoted): &(&[u8], _)| {
+        !bare.is_empty() || quoted.is_some()
+    });
+    map(terminated(parts, boundary), |(bare, quoted)| [bare, &quoted.unwrap_or_default()].concat()).parse(input)
+}
+
+fn double_quoted(input: &[u8]) -> IResult<&[u8], Vec<u8>> {
+    let hex = map_opt(preceded(tag("x"), take_while_m_n(2, 2, |byte: u8| byte.is_ascii_hexdigit())), |digits| {
+        u8::from_str_radix(str::from_utf8(digits).ok()?, 16).ok()
+    });
+    let letter = map(take(1u8), |letter: &[u8]| match letter[0] {
+        b'n' => b'\n',
+        b'r' => b'\r',
+        b't' => b'\t',
+        b'b' => 0x08,
+        b'a' => 0x07,
+        other => other,
+    });
+    let byte = alt((preceded(tag("\\"), alt((hex, letter))), |input| byte_except("\"", input)));
+    delimited(tag("\""), many0(byte), tag("\"")).parse(input)
+}
+
+fn single_quoted(input: &[u8]) -> IResult<&[u8], Vec<u8>> {
+    let byte = alt((value(b'\'', tag("\\'")), |input| byte_except("'", input)));
+    delimited(tag("'"), many0(byte), tag("'")).parse(input)
+}
+
+fn byte_except<'a>(quote: &str, input: &'a [u8]) -> IResult<&'a [u8], u8> {
+    map(preceded(peek(none_of(quote)), take(1u8)), |byte: &[u8]| byte[0]).parse(input)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quotes_and_escapes_are_undone() {
+        let words = split(b" file \"a b\\x2e\\n\xc3\xa9\" 'it\\'s' \"\" x\r\n").unwrap();
+        assert_eq!(words, [&b"file"[..], b"a b.\n\xc3\xa9", b"it's", b"", b"x"]);
+    }
+
+    #[test]
+    fn unbalanced_quotes_are_refused() {
+        assert_eq!([split(b"a \"b"), split(b"\"a\"b"), split(b"'a")], [None, None, None]);
+    }
+}

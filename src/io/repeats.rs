@@ -1,0 +1,159 @@
+//! Finding what occurs twice among hundreds of millions of keys or members, in 16 bytes each.
+//!
+//! A hash table of that size would miss the cache on every insert. So each thread only appends fingerprints, sorting
+//! them into 256 buckets a batch at a time; at the end each bucket is searched alone, in a table that fits the cache.
+//!
+//! A fingerprint has 80 bits and is seeded per run: a billion keys give a false repeat once in two million runs.
+
+use std::hash::{BuildHasher, RandomState};
+use std::sync::LazyLock;
+
+use xxhash_rust::xxh3::xxh3_128_with_seed;
+
+use crate::diagnostics::Result;
+use crate::io::pipeline;
+
+const BUCKETS: usize = 256;
+const BLOCK: usize = 1 << 16;
+const PLACE_BITS: u32 = 48;
+/// Fewer sightings than this are searched sooner than a thread is started.
+const WORTH_THREADS: usize = 1 << 18;
+
+static SEED: LazyLock<u64> = LazyLock::new(|| RandomState::new().hash_one(0));
+
+/// The fingerprint above the place.
+type Sighting = u128;
+
+/// Two places at which the same thing was seen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Repeat {
+    pub(crate) again: u64,
+    pub(crate) first: u64,
+}
+
+pub(crate) struct Sightings {
+    seed: u64,
+    open: Vec<Sighting>,
+    blocks: Vec<Block>,
+}
+
+struct Block {
+    by_bucket: Box<[Sighting]>,
+    starts: Box<[u32; BUCKETS + 1]>,
+}
+
+impl Default for Sightings {
+    fn default() -> Self {
+        Sightings { seed: *SEED, open: Vec::new(), blocks: Vec::new() }
+    }
+}
+
+impl Sightings {
+    /// Notes `name` at `place`, an offset or an ordinal. The same name in another `space` is another thing.
+    #[inline]
+    pub(crate) fn add(&mut self, space: u32, name: &[u8], place: u64) {
+        let seed = self.seed ^ u64::from(space).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        self.open.push(xxh3_128_with_seed(name, seed) << PLACE_BITS | u128::from(place % (1 << PLACE_BITS)));
+        if self.open.len() == BLOCK {
+            self.seal();
+        }
+    }
+
+    /// Sorts what is not yet in a block, so that [`Self::append`] need not.
+    pub(crate) fn seal(&mut self) {
+        if self.open.is_empty() {
+            return;
+        }
+        let mut starts = Box::new([0; BUCKETS + 1]);
+        self.open.iter().for_each(|&sighting| starts[bucket(sighting) + 1] += 1);
+        (0..BUCKETS).for_each(|bucket| starts[bucket + 1] += starts[bucket]);
+        let (mut next, mut by_bucket) = (*starts, vec![0; self.open.len()].into_boxed_slice());
+        for sighting in self.open.drain(..) {
+            by_bucket[next[bucket(sighting)] as usize] = sighting;
+            next[bucket(sighting)] += 1;
+        }
+        self.blocks.push(Block { by_bucket, starts });
+    }
+
+    /// Moves all of `other` here.
+    pub(crate) fn append(&mut self, other: &mut Sightings) {
+        other.seal();
+        self.blocks.append(&mut other.blocks);
+    }
+
+    /// Every later sighting of a thing with its first, in the order of the later. Forgets all that was added.
+    pub(crate) fn take_repeats(&mut self) -> Result<Vec<Repeat>> {
+        self.seal();
+        let blocks = std::mem::take(&mut self.blocks);
+        let total: usize = blocks.iter().map(|block| block.by_bucket.len()).sum();
+        let shares = if total < WORTH_THREADS { 1 } else { 16 };
+        let search = |share: usize| {
+            let mut search = Search::default();
+            (share..BUCKETS).step_by(shares).for_each(|bucket| search.bucket(&blocks, bucket));
+            search.repeats
+        };
+        let mut repeats = pipeline::map(shares, search)?.concat();
+        repeats.sort_unstable();
+        Ok(repeats)
+    }
+}
+
+#[inline]
+fn bucket(sighting: Sighting) -> usize {
+    (sighting >> 120) as usize
+}
+
+#[derive(Default)]
+struct Search {
+    sightings: Vec<Sighting>,
+    marks: Vec<u64>,
+    suspects: Vec<Sighting>,
+    repeats: Vec<Repeat>,
+}
+
+impl Search {
+    /// Two bitmaps, "seen" and "seen twice", clear all but a few sightings with no branch to miss. Those are sorted.
+    fn bucket(&mut self, blocks: &[Block], bucket: usize) {
+        self.sightings.clear();
+        for Block { by_bucket, starts } in blocks {
+            self.sightings.extend_from_slice(&by_bucket[starts[bucket] as usize..starts[bucket + 1] as usize]);
+        }
+        let words = self.sightings.len().next_power_of_two();
+        self.marks.clear();
+        self.marks.resize(2 * words, 0);
+        let spot = |sighting: Sighting| {
+            let hash = (sighting >> 64) as usize;
+            (2 * ((hash >> 6) & (words - 1)), 1 << (hash % 64))
+        };
+        for &sighting in &self.sightings {
+            let (word, bit) = spot(sighting);
+            self.marks[word + 1] |= self.marks[word] & bit;
+            self.marks[word] |= bit;
+        }
+        self.suspects.clear();
+        self.suspects.extend(self.sightings.iter().filter(|&&sighting| {
+            let (word, bit) = spot(sighting);
+            self.marks[word + 1] & bit != 0
+        }));
+        self.suspects.sort_unstable();
+        let place = |sighting: Sighting| sighting as u64 % (1 << PLACE_BITS);
+        for same in self.suspects.chunk_by(|a, b| a >> PLACE_BITS == b >> PLACE_BITS) {
+            self.repeats.extend(same[1..].iter().map(|&again| Repeat { again: place(again), first: place(same[0]) }));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_repeat_is_found_across_blocks_and_threads_but_not_across_spaces() {
+        let (mut ours, mut theirs) = (Sightings::default(), Sightings::default());
+        (0..100_000u64).for_each(|number| ours.add(0, &number.to_le_bytes(), number));
+        theirs.add(1, &7u64.to_le_bytes(), 100_000);
+        theirs.add(0, &7u64.to_le_bytes(), 100_001);
+        ours.append(&mut theirs);
+        assert_eq!(ours.take_repeats().unwrap(), [Repeat { first: 7, again: 100_001 }]);
+    }
+}

@@ -1,0 +1,16 @@
+//! What a key is, whatever file it came from, and the servers that files are for.
+
+mod key;
+mod module;
+mod server;
+mod stream;
+mod version;
+mod visitor;
+
+pub use key::KeyType;
+pub(crate) use key::Meta;
+pub(crate) use module::ModuleId;
+pub(crate) use server::Server;
+pub(crate) use stream::{Consumer, Group, Idempotence, Pending, Producer, StreamId, StreamState};
+pub(crate) use version::{Dialect, Version};
+pub(crate) use visitor::Visitor;

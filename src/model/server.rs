@@ -1,0 +1,76 @@
+//! The releases of Redis and Valkey, and the dump version that each writes.
+
+use std::fmt;
+
+use super::{Dialect, Version};
+
+/// One release line, such as Redis 7.4.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Server {
+    pub(crate) family: Dialect,
+    pub(crate) release: (u8, u8),
+    pub(crate) version: Version,
+}
+
+const fn redis(major: u8, minor: u8, version: u16) -> Server {
+    Server { family: Dialect::Redis, release: (major, minor), version: Version(version) }
+}
+
+const fn valkey(major: u8, minor: u8, version: u16) -> Server {
+    Server { family: Dialect::Valkey, ..redis(major, minor, version) }
+}
+
+impl Server {
+    /// Each family from its oldest release to its newest.
+    pub(crate) const ALL: &[Server] = &[
+        redis(2, 8, 6),
+        redis(3, 0, 6),
+        redis(3, 2, 7),
+        redis(4, 0, 8),
+        redis(5, 0, 9),
+        redis(6, 0, 9),
+        redis(6, 2, 9),
+        redis(7, 0, 10),
+        redis(7, 2, 11),
+        redis(7, 4, 12),
+        redis(8, 0, 12),
+        redis(8, 2, 12),
+        redis(8, 4, 12),
+        redis(8, 6, 13),
+        redis(8, 8, 14),
+        redis(8, 10, 15),
+        redis(8, 12, 17),
+        valkey(7, 2, 11),
+        valkey(8, 0, 11),
+        valkey(8, 1, 11),
+        valkey(9, 0, 80),
+        valkey(9, 1, 80),
+        valkey(9, 2, 81),
+    ];
+
+    /// Whether it reads and writes a disputed back-length in the compact form, and only so.
+    pub(crate) fn has_compact_back_lengths(self) -> bool {
+        match self.family {
+            Dialect::Redis => ((8, 8)..=(8, 10)).contains(&self.release),
+            Dialect::Valkey => self.release >= (9, 1),
+        }
+    }
+
+    pub(crate) fn family_name(self) -> &'static str {
+        match self.family {
+            Dialect::Redis => "Redis",
+            Dialect::Valkey => "Valkey",
+        }
+    }
+
+    /// As typed after `--target`: `redis-7.4`.
+    pub(crate) fn id(self) -> String {
+        format!("{}-{}.{}", self.family_name().to_lowercase(), self.release.0, self.release.1)
+    }
+}
+
+impl fmt::Display for Server {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {}.{}", self.family_name(), self.release.0, self.release.1)
+    }
+}

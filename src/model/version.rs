@@ -1,0 +1,53 @@
+//! The version in a dump's header. A type byte means nothing without it.
+
+use std::fmt;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Dialect {
+    Redis,
+    Valkey,
+}
+
+/// Redis counts from 1, and Valkey, since it went its own way, from 80.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Version(pub(crate) u16);
+
+impl Version {
+    pub(crate) const NEWEST_REDIS: Version = Version(17);
+    pub(crate) const FIRST_VALKEY: Version = Version(80);
+    pub(crate) const NEWEST_VALKEY: Version = Version(81);
+    /// The last version that the two have in common.
+    pub(crate) const LAST_SHARED: Version = Version(11);
+
+    pub(crate) fn dialect(self) -> Dialect {
+        if self >= Self::FIRST_VALKEY { Dialect::Valkey } else { Dialect::Redis }
+    }
+
+    pub(crate) fn is_known(self) -> bool {
+        (Version(1)..=Self::NEWEST_REDIS).contains(&self) || (Self::FIRST_VALKEY..=Self::NEWEST_VALKEY).contains(&self)
+    }
+
+    pub(crate) fn has_checksum(self) -> bool {
+        self.0 >= 5
+    }
+
+    /// Whether a server that writes this version also reads `other`.
+    pub(crate) fn includes(self, other: Version) -> bool {
+        other <= self && (other <= Self::LAST_SHARED || other.dialect() == self.dialect())
+    }
+
+    /// Whether listpacks may have the compact form of a disputed back-length.
+    pub(crate) fn allows_compact_back_lengths(self) -> bool {
+        matches!(self.0, 14 | 15) || self.dialect() == Dialect::Valkey
+    }
+}
+
+/// The nine bytes of the header.
+impl fmt::Display for Version {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.dialect() {
+            Dialect::Redis => write!(f, "REDIS{:04}", self.0),
+            Dialect::Valkey => write!(f, "VALKEY{:03}", self.0),
+        }
+    }
+}
