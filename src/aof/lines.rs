@@ -1,0 +1,139 @@
+//! A block of a log, cut into commands and annotations.
+//!
+//! ```text
+//! #TS:1700000000\r\n  *2\r\n$3\r\nDEL\r\n$1\r\nk\r\n
+//! ```
+
+use std::ops::Range;
+
+use crate::diagnostics::{Fault, fault};
+use crate::encoding::Cursor;
+use crate::resp::read_command;
+
+/// A server reads an annotation into a buffer of this size.
+const MAX_ANNOTATION: usize = 1024;
+
+/// Positions in a block are 32 bits wide.
+pub(super) const MAX_BLOCK: usize = u32::MAX as usize;
+
+/// One command. `T` is what the reader's caller made of its words, on whichever thread parsed it.
+#[derive(Clone, Copy)]
+pub(crate) struct Command<'a, T> {
+    pub(crate) offset: u64,
+    /// The command as the log holds it.
+    pub(crate) bytes: &'a [u8],
+    pub(crate) words: Words<'a>,
+    pub(crate) tag: T,
+}
+
+/// The words of a command, of which there is at least one.
+#[derive(Clone, Copy)]
+pub(crate) struct Words<'a> {
+    block: &'a [u8],
+    spans: &'a [Range<u32>],
+}
+
+impl<'a> Words<'a> {
+    #[inline]
+    pub(crate) fn len(self) -> usize {
+        self.spans.len()
+    }
+
+    #[inline]
+    pub(crate) fn get(self, index: usize) -> Option<&'a [u8]> {
+        self.spans.get(index).map(|span| &self.block[span.start as usize..span.end as usize])
+    }
+
+    #[inline]
+    pub(crate) fn name(self) -> &'a [u8] {
+        self.get(0).unwrap_or_default()
+    }
+
+    #[inline]
+    pub(crate) fn iter(self) -> impl ExactSizeIterator<Item = &'a [u8]> {
+        self.spans.iter().map(move |span| &self.block[span.start as usize..span.end as usize])
+    }
+}
+
+pub(super) enum Line<'a, T> {
+    Command(Command<'a, T>),
+    Annotation { offset: u64, text: &'a [u8] },
+}
+
+pub(super) struct Lines<T> {
+    spans: Vec<Range<u32>>,
+    /// Where each line ends in the block and in `spans`, and its tag if it is a command.
+    ends: Vec<(u32, u32, Option<T>)>,
+    /// Why parsing ended before the block did.
+    pub(super) stop: Option<Fault>,
+}
+
+impl<T> Default for Lines<T> {
+    fn default() -> Self {
+        Lines { spans: Vec::new(), ends: Vec::new(), stop: None }
+    }
+}
+
+impl<T: Copy> Lines<T> {
+    pub(super) fn parse(&mut self, block: Cursor<'_>, tag: &impl Fn(Words<'_>) -> T) {
+        self.spans.clear();
+        self.ends.clear();
+        self.stop = self.parse_until_fault(block, tag).err();
+    }
+
+    fn parse_until_fault(&mut self, block: Cursor<'_>, tag: &impl Fn(Words<'_>) -> T) -> Result<(), Fault> {
+        let (mut cursor, base) = (block, block.offset());
+        while let Some(&first) = cursor.rest().first() {
+            let words_before = self.spans.len();
+            let tag = if first == b'#' {
+                cursor.take(annotation_length(cursor)?)?;
+                None
+            } else {
+                read_command(&mut cursor, |offset, word| {
+                    let start = (offset - base) as u32;
+                    self.spans.push(start..start + word.len() as u32);
+                })?;
+                Some(tag(Words { block: block.rest(), spans: &self.spans[words_before..] }))
+            };
+            self.ends.push(((cursor.offset() - base) as u32, self.spans.len() as u32, tag));
+        }
+        Ok(())
+    }
+
+    /// The bytes that whole lines take.
+    pub(super) fn parsed(&self) -> usize {
+        self.ends.last().map_or(0, |&(end, ..)| end as usize)
+    }
+
+    /// `block` is what was parsed.
+    #[inline]
+    pub(super) fn iter<'a>(&'a self, block: Cursor<'a>) -> impl Iterator<Item = Line<'a, T>> {
+        let mut previous = (0, 0);
+        self.ends.iter().map(move |&(end, words_end, tag)| {
+            let (end, words_end) = (end as usize, words_end as usize);
+            let (start, words_start) = std::mem::replace(&mut previous, (end, words_end));
+            let (offset, bytes) = (block.offset() + start as u64, &block.rest()[start..end]);
+            let words = Words { block: block.rest(), spans: &self.spans[words_start..words_end] };
+            match tag {
+                Some(tag) => Line::Command(Command { offset, bytes, words, tag }),
+                None => Line::Annotation { offset, text: bytes },
+            }
+        })
+    }
+}
+
+fn annotation_length(cursor: Cursor<'_>) -> Result<u64, Fault> {
+    let line = &cursor.rest()[..cursor.rest().len().min(MAX_ANNOTATION)];
+    match memchr::memchr2(b'\n', 0, line).map(|end| (end as u64, line[end])) {
+        Some((end, b'\n')) => Ok(end + 1),
+        Some((end, _)) => Err(fault!(BadCommand, cursor.offset() + end, "an annotation holds a zero byte")),
+        None if line.len() < MAX_ANNOTATION => Err(Fault::truncated(cursor.offset(), 1)),
+        None => Err(fault!(BadCommand, cursor.offset(), "an annotation does not end within {MAX_ANNOTATION} bytes")),
+    }
+}
+
+/// Whether `bytes` starts as a command does: `*`, digits, CRLF, `$`. A value may look the same.
+pub(super) fn looks_like_a_command(bytes: &[u8]) -> bool {
+    let digits = bytes.iter().skip(1).take(10).take_while(|byte| byte.is_ascii_digit()).count();
+    bytes.starts_with(b"*") && digits > 0 && bytes[1 + digits..].starts_with(b"\r\n$")
+}

@@ -1,0 +1,12 @@
+//! AOF, the format of logs: commands in RESP, after an optional dump, in one file or in the parts that a manifest lists.
+
+mod damage;
+mod lines;
+pub(crate) mod manifest;
+mod read;
+mod transaction;
+
+pub(crate) use damage::Damage;
+pub(crate) use lines::{Command, Words};
+pub(crate) use read::{Event, read};
+pub(crate) use transaction::{Step, Transaction};

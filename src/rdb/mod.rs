@@ -1,0 +1,13 @@
+//! RDB, the format of dumps.
+//!
+//! ```text
+//! | "REDIS0011" | aux fields, functions | select db | keys ... | select db | keys ... | ff | CRC64 |
+//!
+//! key:  | expiry, idle time, ... | type | name | value |
+//! ```
+
+mod features;
+pub(crate) mod format;
+pub(crate) mod read;
+
+pub(crate) use features::Features;

@@ -1,0 +1,23 @@
+//! Reading a dump in two steps.
+//!
+//! Finding where a record ends needs only its lengths, so the [`Framer`] cuts the file into [`Batch`]es without
+//! decompressing anything. Any thread can then take a batch's [`Entry`]s and walk each [`Value`], which verifies it.
+
+mod batch;
+mod entry;
+mod framer;
+mod layout;
+mod module;
+mod prefix;
+mod run;
+mod stream;
+mod stream_state;
+mod string;
+mod template;
+mod value;
+mod walk;
+
+pub(crate) use batch::Batch;
+pub(crate) use entry::{Entry, Extra, Record, library_name};
+pub(crate) use framer::{Checksum, Ending, Framer, Limits};
+pub(crate) use value::{Value, Walked};

@@ -1,0 +1,69 @@
+//! What modules write: tagged items, which can be walked without the module.
+//!
+//! ```text
+//! value      module id, items          items   { tag, payload } ... 0
+//! own data   module id, 2, when, items         tags 1, 2: a length; 3: 4 bytes; 4: 8 bytes; 5: a string
+//! metadata   count, { 4 bytes, items } ...
+//! ```
+
+use crate::diagnostics::{Fault, fault};
+use crate::encoding::Cursor;
+use crate::model::ModuleId;
+
+const END: u64 = 0;
+const SIGNED: u64 = 1;
+const UNSIGNED: u64 = 2;
+const FLOAT: u64 = 3;
+const DOUBLE: u64 = 4;
+const STRING: u64 = 5;
+const MAX_METADATA_CLASSES: u64 = 7;
+
+/// In each of these, `string` takes the cursor over a string, as deeply as the caller wants.
+pub(super) fn value<'a>(
+    cursor: &mut Cursor<'a>,
+    string: impl FnMut(&mut Cursor<'a>) -> Result<(), Fault>,
+) -> Result<ModuleId, Fault> {
+    let id = ModuleId(cursor.length()?);
+    items(cursor, string).map(|()| id)
+}
+
+/// Also returns whether the data belongs before the keys.
+pub(super) fn own_data<'a>(
+    cursor: &mut Cursor<'a>,
+    string: impl FnMut(&mut Cursor<'a>) -> Result<(), Fault>,
+) -> Result<(ModuleId, bool), Fault> {
+    let (id, at) = (ModuleId(cursor.length()?), cursor.offset());
+    let before_keys = match (cursor.length()?, cursor.length()?) {
+        (UNSIGNED, when @ (1 | 2)) => when == 1,
+        _ => return Err(fault!(BadModuleData, at, "a module's data does not say when it is to be loaded")),
+    };
+    items(cursor, string).map(|()| (id, before_keys))
+}
+
+pub(super) fn key_metadata<'a>(
+    cursor: &mut Cursor<'a>,
+    mut string: impl FnMut(&mut Cursor<'a>) -> Result<(), Fault>,
+) -> Result<(), Fault> {
+    let (at, classes) = (cursor.offset(), cursor.length()?);
+    if classes > MAX_METADATA_CLASSES {
+        return Err(fault!(BadModuleData, at, "a key has {classes} classes of metadata"));
+    }
+    (0..classes).try_for_each(|_| cursor.take(4).map(drop).and_then(|()| items(cursor, &mut string)))
+}
+
+fn items<'a>(
+    cursor: &mut Cursor<'a>,
+    mut string: impl FnMut(&mut Cursor<'a>) -> Result<(), Fault>,
+) -> Result<(), Fault> {
+    loop {
+        let at = cursor.offset();
+        match cursor.length()? {
+            END => return Ok(()),
+            SIGNED | UNSIGNED => cursor.length().map(drop)?,
+            FLOAT => cursor.take(4).map(drop)?,
+            DOUBLE => cursor.take(8).map(drop)?,
+            STRING => string(cursor)?,
+            tag => return Err(fault!(BadModuleData, at, "an item of a module's data has the unknown tag {tag}")),
+        }
+    }
+}

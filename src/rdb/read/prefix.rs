@@ -1,0 +1,35 @@
+//! The opcodes before a key's type byte. Each belongs to that one key.
+
+use super::module;
+use crate::diagnostics::Fault;
+use crate::encoding::Cursor;
+use crate::model::{Meta, Version};
+use crate::rdb::format::opcode;
+
+/// Reads on while the next byte is such an opcode.
+#[inline(always)]
+pub(super) fn read<'a>(cursor: &mut Cursor<'a>, version: Version) -> Result<Meta<'a>, Fault> {
+    let (mut meta, start) = (Meta::default(), cursor.offset());
+    loop {
+        let mut next = *cursor;
+        match next.u8()? {
+            // A server keeps -1 for "never".
+            opcode::EXPIRY_MS => meta.expires_at_ms = Some(next.i64_le()?).filter(|&time| time != -1),
+            opcode::EXPIRY_SECONDS => meta.expires_at_ms = Some(i64::from(next.u32_le()? as i32) * 1000),
+            opcode::IDLE => meta.idle_seconds = Some(next.length()?),
+            opcode::FREQUENCY => meta.frequency = Some(next.u8()?),
+            opcode::NO_EVICT if version.includes(Version(16)) => meta.no_evict = true,
+            opcode::KEY_META if version.includes(Version(13)) => {
+                let payload = next;
+                module::key_metadata(&mut next, Cursor::verify_string)?;
+                meta.module_metadata = Some(next.since(&payload));
+            }
+            // Redis Enterprise's notes on where it keeps the key say nothing about the data.
+            opcode::ENTERPRISE_RAM_LRU | opcode::ENTERPRISE_SLOT if version.0 >= 9 => next.length().map(drop)?,
+            // KeyDB puts the key's replication clock between its expiry and its type.
+            opcode::AUX if cursor.offset() > start => next.string().and_then(|_| next.string()).map(drop)?,
+            _ => return Ok(meta),
+        }
+        *cursor = next;
+    }
+}

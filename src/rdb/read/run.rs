@@ -1,0 +1,124 @@
+//! A run: the part of a huge value that one batch holds.
+//!
+//! Cutting values keeps memory flat and lets all cores work on a single big key. Each run is told what it needs to
+//! know of the runs before it, so that it can be decoded and verified alone.
+
+use std::sync::Arc;
+
+use super::layout::Header;
+use super::stream::{self, Seen};
+use super::string::{Scratch, Stored};
+use super::value::Walked;
+use crate::diagnostics::Fault;
+use crate::encoding::listpack::{self, Listpack};
+use crate::encoding::ziplist::{self, Ziplist};
+use crate::encoding::{Cursor, Element, Elements, lzf};
+use crate::rdb::format::{Encoding, node};
+
+#[derive(Clone, Debug)]
+pub(super) struct Run {
+    /// The record up to the end of its name.
+    pub(super) head: Arc<[u8]>,
+    pub(super) record_offset: u64,
+    pub(super) encoding: Encoding,
+    pub(super) header: Header,
+    pub(super) units_before: u64,
+    pub(super) units: u64,
+    pub(super) elements_before: u64,
+    pub(super) stream: Seen,
+}
+
+impl Run {
+    pub(super) fn is_last(&self) -> bool {
+        self.units_before + self.units == self.header.units
+    }
+
+    /// The start of the run after this one, whose units are `body`.
+    ///
+    /// Damage makes this give up: the thread that decodes the run will meet it too, and report it.
+    pub(super) fn next(&self, body: Cursor<'_>) -> Run {
+        let mut next = Run { units_before: self.units_before + self.units, units: 0, ..self.clone() };
+        let _ = match self.encoding {
+            Encoding::Quicklist | Encoding::QuicklistOfZiplists => next.pass_list_nodes(body),
+            encoding if encoding.stream_layout() > 0 => next.pass_stream_nodes(body),
+            _ => {
+                next.elements_before = next.units_before;
+                Ok(())
+            }
+        };
+        next
+    }
+
+    fn pass_list_nodes(&mut self, mut nodes: Cursor<'_>) -> Result<(), Fault> {
+        while !nodes.is_empty() {
+            self.elements_before += match self.encoding {
+                Encoding::QuicklistOfZiplists => count::<ZiplistNode>(&mut nodes)?,
+                _ if nodes.length()? == node::PLAIN => nodes.string().map(|_| 1)?,
+                _ => count::<ListpackNode>(&mut nodes)?,
+            };
+        }
+        Ok(())
+    }
+
+    /// Decodes only the nodes that may hold the stream's first entry or the run's last.
+    fn pass_stream_nodes(&mut self, mut nodes: Cursor<'_>) -> Result<(), Fault> {
+        let mut decode = |mut node: Cursor<'_>| {
+            let mut seen = Seen { first: self.stream.first, ..Seen::default() };
+            stream::node(&mut node, &mut Scratch::default(), &mut seen, &mut Walked::default(), &mut ())?;
+            self.stream = Seen { last: seen.last.or(self.stream.last), ..seen };
+            Ok::<_, Fault>(seen.first.is_some())
+        };
+        let (mut has_first, mut last_live) = (false, None);
+        while !nodes.is_empty() {
+            let node = nodes;
+            nodes.string()?;
+            let live = stream::peek_count(nodes.string()?).unwrap_or(0);
+            self.elements_before = self.elements_before.saturating_add(live);
+            if live > 0 {
+                has_first = has_first || decode(node)?;
+                last_live = Some(node);
+            }
+        }
+        last_live.map_or(Ok(()), |node| decode(node).map(drop))
+    }
+}
+
+trait ListNode {
+    const HEADER: usize;
+    type Walker<'a>: Elements<'a>;
+}
+
+struct ListpackNode;
+struct ZiplistNode;
+
+impl ListNode for ListpackNode {
+    const HEADER: usize = listpack::HEADER;
+    type Walker<'a> = Listpack<'a>;
+}
+
+impl ListNode for ZiplistNode {
+    const HEADER: usize = ziplist::HEADER;
+    type Walker<'a> = Ziplist<'a>;
+}
+
+/// The entries of the next node. Both kinds end their header with the count.
+fn count<N: ListNode>(nodes: &mut Cursor<'_>) -> Result<u64, Fault> {
+    let mut node = *nodes;
+    let declared = with_start(nodes.string()?, |start| start.get(..N::HEADER)?.last_chunk().copied());
+    match declared.map(u16::from_le_bytes) {
+        Some(count) if count != listpack::UNCOUNTED => Ok(count.into()),
+        _ => node.container(&mut Scratch::default(), |bytes| {
+            let mut entries = N::Walker::open(bytes)?;
+            std::iter::from_fn(|| entries.next().transpose()).try_fold(0, |count, entry| entry.map(|_| count + 1))
+        }),
+    }
+}
+
+/// Shows `look` the first bytes of a string, at little cost however long it is.
+pub(super) fn with_start<T>(string: Stored<'_>, look: impl FnOnce(&[u8]) -> Option<T>) -> Option<T> {
+    match string {
+        Stored::Plain(Element::Bytes(bytes)) => look(bytes),
+        Stored::Plain(Element::Int(_)) => None,
+        Stored::Lzf { packed, .. } => look(lzf::peek(packed, &mut [0; _])),
+    }
+}

@@ -1,0 +1,102 @@
+//! A command: an array of bulk strings.
+//!
+//! ```text
+//! *2\r\n $3\r\nDEL\r\n $1\r\nk\r\n
+//! ```
+
+use crate::diagnostics::{Fault, fault, quoted};
+use crate::encoding::Cursor;
+
+/// Reads one command and passes on each word with its offset. A command that is well-formed as far as it goes fails as
+/// truncated, and any other as `bad-command`.
+#[inline(always)]
+pub(crate) fn read_command<'a>(cursor: &mut Cursor<'a>, mut word: impl FnMut(u64, &'a [u8])) -> Result<(), Fault> {
+    let start = cursor.offset();
+    let count = read_count(cursor, b'*')?;
+    if count == 0 {
+        return Err(fault!(BadCommand, start, "a command has no words"));
+    }
+    for _ in 0..count {
+        let length = read_count(cursor, b'$')?;
+        word(cursor.offset(), cursor.take(length)?);
+        if cursor.rest().starts_with(b"\r\n") {
+            cursor.take(2)?;
+        } else {
+            return Err(no_line_end(*cursor));
+        }
+    }
+    Ok(())
+}
+
+#[inline(always)]
+fn read_count(cursor: &mut Cursor<'_>, mark: u8) -> Result<u64, Fault> {
+    let digit = |byte: u8| u64::from(byte - b'0');
+    let (count, length) = match *cursor.rest() {
+        [first, ones @ b'0'..=b'9', b'\r', b'\n', ..] if first == mark => (digit(ones), 4),
+        [first, tens @ b'1'..=b'9', ones @ b'0'..=b'9', b'\r', b'\n', ..] if first == mark => {
+            (digit(tens) * 10 + digit(ones), 5)
+        }
+        _ => long_count(*cursor, mark)?,
+    };
+    cursor.take(length)?;
+    Ok(count)
+}
+
+/// The count and the length of its line.
+#[inline(never)]
+fn long_count(mut cursor: Cursor<'_>, mark: u8) -> Result<(u64, u64), Fault> {
+    let start = cursor;
+    if cursor.u8()? != mark {
+        let what = if mark == b'*' { "a command" } else { "a command's next word" };
+        return Err(unexpected(start, &format!("`{}` to start {what}", char::from(mark))));
+    }
+    let digits = cursor.rest().iter().take(18).take_while(|byte| byte.is_ascii_digit()).count();
+    if digits == 0 && !cursor.is_empty() {
+        return Err(unexpected(cursor, "a number"));
+    }
+    let count = cursor.take(digits as u64)?.iter().fold(0, |count, digit| count * 10 + u64::from(digit - b'0'));
+    if !cursor.rest().starts_with(b"\r\n") {
+        return Err(no_line_end(cursor));
+    }
+    Ok((count, digits as u64 + 3))
+}
+
+#[cold]
+fn no_line_end(cursor: Cursor<'_>) -> Fault {
+    match cursor.rest() {
+        rest @ ([] | [b'\r']) => Fault::truncated(cursor.offset(), 2 - rest.len() as u64),
+        _ => unexpected(cursor, "CRLF"),
+    }
+}
+
+#[cold]
+fn unexpected(cursor: Cursor<'_>, expected: &str) -> Fault {
+    let found = quoted(&cursor.rest()[..cursor.rest().len().min(16)]);
+    fault!(BadCommand, cursor.offset(), "expected {expected}, found {found}")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn words(bytes: &[u8]) -> Result<Vec<&[u8]>, Fault> {
+        let mut words = Vec::new();
+        read_command(&mut Cursor::new(bytes, 0), |_, word| words.push(word)).map(|()| words)
+    }
+
+    #[test]
+    fn every_prefix_of_a_command_asks_for_more() {
+        let long = [b'\r'; 123];
+        let command = [&b"*2\r\n$3\r\nDEL\r\n$123\r\n"[..], &long, b"\r\n"].concat();
+        assert_eq!(words(&command).unwrap(), [&b"DEL"[..], &long]);
+        assert!((0..command.len()).all(|length| words(&command[..length]).unwrap_err().is_truncated()));
+    }
+
+    #[test]
+    fn malformed_bytes_are_placed() {
+        for (bytes, offset) in [("SET", 0), ("*0\r\n", 0), ("*-1\r\n", 1), ("*1\n", 2), ("*1\r\n$1\r\nab\r\n", 9)] {
+            let fault = words(bytes.as_bytes()).unwrap_err();
+            assert_eq!((fault.is_truncated(), fault.offset), (false, offset), "{bytes}");
+        }
+    }
+}
