@@ -1,0 +1,149 @@
+//! Finding a field or member that is twice in one value.
+
+use std::collections::HashSet;
+use std::hash::{BuildHasher, Hasher};
+
+use foldhash::fast::RandomState;
+
+use crate::diagnostics::{Fault, fault, quoted};
+use crate::encoding::Element;
+use crate::io::repeats::Sightings;
+use crate::model::{KeyType, Visitor};
+use crate::rdb::format::Encoding;
+use crate::rdb::read::{Value, Walked};
+
+/// Passes on the elements of a value that must be unique.
+struct Names<F>(F);
+
+impl<F: FnMut(Element<'_>)> Visitor for Names<F> {
+    const NEEDS_TEXT: bool = false;
+
+    #[inline(always)]
+    fn member(&mut self, member: Element<'_>, _: Option<i64>) {
+        self.0(member);
+    }
+
+    #[inline(always)]
+    fn scored(&mut self, member: Element<'_>, _: f64) {
+        self.0(member);
+    }
+
+    #[inline(always)]
+    fn field(&mut self, field: Element<'_>, _: Element<'_>, _: Option<i64>) {
+        self.0(field);
+    }
+
+    fn slot(&mut self, index: u64, _: Element<'_>) {
+        self.0(Element::Int(index as i64));
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Members {
+    state: RandomState,
+    hashes: Vec<u64>,
+    marks: Vec<u64>,
+    /// Of a run; they are searched when its value has ended.
+    pub(super) sightings: Sightings,
+}
+
+impl Members {
+    /// Walks `value`. A repeat in a whole value is a fault; those in runs are left in `self.sightings`.
+    #[inline(always)]
+    pub(super) fn walk(&mut self, value: &Value<'_>) -> Result<Walked, Fault> {
+        match value.key_type() {
+            // The order of an integer set's members has been verified, so they differ.
+            _ if value.encoding == Encoding::SetIntset => value.walk(&mut ()),
+            KeyType::Set | KeyType::SortedSet | KeyType::Hash | KeyType::Array => match value.is_whole() {
+                true => self.walk_whole(value),
+                false => self.walk_run(value),
+            },
+            KeyType::PathHash => walk_paths(value),
+            _ => value.walk(&mut ()),
+        }
+    }
+
+    fn walk_whole(&mut self, value: &Value<'_>) -> Result<Walked, Fault> {
+        self.hashes.clear();
+        let walked = value.walk(&mut Names(|name: Element<'_>| {
+            let mut hasher = self.state.build_hasher();
+            match name.canonical() {
+                Element::Int(number) => hasher.write_i64(number),
+                Element::Bytes(bytes) => hasher.write(bytes),
+            }
+            self.hashes.push(hasher.finish());
+        }))?;
+        if self.has_equal_hashes() {
+            let (mut seen, mut repeated) = (HashSet::new(), None);
+            value.walk(&mut Names(|name: Element<'_>| repeated = repeated.take().or(seen.replace(name.to_vec()))))?;
+            repeated.map_or(Ok(()), |name| Err(twice(value, &name)))?;
+        }
+        Ok(walked)
+    }
+
+    /// A sparse bitmap clears nearly every hash at once; the few others are compared with those before them.
+    fn has_equal_hashes(&mut self) -> bool {
+        if self.hashes.len() > 1024 {
+            self.hashes.sort_unstable();
+            return self.hashes.windows(2).any(|pair| pair[0] == pair[1]);
+        }
+        let words = (2 * self.hashes.len()).next_power_of_two();
+        self.marks.clear();
+        self.marks.resize(words, 0);
+        self.hashes.iter().enumerate().any(|(index, hash)| {
+            let (word, bits) =
+                (&mut self.marks[(hash >> 32) as usize & (words - 1)], 1 << (hash % 64) | 1 << ((hash >> 6) % 64));
+            let is_suspect = *word & bits == bits;
+            *word |= bits;
+            is_suspect && self.hashes[..index].contains(hash)
+        })
+    }
+
+    fn walk_run(&mut self, value: &Value<'_>) -> Result<Walked, Fault> {
+        let (mut number, mut digits) = (value.elements_before(), itoa::Buffer::new());
+        let walked = value.walk(&mut Names(|name: Element<'_>| {
+            number += 1;
+            self.sightings.add(0, name.bytes(&mut digits), number);
+        }));
+        self.sightings.seal();
+        walked
+    }
+}
+
+/// Paths ascend, and the fields under each must differ.
+fn walk_paths(value: &Value<'_>) -> Result<Walked, Fault> {
+    #[derive(Default)]
+    struct Paths {
+        paths: HashSet<Vec<u8>>,
+        fields: HashSet<Vec<u8>>,
+        repeated: Option<Vec<u8>>,
+    }
+
+    impl Visitor for Paths {
+        fn path(&mut self, path: Element<'_>) {
+            self.fields = HashSet::new();
+            self.repeated = self.repeated.take().or(self.paths.replace(path.to_vec()));
+        }
+
+        fn field(&mut self, field: Element<'_>, _: Element<'_>, _: Option<i64>) {
+            self.repeated = self.repeated.take().or(self.fields.replace(field.to_vec()));
+        }
+    }
+
+    let mut paths = Paths::default();
+    let walked = value.walk(&mut paths)?;
+    paths.repeated.map_or(Ok(walked), |name| Err(twice(value, &name)))
+}
+
+pub(super) fn noun(kind: KeyType) -> &'static str {
+    match kind {
+        KeyType::Set | KeyType::SortedSet => "member",
+        KeyType::Array => "index",
+        _ => "field",
+    }
+}
+
+fn twice(value: &Value<'_>, name: &[u8]) -> Fault {
+    let kind = value.key_type();
+    fault!(DuplicateMember, value.offset(), "the {kind} has the {} {} twice", noun(kind), quoted(name))
+}

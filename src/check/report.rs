@@ -1,0 +1,98 @@
+//! What a check found.
+
+use crate::diagnostics::Finding;
+use crate::model::Version;
+use crate::rdb::read::Checksum;
+
+/// The judgement on a source, from the best to the worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// Sound. There may be warnings.
+    Ok,
+    /// Not ours, newer than we know, or over a limit: it may be sound or not.
+    Unreadable,
+    /// Damaged.
+    Damaged,
+}
+
+impl Verdict {
+    /// The name in reports.
+    pub fn name(self) -> &'static str {
+        match self {
+            Verdict::Ok => "ok",
+            Verdict::Unreadable => "unreadable",
+            Verdict::Damaged => "damaged",
+        }
+    }
+}
+
+/// The outcome of [`check`](crate::check()).
+#[derive(Clone, Debug)]
+pub struct Report {
+    verdict: Verdict,
+    findings: Vec<Finding>,
+    max_findings: usize,
+    pub(crate) unlisted_findings: u64,
+    pub(crate) is_log: bool,
+    /// Of the dump, or of a log's base.
+    pub(crate) version: Option<Version>,
+    pub(crate) checksum: Option<Checksum>,
+    /// In the dump or base.
+    pub(crate) keys: u64,
+    pub(crate) commands: u64,
+}
+
+impl Report {
+    pub(super) fn new(max_findings: usize) -> Self {
+        Report {
+            verdict: Verdict::Ok,
+            findings: Vec::new(),
+            max_findings,
+            unlisted_findings: 0,
+            is_log: false,
+            version: None,
+            checksum: None,
+            keys: 0,
+            commands: 0,
+        }
+    }
+
+    /// The judgement.
+    pub fn verdict(&self) -> Verdict {
+        self.verdict
+    }
+
+    /// What was found, up to a thousand things; the first error is always among them.
+    pub fn findings(&self) -> &[Finding] {
+        &self.findings
+    }
+
+    pub(crate) fn add(&mut self, finding: Finding) {
+        let verdict = match finding.is_error() {
+            false => Verdict::Ok,
+            true if finding.code.is_beyond_us() => Verdict::Unreadable,
+            true => Verdict::Damaged,
+        };
+        if self.room() > 0 || verdict > self.verdict {
+            self.findings.push(finding);
+        } else {
+            self.unlisted_findings += 1;
+        }
+        self.verdict = self.verdict.max(verdict);
+    }
+
+    pub(super) fn extend(&mut self, findings: impl IntoIterator<Item = Finding>) {
+        findings.into_iter().for_each(|finding| self.add(finding));
+    }
+
+    /// How many more findings will be listed.
+    pub(super) fn room(&self) -> usize {
+        self.max_findings.saturating_sub(self.findings.len())
+    }
+
+    /// Puts `cause` before the findings from number `first` on, which follow from it.
+    pub(super) fn explain(&mut self, first: usize, cause: Finding) {
+        self.findings.insert(first, cause);
+    }
+}

@@ -1,0 +1,87 @@
+//! `rdbkit export`
+
+use std::io::IsTerminal;
+use std::path::PathBuf;
+
+use super::Status;
+use super::options::{Reading, Selecting, create_output};
+use super::terminal::{self, Progress};
+use crate::diagnostics::Result;
+use crate::sink::atomic::Inputs;
+use crate::sink::{self, Csv, Json, Keys, Layout};
+
+/// Print the keys and their values
+///
+/// Text that is UTF-8 stands as it is; other bytes are written as `base64:` and their encoding. The file is shown as it
+/// is, with its expired keys, unless --drop-expired is given. Damage stops the export with status 1.
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    /// A dump, log, manifest or folder; `-` is standard input
+    pub(super) source: PathBuf,
+
+    /// What to print
+    #[arg(short, long, value_enum, ignore_case = true, default_value_t = Format::Jsonl)]
+    format: Format,
+
+    /// Write to this file, which appears only when it is whole
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// Replace the output if it exists
+    #[arg(long)]
+    force: bool,
+
+    /// In CSV, put no `'` before a cell that a spreadsheet would run as a formula
+    #[arg(long)]
+    raw_cells: bool,
+
+    #[command(flatten)]
+    selecting: Selecting,
+
+    #[command(flatten)]
+    reading: Reading,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Format {
+    /// One JSON object for each key, on a line of its own; loses nothing
+    #[value(alias = "ndjson")]
+    Jsonl,
+    /// The same objects in one array
+    Json,
+    /// One object of names and values for each database, as redis-rdb-tools and librdb print
+    NestedJson,
+    /// A row for each element
+    Csv,
+    /// The names alone
+    Keys,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  rdbkit export dump.rdb > keys.jsonl
+  rdbkit export dump.rdb --db 0 --type hash --key 'user:*' --format csv -o users.csv
+  rdbkit export dump.rdb.gz --min-size 10MB --format keys";
+
+pub(super) fn run(args: &Args) -> Result<Status> {
+    let progress = Progress::new(args.output.is_some() || !std::io::stdout().is_terminal());
+    let (source, selection) = (args.reading.open(&args.source, &progress)?, args.selecting.selection(&args.reading));
+    let mut output = create_output(args.output.as_deref(), args.force, &Inputs::of([&source]))?;
+    let csv = Csv { raw_cells: args.raw_cells, for_a_terminal: output.is_terminal() };
+    let out = &mut output.out();
+    let (summary, left_out) = match args.format {
+        Format::Jsonl => sink::export(&source, &selection, &Json(Layout::Lines), out),
+        Format::Json => sink::export(&source, &selection, &Json(Layout::Array), out),
+        Format::NestedJson => sink::export(&source, &selection, &Json(Layout::Nested), out),
+        Format::Csv => sink::export(&source, &selection, &csv, out),
+        Format::Keys => sink::export(&source, &selection, &Keys, out),
+    }?;
+    output.finish()?;
+    drop(progress);
+    terminal::warnings(&summary.warnings);
+    if !left_out.is_empty() {
+        terminal::note(format_args!("this format has no place for what follows; jsonl has\n{left_out}"));
+    }
+    Ok(Status::Fine)
+}

@@ -1,0 +1,62 @@
+//! `rdbkit generate`: man pages, completions and reference tables, all from the definitions in the code.
+
+use std::fmt::Write;
+use std::path::PathBuf;
+
+use clap::CommandFactory;
+use clap_complete::Shell;
+
+use super::{Cli, Status};
+use crate::diagnostics::{Code, Error, Result};
+use crate::sink::atomic::Output;
+
+/// Print shell completions, or write the man pages
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    #[command(subcommand)]
+    what: What,
+}
+
+#[derive(clap::Subcommand)]
+enum What {
+    /// Print the completions for a shell
+    Completions {
+        #[arg(ignore_case = true)]
+        shell: Shell,
+    },
+    /// Write a man page for each command into a folder
+    Man { folder: PathBuf },
+    /// Print the finding codes with their causes and cures, as Markdown
+    Findings,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  rdbkit generate completions bash > ~/.local/share/bash-completion/completions/rdbkit
+  rdbkit generate man ~/.local/share/man/man1";
+
+pub(super) fn run(args: &Args) -> Result<Status> {
+    let mut text = Vec::new();
+    match &args.what {
+        What::Completions { shell } => clap_complete::generate(*shell, &mut Cli::command(), "rdbkit", &mut text),
+        What::Man { folder } => std::fs::create_dir_all(folder)
+            .and_then(|()| clap_mangen::generate_to(Cli::command(), folder))
+            .map_err(Error::io("write to", folder))?,
+        What::Findings => text = findings().into_bytes(),
+    }
+    Output::stdout()?.out().write(&text).map(|()| Status::Fine)
+}
+
+fn findings() -> String {
+    let mut page = "# Finding codes\n\n\
+        Every finding has one of these codes. They are stable, and later releases add to them. A finding of severity \
+        `error` changes the verdict and the exit status; a `warning` does not. `rdbkit generate findings` prints this \
+        page.\n\n| Code | Cause | Next step |\n|---|---|---|\n"
+        .to_owned();
+    for code in Code::ALL {
+        let status = if code.is_beyond_us() { " Status 2." } else { "" };
+        let _ = writeln!(page, "| `{code}` | {}{status} | {} |", code.cause(), code.cure());
+    }
+    page
+}

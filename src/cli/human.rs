@@ -1,0 +1,36 @@
+//! Sizes, times and durations as people read them.
+
+use jiff::Timestamp;
+
+use crate::diagnostics::count;
+
+pub(super) fn size(bytes: u64) -> String {
+    let (mut scaled, mut unit) = (bytes as f64, None);
+    for larger in ["KiB", "MiB", "GiB", "TiB"] {
+        if scaled >= 1024.0 {
+            (scaled, unit) = (scaled / 1024.0, Some(larger));
+        }
+    }
+    unit.map_or_else(|| count(bytes, "byte"), |unit| format!("{scaled:.1} {unit}"))
+}
+
+/// A time beyond the year 9999 is given as its number.
+pub(super) fn time(unix_ms: i64) -> String {
+    match Timestamp::from_millisecond(unix_ms) {
+        Ok(time) => time.strftime("%Y-%m-%d %H:%M:%S UTC").to_string(),
+        Err(_) => format!("{unix_ms} ms after 1970"),
+    }
+}
+
+/// In the largest unit of which there are at least two.
+pub(super) fn duration(milliseconds: u64) -> String {
+    let seconds = milliseconds / 1000;
+    let units = [(31_557_600, "year"), (86_400, "day"), (3600, "hour"), (60, "minute")];
+    let (length, unit) = units.into_iter().find(|(length, _)| seconds >= 2 * length).unwrap_or((1, "second"));
+    count(seconds / length, unit)
+}
+
+pub(super) fn time_with_age(unix_ms: i64, now_ms: i64) -> String {
+    let (time, apart) = (time(unix_ms), duration(unix_ms.abs_diff(now_ms)));
+    if unix_ms <= now_ms { format!("{time} ({apart} ago)") } else { format!("{time} (in {apart})") }
+}

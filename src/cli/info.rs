@@ -1,0 +1,172 @@
+//! `rdbkit info`
+
+use std::fmt::Write;
+use std::path::PathBuf;
+
+use serde_json::{Map, Value, json};
+
+use super::options::{Reading, Selecting};
+use super::terminal::{self, LABEL, Progress};
+use super::{Status, human};
+use crate::diagnostics::{Result, count, printable_path};
+use crate::info::{self, Info, Keys};
+use crate::model::Server;
+use crate::rdb::read::Checksum;
+use crate::source::Source;
+
+/// The text is one screen; the JSON has everything.
+const SHOWN: usize = 12;
+
+/// What is this? Format, writer, age, keys, modules, functions, and the servers that can load it
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    /// A dump, log, manifest or folder; `-` is standard input
+    pub(super) source: PathBuf,
+
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    selecting: Selecting,
+
+    #[command(flatten)]
+    reading: Reading,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  rdbkit info dump.rdb
+  rdbkit info /var/lib/redis --json
+  rdbkit info dump.rdb --key 'session:*'";
+
+pub(super) fn run(args: &Args) -> Result<Status> {
+    let (progress, now_ms) = (Progress::new(true), args.reading.now_ms());
+    let source = args.reading.open(&args.source, &progress)?;
+    let info = info::info(&source, &args.selecting.selection(&args.reading), now_ms)?;
+    drop(progress);
+    terminal::warnings(&info.summary.warnings);
+    match args.json {
+        true => terminal::print_json(&as_json(&source, &info)),
+        false => terminal::print(&as_text(&source, &info, now_ms)),
+    }?;
+    Ok(Status::Fine)
+}
+
+fn as_text(source: &Source, info: &Info, now_ms: i64) -> String {
+    let (contents, total, mut text) = (&info.contents, info.total(), String::new());
+    let mut row = |label: &str, value: String| {
+        if !value.is_empty() {
+            let _ = writeln!(text, "{LABEL}{label:<11}{LABEL:#} {value}");
+        }
+    };
+    let wrappers = info.summary.wrappers.iter().map(ToString::to_string);
+    let about: Vec<_> = source.size().map(human::size).into_iter().chain(wrappers).collect();
+    let about = if about.is_empty() { String::new() } else { format!(" ({})", about.join(", ")) };
+    row("Source", format!("{}{about}", printable_path(source.path())));
+    row("Format", format_of(info));
+    if let Some((name, version)) = info.writer() {
+        row("Written by", format!("{name} {}", version.unwrap_or_default()).trim_end().to_owned());
+    }
+    if let Some(seconds) = info.aux_number("ctime") {
+        row("Written at", human::time_with_age(seconds.saturating_mul(1000), now_ms));
+    }
+    row("Used memory", info.aux_number("used-mem").map(|bytes| human::size(bytes as u64)).unwrap_or_default());
+    row("Keys", keys_by_type(&total));
+    for (db, keys) in contents.databases.iter().take(SHOWN) {
+        row(&format!("  db {db}"), if contents.databases.len() > 1 { keys_by_type(keys) } else { "all".to_owned() });
+    }
+    if contents.databases.len() > SHOWN {
+        row("", format!("and {} more", count((contents.databases.len() - SHOWN) as u64, "database")));
+    }
+    row("Expiries", expiries(&total));
+    row("Modules", listed(contents.modules.iter().map(|(name, keys)| format!("{name} ({})", count(*keys, "key")))));
+    row("Functions", listed(contents.functions.iter().cloned()));
+    row("Also", listed(contents.extras.iter().map(|(kind, number)| format!("{kind} ({})", count(*number, "")))));
+    row("Loads in", loads_in(info));
+    text
+}
+
+fn format_of(info: &Info) -> String {
+    let Some((version, checksum)) = info.summary.dump else { return String::new() };
+    let checksum = if checksum == Checksum::Valid { "checksum verified" } else { "no checksum" };
+    format!("RDB dump, version {} ({version}), {checksum}", version.0)
+}
+
+fn keys_by_type(keys: &Keys) -> String {
+    let types: Vec<_> = keys.by_type().map(|(kind, number)| format!("{} {kind}", count(number, ""))).collect();
+    if types.is_empty() { "0".to_owned() } else { format!("{}: {}", count(keys.count(), ""), types.join(", ")) }
+}
+
+fn expiries(keys: &Keys) -> String {
+    let mut parts = Vec::new();
+    match keys.expiry_span_ms.map(|(first, last)| (human::time(first), human::time(last))) {
+        Some((first, last)) if first == last => parts.push(format!("{}, at {first}", count(keys.expiring, "key"))),
+        Some((first, last)) => parts.push(format!("{}, from {first} to {last}", count(keys.expiring, "key"))),
+        None => {}
+    }
+    if keys.expired > 0 {
+        parts.push(format!("{} expired by now", count(keys.expired, "")));
+    }
+    if keys.with_expiring_elements > 0 {
+        parts.push(format!("{} with expiring fields or members", count(keys.with_expiring_elements, "key")));
+    }
+    if parts.is_empty() { "none".to_owned() } else { parts.join("; ") }
+}
+
+fn listed(items: impl ExactSizeIterator<Item = String>) -> String {
+    let more = items.len().saturating_sub(SHOWN);
+    items.take(SHOWN).chain((more > 0).then(|| format!("and {more} more"))).collect::<Vec<_>>().join(", ")
+}
+
+/// Neighbouring releases are joined: "Redis 7.4 to 8.6, Redis 8.12".
+fn loads_in(info: &Info) -> String {
+    let loads = |server: &Server| info.obstacle(*server).is_none();
+    let spans =
+        Server::ALL.chunk_by(|a, b| a.family == b.family && loads(a) == loads(b)).filter(|span| loads(&span[0]));
+    let spans: Vec<_> = spans
+        .map(|span| match span {
+            [first, .., last] => format!("{first} to {}.{}", last.release.0, last.release.1),
+            _ => span[0].to_string(),
+        })
+        .collect();
+    match (spans.is_empty(), info.contents.modules.is_empty()) {
+        (true, _) => "no release of Redis or Valkey".to_owned(),
+        (false, true) => spans.join(", "),
+        (false, false) => format!("{}, with the modules above", spans.join(", ")),
+    }
+}
+
+fn as_json(source: &Source, info: &Info) -> Value {
+    let (contents, total, writer) = (&info.contents, info.total(), info.writer());
+    let types =
+        |keys: &Keys| keys.by_type().map(|(kind, count)| (kind.name().to_owned(), count.into())).collect::<Map<_, _>>();
+    let databases = contents.databases.iter();
+    let (loads, refuses): (Vec<Server>, _) = Server::ALL.iter().partition(|server| info.obstacle(**server).is_none());
+    json!({
+        "path": source.path().to_string_lossy(),
+        "kind": "rdb",
+        "size_bytes": source.size(),
+        "wrappers": info.summary.wrappers.iter().map(ToString::to_string).collect::<Vec<_>>(),
+        "rdb_version": info.summary.dump.map(|(version, _)| version.0),
+        "checksum": info.summary.dump.map(|(_, checksum)| checksum.name()),
+        "writer": writer.map(|(name, _)| name),
+        "writer_version": writer.and_then(|(_, version)| version),
+        "written_at_ms": info.aux_number("ctime").map(|seconds| seconds.saturating_mul(1000)),
+        "aux": contents.aux,
+        "keys": total.count(),
+        "types": types(&total),
+        "expiring_keys": total.expiring,
+        "expired_keys": total.expired,
+        "earliest_expiry_ms": total.expiry_span_ms.map(|span| span.0),
+        "latest_expiry_ms": total.expiry_span_ms.map(|span| span.1),
+        "databases": databases
+            .map(|(db, keys)| json!({"db": db, "keys": keys.count(), "expiring_keys": keys.expiring, "types": types(keys)}))
+            .collect::<Vec<_>>(),
+        "modules": contents.modules.iter().map(|(name, keys)| json!({"name": name, "keys": keys})).collect::<Vec<_>>(),
+        "functions": contents.functions,
+        "loads_in": loads.into_iter().map(Server::id).collect::<Vec<_>>(),
+        "does_not_load_in": refuses.into_iter().map(|server| (server.id(), info.obstacle(server).into())).collect::<Map<_, _>>(),
+    })
+}

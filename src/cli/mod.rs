@@ -1,0 +1,95 @@
+//! The command line: one file for each subcommand, with its arguments and its printing.
+//!
+//! Only this layer prints, exits or reads the clock.
+
+mod check;
+mod export;
+mod generate;
+mod human;
+mod info;
+mod options;
+mod terminal;
+mod values;
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::diagnostics::{Error, ErrorKind, Result};
+
+/// Check, read and convert Redis and Valkey dumps and logs
+///
+/// A SOURCE is told by its content: an RDB dump, a single AOF, a manifest or its folder, or a server's data folder. Any
+/// file may be compressed with gzip, zstd or LZ4. `-` is standard input.
+#[derive(Parser)]
+#[command(name = "rdbkit", version, max_term_width = 110, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const AFTER_HELP: &str = "\
+Exit status:
+  0  fine
+  1  found something: damage, or a loss that was not allowed
+  2  could not run: usage, I/O, not a file of ours, or a format newer than we know
+
+Examples:
+  rdbkit check dump.rdb
+  rdbkit info /var/lib/redis
+  rdbkit export dump.rdb --key 'user:*'";
+
+#[derive(Subcommand)]
+enum Command {
+    Info(info::Args),
+    Check(check::Args),
+    Export(export::Args),
+    Generate(generate::Args),
+}
+
+/// From the best to the worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    Fine = 0,
+    FoundSomething = 1,
+    CouldNotRun = 2,
+}
+
+/// Runs the command that the process was given.
+pub fn main() -> ExitCode {
+    let status = match Cli::parse().command {
+        Command::Info(args) => finish(info::run(&args), &args.source),
+        Command::Check(args) => finish(check::run(&args), Path::new("SOURCE")),
+        Command::Export(args) => finish(export::run(&args), &args.source),
+        Command::Generate(args) => finish(generate::run(&args), Path::new("")),
+    };
+    ExitCode::from(status as u8)
+}
+
+/// `source` is the path that a suggested command should name.
+fn finish(outcome: Result<Status>, source: &Path) -> Status {
+    outcome.unwrap_or_else(|error| report(&error, source))
+}
+
+fn report(error: &Error, source: &Path) -> Status {
+    // The reader has had all that it wanted.
+    if error.is_broken_pipe() {
+        return Status::Fine;
+    }
+    match (error.kind(), error.finding()) {
+        (ErrorKind::Loss, _) => {
+            terminal::error(format_args!("going on would lose:\n{error}"));
+            terminal::next_step("add --allow-loss to go on without these");
+        }
+        (_, Some(finding)) => {
+            terminal::error(finding);
+            terminal::next_step(finding.next_step(source));
+        }
+        _ => terminal::error(error),
+    }
+    match error.kind() {
+        ErrorKind::Damaged | ErrorKind::Loss => Status::FoundSomething,
+        _ => Status::CouldNotRun,
+    }
+}

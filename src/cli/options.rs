@@ -1,0 +1,122 @@
+//! The options that several commands share, spelled the same in each.
+
+use std::ffi::OsString;
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+use regex::bytes::Regex;
+
+use super::terminal::{self, Progress};
+use super::values;
+use crate::diagnostics::Result;
+use crate::model::KeyType;
+use crate::rdb::read::Limits;
+use crate::sink::atomic::{self, Inputs, Output};
+use crate::source::{self, Selection, Source};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading")]
+pub(super) struct Reading {
+    /// The present, for ages and expiries [default: the real time]
+    ///
+    /// Unix seconds or milliseconds, RFC 3339, or `2026-12-21 05:00` in UTC.
+    #[arg(long, value_name = "TIME", value_parser = values::time)]
+    pub(super) now: Option<i64>,
+
+    /// Refuse a single string that is longer than this
+    #[arg(long, value_name = "SIZE", value_parser = values::size, default_value = "1GiB")]
+    max_string_size: u64,
+}
+
+impl Reading {
+    pub(super) fn now_ms(&self) -> i64 {
+        static STARTED_AT: std::sync::LazyLock<i64> =
+            std::sync::LazyLock::new(|| jiff::Timestamp::now().as_millisecond());
+        self.now.unwrap_or_else(|| *STARTED_AT)
+    }
+
+    pub(super) fn source_options(&self, progress: &Progress) -> source::Options {
+        let limits = Limits { max_string: self.max_string_size, ..Limits::default() };
+        source::Options { limits, progress: progress.counter() }
+    }
+
+    /// Also says which file was taken from a folder.
+    pub(super) fn open(&self, path: &Path, progress: &Progress) -> Result<Source> {
+        if path == Path::new("-") && std::io::IsTerminal::is_terminal(&std::io::stdin()) {
+            terminal::note("reading standard input");
+        }
+        let source = Source::open_with(path, self.source_options(progress))?;
+        source.choice.iter().for_each(terminal::note);
+        progress.set_total(source.size());
+        Ok(source)
+    }
+}
+
+/// Repeats of one option are alternatives; different options narrow.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Selecting keys (repeats of an option are alternatives; different options narrow)", about = None, long_about = None)]
+pub(super) struct Selecting {
+    /// Keys in this database
+    #[arg(long, value_name = "N", value_delimiter = ',')]
+    db: Vec<u32>,
+
+    /// Keys that match this pattern, as in KEYS
+    #[arg(long, value_name = "GLOB", allow_hyphen_values = true)]
+    key: Vec<OsString>,
+
+    /// Keys in which this regular expression matches
+    #[arg(long, value_name = "RE", allow_hyphen_values = true)]
+    regex: Vec<Regex>,
+
+    /// Not the keys that match this pattern
+    #[arg(long, value_name = "GLOB", allow_hyphen_values = true)]
+    exclude: Vec<OsString>,
+
+    /// Keys of this type: string, list, set, zset, hash, stream, array, module, ...
+    #[arg(long = "type", value_name = "T", value_parser = values::key_type, value_delimiter = ',')]
+    types: Vec<KeyType>,
+
+    /// Keys in these cluster slots
+    #[arg(long, value_name = "A-B", value_parser = values::slots, value_delimiter = ',')]
+    slot: Vec<RangeInclusive<u16>>,
+
+    /// Keys whose value takes at least this much in a dump, uncompressed
+    #[arg(long, value_name = "SIZE", value_parser = values::size)]
+    min_size: Option<u64>,
+
+    /// Leave out the keys, fields and members that have expired by --now
+    #[arg(long)]
+    drop_expired: bool,
+}
+
+impl Selecting {
+    pub(super) fn selection(&self, reading: &Reading) -> Selection {
+        let patterns = |patterns: &[OsString]| patterns.iter().map(|glob| glob.as_encoded_bytes().to_vec()).collect();
+        Selection {
+            dbs: self.db.clone(),
+            globs: patterns(&self.key),
+            regexes: self.regex.clone(),
+            excluded: patterns(&self.exclude),
+            types: self.types.clone(),
+            slots: self.slot.clone(),
+            min_size: self.min_size.unwrap_or(0),
+            live_at_ms: self.drop_expired.then(|| reading.now_ms()),
+        }
+    }
+}
+
+/// Standard output where there is no `path`.
+pub(super) fn create_output(path: Option<&Path>, force: bool, inputs: &Inputs) -> Result<Output> {
+    let Some(path) = path else { return Output::stdout() };
+    clean_up_on_signals();
+    Output::create(path, force, inputs)
+}
+
+/// Has SIGINT, SIGTERM and SIGHUP remove unfinished outputs before they end the process.
+pub(super) fn clean_up_on_signals() {
+    // This fails where it was done before, or where the signals are ignored, as under `nohup`.
+    let _ = ctrlc::try_set_handler(|| {
+        atomic::remove_unfinished();
+        std::process::exit(130);
+    });
+}

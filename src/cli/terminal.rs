@@ -1,0 +1,109 @@
+//! Printing: data on stdout, all else on stderr, and colour and progress only on a terminal.
+
+use std::fmt::Display;
+use std::io::{IsTerminal, Write};
+use std::path::Path;
+use std::sync::Arc;
+
+use anstyle::{AnsiColor, Style};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use crate::diagnostics::{Error, Finding, Result};
+use crate::sink::text::push_document;
+
+pub(super) const GOOD: Style = AnsiColor::Green.on_default().bold();
+pub(super) const BAD: Style = AnsiColor::Red.on_default().bold();
+pub(super) const DOUBTFUL: Style = AnsiColor::Yellow.on_default().bold();
+pub(super) const LABEL: Style = Style::new().bold();
+
+/// Styles in `text` are stripped unless stdout is a terminal.
+pub(super) fn print(text: &str) -> Result<()> {
+    let mut stdout = anstream::stdout().lock();
+    stdout
+        .write_all(text.as_bytes())
+        .and_then(|()| stdout.flush())
+        .map_err(Error::io("write", Path::new("standard output")))
+}
+
+/// One line.
+pub(super) fn print_json(document: &serde_json::Value) -> Result<()> {
+    let mut line = Vec::new();
+    push_document(&mut line, document);
+    line.push(b'\n');
+    print(&String::from_utf8_lossy(&line))
+}
+
+fn tell(style: Style, label: &str, message: impl Display) {
+    // With stderr gone there is nobody left to tell.
+    let _ = writeln!(anstream::stderr(), "{style}{label}{style:#} {message}");
+}
+
+pub(super) fn error(message: impl Display) {
+    tell(BAD, "error:", message);
+}
+
+pub(super) fn warning(message: impl Display) {
+    tell(DOUBTFUL, "warning:", message);
+}
+
+pub(super) fn warnings(findings: &[Finding]) {
+    findings.iter().for_each(warning);
+}
+
+pub(super) fn note(message: impl Display) {
+    tell(LABEL, "note:", message);
+}
+
+pub(super) fn next_step(message: impl Display) {
+    tell(LABEL, " next:", message);
+}
+
+/// A bar of the bytes read, which is gone when this is dropped.
+pub(super) struct Progress(ProgressBar);
+
+impl Progress {
+    /// Draws nothing unless stderr is a terminal and `wanted` holds.
+    pub(super) fn new(wanted: bool) -> Progress {
+        let is_shown = wanted && std::io::stderr().is_terminal();
+        Progress(if is_shown {
+            ProgressBar::no_length().with_finish(ProgressFinish::AndClear)
+        } else {
+            ProgressBar::hidden()
+        })
+        .styled("{spinner} {bytes} {bytes_per_sec}")
+    }
+
+    fn styled(self, template: &str) -> Progress {
+        self.set_template(template);
+        self
+    }
+
+    fn set_template(&self, template: &str) {
+        self.0.set_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()));
+    }
+
+    pub(super) fn counter(&self) -> Option<Arc<dyn Fn(u64) + Send + Sync>> {
+        let bar = self.0.clone();
+        // Opening a source reads a little, and must not draw over what is printed about it.
+        (!bar.is_hidden()).then(|| {
+            Arc::new(move |bytes| {
+                if bytes > 64 << 10 {
+                    bar.inc(bytes)
+                }
+            }) as _
+        })
+    }
+
+    pub(super) fn set_total(&self, bytes: Option<u64>) {
+        if let Some(bytes) = bytes {
+            self.set_template("{wide_bar} {bytes}/{total_bytes} {bytes_per_sec} {eta}");
+            self.0.update(|state| state.set_len(bytes));
+        }
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.0.finish_and_clear();
+    }
+}

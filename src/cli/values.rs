@@ -1,0 +1,95 @@
+//! Option values as people type them, in any letter case. An ambiguous one is refused.
+
+use std::ops::RangeInclusive;
+
+use jiff::Timestamp;
+use jiff::civil::DateTime;
+use jiff::tz::TimeZone;
+
+use crate::encoding::slot::SLOTS;
+use crate::model::KeyType;
+
+/// To Unix milliseconds. A time with no zone is UTC, as in all that we print, so it means the same on every machine.
+pub(super) fn time(text: &str) -> Result<i64, String> {
+    let text = text.trim().to_uppercase();
+    if let Ok(number) = text.parse::<i64>() {
+        // Eight digits may be a date, and eleven are centuries away as seconds and in 1973 as milliseconds.
+        return match number {
+            0..10_000_000 | 100_000_000..10_000_000_000 => Ok(number * 1000),
+            100_000_000_000.. if !text.starts_with("20") || text.len() == 13 => Ok(number),
+            _ => Err("this number is ambiguous; write the time as 2026-12-21 05:00".to_owned()),
+        };
+    }
+    let text = text.strip_suffix("UTC").map_or(&*text, str::trim_end);
+    let in_utc = |_| text.parse::<DateTime>().and_then(|time| TimeZone::UTC.to_timestamp(time));
+    let time = text.parse::<Timestamp>().or_else(in_utc);
+    time.map(Timestamp::as_millisecond).map_err(|_| {
+        "expected Unix seconds or milliseconds, 2026-12-21T05:00:00+01:00, or 2026-12-21 05:00 (UTC)".to_owned()
+    })
+}
+
+/// To bytes. `MB` is a million and `MiB` 2^20; a bare `M` could be either.
+pub(super) fn size(text: &str) -> Result<u64, String> {
+    let text = text.trim().to_lowercase();
+    let (number, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len()));
+    let power = |letter: u8| b"kmgt".iter().position(|&known| known == letter).map(|index| index as i32 + 1);
+    let factor = match *unit.trim().as_bytes() {
+        [] | [b'b'] => Some(1.0),
+        [letter, b'b'] => power(letter).map(|power| 1000f64.powi(power)),
+        [letter, b'i'] | [letter, b'i', b'b'] => power(letter).map(|power| 1024f64.powi(power)),
+        [letter] if power(letter).is_some() => {
+            let letter = char::from(letter).to_ascii_uppercase();
+            return Err(format!("{letter} is ambiguous; write {number}{letter}B or {number}{letter}iB"));
+        }
+        _ => None,
+    };
+    let bytes = number.parse::<f64>().ok().zip(factor).map(|(number, factor)| (number * factor).round());
+    bytes
+        .filter(|bytes| *bytes < 1e18)
+        .map(|bytes| bytes as u64)
+        .ok_or("expected a size such as 4096, 10MB or 1.5GiB".to_owned())
+}
+
+pub(super) fn slots(text: &str) -> Result<RangeInclusive<u16>, String> {
+    let (first, last) = text.split_once('-').unwrap_or((text, text));
+    match (first.trim().parse(), last.trim().parse()) {
+        (Ok(first), Ok(last)) if first <= last && last < SLOTS => Ok(first..=last),
+        _ => Err(format!("expected a slot or a range such as 0-5460, up to {}", SLOTS - 1)),
+    }
+}
+
+pub(super) fn key_type(text: &str) -> Result<KeyType, String> {
+    let name = text.trim().to_lowercase();
+    let name = if matches!(&*name, "sortedset" | "sorted-set") { "zset" } else { &name };
+    KeyType::from_name(name).ok_or_else(|| format!("expected one of {}", KeyType::ALL.map(KeyType::name).join(", ")))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn one_moment_can_be_typed_in_many_ways() {
+        for text in [
+            "1797829200",
+            "1797829200000",
+            "2026-12-21 05:00",
+            "2026-12-21t05:00:00z",
+            "2026-12-21T06:00:00+01:00",
+            " 2026-12-21 05:00:00 UTC",
+        ] {
+            assert_eq!(time(text), Ok(1_797_829_200_000), "{text}");
+        }
+    }
+
+    #[test]
+    fn ambiguous_values_are_refused() {
+        assert!(["20261221", "202612210500", "17978292000", "12/01/2026", "-5"].iter().all(|text| time(text).is_err()));
+        assert!(["10M", "1,5GB", "MB", "-1"].iter().all(|text| size(text).is_err()));
+    }
+
+    #[test]
+    fn sizes_have_decimal_and_binary_units() {
+        assert_eq!(["12", "10mb", "1.5 GiB"].map(size), [Ok(12), Ok(10_000_000), Ok(3 << 29)]);
+    }
+}

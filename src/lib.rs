@@ -1,0 +1,42 @@
+//! Reads, checks and converts the files that Redis and Valkey persist to: RDB dumps and AOF logs.
+//!
+//! [`check()`] judges a source. [`Source::export`] writes its keys as JSON Lines.
+//!
+//! `docs/architecture.md` maps the layers. Each module below uses only those before it.
+
+mod diagnostics;
+
+mod encoding;
+
+mod model;
+
+mod io;
+
+mod resp;
+
+mod rdb;
+
+mod aof;
+
+mod source;
+
+mod sink;
+
+mod check;
+mod info;
+
+mod cli;
+
+pub use check::{Report, Verdict, check};
+#[doc(hidden)]
+pub use cli::main as run_command_line;
+pub use diagnostics::{Code, Error, ErrorKind, Finding, Result, Severity};
+pub use model::KeyType;
+pub use source::Source;
+
+/// The same cases on every run, and no files left behind.
+#[cfg(test)]
+fn seeded(cases: u32) -> proptest::test_runner::Config {
+    use proptest::test_runner::{Config, RngSeed};
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}

@@ -1,0 +1,168 @@
+//! Outputs that appear whole or not at all: written under a temporary name, synced, then renamed.
+
+use std::fs::{self, File, Metadata, Permissions};
+use std::io;
+use std::os::fd::AsFd;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use super::Out;
+use crate::diagnostics::{Error, Result, printable_path};
+use crate::source::Source;
+
+/// The temporary names in use, for [`remove_unfinished`].
+static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// For a signal handler that is about to end the process. No output can be started or finished afterwards.
+pub(crate) fn remove_unfinished() {
+    let unfinished = unfinished();
+    unfinished.iter().for_each(|path| remove(path));
+    std::mem::forget(unfinished);
+}
+
+fn remove(path: &Path) {
+    // Nothing more can be done where this fails.
+    let _ = if path.is_dir() { fs::remove_dir_all(path) } else { fs::remove_file(path) };
+}
+
+/// A temporary file or folder, removed unless it was renamed.
+pub(crate) struct Temporary(PathBuf);
+
+impl Temporary {
+    /// Has `make` create something under a new name beside `path`.
+    pub(crate) fn beside<T>(path: &Path, make: impl FnMut(&Path) -> io::Result<T>) -> Result<(T, Temporary)> {
+        let mut unfinished = unfinished();
+        let made = tempfile::Builder::new()
+            .prefix(".rdbkit-")
+            .suffix(".tmp")
+            .disable_cleanup(true)
+            .make_in(folder_of(path), make);
+        let (made, name) = made.map_err(|error| Error::io("create", path)(error.kind().into()))?.into_parts();
+        unfinished.push(name.to_path_buf());
+        Ok((made, Temporary(name.to_path_buf())))
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.0
+    }
+
+    /// Renames it, durably.
+    pub(crate) fn persist(self, path: &Path) -> Result<()> {
+        let no_signal = unfinished();
+        let renamed = fs::rename(&self.0, path);
+        drop(no_signal);
+        renamed.and_then(|()| sync_folder(folder_of(path))).map_err(Error::io("write", path))
+    }
+}
+
+impl Drop for Temporary {
+    fn drop(&mut self) {
+        let mut unfinished = unfinished();
+        remove(&self.0);
+        unfinished.retain(|path| *path != self.0);
+    }
+}
+
+pub(crate) fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+pub(crate) fn sync_folder(folder: &Path) -> io::Result<()> {
+    match File::open(folder).and_then(|folder| folder.sync_all()) {
+        // Some network file systems cannot sync a folder, and a drop folder cannot be opened.
+        Err(error) if matches!(error.kind(), io::ErrorKind::InvalidInput | io::ErrorKind::PermissionDenied) => Ok(()),
+        other => other,
+    }
+}
+
+/// The files that an output is made from. Dumps hold secrets, so it is never more readable than any of them.
+#[derive(Clone, Default)]
+pub(crate) struct Inputs {
+    files: Vec<Metadata>,
+    has_pipe: bool,
+}
+
+impl Inputs {
+    pub(crate) fn of<'a>(sources: impl IntoIterator<Item = &'a Source>) -> Inputs {
+        let mut inputs = Inputs::default();
+        for source in sources {
+            inputs.has_pipe |= source.parts.iter().any(|part| part.metadata.is_none());
+            inputs.files.extend(source.parts.iter().filter_map(|part| part.metadata.clone()));
+            inputs.files.extend(source.manifest.iter().filter_map(|(path, _)| path.metadata().ok()));
+        }
+        inputs
+    }
+
+    pub(crate) fn contains(&self, file: &Metadata) -> bool {
+        self.files.iter().any(|input| (input.dev(), input.ino()) == (file.dev(), file.ino()))
+    }
+
+    /// Creates `path`, which must not exist.
+    pub(crate) fn create(&self, path: &Path) -> io::Result<File> {
+        use std::os::unix::fs::OpenOptionsExt;
+        let shared = if self.has_pipe { 0 } else { self.files.iter().fold(0o066, |mode, input| mode & input.mode()) };
+        let file = File::options().read(true).write(true).create_new(true).mode(0o600 | shared).open(path)?;
+        let made = file.metadata()?;
+        // The group's rights were given to another group; ours gets only what everyone had.
+        if self.files.iter().any(|input| input.gid() != made.gid()) {
+            file.set_permissions(Permissions::from_mode(made.mode() & (0o606 | (shared & 0o006) << 3)))?;
+        }
+        Ok(file)
+    }
+}
+
+/// A file being written, or standard output. Dropping it leaves no trace of a file.
+pub(crate) struct Output {
+    path: PathBuf,
+    file: File,
+    temporary: Option<Temporary>,
+}
+
+impl Output {
+    /// Unbuffered: chunks are large already.
+    pub(crate) fn stdout() -> Result<Output> {
+        let path = PathBuf::from("standard output");
+        let file = io::stdout().as_fd().try_clone_to_owned().map_err(Error::io("write", &path))?.into();
+        Ok(Output { path, file, temporary: None })
+    }
+
+    /// `-` is standard output. An existing file is replaced only with `force`, and an input never.
+    pub(crate) fn create(path: &Path, force: bool, inputs: &Inputs) -> Result<Output> {
+        let refuse = |why: &str| Err(Error::usage(format!("{} {why}", printable_path(path))));
+        let path = match path.metadata() {
+            _ if path == Path::new("-") => return Output::stdout(),
+            Ok(existing) if existing.is_dir() => return refuse("is a folder; name a file to write"),
+            Ok(existing) if !existing.is_file() => {
+                let device = File::options().write(true).open(path).map_err(Error::io("open", path))?;
+                return Ok(Output { path: path.to_owned(), file: device, temporary: None });
+            }
+            Ok(existing) if inputs.contains(&existing) => return refuse("is also the input; write to another file"),
+            Ok(_) if !force => return refuse("exists; add --force to replace it"),
+            // Through a link, so that the link stays.
+            Ok(_) if path.is_symlink() => path.canonicalize().map_err(Error::io("open", path))?,
+            _ => path.to_owned(),
+        };
+        let (file, temporary) = Temporary::beside(&path, |name| inputs.create(name))?;
+        Ok(Output { path, file, temporary: Some(temporary) })
+    }
+
+    pub(crate) fn is_terminal(&self) -> bool {
+        io::IsTerminal::is_terminal(&self.file)
+    }
+
+    pub(crate) fn out(&mut self) -> Out<'_> {
+        Out { path: &self.path, writer: &mut self.file }
+    }
+
+    /// Gives the file its name.
+    pub(crate) fn finish(self) -> Result<()> {
+        let Some(temporary) = self.temporary else { return Ok(()) };
+        self.file.sync_all().map_err(Error::io("write", &self.path))?;
+        temporary.persist(&self.path)
+    }
+}

@@ -1,0 +1,34 @@
+//! The names of the keys, one to a line.
+
+use super::text::{has_controls, is_text, push_base64};
+use super::{Format, Out};
+use crate::diagnostics::{Fault, Losses, Result};
+use crate::rdb::read::Entry;
+
+pub(crate) struct Keys;
+
+impl Format for Keys {
+    type Chunk = Vec<u8>;
+    type State = ();
+
+    fn start(&self, _: &mut Out<'_>) -> Result<()> {
+        Ok(())
+    }
+
+    fn encode(&self, entry: Entry<'_>, lines: &mut Vec<u8>, _: &mut Losses) -> Result<(), Fault> {
+        let Entry::Key(record) = entry else { return Ok(()) };
+        if record.value.starts() {
+            // A name with a line end in it would pass for two.
+            match is_text(record.key) && !has_controls(record.key) {
+                true => lines.extend_from_slice(record.key),
+                false => push_base64(lines, record.key),
+            }
+            lines.push(b'\n');
+        }
+        record.value.walk(&mut ()).map(drop)
+    }
+
+    fn join(&self, lines: &mut Vec<u8>, (): &mut (), out: &mut Out<'_>) -> Result<()> {
+        out.drain(lines)
+    }
+}

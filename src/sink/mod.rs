@@ -1,0 +1,94 @@
+//! Records in, a file out.
+
+pub(crate) mod atomic;
+mod csv;
+mod json;
+mod json_value;
+mod keys;
+pub(crate) mod text;
+
+use std::io;
+use std::path::Path;
+
+pub(crate) use csv::Csv;
+pub(crate) use json::{Json, Layout};
+pub(crate) use keys::Keys;
+
+use crate::diagnostics::{Error, Fault, Losses, Result};
+use crate::rdb::read::{Entry, Extra};
+use crate::source::{Selection, Source, Summary};
+
+/// An output format. Entries are encoded into chunks on any thread; the chunks are then joined in order.
+pub(crate) trait Format: Sync {
+    /// What the entries of one batch become.
+    type Chunk: Default + Send;
+    /// What joining must remember from one chunk to the next.
+    type State: Send;
+
+    fn start(&self, out: &mut Out<'_>) -> Result<Self::State>;
+
+    fn encode(&self, entry: Entry<'_>, chunk: &mut Self::Chunk, losses: &mut Losses) -> Result<(), Fault>;
+
+    /// Writes `chunk`, and leaves it ready for another batch.
+    fn join(&self, chunk: &mut Self::Chunk, state: &mut Self::State, out: &mut Out<'_>) -> Result<()>;
+
+    fn finish(&self, _state: Self::State, _out: &mut Out<'_>) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// A writer whose errors name the file.
+pub(crate) struct Out<'a> {
+    pub(crate) path: &'a Path,
+    pub(crate) writer: &'a mut (dyn io::Write + Send),
+}
+
+impl Out<'_> {
+    pub(crate) fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        self.writer.write_all(bytes).map_err(Error::io("write", self.path))
+    }
+
+    /// Writes `bytes` and empties it, giving back what one huge value made it take.
+    pub(crate) fn drain(&mut self, bytes: &mut Vec<u8>) -> Result<()> {
+        self.write(bytes).map(|()| recycle(bytes))
+    }
+}
+
+fn recycle(bytes: &mut Vec<u8>) {
+    bytes.clear();
+    bytes.shrink_to(4 << 20);
+}
+
+fn note_left_out(extra: &Extra<'_>, losses: &mut Losses) {
+    if let Some((kind, which)) = extra.describe() {
+        losses.add(kind, || which);
+    }
+}
+
+/// Writes the selected entries of `source`. Also returns what the format has no place for.
+pub(crate) fn export<F: Format>(
+    source: &Source,
+    selection: &Selection,
+    format: &F,
+    out: &mut Out<'_>,
+) -> Result<(Summary, Losses)> {
+    let (mut state, mut losses, picks_keys) = (None, Losses::default(), selection.picks_keys());
+    let (summary, _) = source.scan(
+        selection,
+        |entry, (chunk, losses): &mut (F::Chunk, Losses)| match entry {
+            Entry::Extra { .. } if picks_keys => Ok(()),
+            entry => format.encode(entry, chunk, losses),
+        },
+        |(chunk, more)| {
+            losses.append(more);
+            // Started this late so that a source that cannot be read prints nothing at all.
+            let state = match &mut state {
+                Some(state) => state,
+                None => state.insert(format.start(out)?),
+            };
+            format.join(chunk, state, out)
+        },
+    )?;
+    format.finish(state.map_or_else(|| format.start(out), Ok)?, out)?;
+    Ok((summary, losses))
+}

@@ -1,0 +1,170 @@
+//! Byte strings as text: themselves where they are UTF-8 and do not start with `base64:`, else that and their base64.
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+
+use crate::encoding::Element;
+
+pub(crate) const BASE64_PREFIX: &[u8] = b"base64:";
+
+#[inline]
+pub(crate) fn is_text(bytes: &[u8]) -> bool {
+    !bytes.starts_with(BASE64_PREFIX) && simdutf8::basic::from_utf8(bytes).is_ok()
+}
+
+/// Whether UTF-8 text holds anything that a terminal would act on.
+pub(crate) fn has_controls(text: &[u8]) -> bool {
+    text.iter().any(u8::is_ascii_control) || has_high_controls(text)
+}
+
+fn has_high_controls(text: &[u8]) -> bool {
+    memchr::memchr_iter(0xc2, text).any(|index| text.get(index + 1).is_some_and(|&next| next < 0xa0))
+}
+
+pub(crate) fn to_text(bytes: &[u8]) -> String {
+    match str::from_utf8(bytes) {
+        Ok(text) if !bytes.starts_with(BASE64_PREFIX) => text.to_owned(),
+        _ => format!("base64:{}", STANDARD.encode(bytes)),
+    }
+}
+
+pub(crate) fn push_base64(out: &mut Vec<u8>, bytes: &[u8]) {
+    out.extend_from_slice(BASE64_PREFIX);
+    let start = out.len();
+    out.resize(start + bytes.len().div_ceil(3) * 4, 0);
+    // It fails only for want of the room that was just made.
+    let _ = STANDARD.encode_slice(bytes, &mut out[start..]);
+}
+
+#[inline(always)]
+pub(crate) fn push_int(out: &mut Vec<u8>, number: impl itoa::Integer) {
+    out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+}
+
+/// A JSON string. serde_json is not used here: it takes a `str`, and looks at one byte at a time.
+#[inline(always)]
+pub(crate) fn push_json(out: &mut Vec<u8>, element: Element<'_>) {
+    out.push(b'"');
+    match element {
+        Element::Int(number) => push_int(out, number),
+        Element::Bytes(bytes) if is_plain(bytes) && !bytes.starts_with(BASE64_PREFIX) => out.extend_from_slice(bytes),
+        Element::Bytes(bytes) => push_not_plain(out, bytes),
+    }
+    out.push(b'"');
+}
+
+/// A small document, with the controls that serde_json lets through escaped too.
+pub(crate) fn push_document(out: &mut Vec<u8>, document: &serde_json::Value) {
+    for character in document.to_string().chars() {
+        match character.is_control() {
+            true => out.extend_from_slice(&unicode_escape(character as u8)[..6]),
+            false => out.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes()),
+        }
+    }
+}
+
+/// Whether all is printable ASCII that JSON takes as it is. Lanes overlap, so that short strings need no loop.
+#[inline(always)]
+fn is_plain(bytes: &[u8]) -> bool {
+    let mut lanes = [b'a'; 16];
+    if let Some(last) = bytes.last_chunk() {
+        return bytes.as_chunks().0.iter().all(are_plain) && are_plain(last);
+    } else if let (Some(first), Some(last)) = (bytes.first_chunk::<8>(), bytes.last_chunk::<8>()) {
+        lanes[..8].copy_from_slice(first);
+        lanes[8..].copy_from_slice(last);
+    } else if let (Some(first), Some(last)) = (bytes.first_chunk::<4>(), bytes.last_chunk::<4>()) {
+        lanes[..4].copy_from_slice(first);
+        lanes[4..8].copy_from_slice(last);
+    } else {
+        return bytes.iter().all(|&byte| !needs_care(byte));
+    }
+    are_plain(&lanes)
+}
+
+#[inline(always)]
+fn are_plain(lanes: &[u8; 16]) -> bool {
+    lanes.iter().fold(0, |any, &byte| any | u8::from(needs_care(byte))) == 0
+}
+
+#[inline(always)]
+fn needs_care(byte: u8) -> bool {
+    (byte.wrapping_sub(b' ') >= 0x5f) | (byte == b'"') | (byte == b'\\')
+}
+
+#[inline(never)]
+fn push_not_plain(out: &mut Vec<u8>, bytes: &[u8]) {
+    if !is_text(bytes) {
+        return push_base64(out, bytes);
+    }
+    let mut rest = bytes;
+    // JSON would allow U+0080 to U+009F, but a terminal acts on them.
+    while let Some(index) = memchr::memchr_iter(0xc2, rest).find(|&index| rest[index + 1] < 0xa0) {
+        push_escaped(out, &rest[..index]);
+        out.extend_from_slice(&unicode_escape(rest[index + 1])[..6]);
+        rest = &rest[index + 2..];
+    }
+    push_escaped(out, rest);
+}
+
+/// Every byte stores all eight of its table entry and moves on by the entry's length, so there is no branch to miss.
+fn push_escaped(out: &mut Vec<u8>, text: &[u8]) {
+    let mut staged = [0; 1024 + 8];
+    for piece in text.chunks(128) {
+        let mut length = 0;
+        for &byte in piece {
+            let entry = &ESCAPES[usize::from(byte)];
+            staged[length % 1024..][..8].copy_from_slice(entry);
+            length += usize::from(entry[7]);
+        }
+        out.extend_from_slice(&staged[..length]);
+    }
+}
+
+/// What each byte becomes, with the length last.
+static ESCAPES: [[u8; 8]; 256] = {
+    let mut table = [[0; 8]; 256];
+    let mut index = 0;
+    while index < 256 {
+        table[index] = match index as u8 {
+            b'\n' => *b"\\n.....\x02",
+            b'\r' => *b"\\r.....\x02",
+            b'\t' => *b"\\t.....\x02",
+            byte @ (b'"' | b'\\') => [b'\\', byte, 0, 0, 0, 0, 0, 2],
+            byte @ (0..0x20 | 0x7f) => unicode_escape(byte),
+            byte => [byte, 0, 0, 0, 0, 0, 0, 1],
+        };
+        index += 1;
+    }
+    table
+};
+
+const fn unicode_escape(code: u8) -> [u8; 8] {
+    const HEX: &[u8; 16] = b"0123456789abcdef";
+    [b'\\', b'u', b'0', b'0', HEX[code as usize / 16], HEX[code as usize % 16], 0, 6]
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::seeded;
+
+    proptest! {
+        #![proptest_config(seeded(2000))]
+
+        #[test]
+        fn any_bytes_become_strict_json_with_no_controls(
+            bytes in prop_oneof![
+                any::<Vec<u8>>(),
+                "(base64:)?[a-z]{0,40}[\"\\\\\\x00\\x1b\\x7f\\u{9b}é]?[a-z]{0,40}".prop_map(String::into_bytes),
+                "[\\x00\"a]{0,300}".prop_map(String::into_bytes),
+            ]
+        ) {
+            let mut out = Vec::new();
+            push_json(&mut out, Element::Bytes(&bytes));
+            prop_assert_eq!(serde_json::from_slice::<String>(&out).unwrap(), to_text(&bytes));
+            prop_assert!(!has_controls(&out));
+        }
+    }
+}

@@ -1,0 +1,185 @@
+//! One file of a source, opened down to its content.
+
+use std::fmt;
+use std::fs::{File, Metadata};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::compression::{self, Codec};
+use super::sniff::{self, Content};
+use super::{Options, replication};
+use crate::aof::manifest::Role;
+use crate::diagnostics::{Code, Error, Finding, Result, printable_path};
+use crate::io::{FileError, Input};
+
+/// A pipe that gives less than this is kept in memory, so that it can be read again as a file can.
+const KEPT_FROM_A_PIPE: u64 = 4 << 20;
+/// More layers of compression than this are an attack, not a backup.
+const MAX_WRAPPERS: usize = 4;
+
+/// Something around the content.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Wrapper {
+    Compression(Codec),
+    ValkeyEnvelope(Codec),
+    Replication(replication::Framing),
+    ByteOrderMark,
+}
+
+pub(crate) struct Opened {
+    /// At the content's first byte.
+    pub(crate) input: Input,
+    pub(crate) content: Content,
+    /// The outermost first.
+    pub(crate) wrappers: Vec<Wrapper>,
+    /// What is wrong with the wrappers, or why the content cannot be read.
+    pub(crate) findings: Vec<Finding>,
+}
+
+pub(crate) struct Part {
+    path: PathBuf,
+    /// In the manifest, if there is one.
+    pub(crate) role: Option<Role>,
+    origin: Origin,
+    /// Of a regular file.
+    pub(crate) metadata: Option<Metadata>,
+    options: Options,
+    sniffed: Mutex<Option<Opened>>,
+}
+
+enum Origin {
+    File,
+    Memory(Vec<u8>),
+    Pipe(Mutex<Option<Box<dyn Read + Send>>>),
+}
+
+impl Part {
+    pub(crate) fn new(path: &Path, role: Option<Role>, options: &Options) -> Result<Part> {
+        let (origin, metadata) = if path == Path::new("-") {
+            (Origin::of_pipe(Box::new(io::stdin())), None)
+        } else {
+            match path.metadata().map_err(Error::io("open", path))? {
+                metadata if metadata.is_file() => (Ok(Origin::File), Some(metadata)),
+                _ => (File::open(path).and_then(|pipe| Origin::of_pipe(Box::new(pipe))), None),
+            }
+        };
+        let origin = origin.map_err(Error::io("read", path))?;
+        Ok(Part { path: path.to_owned(), role, origin, metadata, options: options.clone(), sniffed: Mutex::default() })
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub(crate) fn size(&self) -> Option<u64> {
+        match &self.origin {
+            Origin::Memory(bytes) => Some(bytes.len() as u64),
+            _ => self.metadata.as_ref().map(Metadata::len),
+        }
+    }
+
+    pub(crate) fn can_be_read_again(&self) -> bool {
+        !matches!(self.origin, Origin::Pipe(_))
+    }
+
+    /// Lets the next [`Self::open`] have `opened`, which has only been peeked at.
+    pub(crate) fn put_back(&self, opened: Opened) {
+        *self.sniffed.lock().unwrap_or_else(PoisonError::into_inner) = Some(opened);
+    }
+
+    pub(crate) fn open(&self) -> Result<Opened> {
+        let sniffed = self.sniffed.lock().unwrap_or_else(PoisonError::into_inner).take();
+        let mut opened = sniffed.map_or_else(|| unwrap(self.open_raw()?), Ok)?;
+        for finding in &mut opened.findings {
+            // A file that a manifest names is ours, so content that we do not know is damage there.
+            if self.role.is_some() && finding.code == Code::UnknownFormat {
+                finding.code = Code::BadSignature;
+            }
+        }
+        Ok(opened)
+    }
+
+    fn open_raw(&self) -> Result<Input> {
+        let (reader, size): (Box<dyn Read + Send>, _) = match &self.origin {
+            Origin::Memory(bytes) => return Ok(Input::from_bytes(&self.path, bytes.clone())),
+            Origin::File => {
+                let file = File::open(&self.path).map_err(Error::io("open", &self.path))?;
+                let size = file.metadata().map_err(Error::io("open", &self.path))?.len();
+                // What a live server appends from now on is left out, so that the reading ends.
+                (Box::new(file.take(size)), Some(size))
+            }
+            Origin::Pipe(pipe) => {
+                let pipe = pipe.lock().unwrap_or_else(PoisonError::into_inner).take();
+                let message = || format!("{} can be read only once; save it to a file", printable_path(&self.path));
+                (pipe.ok_or_else(|| Error::usage(message()))?, None)
+            }
+        };
+        Ok(Input::new(&self.path, Box::new(Watched { reader, options: self.options.clone() }), size))
+    }
+}
+
+impl Origin {
+    fn of_pipe(mut pipe: Box<dyn Read + Send>) -> io::Result<Origin> {
+        let mut start = Vec::new();
+        if (pipe.by_ref().take(KEPT_FROM_A_PIPE).read_to_end(&mut start)? as u64) < KEPT_FROM_A_PIPE {
+            return Ok(Origin::Memory(start));
+        }
+        Ok(Origin::Pipe(Mutex::new(Some(Box::new(io::Cursor::new(start).chain(pipe))))))
+    }
+}
+
+/// Reports progress, and marks errors as the file's own.
+struct Watched {
+    reader: Box<dyn Read + Send>,
+    options: Options,
+}
+
+impl Read for Watched {
+    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
+        let read = self.reader.read(into).map_err(|error| io::Error::new(error.kind(), FileError(error)))?;
+        self.options.progress.iter().for_each(|progress: &Arc<_>| progress(read as u64));
+        Ok(read)
+    }
+}
+
+/// Takes off wrappers until the content shows.
+fn unwrap(mut input: Input) -> Result<Opened> {
+    let (mut wrappers, mut findings, file) = (Vec::new(), Vec::new(), input.path().to_owned());
+    while wrappers.len() < MAX_WRAPPERS {
+        let start = input.peek(sniff::LENGTH)?;
+        wrappers.push(if let Some(codec) = Codec::of(&start) {
+            input = compression::decompress(input, codec)?;
+            Wrapper::Compression(codec)
+        } else if let Some(codec) = compression::envelope_codec(&start, &file)? {
+            input = compression::open_envelope(input, codec)?;
+            Wrapper::ValkeyEnvelope(codec)
+        } else if let Some(framing) = replication::Framing::strip(&mut input)? {
+            findings.push(replication::finding(&file, 0, "the dump is preceded by"));
+            Wrapper::Replication(framing)
+        } else if start.strip_prefix("\u{feff}".as_bytes()).is_some_and(|rest| sniff::content(rest, &file).is_ok()) {
+            let message = "the file starts with a byte-order mark: a text editor changed it";
+            findings.push(Finding::new(Code::TextEncoding, &file, message).at(input.offset()));
+            input.skip(3)?;
+            Wrapper::ByteOrderMark
+        } else {
+            break;
+        });
+    }
+    let content = sniff::content(&input.peek(sniff::LENGTH)?, &file).unwrap_or_else(|finding| {
+        findings.push(finding.at(input.offset()));
+        Content::Unreadable
+    });
+    Ok(Opened { input, content, wrappers, findings })
+}
+
+impl fmt::Display for Wrapper {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Wrapper::Compression(codec) => f.write_str(codec.name()),
+            Wrapper::ValkeyEnvelope(codec) => write!(f, "Valkey's {} envelope", codec.name()),
+            Wrapper::Replication(_) => f.write_str("replication stream"),
+            Wrapper::ByteOrderMark => f.write_str("byte-order mark"),
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! A path in, records out: finding the files, telling them by content, unwrapping them, and selecting keys.
+
+mod compression;
+mod dump;
+mod file;
+mod folder;
+mod replication;
+mod scan;
+mod selection;
+mod sniff;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub(crate) use dump::{AfterDump, read_dump};
+pub(crate) use file::{Opened, Part, Wrapper};
+pub(crate) use scan::Summary;
+pub(crate) use selection::Selection;
+pub(crate) use sniff::Content;
+
+use crate::aof::manifest::{Manifest, Role};
+use crate::diagnostics::{Finding, Result};
+use crate::rdb::read::Limits;
+
+/// How to read a source.
+#[derive(Clone, Default)]
+pub(crate) struct Options {
+    pub(crate) limits: Limits,
+    /// Is told the number of bytes of each read from a file.
+    pub(crate) progress: Option<Arc<dyn Fn(u64) + Send + Sync>>,
+}
+
+/// A dump or a log, in whichever form it came.
+pub struct Source {
+    path: PathBuf,
+    /// In the order that a server loads them.
+    pub(crate) parts: Vec<Part>,
+    pub(crate) manifest: Option<(PathBuf, Manifest)>,
+    /// What is wrong with the set of files, before any of them is read.
+    pub(crate) findings: Vec<Finding>,
+    /// What was taken, where a folder left a choice.
+    pub(crate) choice: Option<String>,
+    pub(crate) options: Options,
+}
+
+impl Source {
+    /// Opens a file, a manifest, a log's folder or a server's data folder; `-` is standard input.
+    ///
+    /// The format is told by the content. Nothing is ever written to a source.
+    pub fn open(path: impl AsRef<Path>) -> Result<Source> {
+        Source::open_with(path.as_ref(), Options::default())
+    }
+
+    pub(crate) fn open_with(path: &Path, options: Options) -> Result<Source> {
+        let mut source = Source {
+            path: path.to_owned(),
+            parts: Vec::new(),
+            manifest: None,
+            findings: Vec::new(),
+            choice: None,
+            options,
+        };
+        if path.is_dir() && path != Path::new("-") {
+            source.add_folder(path)?;
+        } else {
+            source.add_file(path)?;
+        }
+        Ok(source)
+    }
+
+    /// The path as it was given.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The bytes of all parts as they are stored, where that is known.
+    pub(crate) fn size(&self) -> Option<u64> {
+        self.parts.iter().map(Part::size).sum()
+    }
+
+    fn add_file(&mut self, path: &Path) -> Result<()> {
+        let part = Part::new(path, None, &self.options)?;
+        let opened = part.open()?;
+        // An empty file has no content to be told by.
+        let is_named_so = path.extension().is_some_and(|extension| extension == "manifest");
+        if opened.content == Content::Manifest || opened.content == Content::Empty && is_named_so {
+            return self.add_manifest(opened);
+        }
+        part.put_back(opened);
+        self.parts.push(part);
+        Ok(())
+    }
+
+    /// Whether `part` is allowed to have no bytes, as a log is before its first write.
+    pub(crate) fn may_be_empty(&self, part: &Part) -> bool {
+        part.role == Some(Role::Increment) || part.path().extension().is_some_and(|extension| extension == "aof")
+    }
+}

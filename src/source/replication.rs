@@ -1,0 +1,61 @@
+//! The framing that a dump has when it was captured from a replication link.
+//!
+//! ```text
+//! +FULLRESYNC id offset\r\n  \n\n  $EOF:mark\r\n  dump  mark      sent from memory; the mark is 40 hex digits
+//! +FULLRESYNC id offset\r\n  \n\n  $length\r\n    dump            sent from disk
+//! ```
+//!
+//! Any part before the dump may be missing, and commands may follow it.
+
+use std::path::Path;
+
+use super::sniff;
+use crate::diagnostics::{Code, Finding, Result};
+use crate::encoding::number::parse_unsigned;
+use crate::io::Input;
+
+pub(super) const MARK_LENGTH: usize = 40;
+
+/// A primary sends a newline each second while it saves, so this is room for 18 hours.
+const MAX_LEAD: usize = 64 << 10;
+
+/// What the framing says about the dump's end.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Framing {
+    Mark(Vec<u8>),
+    Length(u64),
+    Nothing,
+}
+
+impl Framing {
+    /// Moves `input` past the framing, if it has any and a dump follows it.
+    pub(super) fn strip(input: &mut Input) -> Result<Option<Framing>> {
+        if !matches!(input.peek(1)?[..], [b'\n' | b'+' | b'$']) {
+            return Ok(None);
+        }
+        let start = input.peek(MAX_LEAD)?;
+        let (mut framing, mut length) = (Framing::Nothing, 0);
+        for line in start.split_inclusive(|&byte| byte == b'\n') {
+            match line.trim_ascii_end() {
+                [] | [b'+', ..] => {}
+                [b'$', b'E', b'O', b'F', b':', mark @ ..] if is_mark(mark) => framing = Framing::Mark(mark.to_vec()),
+                [b'$', digits @ ..] => framing = parse_unsigned(digits).map_or(Framing::Nothing, Framing::Length),
+                _ => break,
+            }
+            length += line.len();
+        }
+        if !sniff::is_dump(&start[length..]) {
+            return Ok(None);
+        }
+        input.skip(length).map(|()| Some(framing))
+    }
+}
+
+pub(super) fn is_mark(bytes: &[u8]) -> bool {
+    bytes.len() == MARK_LENGTH && bytes.iter().all(u8::is_ascii_hexdigit)
+}
+
+pub(super) fn finding(file: &Path, offset: u64, position: &str) -> Finding {
+    let message = format!("{position} the framing of a replication stream");
+    Finding::new(Code::ReplicationFraming, file, message).at(offset).warning()
+}
