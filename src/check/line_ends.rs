@@ -45,8 +45,9 @@ pub(super) fn diagnose(part: &Part, version: Version, fault_at: u64) -> Result<O
             usize::MAX => is_whole,
             length => length > as_is.saturating_add(start.len().min(256) / 4),
         };
-        let is_too_rare =
-            counts.returns as u128 * counts.feeds as u128 >= u128::from(counts.bytes) * 20 * CONVINCING as u128;
+        // Lengths of 13 and 10 fill some dumps with CRs and LFs that never meet, in either order.
+        let is_too_rare = counts.reversed_pairs >= CONVINCING
+            && counts.returns as u128 * counts.feeds as u128 >= u128::from(counts.bytes) * 20 * CONVINCING as u128;
         let was_one =
             as_is < usize::MAX && near.any(|index| is_cured([&start[..index], b"\r", &start[index..]].concat()));
         (was_one || is_too_rare).then(|| format!("no CRLF is left, and it seems that each has become LF: {CAUSE}"))
@@ -62,6 +63,7 @@ struct Counts {
     returns: u64,
     feeds: u64,
     pairs: u64,
+    reversed_pairs: u64,
 }
 
 impl Counts {
@@ -75,6 +77,7 @@ impl Counts {
             counts.feeds += memchr::memchr_iter(b'\n', bytes).count() as u64;
             counts.pairs +=
                 memmem::find_iter(bytes, b"\r\n").count() as u64 + u64::from(after_return && bytes[0] == b'\n');
+            counts.reversed_pairs += memmem::find_iter(bytes, b"\n\r").count() as u64;
             after_return = bytes.ends_with(b"\r");
             if counts.pairs > 0 && counts.pairs < counts.feeds {
                 return None;

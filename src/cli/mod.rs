@@ -85,6 +85,10 @@ fn report(error: &Error, source: &Path) -> Status {
         (_, Some(finding)) => {
             terminal::error(finding);
             terminal::next_step(finding.next_step(source));
+            if error.kind() == ErrorKind::Damaged && finding.offset > Some(0) {
+                let source = crate::diagnostics::shell_word(source);
+                terminal::note(format_args!("`rdbkit check {source}` lists every fault, and looks for their cause"));
+            }
         }
         _ => terminal::error(error),
     }

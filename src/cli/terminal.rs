@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::{IsTerminal, Write};
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use anstyle::{AnsiColor, Style};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
@@ -15,6 +16,9 @@ pub(super) const GOOD: Style = AnsiColor::Green.on_default().bold();
 pub(super) const BAD: Style = AnsiColor::Red.on_default().bold();
 pub(super) const DOUBTFUL: Style = AnsiColor::Yellow.on_default().bold();
 pub(super) const LABEL: Style = Style::new().bold();
+
+/// Opening a source reads less than this, and must not draw over what is printed about it.
+const READ_IN_OPENING: u64 = 1 << 20;
 
 /// Styles in `text` are stripped unless stdout is a terminal.
 pub(super) fn print(text: &str) -> Result<()> {
@@ -83,12 +87,13 @@ impl Progress {
     }
 
     pub(super) fn counter(&self) -> Option<Arc<dyn Fn(u64) + Send + Sync>> {
-        let bar = self.0.clone();
-        // Opening a source reads a little, and must not draw over what is printed about it.
+        let (bar, total) = (self.0.clone(), AtomicU64::new(0));
         (!bar.is_hidden()).then(|| {
             Arc::new(move |bytes| {
-                if bytes > 64 << 10 {
-                    bar.inc(bytes)
+                let total = total.fetch_add(bytes, Ordering::Relaxed) + bytes;
+                if total > READ_IN_OPENING {
+                    // A second reading, to name a repeated key say, starts the bar again.
+                    bar.set_position(bar.length().map_or(total, |length| (total - 1) % length.max(1) + 1));
                 }
             }) as _
         })

@@ -49,7 +49,7 @@ impl Selection {
             return each(entry);
         }
         let value = record.value.live_at(self.live_at_ms);
-        if value.is_whole() && is_empty(value)? { Ok(()) } else { each(Entry::Key(&Record { value, ..*record })) }
+        if value.starts() && is_empty(value)? { Ok(()) } else { each(Entry::Key(&Record { value, ..*record })) }
     }
 
     fn has(&self, record: &Record<'_>) -> bool {

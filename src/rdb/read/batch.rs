@@ -4,11 +4,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::entry::{Entry, Extra, Record};
-use super::prefix;
 use super::run::Run;
 use super::string::Scratch;
 use super::template::Templates;
 use super::value::Value;
+use super::{prefix, zeros};
 use crate::diagnostics::{Fault, Finding, Result};
 use crate::encoding::Cursor;
 use crate::io::Block;
@@ -90,6 +90,7 @@ impl Batch {
                         let value = Value { encoding, body, run, templates: &self.templates, live_at_ms: None };
                         let record = Record { offset, db, key: key.bytes(&mut digits), meta, value };
                         let Err(fault) = each(Entry::Key(&record)) else { continue };
+                        let fault = zeros::behind(&fault, self.block.cursor()).unwrap_or(fault);
                         Finding::of(&fault, &self.file).in_key(db, record.key)
                     }
                     Err(fault) => Finding::of(&fault, &self.file),

@@ -5,7 +5,7 @@
 
 use super::string::Stored;
 use super::template::{self, Templates};
-use super::{module, stream_state};
+use super::{module, stream_state, zeros};
 use crate::diagnostics::{Fault, fault};
 use crate::encoding::{Cursor, roaring};
 use crate::rdb::format::{Encoding, slot_tag};
@@ -92,6 +92,7 @@ impl Skipper<'_> {
     #[inline(always)]
     pub(super) fn unit(&mut self, encoding: Encoding, cursor: &mut Cursor<'_>) -> Result<(), Fault> {
         use Encoding::*;
+        zeros::refuse_unit(encoding, cursor)?;
         match encoding {
             String
             | List

@@ -4,6 +4,7 @@
 //! decompressing anything. Any thread can then take a batch's [`Entry`]s and walk each [`Value`], which verifies it.
 
 mod batch;
+mod ending;
 mod entry;
 mod framer;
 mod layout;
@@ -16,8 +17,10 @@ mod string;
 mod template;
 mod value;
 mod walk;
+mod zeros;
 
 pub(crate) use batch::Batch;
+pub(crate) use ending::{Checksum, Ending};
 pub(crate) use entry::{Entry, Extra, Record, library_name};
-pub(crate) use framer::{Checksum, Ending, Framer, Limits};
+pub(crate) use framer::{Framer, Limits};
 pub(crate) use value::{Value, Walked};

@@ -8,11 +8,12 @@ use std::sync::Arc;
 use super::layout::Header;
 use super::stream::{self, Seen};
 use super::string::{Scratch, Stored};
-use super::value::Walked;
+use super::value::{Value, Walked};
 use crate::diagnostics::Fault;
 use crate::encoding::listpack::{self, Listpack};
 use crate::encoding::ziplist::{self, Ziplist};
 use crate::encoding::{Cursor, Element, Elements, lzf};
+use crate::model::Visitor;
 use crate::rdb::format::{Encoding, node};
 
 #[derive(Clone, Debug)]
@@ -26,9 +27,28 @@ pub(super) struct Run {
     pub(super) units: u64,
     pub(super) elements_before: u64,
     pub(super) stream: Seen,
+    /// Of the fields or members in earlier runs, with `i64::MAX` for "never".
+    pub(super) latest_expiry_before: i64,
 }
 
 impl Run {
+    /// With no units yet.
+    pub(super) fn first(head: Arc<[u8]>, record_offset: u64, encoding: Encoding, header: Header) -> Run {
+        let (stream, latest_expiry_before) = (Seen::default(), i64::MIN);
+        let (units_before, units, elements_before) = (0, 0, 0);
+        Run {
+            head,
+            record_offset,
+            encoding,
+            header,
+            units_before,
+            units,
+            elements_before,
+            stream,
+            latest_expiry_before,
+        }
+    }
+
     pub(super) fn is_last(&self) -> bool {
         self.units_before + self.units == self.header.units
     }
@@ -38,6 +58,7 @@ impl Run {
     /// Damage makes this give up: the thread that decodes the run will meet it too, and report it.
     pub(super) fn next(&self, body: Cursor<'_>) -> Run {
         let mut next = Run { units_before: self.units_before + self.units, units: 0, ..self.clone() };
+        next.latest_expiry_before = self.latest_expiry(body).unwrap_or(i64::MAX);
         let _ = match self.encoding {
             Encoding::Quicklist | Encoding::QuicklistOfZiplists => next.pass_list_nodes(body),
             encoding if encoding.stream_layout() > 0 => next.pass_stream_nodes(body),
@@ -47,6 +68,28 @@ impl Run {
             }
         };
         next
+    }
+
+    /// Of this run and those before it.
+    fn latest_expiry(&self, body: Cursor<'_>) -> Option<i64> {
+        struct Latest(i64);
+
+        impl Visitor for Latest {
+            fn member(&mut self, _: Element<'_>, expires_at_ms: Option<i64>) {
+                self.0 = self.0.max(expires_at_ms.unwrap_or(i64::MAX));
+            }
+
+            fn field(&mut self, field: Element<'_>, _: Element<'_>, expires_at_ms: Option<i64>) {
+                self.member(field, expires_at_ms);
+            }
+        }
+
+        if !self.encoding.has_expiring_elements() || self.latest_expiry_before == i64::MAX {
+            return None;
+        }
+        let (mut latest, templates) = (Latest(self.latest_expiry_before), &Default::default());
+        let value = Value { encoding: self.encoding, body, run: Some(self), templates, live_at_ms: None };
+        value.walk(&mut latest).ok().map(|_| latest.0)
     }
 
     fn pass_list_nodes(&mut self, mut nodes: Cursor<'_>) -> Result<(), Fault> {

@@ -35,10 +35,12 @@ impl Value<'_> {
         self.encoding.key_type()
     }
 
-    /// Whether this is a whole value, or the first run of one.
+    /// Whether this is a whole value, or the first run of one. Runs in which all has expired do not count.
     #[inline]
     pub(crate) fn starts(&self) -> bool {
-        self.run.is_none_or(|run| run.units_before == 0)
+        self.run.is_none_or(|run| {
+            run.units_before == 0 || self.live_at_ms.is_some_and(|now| run.latest_expiry_before < now)
+        })
     }
 
     /// Whether this is a whole value, or the last run of one.

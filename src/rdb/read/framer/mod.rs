@@ -1,16 +1,19 @@
 //! The serial part of reading a dump: cutting it into batches of whole records, and summing its checksum.
 
+mod faults;
+mod runs;
+
 use std::path::Path;
 use std::sync::Arc;
 
-use super::batch::{self, Batch, Frame, Kind};
+use super::batch::{Batch, Frame, Kind};
+use super::ending::{Checksum, Ending};
 use super::entry::Extra;
-use super::layout::{self, Header, Skipper};
-use super::prefix;
+use super::layout::{self, Skipper};
 use super::run::Run;
-use super::string::Scratch;
 use super::template::Templates;
-use crate::diagnostics::{Code, Fault, Finding, Result, count, fault};
+use super::{prefix, zeros};
+use crate::diagnostics::{Code, Fault, Result, fault};
 use crate::encoding::Cursor;
 use crate::encoding::crc64::Crc64;
 use crate::io::{Block, Input};
@@ -19,9 +22,6 @@ use crate::rdb::format::{Encoding, HEADER_LENGTH, opcode};
 
 /// A batch holds about this much once decompressed, so that what is made from it stays small too.
 const BATCH_CONTENT: u64 = 2 * Block::SIZE as u64;
-
-/// Fewer zeros than this, before or at a fault, may well be data.
-const ZEROED_BLOCK: u64 = 32;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Limits {
@@ -34,43 +34,6 @@ pub(crate) struct Limits {
 impl Default for Limits {
     fn default() -> Self {
         Limits { max_string: 1 << 30, whole_below: 0 }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Checksum {
-    /// The version has none, or the server was told not to compute it.
-    Absent,
-    Valid,
-    Mismatch {
-        stored: u64,
-        computed: u64,
-    },
-}
-
-impl Checksum {
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Checksum::Absent => "absent",
-            Checksum::Valid => "valid",
-            Checksum::Mismatch { .. } => "wrong",
-        }
-    }
-}
-
-/// How a dump ended.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Ending {
-    pub(crate) checksum: Checksum,
-    /// Just past the dump's last byte.
-    pub(crate) offset: u64,
-}
-
-impl Ending {
-    pub(crate) fn verify(self, file: &Path) -> Result<(), Finding> {
-        let Checksum::Mismatch { stored, computed } = self.checksum else { return Ok(()) };
-        let message = format!("the stored checksum is {stored:016x}, but the bytes sum to {computed:016x}");
-        Err(Finding::new(Code::ChecksumMismatch, file, message).at(self.offset - 8))
     }
 }
 
@@ -134,7 +97,7 @@ impl<'i> Framer<'i> {
         };
         self.input.take_back(&mut batch.block, used);
         self.sum(&batch.block);
-        let zeros = batch.block.bytes().iter().rev().take_while(|&&byte| byte == 0).count();
+        let zeros = zeros::at_end(batch.block.bytes());
         self.zeros_from = Some((self.input.offset() - zeros as u64).min(self.zeros_from_if(zeros == used)));
         (batch.version, batch.templates, batch.file) = (self.version, self.templates.clone(), self.file.clone());
         Ok(true)
@@ -174,6 +137,15 @@ impl<'i> Framer<'i> {
                 Err(fault) => break Some(fault),
             }
         };
+        // Zeros that reach into the last key have ruined it too, however well it frames.
+        if stop
+            .as_ref()
+            .is_some_and(|fault| fault.code == Code::ZeroedRange && fault.offset == start.offset() + used as u64)
+            && start.rest()[..used].ends_with(&[0])
+            && batch.frames.pop_if(|frame| matches!(frame.kind, Kind::Key(_))).is_some()
+        {
+            used = batch.frames.last().map_or(0, |frame| frame.end);
+        }
         if used > 0 {
             return Ok(used);
         }
@@ -245,135 +217,5 @@ impl<'i> Framer<'i> {
             }
         }
         Ok(Kind::Spent)
-    }
-
-    #[cold]
-    fn unknown_type(&self, byte: u8, at: u64) -> Fault {
-        let dragonfly = match byte {
-            30 => Some("JSON value"),
-            31 => Some("hash with expiring fields"),
-            32 => Some("set with expiring members"),
-            33..=37 => Some("probabilistic or tiered value"),
-            201 | 202 => Some("compressed block"),
-            200..=240 => Some("own record"),
-            _ => None,
-        };
-        let version = self.version;
-        match dragonfly {
-            Some(what) if self.is_dragonfly => {
-                fault!(UnsupportedFeature, at, "Dragonfly's {what} (byte {byte}) cannot be read, nor what follows it")
-            }
-            _ if byte == 6 && version == Version(8) => {
-                fault!(UnsupportedFeature, at, "only its module can read a value from a release candidate of Redis 4.0")
-            }
-            _ => fault!(UnknownType, at, "byte {byte} ({byte:#04x}) starts no record here in format {version}"),
-        }
-    }
-
-    /// The first run of the key at `cursor` and where its units start, if it is a value that can be cut.
-    fn open_value<'a>(&self, mut cursor: Cursor<'a>) -> Option<(Run, Cursor<'a>)> {
-        let start = cursor;
-        prefix::read(&mut cursor, self.version).ok()?;
-        let encoding = self.encodings[usize::from(cursor.u8().ok()?)]?;
-        cursor.string().ok()?;
-        let (head, record_offset) = (cursor.since(&start).into(), start.offset());
-        let header = Header::read(encoding, &mut cursor).ok().filter(|header| header.units > 1)?;
-        let stream = Default::default();
-        Some((
-            Run { head, record_offset, encoding, header, units_before: 0, units: 0, elements_before: 0, stream },
-            cursor,
-        ))
-    }
-
-    /// Takes as many units as a batch should hold. The last unit comes with the trailer, so no run is empty.
-    fn frame_run(
-        &mut self,
-        mut run: Run,
-        units: Cursor<'_>,
-        block_offset: u64,
-        into: &mut Option<(Run, u32, usize)>,
-    ) -> Result<usize, Fault> {
-        let least = if run.units_before == 0 { self.limits.whole_below } else { 0 };
-        let mut skipper = Skipper { templates: &self.templates, max_string: self.limits.max_string, size: 0 };
-        let mut end = units;
-        while !run.is_last() && skipper.size < BATCH_CONTENT.max(least) {
-            let (mut next, size) = (end, skipper.size);
-            let mut step = skipper.unit(run.encoding, &mut next);
-            if step.is_ok() && run.units_before + run.units + 1 == run.header.units {
-                step = layout::trailer(run.encoding, &mut next);
-            }
-            match step {
-                Ok(()) => (end, run.units) = (next, run.units + 1),
-                Err(fault) if run.units == 0 || size < least => return Err(fault),
-                Err(_) => break,
-            }
-        }
-        let body = Cursor::new(end.since(&units), units.offset());
-        self.open = (!run.is_last()).then(|| run.next(body));
-        *into = Some((run, self.db, (units.offset() - block_offset) as usize));
-        Ok((end.offset() - block_offset) as usize)
-    }
-
-    /// Lengthens `block` if `fault` says that its first record needs more bytes; else the fault is final.
-    fn read_more(&mut self, block: &mut Block, mut fault: Fault) -> Result<()> {
-        let remaining = self.input.remaining();
-        if fault.is_truncated() && remaining.is_none_or(|remaining| remaining >= fault.missing) {
-            if fault.missing > self.limits.max_string.max(Block::SIZE as u64) {
-                fault = layout::over_limit(fault.missing, fault.offset, self.limits.max_string);
-            } else {
-                // At least doubling keeps the retries over a record of many small parts linear.
-                let wanted = fault.missing.max(block.bytes().len() as u64);
-                if self.input.extend(block, wanted)? > 0 {
-                    return Ok(());
-                }
-            }
-        }
-        let finding = self.describe(&fault, block, self.input.offset() + remaining.unwrap_or(0));
-        Err(self.blame_zeros(finding, &fault, block)?.into())
-    }
-
-    /// Where zeros led to `fault`, they are the better diagnosis.
-    fn blame_zeros(&mut self, mut finding: Finding, fault: &Fault, block: &mut Block) -> Result<Finding> {
-        let at = if fault.is_truncated() { block.bytes().len() } else { (fault.offset - block.offset()) as usize };
-        let before = block.bytes()[..at].iter().rev().take_while(|&&byte| byte == 0).count() as u64;
-        let start = (block.offset() + at as u64 - before).min(self.zeros_from_if(before == at as u64));
-        self.input.take_back(block, at);
-        let more_follows = self.input.skip_zeros()?;
-        let zeros = self.input.offset() - start;
-        if fault.code == Code::ZeroedRange || zeros >= ZEROED_BLOCK && !(fault.is_truncated() && more_follows) {
-            let zeros = count(zeros, "zero byte");
-            (finding.code, finding.message) = match more_follows {
-                true => (Code::ZeroedRange, format!("{zeros} stand in place of records")),
-                false => (Code::ZeroFilledTail, format!("the file ends in {zeros}, in place of the rest of the dump")),
-            };
-            finding.offset = Some(start);
-        }
-        Ok(finding)
-    }
-
-    fn zeros_from_if(&self, reaches_back: bool) -> u64 {
-        self.zeros_from.filter(|_| reaches_back).unwrap_or(u64::MAX)
-    }
-
-    /// Adds the key to a fault of the record at the start of `block`, where its name can be read.
-    fn describe(&self, fault: &Fault, block: &Block, size: u64) -> Finding {
-        let mut finding = Finding::of(fault, &self.file);
-        let mut record = self.open.as_ref().map_or(block.cursor(), |run| Cursor::new(&run.head, run.record_offset));
-        if fault.is_truncated() {
-            finding.offset = Some(record.offset());
-            finding.message = match record.rest() {
-                [] => "the dump ends here, with no end mark".to_owned(),
-                [opcode::END, ..] => "the dump ends inside its checksum".to_owned(),
-                _ => format!("the file ends at offset {size}, inside the record that starts here"),
-            };
-        }
-        let mut after_prefix = record;
-        let is_key = prefix::read(&mut after_prefix, self.version)
-            .and_then(|_| after_prefix.peek())
-            .is_ok_and(|byte| self.encodings[usize::from(byte)].is_some());
-        match batch::head(&mut record, self.version, &mut Scratch::default()) {
-            Ok((_, key)) if is_key && fault.code != Code::ZeroedRange => finding.in_key(self.db, &key.to_vec()),
-            _ => finding,
-        }
     }
 }

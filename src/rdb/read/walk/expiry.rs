@@ -1,0 +1,41 @@
+//! The expiries of fields and members, in their three stored forms.
+
+use super::{Value, Walk, partner};
+use crate::diagnostics::{Fault, fault, quoted};
+use crate::encoding::listpack::Listpack;
+use crate::encoding::{Element, Elements};
+use crate::model::Visitor;
+use crate::rdb::format::MAX_ELEMENT_EXPIRY;
+
+impl<V: Visitor> Walk<'_, '_, V> {
+    pub(super) fn relative_expiry(&mut self) -> Result<Option<i64>, Fault> {
+        match (self.body.offset(), self.body.length()?) {
+            (_, 0) => Ok(None),
+            (at, after) => absolute_expiry(self.header.base_expiry.saturating_add_unsigned(after - 1), at),
+        }
+    }
+}
+
+pub(super) fn packed_expiry(rest: &mut Listpack<'_>) -> Result<Option<i64>, Fault> {
+    match (rest.position() as u64, partner(rest)?) {
+        (at, Element::Int(time)) => absolute_expiry(time, at),
+        (at, Element::Bytes(text)) => Err(fault!(BadExpiry, at, "an element expires at {}", quoted(text))),
+    }
+}
+
+/// Zero stands for "never".
+pub(super) fn absolute_expiry(time: i64, at: u64) -> Result<Option<i64>, Fault> {
+    match time {
+        0 => Ok(None),
+        1..=MAX_ELEMENT_EXPIRY => Ok(Some(time)),
+        _ => Err(bad_expiry(time, at)),
+    }
+}
+
+pub(super) fn bad_expiry(time: i64, at: u64) -> Fault {
+    fault!(BadExpiry, at, "an element expires at {time}, which is out of range")
+}
+
+pub(super) fn is_live(expiry: Option<i64>, value: &Value<'_>) -> bool {
+    expiry.zip(value.live_at_ms).is_none_or(|(expiry, now)| expiry >= now)
+}
