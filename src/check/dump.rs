@@ -61,7 +61,8 @@ pub(super) fn check(
         report.extend(ending.verify(file).err());
     }
     let first_error = report.findings()[listed_before..].iter().find(|finding| finding.is_error());
-    if let Some(offset) = first_error.filter(|finding| !finding.code.is_beyond_us()).and_then(|finding| finding.offset)
+    let has_a_cause = |code: Code| code.is_beyond_us() || matches!(code, Code::ZeroedRange | Code::ZeroFilledTail);
+    if let Some(offset) = first_error.filter(|finding| !has_a_cause(finding.code)).and_then(|finding| finding.offset)
         && let Some(cause) = line_ends::diagnose(part, version, offset)?
     {
         report.explain(listed_before, cause);

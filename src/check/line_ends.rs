@@ -28,7 +28,7 @@ pub(super) fn diagnose(part: &Part, version: Version, fault_at: u64) -> Result<O
     let base = input.offset();
     let Ok(start) = input.peek((fault_at + LOOK_AHEAD).min(MAX_TRIAL) as usize) else { return Ok(None) };
     let Some(counts) = Counts::of(&mut input) else { return Ok(None) };
-    let reach = |bytes: Vec<u8>| sound_length(bytes, version, part);
+    let reach = |bytes: Vec<u8>| sound_records(bytes, version, part);
     let fault_at = (fault_at.saturating_sub(base) as usize).min(start.len());
 
     let message = if counts.feeds > 0 && counts.pairs == counts.feeds {
@@ -43,7 +43,8 @@ pub(super) fn diagnose(part: &Part, version: Version, fault_at: u64) -> Result<O
         let (as_is, is_whole) = (reach(start.clone()), counts.bytes == start.len() as u64);
         let is_cured = |bytes: Vec<u8>| match reach(bytes) {
             usize::MAX => is_whole,
-            length => length > as_is.saturating_add(start.len().min(256) / 4),
+            // Any added byte may let one more record pass by chance.
+            records => records > as_is + 1,
         };
         // Lengths of 13 and 10 fill some dumps with CRs and LFs that never meet, in either order.
         let is_too_rare = counts.reversed_pairs >= CONVINCING
@@ -92,22 +93,19 @@ fn without_returns(bytes: &[u8]) -> Vec<u8> {
     (0..bytes.len()).filter(|&index| !is_added(index)).map(|index| bytes[index]).collect()
 }
 
-/// How far `bytes` reads as a dump before its first fault; `usize::MAX` if it is whole and its checksum holds.
-fn sound_length(bytes: Vec<u8>, version: Version, part: &Part) -> usize {
-    let length = bytes.len();
+/// How many records of `bytes` come before its first fault; `usize::MAX` if it is whole and its checksum holds.
+fn sound_records(bytes: Vec<u8>, version: Version, part: &Part) -> usize {
+    let (length, mut records) = (bytes.len() as u64, 0);
     let read = || {
         let (mut input, mut batch) = (Input::from_bytes(part.path(), bytes), Batch::default());
         let mut framer = Framer::new(&mut input, version, Limits::default())?;
         while framer.fill(&mut batch)? {
-            batch.for_each(|entry| entry.verify(), |finding| Err(finding.into()))?;
+            batch.for_each(|entry| entry.verify().map(|()| records += 1), |finding| Err(finding.into()))?;
         }
         Result::<_>::Ok(framer.ending())
     };
     match read() {
-        Ok(ending) if matches!(ending.checksum, Checksum::Mismatch { .. }) || ending.offset < length as u64 => {
-            ending.offset as usize
-        }
-        Ok(_) => usize::MAX,
-        Err(error) => error.finding().and_then(|finding| finding.offset).unwrap_or(0) as usize,
+        Ok(ending) if ending.offset == length && !matches!(ending.checksum, Checksum::Mismatch { .. }) => usize::MAX,
+        _ => records,
     }
 }

@@ -38,6 +38,15 @@ impl<F: FnMut(Element<'_>)> Visitor for Names<F> {
     }
 }
 
+/// Passes on the paths of a path hash.
+struct PathNames<F>(F);
+
+impl<F: FnMut(Element<'_>)> Visitor for PathNames<F> {
+    fn path(&mut self, path: Element<'_>) {
+        self.0(path);
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Members {
     state: RandomState,
@@ -58,7 +67,8 @@ impl Members {
                 true => self.walk_whole(value),
                 false => self.walk_run(value),
             },
-            KeyType::PathHash => walk_paths(value),
+            KeyType::PathHash if value.is_whole() => walk_paths(value),
+            KeyType::PathHash => walk_paths(value).and_then(|_| self.walk_run(value)),
             _ => value.walk(&mut ()),
         }
     }
@@ -101,16 +111,20 @@ impl Members {
 
     fn walk_run(&mut self, value: &Value<'_>) -> Result<Walked, Fault> {
         let (mut number, mut digits) = (value.elements_before(), itoa::Buffer::new());
-        let walked = value.walk(&mut Names(|name: Element<'_>| {
+        let note = |name: Element<'_>| {
             number += 1;
             self.sightings.add(0, name.bytes(&mut digits), number);
-        }));
+        };
+        let walked = match value.key_type() {
+            KeyType::PathHash => value.walk(&mut PathNames(note)),
+            _ => value.walk(&mut Names(note)),
+        };
         self.sightings.seal();
         walked
     }
 }
 
-/// Paths ascend, and the fields under each must differ.
+/// The paths must differ, and so must the fields under each.
 fn walk_paths(value: &Value<'_>) -> Result<Walked, Fault> {
     #[derive(Default)]
     struct Paths {
@@ -139,6 +153,7 @@ pub(super) fn noun(kind: KeyType) -> &'static str {
     match kind {
         KeyType::Set | KeyType::SortedSet => "member",
         KeyType::Array => "index",
+        KeyType::PathHash => "name",
         _ => "field",
     }
 }

@@ -116,8 +116,13 @@ impl Read for Frames {
                 Some(Frame::Lz4(frame)) => frame.into_inner().0,
                 _ => return Ok(0),
             };
-            if !packed.fill_buf()?.is_empty() {
+            let next = packed.fill_buf()?;
+            if !next.is_empty() {
                 self.frame = Some(match self.after {
+                    AfterAFrame::AnotherFrame if next.len() >= 4 && Codec::of(next).is_none() => {
+                        let message = format!("what follows the last whole {} frame is not one", self.codec.name());
+                        return Err(io::Error::new(io::ErrorKind::InvalidData, message));
+                    }
                     AfterAFrame::AnotherFrame => Frame::start(packed, self.codec)?,
                     AfterAFrame::PlainBytes => Frame::Plain(packed),
                 });

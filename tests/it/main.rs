@@ -4,4 +4,6 @@
 //! `cargo test -- --ignored`.
 
 mod fixtures;
+mod generated;
+mod reading;
 mod support;

@@ -1,0 +1,90 @@
+//! Each kind of damage to a log gets its own diagnosis, and the commands after it are still read.
+
+use serde_json::json;
+
+use super::{assert_says, codes, damage, dump, replaced, report};
+use crate::support::resp::{commands, encode};
+
+const COMMAND_LENGTH: usize = 31;
+
+fn writes(count: usize) -> Vec<u8> {
+    commands(&["SET k value"]).repeat(count)
+}
+
+#[test]
+fn zeros_after_whole_commands_are_a_tail_and_lose_no_command() {
+    for zeros in [1, 4096, 600_000] {
+        let found = report(&[writes(5), vec![0; zeros]].concat(), 1);
+        assert_eq!((codes(&found), &found["commands"]), (vec!["zero-filled-tail"], &json!(5)));
+        assert_eq!(found["findings"][0]["offset"], 5 * COMMAND_LENGTH);
+    }
+}
+
+#[test]
+fn zeros_that_start_anywhere_in_the_last_command_are_a_tail() {
+    for kept in 1..COMMAND_LENGTH {
+        damage(&[&writes(3)[..2 * COMMAND_LENGTH + kept], &[0; 100]].concat(), "zero-filled-tail");
+    }
+}
+
+#[test]
+fn a_zeroed_block_is_named_and_reading_goes_on() {
+    for lost in [10, 20_000] {
+        let mut log = writes(lost + 20);
+        log[10 * COMMAND_LENGTH..][..lost * COMMAND_LENGTH].fill(0);
+        let found = report(&log, 1);
+        assert_eq!((codes(&found), &found["commands"]), (vec!["zeroed-range"], &json!(20)));
+        assert_says(&found["findings"][0], &format!("go on at offset {}", (10 + lost) * COMMAND_LENGTH));
+    }
+}
+
+#[test]
+fn a_cut_is_placed_at_the_start_of_its_command() {
+    let long = encode([&b"SET"[..], b"k", &vec![b'x'; 900_000]]);
+    for tail in [&long[..1], &long[..10], &long[..700_000], b"#TS:17"] {
+        assert_eq!(damage(&[&writes(2), tail].concat(), "truncated")["offset"], 2 * COMMAND_LENGTH);
+    }
+}
+
+#[test]
+fn a_cut_exec_leaves_its_transaction_open_at_multi() {
+    let log = [writes(1), commands(&["MULTI", "DEL k", "EXEC"])].concat();
+    let found = report(&log[..log.len() - 4], 1);
+    assert_eq!(codes(&found), ["truncated", "open-transaction"]);
+    assert_eq!(found["findings"][1]["offset"], COMMAND_LENGTH);
+}
+
+#[test]
+fn transactions_do_not_nest_or_end_twice() {
+    damage(&commands(&["MULTI", "MULTI", "EXEC"]), "bad-transaction");
+    damage(&commands(&["MULTI", "EXEC", "EXEC"]), "bad-transaction");
+}
+
+#[test]
+fn every_stretch_of_garbage_is_reported() {
+    let found = report(&[&writes(4)[..], b"garbage", &writes(10_000), b"*2\r\n$x", &writes(4)].concat(), 1);
+    assert_eq!((codes(&found), &found["commands"]), (vec!["bad-command"; 2], &json!(10_008)));
+}
+
+#[test]
+fn a_length_that_swallows_the_rest_is_not_taken_for_a_cut() {
+    for length in ["$5000", "$50000000000"] {
+        damage(&[replaced(&writes(1), b"$5", length.as_bytes()), writes(9)].concat(), "bad-command");
+    }
+}
+
+#[test]
+fn the_marks_of_a_text_editor_are_named() {
+    let log = [encode([&b"SET"[..], b"k", b"\xff\xfe"]), encode(["SET", "k", "a\nb"]), writes(5)].concat();
+    damage(&replaced(&log, b"\r\n", b"\n"), "line-ends-changed");
+    damage(&replaced(&log, b"\n", b"\r\n"), "line-ends-changed");
+    damage(&replaced(&log, b"a\nb", b"a\r\nb"), "line-ends-changed");
+    damage(String::from_utf8_lossy(&log).as_bytes(), "text-encoding");
+    damage(&[b"\xef\xbb\xbf", &log[..]].concat(), "text-encoding");
+}
+
+#[test]
+fn damage_after_a_preamble_has_its_offset_in_the_file() {
+    let preamble = dump(9).aux("aof-preamble", "1").finish();
+    assert_eq!(damage(&[&preamble[..], &[0; 50]].concat(), "zero-filled-tail")["offset"], preamble.len());
+}

@@ -1,0 +1,44 @@
+//! Logs that are sound, however they look.
+
+use serde_json::json;
+
+use super::{codes, dump, report, sound};
+use crate::support::resp::{commands, encode};
+
+#[test]
+fn a_log_of_set_file_file_is_not_a_manifest() {
+    let report = sound(&commands(&["SET file file"]));
+    assert_eq!((&report["kind"], &report["commands"]), (&json!("aof"), &json!(1)));
+}
+
+#[test]
+fn a_preamble_with_no_checksum_is_followed_by_commands() {
+    let report = sound(&[dump(9).string("k", "v").finish_with_zero_checksum(), commands(&["DEL a", "DEL b"])].concat());
+    assert_eq!((&report["checksum"], &report["keys"], &report["commands"]), (&json!("absent"), &json!(1), &json!(2)));
+}
+
+#[test]
+fn annotations_are_not_commands_and_a_bad_time_is_a_warning() {
+    let log = |line: &str| [line.as_bytes(), &commands(&["MULTI", "DEL k", "exec"]), b"# note\r\n"].concat();
+    assert_eq!(sound(&log("#TS:1700000000\r\n"))["commands"], 3);
+    assert_eq!(codes(&report(&log("#TS:soon\r\n"), 0)), ["bad-annotation"]);
+}
+
+#[test]
+fn commands_may_be_longer_than_a_block() {
+    let long_word = encode([&b"SET"[..], b"k", &vec![b'x'; 1_500_000]]);
+    let many_words = encode(["RPUSH", "k"].into_iter().chain(std::iter::repeat_n("item", 100_000)));
+    let short = commands(&["DEL k"]).repeat(20_000);
+    assert_eq!(
+        sound(&[&long_word[..], &short, &many_words, &long_word, &short, &many_words].concat())["commands"],
+        40_004
+    );
+}
+
+#[test]
+fn values_full_of_resp_are_not_commands() {
+    let inner = commands(&["MULTI", "SET k v"]);
+    let log = (0..60).flat_map(|number| encode([&b"SET"[..], b"k", &inner.repeat(number * number % 37 * 50)]));
+    let log = [log.collect(), encode([&b"SET"[..], b"k", &inner.repeat(20_000)])].concat();
+    assert_eq!(sound(&log)["commands"], 61);
+}

@@ -1,0 +1,129 @@
+//! What may stand around a dump or log: compression, the framing of a replication stream, and a pipe.
+
+use std::io::Write;
+
+use serde_json::json;
+
+use super::{assert_says, codes, damage, dump, info, records, report, run, sound};
+use crate::support::cli::rdbkit;
+use crate::support::rdb::length;
+use crate::support::resp::commands;
+use crate::support::testdata;
+
+const MARK: &str = "0123456789abcdef0123456789abcdef01234567";
+
+type Compress = fn(&[u8]) -> Vec<u8>;
+const CODECS: [(&str, Compress); 3] = [("gzip", gzip), ("zstd", zstd), ("LZ4", lz4)];
+
+fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+fn zstd(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = zstd::Encoder::new(Vec::new(), 1).unwrap();
+    encoder.include_checksum(true).unwrap();
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+fn lz4(bytes: &[u8]) -> Vec<u8> {
+    let frame = lz4_flex::frame::FrameInfo::new().content_checksum(true);
+    let mut encoder = lz4_flex::frame::FrameEncoder::with_frame_info(frame, Vec::new());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+#[test]
+fn a_compressed_file_reads_as_the_plain_one_in_any_number_of_frames() {
+    let (plain, log) = (testdata::read("sample.rdb"), testdata::read("redis-6.2/rdb-base.aof"));
+    let (start, end) = plain.split_at(1000);
+    for (name, compress) in CODECS {
+        assert_eq!(records(&compress(&plain)), records(&plain));
+        assert_eq!(records(&[compress(start), compress(b""), compress(end)].concat()), records(&plain), "{name}");
+        assert_eq!(info(&gzip(&compress(&plain)))["wrappers"], json!(["gzip", name]));
+        assert_eq!(sound(&compress(&log))["commands"], sound(&log)["commands"]);
+    }
+}
+
+#[test]
+fn a_cut_compressed_file_is_damage_even_where_its_content_is_whole() {
+    for plain in [testdata::read("sample.rdb"), commands(&["SET k v"]).repeat(20_000)] {
+        for (_, compress) in CODECS {
+            let packed = compress(&plain);
+            for length in [6, packed.len() / 2, packed.len() - 8, packed.len() - 4, packed.len() - 1] {
+                damage(&packed[..length], "bad-compression");
+            }
+        }
+    }
+}
+
+#[test]
+fn the_codecs_own_checksum_is_verified() {
+    for (_, compress) in CODECS {
+        let mut packed = compress(&dump(11).string("k", "v").finish_with_zero_checksum());
+        *packed.last_mut().unwrap() ^= 1;
+        damage(&packed, "bad-compression");
+        run(&["export"], &packed, 1);
+    }
+}
+
+#[test]
+fn what_follows_the_last_frame_is_not_passed_over() {
+    for (_, compress) in CODECS {
+        let padded = [compress(&commands(&["DEL k"])), vec![0; 512]].concat();
+        assert_says(&damage(&padded, "bad-compression"), "follows the last whole");
+    }
+}
+
+#[test]
+fn a_false_length_in_a_compressed_file_is_damage_and_not_a_limit() {
+    damage(&gzip(&dump(11).key(0, "k", length(1 << 40)).finish()), "truncated");
+}
+
+#[test]
+fn valkeys_envelope_may_be_followed_by_plain_commands() {
+    let plain = dump(81).string("k", "v").finish_with_zero_checksum();
+    for (codec, frame) in [(1, lz4(&plain)), (2, zstd(&plain))] {
+        let envelope = [&[b'V', b'C', b'S', 1, codec, 0, 1][..], &frame].concat();
+        assert_eq!(records(&envelope), records(&plain));
+        let log = sound(&[envelope.clone(), commands(&["DEL k"])].concat());
+        assert_eq!((&log["keys"], &log["commands"]), (&json!(1), &json!(1)));
+        let synced = [format!("$EOF:{MARK}\r\n").as_bytes(), &envelope, MARK.as_bytes()].concat();
+        assert_eq!(codes(&report(&synced, 0)), ["replication-framing"]);
+    }
+}
+
+#[test]
+fn the_framing_of_a_replication_stream_is_stripped_and_the_checksum_verified() {
+    let mut plain = testdata::read("sample.rdb");
+    let framings = [
+        (format!("\n\n$EOF:{MARK}\r\n"), MARK),
+        (String::new(), MARK),
+        (format!("+FULLRESYNC {MARK} 0\r\n\n${}\r\n", plain.len()), ""),
+    ];
+    for (before, after) in framings {
+        let framed = |plain: &[u8]| [before.as_bytes(), plain, after.as_bytes()].concat();
+        let found = report(&framed(&plain), 0);
+        assert_eq!((codes(&found), &found["checksum"]), (vec!["replication-framing"], &json!("valid")));
+        assert_eq!(run(&["export"], &framed(&plain), 0).json_lines(), records(&plain));
+        *plain.last_mut().unwrap() ^= 1;
+        assert!(codes(&report(&framed(&plain), 1)).contains(&"checksum-mismatch"));
+        *plain.last_mut().unwrap() ^= 1;
+    }
+}
+
+#[test]
+fn standard_input_reads_as_a_file_does_whether_small_or_large() {
+    for keys in [3, 1500] {
+        let start = (0..keys).fold(dump(11), |dump, number| dump.string(format!("k{number}"), [b'v'; 4000]));
+        let bytes = start.clone().finish();
+        let names = rdbkit(&["export", "-", "--format", "keys"]).stdin(bytes.clone()).exits(0);
+        assert!(names.text().lines().eq((0..keys).map(|number| format!("k{number}"))));
+        assert_eq!(rdbkit(&["info", "--json", "-"]).stdin(gzip(&bytes)).exits(0).json()["keys"], keys);
+        let check = |bytes: &[u8]| rdbkit(&["check", "--json", "-"]).stdin(bytes).exits(1).finding_codes();
+        assert_eq!(check(&bytes[..bytes.len() - 100]), ["truncated"]);
+        assert_eq!(check(&start.string("k1", "").finish()), ["duplicate-key"]);
+    }
+}
