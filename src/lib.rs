@@ -18,12 +18,15 @@ mod rdb;
 
 mod aof;
 
+mod engine;
+
 mod source;
 
 mod sink;
 
 mod check;
 mod info;
+mod server;
 
 mod cli;
 

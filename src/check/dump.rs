@@ -118,13 +118,13 @@ impl Checked {
         Ok(())
     }
 
-    fn extra(&mut self, extra: Extra<'_>, offset: u64, file: &Path) -> Result<(), Fault> {
+    fn extra(&mut self, extra: Extra, offset: u64, file: &Path) -> Result<(), Fault> {
         match extra {
             Extra::Aux { name, value } => {
                 self.is_preamble |= matches!(&name[..], b"aof-preamble" | b"aof-base") && value == b"1";
                 self.is_valkey |= name == b"valkey-ver";
             }
-            Extra::SizeHint { keys } => self.size_hint = self.size_hint.max((keys, offset)),
+            Extra::SizeHint { keys, expiring, .. } => self.size_hint = self.size_hint.max((keys.max(expiring), offset)),
             Extra::Function { code } => {
                 let no_name =
                     || fault!(BadFunction, offset, "a function library does not start with `#!lua name=NAME`");

@@ -57,6 +57,9 @@ pub(crate) fn check_with(source: Result<Source>, options: &Options) -> Result<Re
             report.add(error.into_finding()?);
         }
     }
+    if source.options.replay && report.verdict() == Verdict::Ok {
+        log::replay(source, &mut report)?;
+    }
     Ok(report)
 }
 
@@ -80,5 +83,5 @@ fn check_part(source: &Source, part: &Part, report: &mut Report) -> Result<()> {
         Content::Empty => source.may_be_empty(part),
         _ => false,
     };
-    if has_commands { log::check(&mut opened.input, source.options.limits, report) } else { Ok(()) }
+    if has_commands { log::check(&mut opened.input, &source.options, report) } else { Ok(()) }
 }

@@ -41,6 +41,8 @@ pub struct Report {
     /// In the dump or base.
     pub(crate) keys: u64,
     pub(crate) commands: u64,
+    /// At the end of a replay.
+    pub(crate) replayed_keys: Option<u64>,
 }
 
 impl Report {
@@ -55,6 +57,7 @@ impl Report {
             checksum: None,
             keys: 0,
             commands: 0,
+            replayed_keys: None,
         }
     }
 

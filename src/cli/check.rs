@@ -109,6 +109,7 @@ fn facts(report: &Report) -> Vec<String> {
         let commands = count(report.commands, "command");
         facts.push(if facts.is_empty() { format!("log of {commands}") } else { format!("then {commands}") });
     }
+    facts.extend(report.replayed_keys.map(|keys| format!("replayed to {}", count(keys, "key"))));
     facts
 }
 
@@ -121,6 +122,7 @@ fn as_json(path: &Path, report: &Report) -> Value {
         "checksum": report.checksum.map(Checksum::name),
         "keys": report.keys,
         "commands": report.commands,
+        "replayed_keys": report.replayed_keys,
         "findings": report.findings().iter().map(|finding| finding_as_json(finding, path)).collect::<Vec<_>>(),
         "unlisted_findings": report.unlisted_findings,
     })

@@ -79,7 +79,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     }?;
     output.finish()?;
     drop(progress);
-    terminal::warnings(&summary.warnings);
+    terminal::remarks(&summary);
     if !left_out.is_empty() {
         terminal::note(format_args!("this format has no place for what follows; jsonl has\n{left_out}"));
     }

@@ -46,7 +46,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     let source = args.reading.open(&args.source, &progress)?;
     let info = info::info(&source, &args.selecting.selection(&args.reading), now_ms)?;
     drop(progress);
-    terminal::warnings(&info.summary.warnings);
+    terminal::remarks(&info.summary);
     match args.json {
         true => terminal::print_json(&as_json(&source, &info)),
         false => terminal::print(&as_text(&source, &info, now_ms)),
@@ -65,12 +65,32 @@ fn as_text(source: &Source, info: &Info, now_ms: i64) -> String {
     let about: Vec<_> = source.size().map(human::size).into_iter().chain(wrappers).collect();
     let about = if about.is_empty() { String::new() } else { format!(" ({})", about.join(", ")) };
     row("Source", format!("{}{about}", printable_path(source.path())));
-    row("Format", format_of(info));
+    row("Format", format_of(source, info));
+    if let Some(tally) = &info.summary.log {
+        for (index, part) in source.parts.iter().enumerate().filter(|_| source.manifest.is_some()).take(SHOWN) {
+            let (name, size) = (part.path().file_name().unwrap_or_default(), human::size(part.size().unwrap_or(0)));
+            row(if index == 0 { "Parts" } else { "" }, format!("{} ({size})", printable_path(name.as_ref())));
+        }
+        if source.parts.len() > SHOWN {
+            row("", format!("and {} more", count((source.parts.len() - SHOWN) as u64, "part")));
+        }
+        let failed =
+            if tally.failed > 0 { format!(", of which {} fail", count(tally.failed, "")) } else { String::new() };
+        row("Commands", format!("{}{failed}", count(tally.commands, "")));
+        let ms = |seconds: i64| seconds.saturating_mul(1000);
+        let span = tally
+            .time_span
+            .map(|(first, last)| format!("{} to {}", human::time(ms(first)), human::time_with_age(ms(last), now_ms)));
+        row("Time span", span.unwrap_or_else(|| "unknown: the log has no timestamps".to_owned()));
+    }
     if let Some((name, version)) = info.writer() {
         row("Written by", format!("{name} {}", version.unwrap_or_default()).trim_end().to_owned());
     }
     if let Some(seconds) = info.aux_number("ctime") {
-        row("Written at", human::time_with_age(seconds.saturating_mul(1000), now_ms));
+        row(
+            if info.summary.log.is_some() { "Base from" } else { "Written at" },
+            human::time_with_age(seconds.saturating_mul(1000), now_ms),
+        );
     }
     row("Used memory", info.aux_number("used-mem").map(|bytes| human::size(bytes as u64)).unwrap_or_default());
     row("Keys", keys_by_type(&total));
@@ -88,10 +108,17 @@ fn as_text(source: &Source, info: &Info, now_ms: i64) -> String {
     text
 }
 
-fn format_of(info: &Info) -> String {
-    let Some((version, checksum)) = info.summary.dump else { return String::new() };
-    let checksum = if checksum == Checksum::Valid { "checksum verified" } else { "no checksum" };
-    format!("RDB dump, version {} ({version}), {checksum}", version.0)
+fn format_of(source: &Source, info: &Info) -> String {
+    let dump = info.summary.dump.map(|(version, checksum)| {
+        let checksum = if checksum == Checksum::Valid { "checksum verified" } else { "no checksum" };
+        format!("version {} ({version}), {checksum}", version.0)
+    });
+    let log = if source.manifest.is_some() { "multi-part AOF log" } else { "AOF log in one file" };
+    match (dump, &info.summary.log) {
+        (Some(dump), None) => format!("RDB dump, {dump}"),
+        (Some(dump), Some(_)) => format!("{log}, on an RDB base of {dump}"),
+        (None, _) => format!("{log}, all commands"),
+    }
 }
 
 fn keys_by_type(keys: &Keys) -> String {
@@ -142,11 +169,11 @@ fn as_json(source: &Source, info: &Info) -> Value {
     let (contents, total, writer) = (&info.contents, info.total(), info.writer());
     let types =
         |keys: &Keys| keys.by_type().map(|(kind, count)| (kind.name().to_owned(), count.into())).collect::<Map<_, _>>();
-    let databases = contents.databases.iter();
+    let (databases, log) = (contents.databases.iter(), info.summary.log.as_ref());
     let (loads, refuses): (Vec<Server>, _) = Server::ALL.iter().partition(|server| info.obstacle(**server).is_none());
     json!({
         "path": source.path().to_string_lossy(),
-        "kind": "rdb",
+        "kind": if log.is_some() { "aof" } else { "rdb" },
         "size_bytes": source.size(),
         "wrappers": info.summary.wrappers.iter().map(ToString::to_string).collect::<Vec<_>>(),
         "rdb_version": info.summary.dump.map(|(version, _)| version.0),
@@ -155,6 +182,13 @@ fn as_json(source: &Source, info: &Info) -> Value {
         "writer_version": writer.and_then(|(_, version)| version),
         "written_at_ms": info.aux_number("ctime").map(|seconds| seconds.saturating_mul(1000)),
         "aux": contents.aux,
+        "parts": source.parts.iter()
+            .map(|part| json!({"file": part.path().to_string_lossy(), "size_bytes": part.size()}))
+            .collect::<Vec<_>>(),
+        "commands": log.map(|tally| tally.commands),
+        "failed_commands": log.map(|tally| tally.failed),
+        "first_time": log.and_then(|tally| tally.time_span).map(|span| span.0),
+        "last_time": log.and_then(|tally| tally.time_span).map(|span| span.1),
         "keys": total.count(),
         "types": types(&total),
         "expiring_keys": total.expiring,

@@ -8,6 +8,7 @@ mod generate;
 mod human;
 mod info;
 mod options;
+mod serve;
 mod terminal;
 mod values;
 
@@ -45,6 +46,7 @@ enum Command {
     Info(info::Args),
     Check(check::Args),
     Export(export::Args),
+    Serve(serve::Args),
     Generate(generate::Args),
 }
 
@@ -62,6 +64,7 @@ pub fn main() -> ExitCode {
         Command::Info(args) => finish(info::run(&args), &args.source),
         Command::Check(args) => finish(check::run(&args), Path::new("SOURCE")),
         Command::Export(args) => finish(export::run(&args), &args.source),
+        Command::Serve(args) => finish(serve::run(&args), &args.source),
         Command::Generate(args) => finish(generate::run(&args), Path::new("")),
     };
     ExitCode::from(status as u8)

@@ -9,6 +9,7 @@ use regex::bytes::Regex;
 use super::terminal::{self, Progress};
 use super::values;
 use crate::diagnostics::Result;
+use crate::engine::Renames;
 use crate::model::KeyType;
 use crate::rdb::read::Limits;
 use crate::sink::atomic::{self, Inputs, Output};
@@ -17,7 +18,7 @@ use crate::source::{self, Selection, Source};
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading")]
 pub(super) struct Reading {
-    /// The present, for ages and expiries [default: the real time]
+    /// The present, for ages, expiries, and relative expiries in a log with no timestamps [default: the real time]
     ///
     /// Unix seconds or milliseconds, RFC 3339, or `2026-12-21 05:00` in UTC.
     #[arg(long, value_name = "TIME", value_parser = values::time)]
@@ -26,6 +27,22 @@ pub(super) struct Reading {
     /// Refuse a single string that is longer than this
     #[arg(long, value_name = "SIZE", value_parser = values::size, default_value = "1GiB")]
     max_string_size: u64,
+
+    /// Run the source through the keyspace engine, even if it looks like a dump; for `check`, report what fails
+    #[arg(long)]
+    replay: bool,
+
+    /// Stop a replay before the process takes more than this [default: 90% of what the machine or its cgroup has free]
+    #[arg(long, value_name = "SIZE", value_parser = values::size)]
+    max_memory: Option<u64>,
+
+    /// The server that wrote the log had `rename-command OLD NEW`
+    #[arg(long, value_name = "OLD=NEW", value_parser = values::pair)]
+    rename_command: Vec<(String, String)>,
+
+    /// Go on where data would be lost, such as a module's commands in a log, and list the losses
+    #[arg(long)]
+    pub(super) allow_loss: bool,
 }
 
 impl Reading {
@@ -37,7 +54,15 @@ impl Reading {
 
     pub(super) fn source_options(&self, progress: &Progress) -> source::Options {
         let limits = Limits { max_string: self.max_string_size, ..Limits::default() };
-        source::Options { limits, progress: progress.counter() }
+        source::Options {
+            limits,
+            replay: self.replay,
+            allow_loss: self.allow_loss,
+            now_ms: self.now_ms(),
+            max_memory: self.max_memory,
+            renames: Renames(self.rename_command.clone()),
+            progress: progress.counter(),
+        }
     }
 
     /// Also says which file was taken from a folder.

@@ -9,8 +9,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use anstyle::{AnsiColor, Style};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::diagnostics::{Error, Finding, Result};
+use crate::diagnostics::{Error, Result, count};
 use crate::sink::text::push_document;
+use crate::source::Summary;
 
 pub(super) const GOOD: Style = AnsiColor::Green.on_default().bold();
 pub(super) const BAD: Style = AnsiColor::Red.on_default().bold();
@@ -50,8 +51,22 @@ pub(super) fn warning(message: impl Display) {
     tell(DOUBTFUL, "warning:", message);
 }
 
-pub(super) fn warnings(findings: &[Finding]) {
-    findings.iter().for_each(warning);
+/// What the reading of a source warned of, passed over or left out.
+pub(super) fn remarks(summary: &Summary) {
+    const SHOWN_FAILURES: usize = 3;
+    summary.warnings.iter().for_each(warning);
+    if let Some(tally) = &summary.log {
+        tally.failures.iter().take(SHOWN_FAILURES).for_each(warning);
+        if tally.failed > SHOWN_FAILURES as u64 {
+            warning(format_args!(
+                "{} failed in all; `rdbkit check --replay` lists them",
+                count(tally.failed, "command")
+            ));
+        }
+    }
+    if !summary.losses.is_empty() {
+        warning(format_args!("lost, as --allow-loss permits:\n{}", summary.losses));
+    }
 }
 
 pub(super) fn note(message: impl Display) {

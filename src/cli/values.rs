@@ -64,6 +64,11 @@ pub(super) fn key_type(text: &str) -> Result<KeyType, String> {
     KeyType::from_name(name).ok_or_else(|| format!("expected one of {}", KeyType::ALL.map(KeyType::name).join(", ")))
 }
 
+/// `OLD=NEW`, split at the first `=`.
+pub(super) fn pair(text: &str) -> Result<(String, String), String> {
+    text.split_once('=').map(|(old, new)| (old.to_owned(), new.to_owned())).ok_or("expected OLD=NEW".to_owned())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -90,6 +90,12 @@ codes! {
 
     // Logs.
     BadCommand "bad-command" "Bytes where a command starts or goes on are not well-formed RESP." SALVAGE;
+    WrongArity "wrong-arity" "A command has a number of arguments that no server takes." SALVAGE;
+    UnknownSubcommand "unknown-subcommand" "A command has a subcommand that no server knows." SALVAGE;
+    UnknownCommand "unknown-command" "A command is not one of Redis or Valkey. It may be a module's, or renamed."
+        "load the log in a server that has the module, or name a renamed command with `--rename-command OLD=NEW`";
+    CommandFailed "command-failed" "A command fails when the log is replayed. A server passes over it."
+        "look at the keys that it names: they may differ from what the server that wrote the log held";
     BadAnnotation "bad-annotation" "A `#TS` line holds no time." HARMLESS;
     OpenTransaction "open-transaction" "A `MULTI` has no `EXEC`." REPAIR;
     BadTransaction "bad-transaction" "A `MULTI` inside a transaction, or an `EXEC` outside one." SALVAGE;

@@ -48,6 +48,19 @@ fn ascending<const WIDTH: usize>(
     Ok(())
 }
 
+/// Replaces the content of `out` with the set of `members`, which ascend.
+pub(crate) fn build(members: &[i64], out: &mut Vec<u8>) {
+    let width_of = |&member: &i64| match (i16::try_from(member), i32::try_from(member)) {
+        (Ok(_), _) => 2,
+        (_, Ok(_)) => 4,
+        _ => 8,
+    };
+    let width = members.first().into_iter().chain(members.last()).map(width_of).max().unwrap_or(2);
+    out.clear();
+    out.extend([width as u32, members.len() as u32].into_iter().flat_map(u32::to_le_bytes));
+    members.iter().for_each(|member| out.extend_from_slice(&member.to_le_bytes()[..width]));
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -200,6 +200,81 @@ pub(crate) fn back_length(mut size: usize) -> ([u8; 5], usize) {
     (bytes, start)
 }
 
+/// Builds a listpack. It can be used again after [`Self::finish`].
+#[derive(Default)]
+pub(crate) struct Builder {
+    entries: Vec<u8>,
+    count: usize,
+    /// The form of a disputed back-length.
+    pub(crate) compact: bool,
+}
+
+impl Builder {
+    pub(crate) fn len(&self) -> usize {
+        self.count
+    }
+
+    /// The bytes that the listpack would take now.
+    pub(crate) fn size(&self) -> usize {
+        HEADER + self.entries.len() + 1
+    }
+
+    /// Whether a string of this length makes an entry on whose back-length servers disagree.
+    pub(crate) fn would_be_disputed(length: usize) -> bool {
+        is_disputed(length + 5)
+    }
+
+    #[inline]
+    pub(crate) fn push(&mut self, element: Element<'_>) {
+        let out = &mut self.entries;
+        let before = out.len();
+        match element.canonical() {
+            Element::Int(small @ 0..=127) => out.push(small as u8),
+            Element::Int(number @ -4096..=4095) => {
+                out.extend_from_slice(&(number as u16 & 0x1fff | 0xc000).to_be_bytes())
+            }
+            Element::Int(number) => {
+                let fits = |bytes: usize| number << (64 - 8 * bytes) >> (64 - 8 * bytes) == number;
+                let (mark, bytes) =
+                    [(0xf1, 2), (0xf2, 3), (0xf3, 4)].into_iter().find(|form| fits(form.1)).unwrap_or((0xf4, 8));
+                out.push(mark);
+                out.extend_from_slice(&number.to_le_bytes()[..bytes]);
+            }
+            Element::Bytes(text) => {
+                match text.len() {
+                    length @ 0..64 => out.push(0x80 | length as u8),
+                    length @ 64..4096 => out.extend_from_slice(&(0xe000 | length as u16).to_be_bytes()),
+                    length => out.extend([0xf0].into_iter().chain((length as u32).to_le_bytes())),
+                }
+                out.extend_from_slice(text);
+            }
+        }
+        match (out.len() - before, back_length(out.len() - before)) {
+            (size @ 0..=127, _) => out.push(size as u8),
+            (size, (bytes, from)) if is_disputed(size) && !self.compact => {
+                out.extend([0].into_iter().chain(bytes[from..].iter().map(|_| 0xff)));
+            }
+            (_, (bytes, from)) => out.extend_from_slice(&bytes[from..]),
+        }
+        self.count += 1;
+    }
+
+    /// Moves the entries of `later` behind ours.
+    pub(crate) fn append(&mut self, later: &mut Builder) {
+        self.entries.append(&mut later.entries);
+        self.count += std::mem::take(&mut later.count);
+    }
+
+    /// Replaces the content of `out` with the listpack.
+    pub(crate) fn finish(&mut self, out: &mut Vec<u8>) {
+        out.clear();
+        out.extend_from_slice(&(self.size() as u32).to_le_bytes());
+        out.extend_from_slice(&u16::try_from(std::mem::take(&mut self.count)).unwrap_or(UNCOUNTED).to_le_bytes());
+        out.append(&mut self.entries);
+        out.push(END);
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -116,6 +116,83 @@ fn undecodable(length: usize) -> Fault {
     fault!(BadLzf, 0, "a compressed string does not decode to the {length} bytes that it claims")
 }
 
+const MAX_LITERAL: usize = 32;
+const MAX_DISTANCE: usize = 1 << 13;
+const MAX_MATCH: usize = 264;
+const TABLE_BITS: u32 = 14;
+
+/// Its output depends on the input alone, though its table is not cleared between inputs.
+#[derive(Default)]
+pub(crate) struct Compressor {
+    /// Where each hash of three bytes was last seen, counted over all inputs; what is below `base` is stale.
+    table: Vec<u32>,
+    base: u32,
+}
+
+impl Compressor {
+    /// Replaces the content of `out` with `input` compressed. Gives up, with `false`, if that takes over `limit` bytes.
+    pub(crate) fn compress(&mut self, input: &[u8], limit: usize, out: &mut Vec<u8>) -> bool {
+        let Ok(length) = u32::try_from(input.len() + 1) else { return false };
+        if self.table.is_empty() || self.base.checked_add(length).is_none() {
+            (self.table, self.base) = (vec![0; 1 << TABLE_BITS], 1);
+        }
+        let (table, base) = (&mut self.table[..1 << TABLE_BITS], self.base);
+        self.base += length - 1;
+        // Notes the three bytes at `at`, and returns where they may have been before.
+        let mut note = |at: usize, three: [u8; 3]| {
+            let hash =
+                u32::from_le_bytes([three[0], three[1], three[2], 0]).wrapping_mul(0x9e37_79b1) >> (32 - TABLE_BITS);
+            std::mem::replace(&mut table[hash as usize], base + at as u32).wrapping_sub(base) as usize
+        };
+        out.clear();
+        let (mut at, mut literal_from) = (0, 0);
+        while let Some(&three) = input[at..].first_chunk() {
+            let earlier = note(at, three);
+            if earlier >= at || at - earlier > MAX_DISTANCE || input[earlier..].first_chunk() != Some(&three) {
+                at += 1;
+                continue;
+            }
+            let length = common_length(&input[earlier..], &input[at..input.len().min(at + MAX_MATCH)]);
+            push_literals(out, &input[literal_from..at]);
+            let [high, low] = ((at - earlier - 1) as u16).to_be_bytes();
+            match length - 2 {
+                short @ 0..7 => out.extend_from_slice(&[(short as u8) << 5 | high, low]),
+                long => out.extend_from_slice(&[7 << 5 | high, (long - 7) as u8, low]),
+            }
+            at += length;
+            literal_from = at;
+            for inside in [at - 2, at - 1] {
+                input[inside..].first_chunk().into_iter().for_each(|&three| _ = note(inside, three));
+            }
+        }
+        if out.len() + input.len() - literal_from > limit {
+            return false;
+        }
+        push_literals(out, &input[literal_from..]);
+        out.len() <= limit
+    }
+}
+
+#[inline]
+fn common_length(a: &[u8], b: &[u8]) -> usize {
+    let mut length = 0;
+    while let (Some(a), Some(b)) = (a[length..].first_chunk(), b[length..].first_chunk()) {
+        match u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b) {
+            0 => length += 8,
+            difference => return length + difference.trailing_zeros() as usize / 8,
+        }
+    }
+    length + a[length..].iter().zip(&b[length..]).take_while(|(a, b)| a == b).count()
+}
+
+#[inline]
+fn push_literals(out: &mut Vec<u8>, literals: &[u8]) {
+    for run in literals.chunks(MAX_LITERAL) {
+        out.push(run.len() as u8 - 1);
+        out.extend_from_slice(run);
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -139,6 +216,15 @@ mod tests {
                 prop_assert!(verify(&packed, text.len()).is_ok());
                 prop_assert!(decompress(&packed, text.len() - 1, &mut buffer).is_err());
             }
+        }
+
+        #[test]
+        fn what_we_pack_the_reference_codec_restores(text in "(ab|abc|a{300}|[a-z]{1,40}){20,60}") {
+            let (mut compressor, mut packed, mut again) = (Compressor::default(), Vec::new(), Vec::new());
+            prop_assert!(compressor.compress(text.as_bytes(), 2 * text.len(), &mut packed));
+            prop_assert_eq!(::lzf::decompress(&packed, text.len()).unwrap(), text.as_bytes());
+            prop_assert!(compressor.compress(text.as_bytes(), packed.len(), &mut again) && again == packed);
+            prop_assert!(!compressor.compress(text.as_bytes(), packed.len() - 1, &mut again));
         }
 
         #[test]

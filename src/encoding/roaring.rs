@@ -97,3 +97,35 @@ fn container(
 fn require(holds: bool, cursor: &Cursor<'_>, complaint: &str) -> Result<(), Fault> {
     if holds { Ok(()) } else { Err(fault!(BadValue, cursor.offset(), "a bitmap's {complaint}")) }
 }
+
+/// The bitmap of `ranges`, which ascend and do not touch, with every container as runs.
+pub(crate) fn build(ranges: &[(u64, u64)]) -> Vec<u8> {
+    let pieces = ranges.iter().flat_map(|&(first, last)| {
+        (first >> 16..=last >> 16)
+            .map(move |key| (key, first.max(key << 16) as u16, last.min(key << 16 | 0xffff) as u16))
+    });
+    let pieces: Vec<_> = pieces.collect();
+    let buckets: Vec<_> = pieces.chunk_by(|a, b| a.0 >> 16 == b.0 >> 16).collect();
+    let mut out = (buckets.len() as u64).to_le_bytes().to_vec();
+    for bucket in buckets {
+        let containers: Vec<_> = bucket.chunk_by(|a, b| a.0 == b.0).collect();
+        out.extend(((bucket[0].0 >> 16) as u32).to_le_bytes());
+        let start = out.len();
+        out.extend([COOKIE_WITH_RUNS, (containers.len() - 1) as u16].into_iter().flat_map(u16::to_le_bytes));
+        out.extend(containers.chunks(8).map(|eight| 0xff >> (8 - eight.len())));
+        for runs in &containers {
+            let bits: u32 = runs.iter().map(|&(_, first, last)| u32::from(last - first) + 1).sum();
+            out.extend([runs[0].0 as u16, (bits - 1) as u16].into_iter().flat_map(u16::to_le_bytes));
+        }
+        let mut offset = out.len() - start + 4 * containers.len();
+        for runs in containers.iter().filter(|_| containers.len() >= 4) {
+            out.extend((offset as u32).to_le_bytes());
+            offset += 2 + 4 * runs.len();
+        }
+        for runs in containers {
+            out.extend((runs.len() as u16).to_le_bytes());
+            out.extend(runs.iter().flat_map(|&(_, first, last)| [first, last - first]).flat_map(u16::to_le_bytes));
+        }
+    }
+    out
+}

@@ -104,6 +104,63 @@ impl Ziplist<'_> {
     }
 }
 
+/// Builds a ziplist. It can be used again after [`Self::finish`].
+#[derive(Default)]
+pub(crate) struct Builder {
+    entries: Vec<u8>,
+    count: usize,
+    previous_size: usize,
+}
+
+impl Builder {
+    pub(crate) fn len(&self) -> usize {
+        self.count
+    }
+
+    /// The bytes that the ziplist would take now.
+    pub(crate) fn size(&self) -> usize {
+        HEADER + self.entries.len() + 1
+    }
+
+    pub(crate) fn push(&mut self, element: Element<'_>) {
+        let (before, out) = (self.entries.len(), &mut self.entries);
+        match u8::try_from(self.previous_size) {
+            Ok(size) if size < WIDE_BEFORE => out.push(size),
+            _ => out.extend([WIDE_BEFORE].into_iter().chain((self.previous_size as u32).to_le_bytes())),
+        }
+        match element.canonical() {
+            Element::Int(small @ 0..=12) => out.push(0xf1 + small as u8),
+            Element::Int(number) => {
+                let fits = |bytes: usize| number << (64 - 8 * bytes) >> (64 - 8 * bytes) == number;
+                let forms = [(0xfe, 1), (0xc0, 2), (0xf0, 3), (0xd0, 4)];
+                let (mark, bytes) = forms.into_iter().find(|form| fits(form.1)).unwrap_or((0xe0, 8));
+                out.push(mark);
+                out.extend_from_slice(&number.to_le_bytes()[..bytes]);
+            }
+            Element::Bytes(text) => {
+                match text.len() {
+                    length @ 0..0x40 => out.push(length as u8),
+                    length @ 0x40..0x4000 => out.extend_from_slice(&(0x4000 | length as u16).to_be_bytes()),
+                    length => out.extend([0x80].into_iter().chain((length as u32).to_be_bytes())),
+                }
+                out.extend_from_slice(text);
+            }
+        }
+        self.previous_size = out.len() - before;
+        self.count += 1;
+    }
+
+    /// Replaces the content of `out` with the ziplist.
+    pub(crate) fn finish(&mut self, out: &mut Vec<u8>) {
+        let tail = self.size() - 1 - std::mem::take(&mut self.previous_size);
+        out.clear();
+        out.extend([self.size() as u32, tail as u32].into_iter().flat_map(u32::to_le_bytes));
+        out.extend_from_slice(&u16::try_from(std::mem::take(&mut self.count)).unwrap_or(UNCOUNTED).to_le_bytes());
+        out.append(&mut self.entries);
+        out.push(END);
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -6,7 +6,7 @@ use crate::diagnostics::{Fault, Result, printable};
 use crate::encoding::number::parse_int;
 use crate::model::{KeyType, Server};
 use crate::rdb::Features;
-use crate::rdb::read::{Entry, Extra, Record, library_name};
+use crate::rdb::read::{Entry, Extra, Origin, Record, library_name};
 use crate::source::{Selection, Source, Summary};
 
 /// A file chooses the names in our lists, so their length needs a bound.
@@ -15,6 +15,7 @@ const MAX_LISTED: usize = 1000;
 pub(crate) struct Info {
     pub(crate) summary: Summary,
     pub(crate) contents: Contents,
+    has_manifest: bool,
 }
 
 #[derive(Default)]
@@ -57,7 +58,7 @@ pub(crate) fn info(source: &Source, selection: &Selection, now_ms: i64) -> Resul
             Ok(())
         },
     )?;
-    Ok(Info { summary, contents })
+    Ok(Info { summary, contents, has_manifest: source.manifest.is_some() })
 }
 
 impl Info {
@@ -86,7 +87,20 @@ impl Info {
 
     /// Why `server` would not load all of the source, given its modules and enough databases.
     pub(crate) fn obstacle(&self, server: Server) -> Option<String> {
-        self.contents.features.obstacle(self.summary.dump?.0, server)
+        let Summary { dump, log, features, .. } = &self.summary;
+        let mut features = *features;
+        features.add(self.contents.features);
+        let of_the_base = dump.and_then(|(version, _)| features.obstacle(version, server));
+        of_the_base.or_else(|| match log {
+            Some(_) if self.has_manifest && server.release < (7, 0) => {
+                Some("does not read a multi-part log".to_owned())
+            }
+            Some(_) if dump.is_some() && server.release < (4, 0) => Some("does not read a dump in a log".to_owned()),
+            Some(tally) if !tally.servers.contains(server) => {
+                Some("does not know all commands, options and payloads in the log".to_owned())
+            }
+            _ => None,
+        })
     }
 }
 
@@ -94,7 +108,10 @@ impl Contents {
     #[inline]
     fn add_key(&mut self, record: &Record<'_>, now_ms: i64) -> Result<(), Fault> {
         let value = &record.value;
-        self.features.add_value(value.encoding, value.walk(&mut ())?.back_lengths);
+        let walked = value.walk(&mut ())?;
+        if value.origin != Origin::Built {
+            self.features.add_value(value.encoding, walked.back_lengths);
+        }
         if !value.starts() {
             return Ok(());
         }
@@ -113,7 +130,7 @@ impl Contents {
         Ok(())
     }
 
-    fn add_extra(&mut self, extra: &Extra<'_>) {
+    fn add_extra(&mut self, extra: &Extra) {
         self.is_keydb |= matches!(extra, Extra::KeyDbExpiry { .. });
         match extra {
             Extra::Aux { name, .. } if name == b"slot-info" => {}

@@ -4,13 +4,15 @@ mod key;
 mod module;
 mod server;
 mod stream;
+mod target;
 mod version;
 mod visitor;
 
 pub use key::KeyType;
 pub(crate) use key::Meta;
 pub(crate) use module::ModuleId;
-pub(crate) use server::Server;
+pub(crate) use server::{Server, Servers};
 pub(crate) use stream::{Consumer, Group, Idempotence, Pending, Producer, StreamId, StreamState};
+pub(crate) use target::Target;
 pub(crate) use version::{Dialect, Version};
 pub(crate) use visitor::Visitor;

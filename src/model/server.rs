@@ -74,3 +74,56 @@ impl fmt::Display for Server {
         write!(f, "{} {}.{}", self.family_name(), self.release.0, self.release.1)
     }
 }
+
+/// A set of servers, such as those that know a command.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Servers(u32);
+
+impl Servers {
+    pub(crate) const NONE: Servers = Servers(0);
+    pub(crate) const ALL: Servers = Servers((1 << Server::ALL.len()) - 1);
+
+    /// That release of Redis and later ones, and all of Valkey if it had parted from Redis by then.
+    pub(crate) const fn since(major: u8, minor: u8) -> Servers {
+        let redis = Servers::of(false, major, minor);
+        if major < 7 || major == 7 && minor <= 2 { redis.or(Servers::since_valkey(7, 2)) } else { redis }
+    }
+
+    pub(crate) const fn since_valkey(major: u8, minor: u8) -> Servers {
+        Servers::of(true, major, minor)
+    }
+
+    const fn of(valkey: bool, major: u8, minor: u8) -> Servers {
+        let (mut set, mut index) = (0, 0);
+        while index < Server::ALL.len() {
+            let Server { family, release, .. } = Server::ALL[index];
+            let is_as_new = release.0 > major || release.0 == major && release.1 >= minor;
+            set |= ((matches!(family, Dialect::Valkey) == valkey && is_as_new) as u32) << index;
+            index += 1;
+        }
+        Servers(set)
+    }
+
+    /// Those that read dumps and payloads of `version`.
+    pub(crate) fn reading(version: Version) -> Servers {
+        Servers(Server::ALL.iter().rev().fold(0, |set, server| set << 1 | u32::from(server.version.includes(version))))
+    }
+
+    pub(crate) const fn or(self, other: Servers) -> Servers {
+        Servers(self.0 | other.0)
+    }
+
+    #[inline]
+    pub(crate) const fn and(self, other: Servers) -> Servers {
+        Servers(self.0 & other.0)
+    }
+
+    /// In the order of [`Server::ALL`].
+    pub(crate) fn iter(self) -> impl Iterator<Item = Server> {
+        Server::ALL.iter().enumerate().filter(move |(index, _)| self.0 >> index & 1 == 1).map(|(_, server)| *server)
+    }
+
+    pub(crate) fn contains(self, server: Server) -> bool {
+        self.iter().any(|member| member == server)
+    }
+}

@@ -15,6 +15,10 @@ impl StreamId {
         StreamId { ms: (both >> 64) as u64, seq: both as u64 }
     }
 
+    pub(crate) fn to_be_bytes(self) -> [u8; 16] {
+        (u128::from(self.ms) << 64 | u128::from(self.seq)).to_be_bytes()
+    }
+
     /// Appends `ms-seq`.
     pub(crate) fn push_to(self, out: &mut Vec<u8>) {
         let mut digits = itoa::Buffer::new();

@@ -23,6 +23,10 @@ impl Features {
         self.back_lengths.add(other.back_lengths);
     }
 
+    pub(crate) fn has_expiring_elements(self) -> bool {
+        Encoding::ALL.iter().any(|&encoding| encoding.has_expiring_elements() && self.has(encoding))
+    }
+
     fn has(self, encoding: Encoding) -> bool {
         self.encodings >> encoding as u8 & 1 == 1
     }

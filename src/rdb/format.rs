@@ -151,6 +151,15 @@ impl Encoding {
         }
     }
 
+    /// Whether the value says how many units it has; any other is a single one.
+    #[inline(always)]
+    pub(crate) fn has_unit_count(self) -> bool {
+        use Encoding::*;
+        self.stream_layout() > 0
+            || matches!(self, List | Set | SortedSetText | SortedSet | Hash | QuicklistOfZiplists | Quicklist | Array)
+            || matches!(self, ExpiringHashRc | ExpiringHash | ValkeyExpiringHash | ExpiringSet | ValkeyPathHash)
+    }
+
     /// Whether its fields or members can expire.
     pub(crate) fn has_expiring_elements(self) -> bool {
         use Encoding::*;

@@ -9,5 +9,6 @@
 mod features;
 pub(crate) mod format;
 pub(crate) mod read;
+pub(crate) mod write;
 
 pub(crate) use features::Features;

@@ -75,6 +75,11 @@ fn unexpected(cursor: Cursor<'_>, expected: &str) -> Fault {
     fault!(BadCommand, cursor.offset(), "expected {expected}, found {found}")
 }
 
+pub(crate) fn push_command(out: &mut Vec<u8>, words: &[impl AsRef<[u8]>]) {
+    super::push_header(out, b'*', words.len());
+    words.iter().for_each(|word| super::push_bulk(out, word.as_ref()));
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,5 +1,7 @@
 //! RESP, the wire format. It knows neither sockets nor files.
 
 mod command;
+mod reply;
 
-pub(crate) use command::read_command;
+pub(crate) use command::{push_command, read_command};
+pub(crate) use reply::{Protocol, Replies, push_bulk, push_header};

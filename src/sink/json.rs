@@ -137,7 +137,7 @@ impl Json {
         }
     }
 
-    fn extra(&self, db: u32, extra: &Extra<'_>, out: &mut Vec<u8>) {
+    fn extra(&self, db: u32, extra: &Extra, out: &mut Vec<u8>) {
         let line = match extra {
             Extra::Aux { .. } | Extra::SizeHint { .. } => return,
             Extra::Function { code } => json!({"type": "function", "name": library_name(code), "value": to_text(code)}),

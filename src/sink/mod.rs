@@ -59,7 +59,7 @@ fn recycle(bytes: &mut Vec<u8>) {
     bytes.shrink_to(4 << 20);
 }
 
-fn note_left_out(extra: &Extra<'_>, losses: &mut Losses) {
+fn note_left_out(extra: &Extra, losses: &mut Losses) {
     if let Some((kind, which)) = extra.describe() {
         losses.add(kind, || which);
     }

@@ -4,6 +4,7 @@ mod compression;
 mod dump;
 mod file;
 mod folder;
+mod replay;
 mod replication;
 mod scan;
 mod selection;
@@ -14,18 +15,27 @@ use std::sync::Arc;
 
 pub(crate) use dump::{AfterDump, read_dump};
 pub(crate) use file::{Opened, Part, Wrapper};
-pub(crate) use scan::Summary;
+pub(crate) use scan::{Summary, discard};
 pub(crate) use selection::Selection;
 pub(crate) use sniff::Content;
 
 use crate::aof::manifest::{Manifest, Role};
 use crate::diagnostics::{Finding, Result};
+use crate::engine::Renames;
 use crate::rdb::read::Limits;
 
 /// How to read a source.
 #[derive(Clone, Default)]
 pub(crate) struct Options {
     pub(crate) limits: Limits,
+    /// Takes the source through the engine even if it looks like a dump.
+    pub(crate) replay: bool,
+    /// Goes on past commands that cannot be replayed.
+    pub(crate) allow_loss: bool,
+    /// What a relative expiry counts from, until the log gives a time.
+    pub(crate) now_ms: i64,
+    pub(crate) max_memory: Option<u64>,
+    pub(crate) renames: Renames,
     /// Is told the number of bytes of each read from a file.
     pub(crate) progress: Option<Arc<dyn Fn(u64) + Send + Sync>>,
 }

@@ -1,9 +1,11 @@
 //! The one way through: every job that reads keys gets them from here, whatever the source.
 
 use super::{AfterDump, Content, Opened, Part, Selection, Source, Wrapper, read_dump};
-use crate::diagnostics::{Code, Error, Fault, Finding, Result};
+use crate::diagnostics::{Code, Error, Fault, Finding, Losses, Result, printable_path};
+use crate::engine::{Engine, Tally};
 use crate::model::Version;
-use crate::rdb::read::{Checksum, Entry, Limits};
+use crate::rdb::Features;
+use crate::rdb::read::{Checksum, Entry, Limits, Record};
 
 /// What a scan learnt about the source as a whole.
 #[derive(Debug, Default)]
@@ -12,6 +14,12 @@ pub(crate) struct Summary {
     pub(crate) dump: Option<(Version, Checksum)>,
     pub(crate) wrappers: Vec<Wrapper>,
     pub(crate) warnings: Vec<Finding>,
+    /// If the source is a log.
+    pub(crate) log: Option<Tally>,
+    /// Of a dump that was loaded into the engine, whose records may no longer show them.
+    pub(crate) features: Features,
+    /// What the records leave out, as the options allowed.
+    pub(crate) losses: Losses,
 }
 
 impl Summary {
@@ -25,6 +33,20 @@ impl Summary {
         }
         Ok(())
     }
+
+    /// Returns whether commands follow.
+    pub(super) fn after_dump(&mut self, after: AfterDump) -> Result<bool> {
+        match after {
+            AfterDump::Other(finding) => self.heed([finding]).map(|()| false),
+            after => Ok(matches!(after, AfterDump::Commands)),
+        }
+    }
+}
+
+/// Freeing millions of values takes a good part of the time that making them did, and nobody need wait for it.
+pub(crate) fn discard(engine: Engine) {
+    // Where no thread can be had, the closure is dropped here, and the engine with it.
+    let _ = std::thread::Builder::new().spawn(move || drop(engine));
 }
 
 impl Source {
@@ -36,13 +58,25 @@ impl Source {
         each: impl Fn(Entry<'_>, &mut O) -> Result<(), Fault> + Sync,
         commit: impl FnMut(&mut O) -> Result<()> + Send,
     ) -> Result<(Summary, Vec<O>)> {
+        let is_everything = selection.is_everything();
+        let Some((part, version)) = self.sole_dump()? else {
+            let (engine, summary) = self.load()?;
+            let faulty = |fault: Fault, record: Option<&Record<'_>>| {
+                let finding = Finding::new(fault.code, self.path(), fault.message.as_str());
+                record.map_or(finding.clone(), |record| finding.in_key(record.db, record.key)).into()
+            };
+            let selected = |entry: Entry<'_>, output: &mut O| match is_everything {
+                true => each(entry, output),
+                false => selection.pass(entry, |entry| each(entry, output)),
+            };
+            let outputs = engine.keys.scan(selected, faulty, commit)?;
+            discard(engine);
+            return Ok((summary, outputs));
+        };
         let mut summary = Summary::default();
         summary.heed(self.findings.iter().cloned())?;
-        let [part] = &self.parts[..] else { return Err(Error::usage("logs are not replayed")) };
         let mut opened = self.open_part(part, &mut summary)?;
-        let Content::Dump(version) = opened.content else { return Err(Error::usage("logs are not replayed")) };
         let limits = Limits { whole_below: selection.min_size, ..self.options.limits };
-        let is_everything = selection.is_everything();
         let (ending, outputs) = read_dump(
             &mut opened.input,
             version,
@@ -57,11 +91,13 @@ impl Source {
             commit,
         )?;
         ending.verify(part.path())?;
-        match opened.after_dump(ending, false)? {
-            AfterDump::Nothing => {}
-            AfterDump::Commands => return Err(Error::usage("logs are not replayed")),
-            AfterDump::Other(finding) => summary.heed([finding])?,
+        if summary.after_dump(opened.after_dump(ending, false)?)? {
+            let path = printable_path(part.path());
+            return Err(Error::usage(format!(
+                "{path} did not call itself a log, but commands follow its dump; add --replay"
+            )));
         }
+        summary.log = self.manifest.as_ref().map(|_| Tally::default());
         summary.heed(opened.findings)?;
         (summary.dump, summary.wrappers) = (Some((version, ending.checksum)), opened.wrappers);
         Ok((summary, outputs))

@@ -7,7 +7,7 @@ use super::entry::{Entry, Extra, Record};
 use super::run::Run;
 use super::string::Scratch;
 use super::template::Templates;
-use super::value::Value;
+use super::value::{Origin, Value};
 use super::{prefix, zeros};
 use crate::diagnostics::{Fault, Finding, Result};
 use crate::encoding::Cursor;
@@ -87,7 +87,14 @@ impl Batch {
                     Ok((meta, key)) => {
                         let body = run.map_or(cursor, |&(_, _, from)| Cursor::new(&bytes[from..], base + from as u64));
                         let run = run.map(|(run, ..)| run);
-                        let value = Value { encoding, body, run, templates: &self.templates, live_at_ms: None };
+                        let value = Value {
+                            encoding,
+                            body,
+                            run,
+                            templates: &self.templates,
+                            live_at_ms: None,
+                            origin: Origin::File,
+                        };
                         let record = Record { offset, db, key: key.bytes(&mut digits), meta, value };
                         let Err(fault) = each(Entry::Key(&record)) else { continue };
                         let fault = zeros::behind(&fault, self.block.cursor()).unwrap_or(fault);

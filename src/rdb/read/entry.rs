@@ -12,7 +12,7 @@ use crate::resp::read_command;
 
 pub(crate) enum Entry<'a> {
     Key(&'a Record<'a>),
-    Extra { offset: u64, db: u32, extra: Extra<'a> },
+    Extra { offset: u64, db: u32, extra: Extra },
 }
 
 impl Entry<'_> {
@@ -40,8 +40,8 @@ impl Record<'_> {
 }
 
 /// A record that is not a key.
-#[derive(Debug)]
-pub(crate) enum Extra<'a> {
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Extra {
     /// A fact about the dump or its server, such as `redis-ver`.
     Aux {
         name: Vec<u8>,
@@ -63,11 +63,13 @@ pub(crate) enum Extra<'a> {
     ModuleData {
         module: ModuleId,
         before_keys: bool,
-        payload: &'a [u8],
+        payload: Vec<u8>,
     },
-    /// The number of keys that a server should make room for.
+    /// The number of keys that a server should make room for, in the database or in one slot of it.
     SizeHint {
         keys: u64,
+        expiring: u64,
+        slot: Option<u16>,
     },
     /// Slots that Valkey was importing; the dump holds some of their keys.
     SlotImport {
@@ -76,11 +78,11 @@ pub(crate) enum Extra<'a> {
     },
     /// A write that Valkey took while it sent this dump to a replica.
     Update {
-        words: Vec<&'a [u8]>,
+        words: Vec<Vec<u8>>,
     },
 }
 
-impl<'a> Extra<'a> {
+impl Extra {
     /// For a list of losses: the kind of data that this is, and which one. `None` for what only describes the dump.
     pub(crate) fn describe(&self) -> Option<(&'static str, String)> {
         Some(match self {
@@ -95,20 +97,20 @@ impl<'a> Extra<'a> {
     }
 
     /// Reads what follows `opcode`, or returns `None` if that is no such record.
-    pub(super) fn read(opcode: u8, cursor: &mut Cursor<'a>, version: Version) -> Result<Option<Self>, Fault> {
+    pub(super) fn read(opcode: u8, cursor: &mut Cursor<'_>, version: Version) -> Result<Option<Self>, Fault> {
         let start = *cursor;
         Ok(Some(match opcode {
             opcode::AUX => Self::aux(cursor.owned_string()?, cursor.owned_string()?),
-            opcode::RESIZE_DB => Extra::SizeHint { keys: cursor.length()?.max(cursor.length()?) },
+            opcode::RESIZE_DB => Extra::SizeHint { keys: cursor.length()?, expiring: cursor.length()?, slot: None },
             opcode::SLOT_INFO => {
-                slot_number(cursor)?;
-                Extra::SizeHint { keys: cursor.length()?.max(cursor.length()?) }
+                let slot = Some(slot_number(cursor)?);
+                Extra::SizeHint { keys: cursor.length()?, expiring: cursor.length()?, slot }
             }
             opcode::FUNCTION => Extra::Function { code: cursor.owned_string()? },
             opcode::FUNCTION_RC => Self::function_of_a_release_candidate(cursor)?,
             opcode::MODULE_AUX => {
                 let (module, before_keys) = module::own_data(cursor, Cursor::verify_string)?;
-                Extra::ModuleData { module, before_keys, payload: cursor.since(&start) }
+                Extra::ModuleData { module, before_keys, payload: cursor.since(&start).to_vec() }
             }
             opcode::VALKEY_SLOT_IMPORT if version.dialect() == Dialect::Valkey => {
                 let job = cursor.owned_string()?;
@@ -117,7 +119,7 @@ impl<'a> Extra<'a> {
             }
             opcode::VALKEY_UPDATE if version.includes(Version(81)) => {
                 let mut words = Vec::new();
-                read_command(cursor, |_, word| words.push(word))?;
+                read_command(cursor, |_, word| words.push(word.to_vec()))?;
                 Extra::Update { words }
             }
             _ => return Ok(None),
@@ -135,7 +137,7 @@ impl<'a> Extra<'a> {
     }
 
     /// Before Redis 7.0 was released, the name and the engine stood beside the code instead of in its first line.
-    fn function_of_a_release_candidate(cursor: &mut Cursor<'a>) -> Result<Self, Fault> {
+    fn function_of_a_release_candidate(cursor: &mut Cursor<'_>) -> Result<Self, Fault> {
         let (name, engine) = (cursor.owned_string()?, cursor.owned_string()?);
         if cursor.length()? != 0 {
             cursor.string()?;

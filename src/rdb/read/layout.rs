@@ -11,12 +11,12 @@ use crate::encoding::{Cursor, roaring};
 use crate::rdb::format::{Encoding, slot_tag};
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Header {
-    pub(super) units: u64,
+pub(crate) struct Header {
+    pub(crate) units: u64,
     /// What the expiries of the units count from.
-    pub(super) base_expiry: i64,
+    pub(crate) base_expiry: i64,
     /// Of an array.
-    pub(super) last_insert: Option<u64>,
+    pub(crate) last_insert: Option<u64>,
 }
 
 impl Header {

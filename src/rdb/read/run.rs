@@ -88,7 +88,14 @@ impl Run {
             return None;
         }
         let (mut latest, templates) = (Latest(self.latest_expiry_before), &Default::default());
-        let value = Value { encoding: self.encoding, body, run: Some(self), templates, live_at_ms: None };
+        let value = Value {
+            encoding: self.encoding,
+            body,
+            run: Some(self),
+            templates,
+            live_at_ms: None,
+            origin: super::Origin::File,
+        };
         value.walk(&mut latest).ok().map(|_| latest.0)
     }
 

@@ -1,12 +1,15 @@
 //! A value, or one run of a huge one, still in its stored form.
 
+use std::sync::LazyLock;
+
 use super::layout::{Header, Skipper};
 use super::run::Run;
+use super::string::Stored;
 use super::template::Templates;
 use super::walk::Walk;
 use crate::diagnostics::Fault;
-use crate::encoding::Cursor;
 use crate::encoding::listpack::DisputedBackLengths;
+use crate::encoding::{Cursor, Element};
 use crate::model::{KeyType, ModuleId, Visitor};
 use crate::rdb::format::Encoding;
 
@@ -19,6 +22,18 @@ pub(crate) struct Value<'a> {
     pub(super) templates: &'a Templates,
     /// Fields and members that expired before this are passed over.
     pub(super) live_at_ms: Option<i64>,
+    pub(crate) origin: Origin,
+}
+
+/// Where the bytes of a value come from, which tells a writer whether it may copy them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Origin {
+    /// As a file holds them, not yet verified.
+    File,
+    /// From a file, verified, and with no disputed back-length.
+    Verified,
+    /// Made by us in the plainest encoding, not in the one that a server would choose.
+    Built,
 }
 
 /// What a walk met.
@@ -29,7 +44,42 @@ pub(crate) struct Walked {
     pub(crate) back_lengths: DisputedBackLengths,
 }
 
-impl Value<'_> {
+static NO_TEMPLATES: LazyLock<Templates> = LazyLock::new(Templates::default);
+
+impl<'a> Value<'a> {
+    /// `bytes` is all that follows a key's name.
+    #[inline]
+    pub(crate) fn whole(encoding: Encoding, bytes: &'a [u8], origin: Origin) -> Self {
+        Value { encoding, body: Cursor::new(bytes, 0), run: None, templates: &NO_TEMPLATES, live_at_ms: None, origin }
+    }
+
+    /// The stored bytes; of a run, without the header.
+    #[inline]
+    pub(crate) fn bytes(&self) -> &'a [u8] {
+        self.body.rest()
+    }
+
+    /// Of a run: the header of its value, and the number of units in the run.
+    pub(crate) fn run(&self) -> Option<(Header, u64)> {
+        self.run.map(|run| (run.header, run.units))
+    }
+
+    /// Whether [`Self::bytes`] says all there is to say, with no template to look up and no element to pass over.
+    #[inline]
+    pub(crate) fn is_self_contained(&self) -> bool {
+        self.live_at_ms.is_none()
+            && !matches!(self.encoding, Encoding::TemplateListpackRef | Encoding::TemplateArrayRef)
+    }
+
+    /// The content of a string that is not compressed.
+    #[inline]
+    pub(crate) fn plain_string(&self) -> Option<Element<'a>> {
+        match (self.encoding, self.body.clone().string()) {
+            (Encoding::String, Ok(Stored::Plain(element))) => Some(element),
+            _ => None,
+        }
+    }
+
     #[inline]
     pub(crate) fn key_type(&self) -> KeyType {
         self.encoding.key_type()

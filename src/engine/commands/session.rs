@@ -1,0 +1,49 @@
+//! What a log or a captured replication stream holds beside writes.
+//!
+//! Transactions and messages are the business of whoever drives the engine; here they only have their rows.
+
+use crate::engine::{Args, Engine, Failure, Outcome, Spec, args};
+
+pub(super) const COMMANDS: &[Spec] = &[
+    Spec::session("select", 2, select),
+    Spec::session("multi", 1, ignore),
+    Spec::session("exec", 1, ignore),
+    Spec::session("discard", 1, ignore),
+    Spec::session("ping", -1, ping),
+    Spec::session("publish", 3, publish),
+    Spec::session("spublish", 3, publish).since(7, 0),
+    Spec::session("replconf", -1, ignore),
+    // Valkey logs the steps of a slot import as CLUSTER SYNCSLOTS.
+    Spec::session("cluster", -2, ignore),
+];
+
+/// Database numbers are sparse, so any that a server could be configured to have will do.
+pub(super) fn database_number(word: &[u8]) -> Outcome<u32> {
+    let number = i32::try_from(args::int(word)?).map_err(|_| Failure::NOT_AN_INTEGER)?;
+    u32::try_from(number).map_err(|_| Failure::fixed("ERR DB index is out of range"))
+}
+
+fn select(engine: &mut Engine, args: Args<'_>) -> Outcome {
+    engine.keys.select(database_number(args[1])?);
+    engine.reply.ok();
+    Ok(())
+}
+
+fn ping(engine: &mut Engine, args: Args<'_>) -> Outcome {
+    match args {
+        [_] => engine.reply.status("PONG"),
+        [_, message] => engine.reply.bulk(message),
+        _ => return Err(Failure::wrong_arity(args[0])),
+    }
+    Ok(())
+}
+
+fn publish(engine: &mut Engine, _: Args<'_>) -> Outcome {
+    engine.reply.int(0);
+    Ok(())
+}
+
+fn ignore(engine: &mut Engine, _: Args<'_>) -> Outcome {
+    engine.reply.ok();
+    Ok(())
+}

@@ -1,0 +1,117 @@
+//! The keyspace, and the commands that read and change it.
+//!
+//! A handler writes its reply to [`Engine::reply`] and tells [`Engine::effects`] what it changed. A replay listens to
+//! neither, and then both cost a branch.
+
+mod algorithms;
+mod args;
+mod budget;
+mod commands;
+mod database;
+mod effects;
+mod expire;
+mod failure;
+mod keyspace;
+mod load;
+mod records;
+mod replay;
+mod script;
+mod spec;
+pub(crate) mod table;
+mod types;
+mod value;
+
+pub(crate) use budget::Budget;
+pub(crate) use effects::{Class, Effects};
+pub(crate) use failure::{Blocked, Failure, Outcome};
+pub(crate) use keyspace::Keyspace;
+pub(crate) use load::{Loaded, Loader};
+pub(crate) use replay::{Renames, Replay, Resolved, Tally};
+pub(crate) use spec::{Access, Spec};
+
+use crate::model::{Server, Target, Version};
+use crate::resp::Replies;
+
+/// A command's words, its name first. The table has checked their number.
+pub(crate) type Args<'a> = &'a [&'a [u8]];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Mode {
+    /// As a server that is loading its log: nothing expires, and a deadline in the past is kept.
+    Replay,
+    /// For clients: what has expired by [`Engine::now_ms`] is deleted when it is touched.
+    Serve,
+}
+
+/// All that a handler works with. The fields are borrowed one by one, so that a handler can hold a value while it replies.
+pub(crate) struct Engine {
+    /// Dereferences to the selected database.
+    pub(crate) keys: Keyspace,
+    pub(crate) reply: Replies,
+    pub(crate) effects: Effects,
+    pub(crate) budget: Budget,
+    pub(crate) mode: Mode,
+    /// What relative expiries count from.
+    pub(crate) now_ms: i64,
+    /// What to record as the time of a delivery or of a consumer's visit. In a replay this comes from the log alone, so
+    /// that the same log always gives the same bytes; it is 0 until the log gives a time.
+    pub(crate) stamp_ms: i64,
+    /// Whether a blocking command may fail with [`Failure::Blocked`]; if not, it replies as if it had timed out.
+    pub(crate) may_block: bool,
+    /// What `DUMP` writes for.
+    pub(crate) target: Target,
+    /// Seeded alike in every replay.
+    rng: fastrand::Rng,
+    /// Made on first use, and taken out while a script runs.
+    scripts: Option<script::Scripts>,
+}
+
+impl Engine {
+    pub(crate) fn new(budget: Budget, now_ms: i64) -> Self {
+        let newest_tested = Target::of_version(Version(15)).unwrap_or(Server::ALL[0].into());
+        Engine {
+            keys: Keyspace::default(),
+            reply: Replies::default(),
+            effects: Effects::default(),
+            budget,
+            mode: Mode::Replay,
+            now_ms,
+            stamp_ms: 0,
+            may_block: false,
+            target: newest_tested,
+            rng: fastrand::Rng::with_seed(0),
+            scripts: None,
+        }
+    }
+
+    /// Runs one command, for which [`table::resolve`] gave `spec`. After a failure, what it had replied is taken back.
+    #[inline]
+    pub(crate) fn execute(&mut self, spec: &Spec, args: Args<'_>) -> Outcome {
+        if self.mode == Mode::Replay && !self.reply.is_wanted() {
+            return (spec.run)(self, args);
+        }
+        if self.mode == Mode::Serve && self.keys.has_deadlines() {
+            spec.keys.for_each(args, |key| self.expire_if_due(key));
+        }
+        let replied = self.reply.bytes.len();
+        self.effects.begin();
+        let outcome = (spec.run)(self, args);
+        self.effects.end(self.keys.selected(), args);
+        outcome.inspect_err(|_| self.reply.bytes.truncate(replied))
+    }
+
+    /// Says that `key`, in the selected database, was changed. `event` is the name of Redis's notification.
+    #[inline]
+    fn changed(&mut self, class: Class, event: &'static str, key: &[u8]) {
+        self.effects.changed(self.keys.selected(), class, event, key);
+    }
+
+    /// Deletes `key`, as after its last element was taken, and says so.
+    fn delete(&mut self, key: &[u8]) -> bool {
+        let existed = self.keys.take(key).is_some();
+        if existed {
+            self.changed(Class::Generic, "del", key);
+        }
+        existed
+    }
+}

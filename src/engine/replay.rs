@@ -1,0 +1,210 @@
+//! Running a log's commands as a server does when it loads them.
+
+use std::path::{Path, PathBuf};
+
+use super::table::{self, Rejection};
+use super::{Access, Args, Engine, Failure, Spec};
+use crate::aof::{Command, Step, Transaction, Words};
+use crate::diagnostics::{Code, Finding, Losses, Result, printable};
+use crate::encoding::Cursor;
+use crate::model::Servers;
+use crate::resp::read_command;
+
+/// What a command may take beyond its own bytes.
+const OVERHEAD: usize = 64;
+/// Failures after this many are only counted.
+const LISTED_FAILURES: usize = 1000;
+
+/// A command's row in the table, or why it has none.
+pub(crate) type Resolved = Result<&'static Spec, Rejection>;
+
+/// For the log of a server that had `rename-command OLD NEW`: each command's own name, and the one in the log.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Renames(pub(crate) Vec<(String, String)>);
+
+impl Renames {
+    #[inline]
+    pub(crate) fn resolve(&self, words: Words<'_>) -> Resolved {
+        table::find(self.original(words.name()), || words.get(1), words.len())
+    }
+
+    #[inline]
+    fn original<'a>(&'a self, name: &'a [u8]) -> &'a [u8] {
+        self.0.iter().find(|(_, new)| new.as_bytes().eq_ignore_ascii_case(name)).map_or(name, |(old, _)| old.as_bytes())
+    }
+}
+
+impl Spec {
+    /// What the command does to a transaction.
+    #[inline]
+    pub(crate) fn step(&self) -> Option<Step> {
+        if self.access == Access::Session { Step::of(self.name.as_bytes()) } else { None }
+    }
+}
+
+/// What a replay met.
+#[derive(Clone, Debug)]
+pub(crate) struct Tally {
+    pub(crate) commands: u64,
+    /// Passed over, as a server does.
+    pub(crate) failed: u64,
+    /// The first of those.
+    pub(crate) failures: Vec<Finding>,
+    /// The commands that we cannot run, by name.
+    pub(crate) losses: Losses,
+    /// The first and the last `#TS`, in seconds.
+    pub(crate) time_span: Option<(i64, i64)>,
+    /// Those that know every command, option and payload.
+    pub(crate) servers: Servers,
+}
+
+impl Default for Tally {
+    fn default() -> Self {
+        let (failures, losses) = Default::default();
+        Tally { commands: 0, failed: 0, failures, losses, time_span: None, servers: Servers::ALL }
+    }
+}
+
+pub(crate) struct Replay<'a> {
+    pub(crate) engine: Engine,
+    pub(crate) tally: Tally,
+    renames: &'a Renames,
+    file: PathBuf,
+    transaction: Transaction,
+    /// The open transaction's commands in RESP, and the offset and row of each.
+    queued: (Vec<u8>, Vec<(u64, Resolved)>),
+}
+
+impl<'a> Replay<'a> {
+    pub(crate) fn new(engine: Engine, renames: &'a Renames) -> Self {
+        let tally = Tally::default();
+        Replay {
+            engine,
+            tally,
+            renames,
+            file: PathBuf::new(),
+            transaction: Transaction::default(),
+            queued: Default::default(),
+        }
+    }
+
+    /// Each file starts in database 0.
+    pub(crate) fn start_file(&mut self, file: &Path) {
+        file.clone_into(&mut self.file);
+        self.engine.keys.select(0);
+    }
+
+    /// Drops an open transaction, and returns the finding for it.
+    pub(crate) fn end_file(&mut self) -> Option<Finding> {
+        self.queued = Default::default();
+        std::mem::take(&mut self.transaction).finish().err().map(|fault| Finding::of(&fault, &self.file))
+    }
+
+    /// A `#TS` line.
+    pub(crate) fn time(&mut self, seconds: i64) {
+        self.engine.now_ms = seconds.saturating_mul(1000);
+        self.engine.stamp_ms = self.engine.now_ms;
+        self.tally.time_span = Some((self.tally.time_span.map_or(seconds, |(first, _)| first), seconds));
+        self.tally.servers = self.tally.servers.and(const { Servers::since(7, 0) });
+    }
+
+    #[inline]
+    pub(crate) fn command(&mut self, command: &Command<'_, Resolved>) -> Result<()> {
+        self.tally.commands += 1;
+        if let Some(step) = command.tag.ok().and_then(Spec::step) {
+            return self.step(step, command.offset);
+        }
+        if self.transaction.is_open() {
+            self.queued.0.extend_from_slice(command.bytes);
+            self.queued.1.push((command.offset, command.tag));
+            return self
+                .engine
+                .budget
+                .claim(command.bytes.len())
+                .or_else(|failure| self.failed(failure, &[], command.offset));
+        }
+        let mut few = [&b""[..]; 8];
+        match few.get_mut(..command.words.len()) {
+            Some(args) => {
+                args.iter_mut().zip(command.words.iter()).for_each(|(arg, word)| *arg = word);
+                self.run(command.tag, args, command.bytes.len(), command.offset)
+            }
+            None => self.run(
+                command.tag,
+                &mut command.words.iter().collect::<Vec<_>>(),
+                command.bytes.len(),
+                command.offset,
+            ),
+        }
+    }
+
+    fn step(&mut self, step: Step, offset: u64) -> Result<()> {
+        self.transaction.step(step, offset).map_err(|fault| Finding::of(&fault, &self.file))?;
+        let (mut bytes, mut commands) = std::mem::take(&mut self.queued);
+        let (mut cursor, mut args) = (Cursor::new(&bytes, 0), Vec::new());
+        for (offset, resolved) in commands.drain(..).filter(|_| step == Step::Exec) {
+            let start = cursor;
+            args.clear();
+            read_command(&mut cursor, |_, word| args.push(word))
+                .map_err(|fault| Finding::of(&fault.at(offset), &self.file))?;
+            self.run(resolved, &mut args, cursor.since(&start).len(), offset)?;
+        }
+        bytes.clear();
+        self.queued = (bytes, commands);
+        Ok(())
+    }
+
+    #[inline]
+    fn run<'w>(&mut self, resolved: Resolved, args: &mut [&'w [u8]], length: usize, offset: u64) -> Result<()>
+    where
+        'a: 'w,
+    {
+        let spec = match resolved {
+            Ok(spec) => spec,
+            Err(rejection) => return self.rejected(rejection, args, offset),
+        };
+        args[0] = self.renames.original(args[0]);
+        self.tally.servers = self.tally.servers.and(spec.servers_for(args));
+        let outcome = self.engine.budget.claim(length + OVERHEAD).and_then(|()| self.engine.execute(spec, args));
+        outcome.or_else(|failure| self.failed(failure, args, offset))
+    }
+
+    #[cold]
+    fn rejected(&mut self, rejection: Rejection, args: Args<'_>, offset: u64) -> Result<()> {
+        let what = rejection.describe(args);
+        match rejection.code() {
+            Code::UnknownCommand => self.lose(&format!("the unknown command {what}"), offset),
+            code => return Err(Finding::new(code, &self.file, what).at(offset).into()),
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn failed(&mut self, failure: Failure, args: Args<'_>, offset: u64) -> Result<()> {
+        let finding = |code, message: String| Finding::new(code, &self.file, message).at(offset);
+        match failure {
+            Failure::Limit(message) => return Err(finding(Code::LimitExceeded, message.into()).into()),
+            Failure::Unsupported(what) => self.lose(&format!("what rdbkit cannot replay: {what}"), offset),
+            _ if self.tally.failures.len() == LISTED_FAILURES => self.tally.failed += 1,
+            failure => {
+                let (name, error) = (printable(args[0]).to_uppercase(), failure.text());
+                let message =
+                    format!("{name} fails, and is passed over: {}", printable(&error[..error.len().min(200)]));
+                let (finding, mut key) = (finding(Code::CommandFailed, message).warning(), None);
+                table::resolve(args)
+                    .into_iter()
+                    .for_each(|spec| spec.keys.for_each(args, |name| key = key.or(Some(name))));
+                self.tally
+                    .failures
+                    .push(key.map_or(finding.clone(), |key| finding.in_key(self.engine.keys.selected(), key)));
+                self.tally.failed += 1;
+            }
+        }
+        Ok(())
+    }
+
+    fn lose(&mut self, reason: &str, offset: u64) {
+        let name = self.file.file_name().unwrap_or_default().as_encoded_bytes();
+        self.tally.losses.add(reason, || format!("{}:{offset}", printable(name)));
+    }
+}

@@ -1,0 +1,256 @@
+//! The interpreter: what is in it, and how code is compiled and entered under a budget.
+
+use mlua::chunk::ChunkMode;
+use mlua::{Function, HookTriggers, IntoLuaMulti, Lua, LuaOptions, RegistryKey, StdLib, Table, Value, VmState};
+
+use super::budget::{Budget, Limit, Limits, TICK};
+use super::failure::{self, Site};
+use super::native::{self, Call, Module, until_nul};
+use super::{Dialect, Error, Host, Protocol, Reply};
+use super::{bit, cjson, cmsgpack, library, random, redis_api, reply, strings, structs};
+
+const INPUT_NAMES: [&str; 2] = ["KEYS", "ARGV"];
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Purpose {
+    Script,
+    Library,
+}
+
+/// Where the error that ended a run arose.
+struct ErrorSite(Option<Site>);
+
+/// An error that no `pcall` caught, as an error reply.
+struct Uncaught {
+    message: Vec<u8>,
+    site: Option<Site>,
+}
+
+pub(super) struct Sandbox {
+    enter: Function,
+    globals: Table,
+    script_env: Table,
+    library_env: Table,
+    protocol: Protocol,
+    lua: Lua,
+}
+
+impl From<mlua::Error> for Error {
+    fn from(error: mlua::Error) -> Self {
+        let limit = failure::limit_behind(&error);
+        limit.map_or_else(|| Self::script(format!("ERR {}", failure::first_line(&error))), Self::Limit)
+    }
+}
+
+impl Sandbox {
+    pub(super) fn new(dialect: Dialect, limits: Limits) -> mlua::Result<Self> {
+        let lua = Lua::new_with(StdLib::TABLE | StdLib::STRING | StdLib::MATH, LuaOptions::default())?;
+        lua.set_app_data(Budget::new(limits));
+        lua.set_app_data(ErrorSite(None));
+        let (globals, protocol) = (lua.globals(), Protocol::default());
+        globals.raw_set("redis", redis_api::table(&lua, dialect, &protocol)?)?;
+        globals.raw_set("bit", bit::table(&lua)?)?;
+        globals.raw_set("cjson", cjson::table(&lua)?)?;
+        globals.raw_set("cmsgpack", cmsgpack::table(&lua)?)?;
+        globals.raw_set("struct", structs::table(&lua)?)?;
+        random::install(&lua)?;
+
+        let helpers = prelude_helpers(&lua, dialect)?;
+        strings::install(&helpers)?;
+        let prelude = lua.load(include_str!("prelude.lua")).set_name(format!("={}", failure::PRELUDE));
+        let (enter, script_env, library_env, pinned): (_, _, _, Table) =
+            prelude.call((helpers.table, dialect == Dialect::Current, library::loading_api(&lua)?))?;
+        lua.set_named_registry_value("pinned", pinned)?;
+
+        lua.set_global_hook(HookTriggers::new().every_nth_instruction(TICK), |lua, _| {
+            native::budget(lua)?.charge(TICK as usize).map(|()| VmState::Continue)
+        })?;
+        // To `mlua`, zero is no limit.
+        lua.set_memory_limit(limits.memory.clamp(1, isize::MAX as usize))?;
+        Ok(Self { enter, globals, script_env, library_env, protocol, lua })
+    }
+
+    pub(super) fn protocol(&self) -> Protocol {
+        self.protocol.clone()
+    }
+
+    pub(super) fn compile(&self, source: &[u8], purpose: Purpose) -> Result<RegistryKey, Error> {
+        let (name, env, noun) = match purpose {
+            Purpose::Script => ("@user_script", &self.script_env, "script (new function)"),
+            Purpose::Library => ("@user_function", &self.library_env, "function"),
+        };
+        self.lua.expire_registry_values();
+        self.metered(|budget| match compile_text(&self.lua, budget, source, name, env.clone())? {
+            Ok(function) => Ok(self.lua.create_registry_value(function)?),
+            Err(problem) => {
+                Err(Error::Script(reply::one_line(format!("ERR Error compiling {noun}: {problem}").as_ref())))
+            }
+        })
+    }
+
+    /// Runs a script or a library's function on its keys and arguments. Errors refer to it by `name`.
+    pub(super) fn run(
+        &self,
+        function: &RegistryKey,
+        purpose: Purpose,
+        name: &[u8],
+        inputs: [&[&[u8]]; 2],
+        host: Host,
+    ) -> Result<Reply, Error> {
+        self.metered(|budget| {
+            self.protocol.set_resp3(false);
+            random::reset(&self.lua)?;
+            let mut parameters = Vec::new();
+            for (global, words) in INPUT_NAMES.into_iter().zip(inputs) {
+                let list = self.lua.create_table()?;
+                words.iter().try_for_each(|word| list.raw_push(self.lua.create_string(word)?))?;
+                match purpose {
+                    Purpose::Script => self.globals.raw_set(global, list)?,
+                    Purpose::Library => {
+                        self.globals.raw_set(global, Value::Nil)?;
+                        parameters.push(list);
+                    }
+                }
+            }
+            let parameters = mlua::Variadic::from(parameters);
+            match redis_api::with_host(&self.lua, host, || self.enter(budget, false, function, parameters))? {
+                Ok(value) => Ok(reply::from_lua(budget, &value, self.protocol.is_resp3())?),
+                Err(Uncaught { mut message, site }) => {
+                    if let Some(Site { source, line, .. }) = site {
+                        message.extend([b" script: ", name, format!(", on {source}:{line}.").as_bytes()].concat());
+                    }
+                    Err(Error::Script(reply::one_line(&message)))
+                }
+            }
+        })
+    }
+
+    /// Runs the body of a library, and returns what it registered.
+    pub(super) fn load_library(&self, body: &[u8]) -> Result<library::Functions, Error> {
+        let body = self.compile(body, Purpose::Library)?;
+        self.metered(|budget| {
+            let (outcome, functions) = library::collect(&self.lua, || self.enter(budget, true, &body, ()))?;
+            outcome.map(|_| functions).map_err(|Uncaught { message, .. }| {
+                Error::Script([b"ERR Error registering functions: ", &reply::one_line(&message)[..]].concat())
+            })
+        })
+    }
+
+    /// Gives `work` a fresh budget. A limit that was reached outweighs whatever else came of it.
+    fn metered<R>(&self, work: impl FnOnce(&Budget) -> Result<R, Error>) -> Result<R, Error> {
+        let budget = native::budget(&self.lua)?;
+        budget.restart();
+        let outcome = work(&budget);
+        let outcome = budget.exceeded().map_or(outcome, |limit| Err(limit.into()));
+        if matches!(outcome, Err(Error::Limit(_))) {
+            // Lua 5.1 does not collect when an allocation fails, so the next script would find no room.
+            budget.restart();
+            self.lua.gc_collect()?;
+        }
+        outcome
+    }
+
+    fn enter(
+        &self,
+        budget: &Budget,
+        loading: bool,
+        function: &RegistryKey,
+        parameters: impl IntoLuaMulti,
+    ) -> mlua::Result<Result<Value, Uncaught>> {
+        let function: Function = self.lua.registry_value(function)?;
+        let (succeeded, value): (bool, Value) = self.enter.call((loading, function, parameters))?;
+        if succeeded {
+            return Ok(Ok(value));
+        }
+        let site = native::state::<ErrorSite>(&self.lua)?.0.take();
+        let message = match failure::caught(&self.lua, budget, Dialect::Current, value, site.as_ref())? {
+            Value::Table(error) => match self.lua.coerce_string(error.raw_get("err")?)? {
+                Some(message) => until_nul(&message.as_bytes()).to_vec(),
+                None => b"ERR unknown error".to_vec(),
+            },
+            Value::String(message) => [b"ERR ", until_nul(&message.as_bytes())].concat(),
+            other => format!("ERR {}", other.to_string()?).into_bytes(),
+        };
+        Ok(Err(Uncaught { message, site }))
+    }
+}
+
+/// The function, or else what is wrong with its text.
+fn compile_text(
+    lua: &Lua,
+    budget: &Budget,
+    source: &[u8],
+    name: &str,
+    env: Table,
+) -> mlua::Result<Result<Function, String>> {
+    // The compiler cannot be interrupted, and takes quadratic time over a long chain of jumps.
+    let words = source.split(|byte| !byte.is_ascii_alphabetic());
+    let jumps = words.filter(|word| matches!(*word, b"and" | b"or" | b"elseif" | b"break")).count();
+    budget.charge(source.len().saturating_add(jumps.saturating_mul(jumps) / 2))?;
+    match lua.load(source).set_name(name).set_mode(ChunkMode::Text).set_environment(env).into_function() {
+        Err(error) if failure::limit_behind(&error).is_none() => Ok(Err(failure::first_line(&error))),
+        outcome => outcome.map(Ok),
+    }
+}
+
+fn prelude_helpers(lua: &Lua, dialect: Dialect) -> mlua::Result<Module<'_>> {
+    let helpers = Module::new(lua)?;
+    helpers.define("caught", move |call| caught(call, dialect))?;
+    helpers.define("fail", |call| Err::<(), _>(call.fail(call.string(1)?.to_string_lossy())))?;
+    helpers.define("compile", loadstring)?;
+    helpers.define("charge_shift", charge_shift)?;
+    helpers.define("check_span", check_span)?;
+    // A coroutine has its own count, and may end before it first reports.
+    helpers.define("charge_thread", |call| call.budget.charge(TICK as usize))?;
+    let locate = lua.create_function(|lua, error: Value| {
+        native::state::<ErrorSite>(lua)?.0 = failure::callers(lua).flatten().next();
+        Ok(error)
+    })?;
+    helpers.table.raw_set("locate", locate)?;
+    Ok(helpers)
+}
+
+/// Where `xpcall` and `coroutine.resume` give an error reply as a table, Redis's `pcall` gives its text.
+fn caught(call: &Call, dialect: Dialect) -> mlua::Result<Value> {
+    let site = failure::callers(call.lua).flatten().next();
+    let error = failure::caught(call.lua, call.budget, dialect, call.get(1).clone(), site.as_ref())?;
+    if let (Value::Table(table), Value::Boolean(true), Dialect::Current) = (&error, call.get(2), dialect)
+        && let text @ Value::String(_) = table.raw_get("err")?
+    {
+        return Ok(text);
+    }
+    Ok(error)
+}
+
+fn loadstring(call: &Call) -> mlua::Result<mlua::MultiValue> {
+    /// Lua shows no more of a name than this.
+    const MAX_NAME: usize = 80;
+    let source = call.string(1)?;
+    let name = if call.get(2).is_nil() { source.clone() } else { call.string(2)? }.as_bytes();
+    let name = String::from_utf8_lossy(until_nul(&name[..name.len().min(MAX_NAME)]));
+    match compile_text(call.lua, call.budget, &source.as_bytes(), &name, call.lua.convert(call.get(3))?)? {
+        Ok(function) => function.into_lua_multi(call.lua),
+        Err(problem) => (Value::Nil, problem).into_lua_multi(call.lua),
+    }
+}
+
+/// Pays for the elements that `table.insert` or `table.remove` is about to move.
+fn charge_shift(call: &Call) -> mlua::Result<()> {
+    /// Each step below the first index may rebuild the whole table.
+    const MIN_POSITION: i32 = -100;
+    let Value::Table(list) = call.get(1) else { return Ok(()) };
+    match call.integer(2)? as i32 {
+        ..MIN_POSITION => Err(call.budget.exceed(Limit::Instructions)),
+        position => call.budget.charge(list.raw_len().saturating_add_signed(-(position as isize))),
+    }
+}
+
+/// Lua 5.1's `unpack` overflows an `int` on a huge range, and then writes past its stack.
+fn check_span(call: &Call) -> mlua::Result<()> {
+    let Value::Table(list) = call.get(1) else { return Ok(()) };
+    let (first, last) = (call.integer(2)? as i32, call.integer_or(3, list.raw_len() as i64)? as i32);
+    if i64::from(last) - i64::from(first) >= i32::MAX.into() {
+        return Err(call.fail("too many results to unpack"));
+    }
+    Ok(())
+}

@@ -1,0 +1,11 @@
+//! The types of values, and the containers that they share.
+//!
+//! As in Redis, a small value is one packed allocation, and a large one gets the structure that its commands need.
+
+mod bytes;
+mod dict;
+mod pack;
+
+pub(crate) use bytes::Bytes;
+pub(super) use dict::{Dict, hash};
+pub(super) use pack::Pack;

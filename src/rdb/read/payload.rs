@@ -1,0 +1,59 @@
+//! What `DUMP` gives and `RESTORE` takes.
+//!
+//! ```text
+//! | f3, module metadata | type | value | version: u16 | CRC64 of all before it |
+//! ```
+
+use super::layout::{self, Skipper};
+use super::value::{Origin, Value};
+use super::{module, template::Templates};
+use crate::diagnostics::{Fault, fault};
+use crate::encoding::{Cursor, crc64};
+use crate::model::Version;
+use crate::rdb::format::{Encoding, opcode};
+
+/// A payload whose footer is sound.
+#[derive(Clone, Copy)]
+pub(crate) struct Payload<'a> {
+    pub(crate) version: Version,
+    /// All before the footer. `FUNCTION DUMP` puts function records here.
+    pub(crate) body: &'a [u8],
+}
+
+impl<'a> Payload<'a> {
+    /// The version in the footer, whether or not the rest is sound.
+    pub(crate) fn claimed_version(bytes: &[u8]) -> Option<Version> {
+        bytes.last_chunk::<10>().map(|footer| Version(u16::from_le_bytes([footer[0], footer[1]])))
+    }
+
+    /// `None` if the version is unknown or the checksum wrong. As in Redis 8, a checksum of zero is not checked.
+    pub(crate) fn open(bytes: &'a [u8]) -> Option<Self> {
+        let version = Self::claimed_version(bytes).filter(|version| version.is_known())?;
+        let (summed, stored) =
+            bytes.split_last_chunk().map(|(summed, stored)| (summed, u64::from_le_bytes(*stored)))?;
+        (stored == 0 || stored == crc64::checksum(summed))
+            .then(|| Payload { version, body: &summed[..summed.len() - 2] })
+    }
+
+    /// The value, framed but not yet walked, and the key's module metadata.
+    pub(crate) fn value(self) -> Result<(Value<'a>, Option<&'a [u8]>), Fault> {
+        let (mut cursor, mut metadata) = (Cursor::new(self.body, 0), None);
+        if self.version.includes(Version(13)) && cursor.peek()? == opcode::KEY_META {
+            cursor.u8()?;
+            let start = cursor;
+            module::key_metadata(&mut cursor, Cursor::verify_string)?;
+            metadata = Some(cursor.since(&start));
+        }
+        let byte = cursor.u8()?;
+        let encoding = match Encoding::of(byte, self.version) {
+            Some(Encoding::Bitmap) if self.version == Version(16) && layout::is_bitmap(cursor) != Ok(true) => {
+                Encoding::Gcra
+            }
+            Some(encoding) => encoding,
+            None => return Err(fault!(UnknownType, 0, "a payload of version {} has the type {byte}", self.version.0)),
+        };
+        let start = cursor;
+        Skipper { templates: &Templates::default(), max_string: 1 << 30, size: 0 }.value(encoding, &mut cursor)?;
+        Ok((Value::whole(encoding, cursor.since(&start), Origin::File), metadata))
+    }
+}

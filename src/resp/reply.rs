@@ -1,0 +1,171 @@
+//! Replies, in either version of the protocol, or thrown away.
+
+use crate::encoding::Element;
+use crate::encoding::number::push_double;
+
+/// `*3\r\n`, `$5\r\n`, `:-1\r\n`
+#[inline]
+pub(crate) fn push_header(out: &mut Vec<u8>, mark: u8, number: impl itoa::Integer) {
+    out.push(mark);
+    out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+    out.extend_from_slice(b"\r\n");
+}
+
+#[inline]
+pub(crate) fn push_bulk(out: &mut Vec<u8>, bytes: &[u8]) {
+    push_header(out, b'$', bytes.len());
+    out.extend_from_slice(bytes);
+    out.extend_from_slice(b"\r\n");
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Protocol {
+    /// Nobody listens, as in a replay.
+    #[default]
+    None,
+    Resp2,
+    Resp3,
+}
+
+/// Encoded replies. A collection's header comes first, then its items.
+#[derive(Debug, Default)]
+pub(crate) struct Replies {
+    pub(crate) protocol: Protocol,
+    pub(crate) bytes: Vec<u8>,
+}
+
+/// The place of a header whose count is not known yet.
+#[must_use]
+pub(crate) struct Deferred(usize);
+
+impl Replies {
+    pub(crate) fn new(protocol: Protocol) -> Self {
+        Replies { protocol, bytes: Vec::new() }
+    }
+
+    /// With `false`, a handler may skip work that only its reply needs.
+    #[inline]
+    pub(crate) fn is_wanted(&self) -> bool {
+        self.protocol != Protocol::None
+    }
+
+    pub(crate) fn is_resp3(&self) -> bool {
+        self.protocol == Protocol::Resp3
+    }
+
+    #[inline]
+    fn header(&mut self, mark: u8, number: impl itoa::Integer) {
+        if self.is_wanted() {
+            push_header(&mut self.bytes, mark, number);
+        }
+    }
+
+    #[inline]
+    fn either(&mut self, resp2: &[u8], resp3: &[u8]) {
+        match self.protocol {
+            Protocol::None => {}
+            Protocol::Resp2 => self.bytes.extend_from_slice(resp2),
+            Protocol::Resp3 => self.bytes.extend_from_slice(resp3),
+        }
+    }
+
+    /// A line end in `text` would let it pass for a further reply, so it becomes a space.
+    fn line(&mut self, mark: u8, text: &[u8]) {
+        if self.is_wanted() {
+            self.bytes.push(mark);
+            self.bytes.extend(text.iter().map(|&byte| if matches!(byte, b'\r' | b'\n') { b' ' } else { byte }));
+            self.bytes.extend_from_slice(b"\r\n");
+        }
+    }
+
+    #[inline]
+    pub(crate) fn ok(&mut self) {
+        self.either(b"+OK\r\n", b"+OK\r\n");
+    }
+
+    pub(crate) fn status(&mut self, text: impl AsRef<[u8]>) {
+        self.line(b'+', text.as_ref());
+    }
+
+    /// `text` starts with its code, such as `ERR`.
+    pub(crate) fn error(&mut self, text: impl AsRef<[u8]>) {
+        self.line(b'-', text.as_ref());
+    }
+
+    #[inline]
+    pub(crate) fn int(&mut self, number: impl itoa::Integer) {
+        self.header(b':', number);
+    }
+
+    /// The integer 1 or 0, in both versions.
+    #[inline]
+    pub(crate) fn flag(&mut self, flag: bool) {
+        self.int(u8::from(flag));
+    }
+
+    #[inline]
+    pub(crate) fn bulk(&mut self, bytes: impl AsRef<[u8]>) {
+        if self.is_wanted() {
+            push_bulk(&mut self.bytes, bytes.as_ref());
+        }
+    }
+
+    #[inline]
+    pub(crate) fn bulk_or_null(&mut self, bytes: Option<impl AsRef<[u8]>>) {
+        match bytes {
+            Some(bytes) => self.bulk(bytes),
+            None => self.null(),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn element(&mut self, element: Element<'_>) {
+        if self.is_wanted() {
+            push_bulk(&mut self.bytes, element.bytes(&mut itoa::Buffer::new()));
+        }
+    }
+
+    #[inline]
+    pub(crate) fn null(&mut self) {
+        self.either(b"$-1\r\n", b"_\r\n");
+    }
+
+    #[inline]
+    pub(crate) fn null_array(&mut self) {
+        self.either(b"*-1\r\n", b"_\r\n");
+    }
+
+    pub(crate) fn double(&mut self, number: f64) {
+        if self.is_wanted() {
+            let mut text = Vec::new();
+            push_double(&mut text, number);
+            if self.is_resp3() { self.line(b',', &text) } else { self.bulk(text) }
+        }
+    }
+
+    #[inline]
+    pub(crate) fn array(&mut self, length: usize) {
+        self.header(b'*', length);
+    }
+
+    pub(crate) fn set(&mut self, length: usize) {
+        self.header(if self.is_resp3() { b'~' } else { b'*' }, length);
+    }
+
+    pub(crate) fn map(&mut self, pairs: usize) {
+        if self.is_resp3() { self.header(b'%', pairs) } else { self.array(2 * pairs) }
+    }
+
+    /// For when the count is known only after the items: write them, then call [`Self::fill`].
+    pub(crate) fn defer(&self) -> Deferred {
+        Deferred(self.bytes.len())
+    }
+
+    /// Puts what `header` writes in the deferred place.
+    pub(crate) fn fill(&mut self, Deferred(place): Deferred, header: impl FnOnce(&mut Replies)) {
+        let items_end = self.bytes.len();
+        header(self);
+        let header_length = self.bytes.len() - items_end;
+        self.bytes[place..].rotate_right(header_length);
+    }
+}

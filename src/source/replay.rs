@@ -1,0 +1,149 @@
+//! Any source into the engine: its dump is loaded, and its commands are run.
+
+use std::os::unix::fs::FileExt;
+
+use memchr::memmem;
+
+use super::{AfterDump, Content, Opened, Part, Source, Summary, read_dump};
+use crate::aof::{self, Event};
+use crate::diagnostics::{Code, Finding, Result};
+use crate::engine::{Budget, Engine, Loaded, Loader, Replay};
+use crate::model::Version;
+use crate::rdb::format::opcode;
+
+/// The fewest bytes that a key takes in a dump.
+const SMALLEST_KEY: u64 = 4;
+
+impl Source {
+    /// The keys that a server would have after loading the source. What cannot be replayed stops this, unless the
+    /// options allow a loss.
+    pub(crate) fn load(&self) -> Result<(Engine, Summary)> {
+        let mut summary = Summary::default();
+        summary.heed(self.findings.iter().cloned())?;
+        let engine = Engine::new(Budget::new(self.options.max_memory), self.options.now_ms);
+        let (mut replay, mut is_log) = (Replay::new(engine, &self.options.renames), self.manifest.is_some());
+        for (index, part) in self.parts.iter().enumerate() {
+            let mut opened = self.open_part(part, &mut summary)?;
+            let has_commands = match opened.content {
+                Content::Dump(version) => self.load_dump(part, &mut opened, version, &mut replay, &mut summary)?,
+                _ => true,
+            };
+            if has_commands {
+                self.run_commands(&mut opened, index + 1 == self.parts.len(), &mut replay, &mut summary)?;
+            }
+            is_log |= has_commands;
+            summary.heed(opened.findings)?;
+            summary.wrappers.extend(opened.wrappers);
+        }
+        let Replay { engine, mut tally, .. } = replay;
+        summary.losses.append(&mut tally.losses);
+        if !summary.losses.is_empty() && !self.options.allow_loss {
+            return Err(summary.losses.into());
+        }
+        summary.log = is_log.then_some(tally);
+        Ok((engine, summary))
+    }
+
+    /// Returns whether commands follow.
+    fn load_dump(
+        &self,
+        part: &Part,
+        opened: &mut Opened,
+        version: Version,
+        replay: &mut Replay<'_>,
+        summary: &mut Summary,
+    ) -> Result<bool> {
+        let is_preamble = part.role.is_some() || calls_itself_a_preamble(opened)?;
+        let room = part.size().unwrap_or(0) / SMALLEST_KEY;
+        let mut loader =
+            Loader { engine: &mut replay.engine, file: part.path(), room, losses: &mut summary.losses, open: None };
+        let (ending, batches) = read_dump(
+            &mut opened.input,
+            version,
+            self.options.limits,
+            |batch, loaded: &mut Loaded| batch.for_each(|entry| loaded.add(entry), |finding| Err(finding.into())),
+            |loaded| loader.commit(loaded),
+        )?;
+        ending.verify(part.path())?;
+        batches.iter().for_each(|loaded| summary.features.add(loaded.features));
+        summary.dump = Some((version, ending.checksum));
+        summary.after_dump(opened.after_dump(ending, is_preamble)?)
+    }
+
+    /// As in a server, only the last file may be cut short.
+    fn run_commands(
+        &self,
+        opened: &mut Opened,
+        is_last: bool,
+        replay: &mut Replay<'_>,
+        summary: &mut Summary,
+    ) -> Result<()> {
+        let (file, renames) = (opened.input.path().to_owned(), &self.options.renames);
+        let mut heed = |mut finding: Finding| {
+            if is_last && matches!(finding.code, Code::Truncated | Code::OpenTransaction) {
+                finding.message += "; all before it was read";
+                finding = finding.warning();
+            }
+            summary.heed([finding])
+        };
+        replay.start_file(&file);
+        let listener = |event: Event<'_, _>| match event {
+            Event::Command(command) => replay.command(&command),
+            Event::Time { seconds } => {
+                replay.time(seconds);
+                Ok(())
+            }
+            Event::BadTime(fault) => heed(Finding::of(&fault, &file).warning()),
+            Event::Damage(damage) => heed(Finding::of(&damage.fault, &file)),
+        };
+        aof::read(&mut opened.input, self.options.limits.max_string, |words| renames.resolve(words), listener)?;
+        replay.end_file().map_or(Ok(()), heed)
+    }
+
+    /// The one part that holds all keys, with its version, if the source is a dump and can be streamed in flat memory.
+    pub(super) fn sole_dump(&self) -> Result<Option<(&Part, Version)>> {
+        let Some((part, later)) = self.parts.split_first() else { return Ok(None) };
+        if self.options.replay || later.iter().any(|part| part.size() != Some(0)) {
+            return Ok(None);
+        }
+        let mut opened = part.open()?;
+        let (content, is_preamble) = (opened.content, calls_itself_a_preamble(&mut opened)?);
+        let ends_as_a_dump = opened.wrappers.is_empty().then(|| ends_as_a_dump(part)).flatten();
+        let is_dump = match content {
+            Content::Dump(_) if !part.can_be_read_again() => !is_preamble,
+            // Where the first bytes and the last agree, or the last are out of reach, that is enough.
+            Content::Dump(_) if ends_as_a_dump.is_some_and(|ends| ends != is_preamble) => !is_preamble,
+            Content::Dump(_) if ends_as_a_dump.is_none() && part.size() > Some(4 << 20) => !is_preamble,
+            Content::Dump(version) => !self.commands_follow(part, version),
+            _ => false,
+        };
+        part.put_back(opened);
+        Ok(if let (true, Content::Dump(version)) = (is_dump, content) { Some((part, version)) } else { None })
+    }
+
+    /// Frames the dump without decoding it. Damage is left for the real reading to report.
+    fn commands_follow(&self, part: &Part, version: Version) -> bool {
+        let look = || {
+            let mut opened = part.open()?;
+            let is_preamble = part.role.is_some() || calls_itself_a_preamble(&mut opened)?;
+            let (ending, _) =
+                read_dump(&mut opened.input, version, self.options.limits, |_, (): &mut ()| Ok(()), |()| Ok(()))?;
+            opened.after_dump(ending, is_preamble)
+        };
+        matches!(look(), Ok(AfterDump::Commands))
+    }
+}
+
+fn calls_itself_a_preamble(opened: &mut Opened) -> Result<bool> {
+    let start = opened.input.peek(1024)?;
+    Ok([&b"\xfa\x0caof-preamble\xc0\x01"[..], b"\xfa\x08aof-base\xc0\x01"]
+        .iter()
+        .any(|field| memmem::find(&start, field).is_some()))
+}
+
+/// Whether a regular file ends with an end mark and a checksum, rather than with a command.
+fn ends_as_a_dump(part: &Part) -> Option<bool> {
+    let (size, mut tail) = (part.metadata.as_ref()?.len(), [0; 9]);
+    std::fs::File::open(part.path()).ok()?.read_exact_at(&mut tail, size.checked_sub(9)?).ok()?;
+    Some(tail[0] == opcode::END && !tail.ends_with(b"\r\n"))
+}
