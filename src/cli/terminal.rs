@@ -115,7 +115,8 @@ impl Progress {
     }
 
     pub(super) fn set_total(&self, bytes: Option<u64>) {
-        if let Some(bytes) = bytes {
+        // A bar for a small file would only flicker.
+        if let Some(bytes) = bytes.filter(|&bytes| bytes > READ_IN_OPENING) {
             self.set_template("{wide_bar} {bytes}/{total_bytes} {bytes_per_sec} {eta}");
             self.0.update(|state| state.set_len(bytes));
         }

@@ -90,6 +90,8 @@ fn every_bad_value_is_reported_and_the_keys_after_it_are_read() {
         ("bad-value", tag::HASH_ZIPLIST, string(ziplist(["lonely"]))),
         ("bad-zipmap", tag::HASH_ZIPMAP, string([3, 0xff])),
         ("bad-expiry", 23, string(listpack(["f", "v", "-5"]))),
+        ("bad-order", 23, string(listpack(["a", "v", "9", "b", "v", "8"]))),
+        ("bad-order", 23, string(listpack(["a", "v", "0", "b", "v", "8"]))),
         ("bad-template", 30, string(listpack(["7", "v"]))),
         ("duplicate-member", tag::SET, counted([string("7"), vec![0xc0, 7]])),
         ("duplicate-member", tag::HASH_LISTPACK, string(listpack(["f", "1", "f", "2"]))),

@@ -16,11 +16,18 @@ impl<V: Visitor> Walk<'_, '_, V> {
     }
 }
 
-pub(super) fn packed_expiry(rest: &mut Listpack<'_>) -> Result<Option<i64>, Fault> {
-    match (rest.position() as u64, partner(rest)?) {
-        (at, Element::Int(time)) => absolute_expiry(time, at),
-        (at, Element::Bytes(text)) => Err(fault!(BadExpiry, at, "an element expires at {}", quoted(text))),
+/// A listpack is sorted by expiry, with "never" last. `latest` is the one before, and starts at 0.
+pub(super) fn packed_expiry(rest: &mut Listpack<'_>, latest: &mut i64) -> Result<Option<i64>, Fault> {
+    let at = rest.position() as u64;
+    let expiry = match partner(rest)? {
+        Element::Int(time) => absolute_expiry(time, at)?,
+        Element::Bytes(text) => return Err(fault!(BadExpiry, at, "an element expires at {}", quoted(text))),
+    };
+    let time = expiry.unwrap_or(i64::MAX);
+    if std::mem::replace(latest, time) > time {
+        return Err(fault!(BadOrder, at, "an element that expires at {time} follows one that lives longer"));
     }
+    Ok(expiry)
 }
 
 /// Zero stands for "never".

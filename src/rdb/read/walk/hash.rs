@@ -55,8 +55,9 @@ impl<V: Visitor> Walk<'_, '_, V> {
     }
 
     pub(super) fn expiring_hash_listpack(&mut self) -> Result<(), Fault> {
+        let mut latest = 0;
         for_packed!(self, Listpack, |field, rest| {
-            let (value, expiry) = (partner(&mut rest)?, packed_expiry(&mut rest)?);
+            let (value, expiry) = (partner(&mut rest)?, packed_expiry(&mut rest, &mut latest)?);
             if is_live(expiry, self.value) {
                 self.visitor.field(field, value, expiry);
             }

@@ -37,8 +37,9 @@ impl<V: Visitor> Walk<'_, '_, V> {
     }
 
     pub(super) fn expiring_set_listpack(&mut self) -> Result<(), Fault> {
+        let mut latest = 0;
         for_packed!(self, Listpack, |member, rest| {
-            let expiry = packed_expiry(&mut rest)?;
+            let expiry = packed_expiry(&mut rest, &mut latest)?;
             if is_live(expiry, self.value) {
                 self.visitor.member(member, expiry);
             }
