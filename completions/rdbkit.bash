@@ -31,6 +31,9 @@ _rdbkit() {
             rdbkit,info)
                 cmd="rdbkit__subcmd__info"
                 ;;
+            rdbkit,serve)
+                cmd="rdbkit__subcmd__serve"
+                ;;
             rdbkit__subcmd__generate,completions)
                 cmd="rdbkit__subcmd__generate__subcmd__completions"
                 ;;
@@ -70,6 +73,9 @@ _rdbkit() {
             rdbkit__subcmd__help,info)
                 cmd="rdbkit__subcmd__help__subcmd__info"
                 ;;
+            rdbkit__subcmd__help,serve)
+                cmd="rdbkit__subcmd__help__subcmd__serve"
+                ;;
             rdbkit__subcmd__help__subcmd__generate,completions)
                 cmd="rdbkit__subcmd__help__subcmd__generate__subcmd__completions"
                 ;;
@@ -86,7 +92,7 @@ _rdbkit() {
 
     case "${cmd}" in
         rdbkit)
-            opts="-h -V --help --version info check export generate help"
+            opts="-h -V --help --version info check export serve generate help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 1 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -100,7 +106,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__check)
-            opts="-h --json --max-findings --now --max-string-size --help"
+            opts="-h --json --max-findings --now --max-string-size --replay --max-memory --rename-command --allow-loss --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -118,6 +124,14 @@ _rdbkit() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --max-memory)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --rename-command)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 *)
                     COMPREPLY=()
                     ;;
@@ -126,7 +140,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__export)
-            opts="-f -o -h --format --output --force --raw-cells --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --help"
+            opts="-f -o -h --format --output --force --raw-cells --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --replay --max-memory --rename-command --allow-loss --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -181,6 +195,14 @@ _rdbkit() {
                     return 0
                     ;;
                 --max-string-size)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --max-memory)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --rename-command)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -318,7 +340,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__help)
-            opts="info check export generate help"
+            opts="info check export serve generate help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -443,8 +465,22 @@ _rdbkit() {
             COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
             return 0
             ;;
+        rdbkit__subcmd__help__subcmd__serve)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
         rdbkit__subcmd__info)
-            opts="-h --json --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --help"
+            opts="-h --json --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --replay --max-memory --rename-command --allow-loss --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -483,6 +519,48 @@ _rdbkit() {
                     return 0
                     ;;
                 --max-string-size)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --max-memory)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --rename-command)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        rdbkit__subcmd__serve)
+            opts="-h --unixsocket --writable --now --max-string-size --replay --max-memory --rename-command --allow-loss --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --unixsocket)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --now)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --max-string-size)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --max-memory)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --rename-command)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
