@@ -6,4 +6,6 @@
 mod fixtures;
 mod generated;
 mod reading;
+mod replay;
 mod support;
+mod workload;
