@@ -122,7 +122,10 @@ macro_rules! values {
     };
 }
 
-values! {}
+values! {
+    Array,
+    SortedSet,
+}
 
 const _: () = assert!(size_of::<Value>() == 24);
 

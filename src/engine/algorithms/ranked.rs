@@ -39,14 +39,6 @@ impl<T> Ranked<T> {
         self.len
     }
 
-    pub(crate) fn is_empty(&self) -> bool {
-        self.len == 0
-    }
-
-    pub(crate) fn get(&self, rank: usize) -> Option<&T> {
-        (rank < self.len).then(|| self.run_at(rank)).map(|(run, at)| &run[at])
-    }
-
     /// The number of leading items for which `is_before` holds.
     pub(crate) fn partition_point(&self, mut is_before: impl FnMut(&T) -> bool) -> usize {
         let (mut node, mut rank) = (self, 0);
@@ -62,10 +54,6 @@ impl<T> Ranked<T> {
     /// Ranks past the end are left out.
     pub(crate) fn range(&self, ranks: Range<usize>) -> Iter<'_, T> {
         Iter { tree: self, ranks: ranks.start..ranks.end.min(self.len), front: &[], back: &[] }
-    }
-
-    pub(crate) fn iter(&self) -> Iter<'_, T> {
-        self.range(0..self.len)
     }
 
     /// A rank past the end appends.
@@ -85,23 +73,16 @@ impl<T> Ranked<T> {
         Some(item)
     }
 
-    /// Returns the removed items in order. Ranks past the end are left out.
-    pub(crate) fn remove_range(&mut self, ranks: Range<usize>) -> Vec<T> {
-        let ranks = ranks.start..ranks.end.min(self.len);
-        // Past a quarter of the items, building the tree again is cheaper than mending it.
-        if ranks.len() <= self.len / 4 {
-            return ranks.clone().filter_map(|_| self.remove(ranks.start)).collect();
+    /// `rank` lies within the sequence.
+    pub(crate) fn replace(&mut self, rank: usize, item: T) {
+        if self.children.is_empty() {
+            self.items[rank] = item;
+            return;
         }
-        let mut items = std::mem::take(self).into_vec();
-        let removed = items.drain(ranks).collect();
-        *self = Self::from_sorted(items);
-        removed
-    }
-
-    pub(crate) fn into_vec(self) -> Vec<T> {
-        let mut items = Vec::with_capacity(self.len);
-        self.move_into(&mut items);
-        items
+        match self.locate(rank) {
+            (slot, rank) if rank == self.children[slot].len => self.items[slot] = item,
+            (slot, rank) => self.children[slot].replace(rank, item),
+        }
     }
 
     fn node(items: Vec<T>, children: Vec<Self>) -> Self {
@@ -123,15 +104,6 @@ impl<T> Ranked<T> {
             children.push(Self::build(source, (gaps + slot) / count - 1, child_gaps / (MAX_ITEMS + 1)));
         }
         Self::node(items, children)
-    }
-
-    fn move_into(self, out: &mut Vec<T>) {
-        let mut items = self.items.into_iter();
-        for child in self.children {
-            child.move_into(out);
-            out.extend(items.next());
-        }
-        out.extend(items);
     }
 
     /// The child that covers `rank`, and the rank within it. One past the child's end is the item that follows it.
@@ -213,7 +185,7 @@ impl<T> Ranked<T> {
     }
 }
 
-/// Walks a leaf at a time from either end. Skipping takes constant time.
+/// Walks a leaf at a time from either end.
 #[derive(Debug)]
 pub(crate) struct Iter<'a, T> {
     tree: &'a Ranked<T>,
@@ -234,12 +206,6 @@ impl<'a, T> Iterator for Iter<'a, T> {
         self.front.split_off_first()
     }
 
-    fn nth(&mut self, skipped: usize) -> Option<&'a T> {
-        self.ranks.start += skipped.min(self.ranks.len());
-        self.front = self.front.get(skipped..).unwrap_or_default();
-        self.next()
-    }
-
     fn size_hint(&self) -> (usize, Option<usize>) {
         self.ranks.size_hint()
     }
@@ -253,12 +219,6 @@ impl<'a, T> DoubleEndedIterator for Iter<'a, T> {
             self.back = &run[..=at];
         }
         self.back.split_off_last()
-    }
-
-    fn nth_back(&mut self, skipped: usize) -> Option<&'a T> {
-        self.ranks.end -= skipped.min(self.ranks.len());
-        self.back = &self.back[..self.back.len().saturating_sub(skipped)];
-        self.next_back()
     }
 }
 
@@ -287,7 +247,7 @@ mod tests {
         for len in (0..150).chain(2300..2310).chain(110_590..110_594) {
             let tree = Ranked::from_sorted((0..len).collect());
             checked_height(&tree, 0);
-            assert!(tree.iter().copied().eq(0..len));
+            assert!(tree.range(0..len).copied().eq(0..len));
         }
     }
 
@@ -297,7 +257,7 @@ mod tests {
         (0..5000).for_each(|item| tree.insert(item, item));
         assert_eq!(checked_height(&tree, 1), 3);
         assert!((0..5000).all(|item| tree.remove(0) == Some(item)));
-        assert!(tree.is_empty() && tree.remove(0).is_none() && tree.get(0).is_none());
+        assert!(tree.len() == 0 && tree.remove(0).is_none());
         assert_eq!(checked_height(&tree, 0), 1);
     }
 
@@ -312,7 +272,10 @@ mod tests {
                 let rank = number % (model.len() + 1);
                 let ranks = rank..model.len().min(rank + width);
                 match action {
-                    0 => prop_assert_eq!(tree.remove_range(rank..rank + width), model.drain(ranks).collect::<Vec<_>>()),
+                    0 if 0 < rank && rank < model.len() => {
+                        model[rank] = model[rank - 1];
+                        tree.replace(rank, model[rank]);
+                    }
                     1..5 => {
                         let (mut ours, mut theirs) = (tree.range(rank..rank + width), model[ranks].iter());
                         for skipped in [0, 1, 0, width / 4, 2, 0, 30] {
@@ -329,11 +292,10 @@ mod tests {
                         model.insert(place, number);
                     }
                 }
-                prop_assert_eq!(tree.get(rank), model.get(rank));
+                prop_assert_eq!(tree.range(rank..rank + 1).next(), model.get(rank));
             }
             checked_height(&tree, 0);
-            prop_assert!(tree.iter().rev().eq(model.iter().rev()));
-            prop_assert_eq!(tree.clone().into_vec(), model);
+            prop_assert!(tree.range(0..usize::MAX).rev().eq(model.iter().rev()));
         }
     }
 }

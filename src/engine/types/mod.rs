@@ -2,10 +2,14 @@
 //!
 //! As in Redis, a small value is one packed allocation, and a large one gets the structure that its commands need.
 
+mod array;
 mod bytes;
 mod dict;
 mod pack;
+mod sorted_set;
 
+pub(crate) use array::Array;
 pub(crate) use bytes::Bytes;
 pub(super) use dict::{Dict, hash};
 pub(super) use pack::Pack;
+pub(crate) use sorted_set::{Scored, SortedSet, by_member};

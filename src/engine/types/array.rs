@@ -1,0 +1,96 @@
+//! A sparse array: values at any indexes, and a cursor for appending.
+
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+
+use super::Bytes;
+use crate::encoding::Element;
+use crate::engine::value::{Collection, tell};
+use crate::model::{KeyType, Visitor};
+use crate::rdb::format::Encoding;
+use crate::rdb::read;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Array {
+    #[allow(clippy::box_collection, reason = "a value has room for a pointer, not for a map")]
+    slots: Box<BTreeMap<u64, Bytes>>,
+    /// Where `ARINSERT` writes next. Past [`Self::MAX_INDEX`], it cannot.
+    pub(crate) cursor: u64,
+}
+
+impl Array {
+    pub(crate) const MAX_INDEX: u64 = u64::MAX - 1;
+
+    pub(crate) fn get(&self, index: u64) -> Option<&Bytes> {
+        self.slots.get(&index)
+    }
+
+    /// Returns whether the slot was empty.
+    pub(crate) fn set(&mut self, index: u64, value: &[u8]) -> bool {
+        self.slots.insert(index, value.into()).is_none()
+    }
+
+    /// Returns the number of values that were there.
+    pub(crate) fn clear(&mut self, indexes: RangeInclusive<u64>) -> usize {
+        self.slots.extract_if(indexes, |_, _| true).count()
+    }
+
+    /// The index after the highest that has a value.
+    pub(crate) fn end(&self) -> u64 {
+        self.slots.last_key_value().map_or(0, |(index, _)| index.saturating_add(1))
+    }
+
+    /// The values from one index to another, inclusive, in whichever direction that is.
+    pub(crate) fn between(&self, from: u64, to: u64) -> impl Iterator<Item = (u64, &Bytes)> {
+        let mut slots = self.slots.range(from.min(to)..=from.max(to)).map(|(index, value)| (*index, value));
+        std::iter::from_fn(move || if from <= to { slots.next() } else { slots.next_back() })
+    }
+}
+
+impl Visitor for Array {
+    fn slot(&mut self, index: u64, value: Element<'_>) {
+        self.slots.insert(index, value.into());
+    }
+
+    fn last_insert(&mut self, index: u64) {
+        self.cursor = index.wrapping_add(1);
+    }
+}
+
+impl Collection for Array {
+    const TYPE: KeyType = KeyType::Array;
+
+    fn unpack(stored: &read::Value<'_>) -> Self {
+        tell(stored, Array::default())
+    }
+
+    fn visit(&self, visitor: &mut impl Visitor) {
+        self.slots.iter().for_each(|(index, value)| visitor.slot(*index, Element::Bytes(value)));
+        self.cursor.checked_sub(1).into_iter().for_each(|index| visitor.last_insert(index));
+    }
+
+    fn plain_encoding(&self) -> Encoding {
+        Encoding::Array
+    }
+
+    fn encoding_name(&self) -> &'static str {
+        "sliced-array"
+    }
+
+    fn len(&self) -> usize {
+        self.slots.len()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_whole_range_of_indexes_costs_only_its_values() {
+        let mut array = Array::default();
+        assert_eq!([0, 7, Array::MAX_INDEX, 7].map(|index| array.set(index, b"v")), [true, true, true, false]);
+        assert!(array.between(Array::MAX_INDEX, 1).map(|(index, _)| index).eq([Array::MAX_INDEX, 7]));
+        assert_eq!((array.end(), array.clear(1..=Array::MAX_INDEX), array.end()), (u64::MAX, 2, 1));
+    }
+}

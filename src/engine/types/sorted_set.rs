@@ -1,0 +1,390 @@
+//! A sorted set: members in the order of their scores, and of their bytes where scores are equal.
+
+use std::ops::Range;
+
+use super::{Dict, Pack};
+use crate::encoding::Element;
+use crate::engine::algorithms::ranked::Ranked;
+use crate::engine::value::{Collection, tell};
+use crate::model::{KeyType, Visitor};
+use crate::rdb::format::Encoding;
+use crate::rdb::read;
+
+const MAX_SMALL_LEN: usize = 128;
+const MAX_SMALL_MEMBER: usize = 64;
+const SCORE: usize = size_of::<f64>();
+
+/// A member and its score, which is never NaN.
+pub(crate) type Scored<'a> = (&'a [u8], f64);
+
+#[derive(Clone, Debug)]
+pub(crate) enum SortedSet {
+    /// In order. An entry is the score's eight bytes, then the member.
+    Small(Pack),
+    Large(Box<Large>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Large {
+    scores: Dict<f64>,
+    /// Each score with its member's position in `scores`.
+    order: Ranked<(f64, u32)>,
+}
+
+impl Default for SortedSet {
+    fn default() -> Self {
+        SortedSet::Small(Pack::default())
+    }
+}
+
+impl SortedSet {
+    /// In the smallest form that holds them.
+    pub(crate) fn from_scores(scores: Dict<f64>) -> Self {
+        if !fits_small(&scores) {
+            return SortedSet::Large(Box::new(Large::new(scores)));
+        }
+        let mut pack = Pack::default();
+        scores.entries().iter().for_each(|(member, score)| insert_small(&mut pack, (member, small_score(*score))));
+        SortedSet::Small(pack)
+    }
+
+    #[inline]
+    pub(crate) fn score(&self, member: &[u8]) -> Option<f64> {
+        match self {
+            SortedSet::Small(pack) => find_small(pack, member).map(|(_, score)| score),
+            SortedSet::Large(large) => large.scores.get(member).copied(),
+        }
+    }
+
+    /// With the member's score.
+    pub(crate) fn rank(&self, member: &[u8]) -> Option<(usize, f64)> {
+        let score = self.score(member)?;
+        let rank = match self {
+            SortedSet::Small(_) => self.iter().position(|(own, _)| own == member)?,
+            SortedSet::Large(large) => large.rank((member, score)),
+        };
+        Some((rank, score))
+    }
+
+    /// Prepares for a command that adds up to `members`.
+    #[inline]
+    pub(crate) fn expect(&mut self, members: usize) {
+        if members > MAX_SMALL_LEN {
+            self.enlarge();
+        }
+    }
+
+    /// `decide` is told the member's score, and gives the one that it is to have instead, if any. Returns both.
+    #[inline]
+    pub(crate) fn update(
+        &mut self,
+        member: &[u8],
+        decide: impl FnOnce(Option<f64>) -> Option<f64>,
+    ) -> (Option<f64>, Option<f64>) {
+        let (place, old) = match self {
+            SortedSet::Small(pack) => find_small(pack, member),
+            SortedSet::Large(large) => large.scores.position(member).map(|at| (at, large.scores.entries()[at].1)),
+        }
+        .unzip();
+        let new = decide(old);
+        let Some(score) = new.filter(|_| new != old) else { return (old, new) };
+        if old.is_none() && (self.len() >= MAX_SMALL_LEN || member.len() > MAX_SMALL_MEMBER) {
+            self.enlarge();
+        }
+        match self {
+            SortedSet::Small(pack) => {
+                place.into_iter().for_each(|place| pack.splice(pack.span(place), 1, &[]));
+                insert_small(pack, (member, small_score(score)));
+            }
+            SortedSet::Large(large) => large.set(place, (member, score)),
+        }
+        (old, new)
+    }
+
+    #[inline]
+    pub(crate) fn remove(&mut self, member: &[u8]) -> bool {
+        match self {
+            SortedSet::Small(pack) => {
+                find_small(pack, member).map(|(place, _)| pack.splice(pack.span(place), 1, &[])).is_some()
+            }
+            SortedSet::Large(large) => large
+                .scores
+                .get(member)
+                .map(|&score| large.rank((member, score)))
+                .map(|rank| large.remove(rank))
+                .is_some(),
+        }
+    }
+
+    /// `ranks` lie within the set.
+    pub(crate) fn remove_ranks(&mut self, ranks: Range<usize>) {
+        match self {
+            _ if ranks.is_empty() => {}
+            SortedSet::Small(pack) => {
+                let place = |rank| pack.iter().nth(rank).map_or(pack.end(), |(place, _)| place);
+                pack.splice(place(ranks.start)..place(ranks.end), ranks.len(), &[]);
+            }
+            // Building again is cheaper than mending, and gives the memory back.
+            SortedSet::Large(large) if ranks.len() > large.order.len() / 2 => {
+                let kept = large.range(0..ranks.start).chain(large.range(ranks.end..large.order.len()));
+                **large = Large::new(by_member(kept));
+            }
+            SortedSet::Large(large) => ranks.rev().for_each(|rank| large.remove(rank)),
+        }
+    }
+
+    /// In ascending order.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = Scored<'_>> {
+        let (small, large) = self.forms();
+        let small = small.into_iter().flat_map(Pack::iter).map(|(_, entry)| split(entry));
+        small.chain(large.into_iter().flat_map(|large| large.range(0..large.order.len())))
+    }
+
+    /// In ascending order. Ranks past the end are left out.
+    pub(crate) fn range(&self, ranks: Range<usize>) -> impl DoubleEndedIterator<Item = Scored<'_>> {
+        let (small, large) = self.forms();
+        let small: Vec<_> = small.into_iter().flat_map(|_| self.iter().take(ranks.end).skip(ranks.start)).collect();
+        small.into_iter().chain(large.map(|large| large.range(ranks)).into_iter().flatten())
+    }
+
+    /// The ranks of the members that are neither `below` nor `above` some range.
+    ///
+    /// A range of names among unequal scores has no one answer. For a small set, this is the run that Redis finds when
+    /// it walks from the low end, or with `from_top` from the high one.
+    pub(crate) fn ranks_within(
+        &self,
+        below: impl Fn(Scored<'_>) -> bool,
+        above: impl Fn(Scored<'_>) -> bool,
+        from_top: bool,
+    ) -> Range<usize> {
+        if let SortedSet::Large(large) = self {
+            let start = large.order.partition_point(|item| below(large.scored(item)));
+            return start..large.order.partition_point(|item| !above(large.scored(item))).max(start);
+        }
+        let (mut is_below, mut is_above) = (0u128, 0u128);
+        for (rank, scored) in self.iter().enumerate() {
+            is_below |= u128::from(below(scored)) << rank;
+            is_above |= u128::from(above(scored)) << rank;
+        }
+        let (len, has) = (self.len(), |bits: u128, rank: usize| bits >> rank & 1 == 1);
+        if len == 0 || has(is_above, 0) || has(is_below, len - 1) {
+            0..0
+        } else if from_top {
+            let end = (0..len).rfind(|&rank| !has(is_above, rank)).map_or(0, |rank| rank + 1);
+            (0..end).rfind(|&rank| has(is_below, rank)).map_or(0, |rank| rank + 1)..end
+        } else {
+            let start = is_below.trailing_ones() as usize;
+            start..(start..len).find(|&rank| has(is_above, rank)).unwrap_or(len)
+        }
+    }
+
+    /// The members of a large set by position, for a scan.
+    pub(crate) fn table(&self) -> Option<&Dict<f64>> {
+        self.forms().1.map(|large| &large.scores)
+    }
+
+    fn forms(&self) -> (Option<&Pack>, Option<&Large>) {
+        match self {
+            SortedSet::Small(pack) => (Some(pack), None),
+            SortedSet::Large(large) => (None, Some(large)),
+        }
+    }
+
+    #[inline]
+    fn enlarge(&mut self) {
+        if let SortedSet::Small(_) = self {
+            *self = SortedSet::Large(Box::new(Large::new(by_member(self.iter()))));
+        }
+    }
+}
+
+/// Of a repeated member, the first score is kept.
+pub(crate) fn by_member<'a>(members: impl Iterator<Item = Scored<'a>>) -> Dict<f64> {
+    let mut scores = Dict::default();
+    for (member, score) in members {
+        scores.position_or_add(member, || score);
+    }
+    scores
+}
+
+#[inline]
+fn precedes((member, score): Scored<'_>, (other, other_score): Scored<'_>) -> bool {
+    score < other_score || score == other_score && member < other
+}
+
+fn fits_small(scores: &Dict<f64>) -> bool {
+    scores.len() <= MAX_SMALL_LEN && scores.entries().iter().all(|(member, _)| member.len() <= MAX_SMALL_MEMBER)
+}
+
+/// Redis packs a whole score as an integer, which turns -0 into 0.
+fn small_score(score: f64) -> f64 {
+    score + 0.0
+}
+
+#[inline]
+fn split(entry: &[u8]) -> Scored<'_> {
+    entry.split_first_chunk().map_or((entry, 0.0), |(score, member)| (member, f64::from_le_bytes(*score)))
+}
+
+/// The member's place and score.
+#[inline]
+fn find_small(pack: &Pack, member: &[u8]) -> Option<(usize, f64)> {
+    // Members tend to share a prefix, so the last byte rules most out without a call to compare them.
+    let is_it = |own: &[u8]| own.last() == member.last() && own == member;
+    pack.iter()
+        .map(|(place, entry)| (place, split(entry)))
+        .find(|(_, (own, _))| is_it(own))
+        .map(|(at, own)| (at, own.1))
+}
+
+#[inline]
+fn insert_small(pack: &mut Pack, scored: Scored<'_>) {
+    let place = pack.iter().find(|(_, entry)| precedes(scored, split(entry))).map_or(pack.end(), |(place, _)| place);
+    put_small(pack, place, scored);
+}
+
+#[inline]
+fn put_small(pack: &mut Pack, place: usize, (member, score): Scored<'_>) {
+    let mut entry = [0; SCORE + MAX_SMALL_MEMBER];
+    entry[..SCORE].copy_from_slice(&score.to_le_bytes());
+    entry[SCORE..][..member.len()].copy_from_slice(member);
+    pack.splice(place..place, 0, &[&entry[..SCORE + member.len()]]);
+}
+
+impl Large {
+    fn new(scores: Dict<f64>) -> Self {
+        let mut order: Vec<_> = scores.entries().iter().zip(0..).map(|((_, score), at)| (*score, at)).collect();
+        let member = |position: u32| &scores.entries()[position as usize].0;
+        order.sort_unstable_by(|a, b| (a.0 + 0.0).total_cmp(&(b.0 + 0.0)).then_with(|| member(a.1).cmp(member(b.1))));
+        Large { order: Ranked::from_sorted(order), scores }
+    }
+
+    #[inline]
+    fn scored(&self, &(score, position): &(f64, u32)) -> Scored<'_> {
+        (&self.scores.entries()[position as usize].0, score)
+    }
+
+    fn range(&self, ranks: Range<usize>) -> impl DoubleEndedIterator<Item = Scored<'_>> {
+        self.order.range(ranks).map(|item| self.scored(item))
+    }
+
+    /// The rank that it has, or would have. Members are fetched only to break ties.
+    fn rank(&self, (member, score): Scored<'_>) -> usize {
+        self.order.partition_point(|item| item.0 < score || item.0 == score && self.scored(item).0 < member)
+    }
+
+    /// `position` is the member's, if it is there.
+    fn set(&mut self, position: Option<usize>, (member, score): Scored<'_>) {
+        if let Some(position) = position {
+            let old = std::mem::replace(self.scores.value_at_mut(position), score);
+            self.order.remove(self.rank((member, old)));
+        }
+        let position = position.unwrap_or_else(|| self.scores.position_or_add(member, || score).0);
+        self.order.insert(self.rank((member, score)), (score, position as u32));
+    }
+
+    fn remove(&mut self, rank: usize) {
+        let Some((_, position)) = self.order.remove(rank) else { return };
+        let entries = self.scores.entries();
+        // The table's last entry is about to take the freed position.
+        if let Some((moved, score)) = entries[position as usize + 1..].last() {
+            let rank = self.rank((moved, *score));
+            self.order.replace(rank, (*score, position));
+        }
+        let member = entries[position as usize].0.clone();
+        self.scores.remove(&member);
+    }
+}
+
+/// Fills a pack while the members fit one, and then a table, which is ordered once at the end.
+#[derive(Default)]
+struct Unpacker {
+    pack: Pack,
+    highest: Option<f64>,
+    scores: Option<Dict<f64>>,
+}
+
+impl Visitor for Unpacker {
+    fn scored(&mut self, member: Element<'_>, score: f64) {
+        let mut digits = itoa::Buffer::new();
+        let (member, pack) = (member.bytes(&mut digits), &mut self.pack);
+        if self.scores.is_some() || pack.len() == MAX_SMALL_LEN || member.len() > MAX_SMALL_MEMBER {
+            let scores = self.scores.get_or_insert_with(|| by_member(pack.iter().map(|(_, entry)| split(entry))));
+            scores.position_or_add(member, || score);
+        } else if self.highest.is_none_or(|highest| highest < score) {
+            self.highest = Some(score);
+            put_small(pack, pack.end(), (member, score));
+        } else {
+            insert_small(pack, (member, score));
+        }
+    }
+}
+
+impl Collection for SortedSet {
+    const TYPE: KeyType = KeyType::SortedSet;
+
+    fn unpack(stored: &read::Value<'_>) -> Self {
+        let Unpacker { pack, scores, .. } = tell(stored, Unpacker::default());
+        scores.map_or(SortedSet::Small(pack), SortedSet::from_scores)
+    }
+
+    fn visit(&self, visitor: &mut impl Visitor) {
+        self.iter().for_each(|(member, score)| visitor.scored(Element::Bytes(member), score));
+    }
+
+    fn plain_encoding(&self) -> Encoding {
+        Encoding::SortedSet
+    }
+
+    fn encoding_name(&self) -> &'static str {
+        match self {
+            SortedSet::Small(_) => "listpack",
+            SortedSet::Large(_) => "skiplist",
+        }
+    }
+
+    #[inline]
+    fn len(&self) -> usize {
+        match self {
+            SortedSet::Small(pack) => pack.len(),
+            SortedSet::Large(large) => large.order.len(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn it_agrees_with_a_sorted_vector_in_both_forms() {
+        for (members, form) in [(100, "listpack"), (600, "skiplist")] {
+            let (mut rng, mut set) = (fastrand::Rng::with_seed(1), SortedSet::default());
+            let mut model: Vec<(f64, Vec<u8>)> = Vec::new();
+            for _ in 0..3000 {
+                let (member, score) = (rng.u32(..members).to_string().into_bytes(), f64::from(rng.i8(-20..20)));
+                let rank = model.iter().position(|(_, own)| *own == member);
+                assert_eq!(set.rank(&member), rank.map(|rank| (rank, model[rank].0)));
+                match rng.u16(..300) {
+                    0 => {
+                        let start = rng.usize(..=model.len() / 4);
+                        let ranks = start..rng.usize(start..=model.len());
+                        set.remove_ranks(ranks.clone());
+                        model.drain(ranks);
+                    }
+                    1..60 => assert_eq!(set.remove(&member), rank.map(|rank| model.remove(rank)).is_some()),
+                    _ => {
+                        assert_eq!(set.update(&member, |_| Some(score)).0, rank.map(|rank| model.remove(rank).0));
+                        let item = (score, member);
+                        model.insert(model.partition_point(|own| *own < item), item);
+                    }
+                }
+                let ranks = model.partition_point(|own| own.0 < score)..model.partition_point(|own| own.0 <= score);
+                let found = set.ranks_within(|own| own.1 < score, |own| own.1 > score, rng.bool());
+                assert!(set.range(found).rev().eq(model[ranks].iter().rev().map(|own| (&own.1[..], own.0))));
+            }
+            assert!(set.iter().eq(model.iter().map(|own| (&own.1[..], own.0))));
+            assert_eq!(set.encoding_name(), form);
+        }
+    }
+}
