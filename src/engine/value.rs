@@ -123,6 +123,9 @@ macro_rules! values {
 }
 
 values! {
+    List,
+    Set,
+    Hash,
     Array,
     SortedSet,
 }

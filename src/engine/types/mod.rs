@@ -5,11 +5,17 @@
 mod array;
 mod bytes;
 mod dict;
+mod hash;
+mod list;
 mod pack;
+mod set;
 mod sorted_set;
 
 pub(crate) use array::Array;
 pub(crate) use bytes::Bytes;
 pub(super) use dict::{Dict, hash};
+pub(super) use hash::{Field, Hash};
+pub(super) use list::{End, List};
 pub(super) use pack::Pack;
+pub(super) use set::Set;
 pub(crate) use sorted_set::{Scored, SortedSet, by_member};

@@ -41,6 +41,12 @@ impl Pack {
         })
     }
 
+    /// The entry at `place`.
+    #[inline]
+    pub(crate) fn at(&self, place: usize) -> &[u8] {
+        &self.0[HEADER + 1 + place..HEADER + self.span(place).end]
+    }
+
     /// The places that the entry at `place` takes, for [`Self::splice`].
     #[inline]
     pub(crate) fn span(&self, place: usize) -> Range<usize> {
