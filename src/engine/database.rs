@@ -109,6 +109,11 @@ impl Database {
         self.position(key).map(|position| self.values.value_at_mut(position))
     }
 
+    #[inline]
+    pub(crate) fn value_at_mut(&mut self, position: usize) -> &mut Value {
+        self.values.value_at_mut(position)
+    }
+
     /// Also returns whether the key was created.
     #[inline]
     pub(crate) fn get_or_create(&mut self, key: &[u8], make: impl FnOnce() -> Value) -> (&mut Value, bool) {
@@ -194,6 +199,11 @@ impl Database {
         let new = expires_at_ms.map_or(Expiry::default(), Expiry);
         let old = self.expiries.replace(position, new);
         self.expiring = self.expiring + usize::from(new != Expiry::default()) - usize::from(old != Expiry::default());
+    }
+
+    pub(crate) fn set_no_evict_at(&mut self, position: usize, no_evict: bool) {
+        let usage = self.usage.0.get(position).copied().unwrap_or_default();
+        self.usage.replace(position, Usage { no_evict, ..usage });
     }
 
     #[inline]

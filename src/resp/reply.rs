@@ -139,8 +139,13 @@ impl Replies {
         if self.is_wanted() {
             let mut text = Vec::new();
             push_double(&mut text, number);
-            if self.is_resp3() { self.line(b',', &text) } else { self.bulk(text) }
+            self.decimal(&text);
         }
+    }
+
+    /// A number that has been printed already, as a double.
+    pub(crate) fn decimal(&mut self, text: &[u8]) {
+        if self.is_resp3() { self.line(b',', text) } else { self.bulk(text) }
     }
 
     #[inline]
@@ -154,6 +159,12 @@ impl Replies {
 
     pub(crate) fn map(&mut self, pairs: usize) {
         if self.is_resp3() { self.header(b'%', pairs) } else { self.array(2 * pairs) }
+    }
+
+    /// The reply to a `HELP` subcommand.
+    pub(crate) fn help(&mut self, lines: &[&str]) {
+        self.array(lines.len());
+        lines.iter().for_each(|line| self.status(line));
     }
 
     /// For when the count is known only after the items: write them, then call [`Self::fill`].

@@ -14,11 +14,23 @@ const DECIMALS: usize = 17;
 const UNIT_EXPONENT: i32 = 16_383 + 63;
 
 /// Never NaN. Displays as Redis prints it: 17 decimals, less trailing zeros.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
 pub(crate) struct LongDouble(X87DoubleExtended);
+
+impl std::ops::Neg for LongDouble {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        Self(-self.0)
+    }
+}
 
 impl LongDouble {
     pub(crate) const ZERO: Self = Self(X87DoubleExtended::ZERO);
+
+    pub(crate) fn largest() -> Self {
+        Self(X87DoubleExtended::largest())
+    }
 
     /// Takes decimal and hexadecimal numbers and infinities, as `strtold` does, but no spaces, no NaN, and nothing
     /// that overflows or underflows to zero.

@@ -29,10 +29,13 @@ impl<'a> Payload<'a> {
     /// `None` if the version is unknown or the checksum wrong. As in Redis 8, a checksum of zero is not checked.
     pub(crate) fn open(bytes: &'a [u8]) -> Option<Self> {
         let version = Self::claimed_version(bytes).filter(|version| version.is_known())?;
-        let (summed, stored) =
-            bytes.split_last_chunk().map(|(summed, stored)| (summed, u64::from_le_bytes(*stored)))?;
-        (stored == 0 || stored == crc64::checksum(summed))
-            .then(|| Payload { version, body: &summed[..summed.len() - 2] })
+        (bytes.ends_with(&[0; 8]) || Self::has_checksum(bytes))
+            .then(|| Payload { version, body: &bytes[..bytes.len() - 10] })
+    }
+
+    /// Whether `bytes` end in the checksum of the rest.
+    pub(crate) fn has_checksum(bytes: &[u8]) -> bool {
+        bytes.split_last_chunk().is_some_and(|(summed, stored)| u64::from_le_bytes(*stored) == crc64::checksum(summed))
     }
 
     /// The value, framed but not yet walked, and the key's module metadata.

@@ -1,0 +1,119 @@
+//! Commands for whole databases.
+
+use std::ops::Range;
+
+use super::generic::type_name;
+use super::session::database_number;
+use crate::encoding::glob;
+use crate::encoding::number::parse_int;
+use crate::engine::args::{Scan, is};
+use crate::engine::spec::Keys;
+use crate::engine::value::Value;
+use crate::engine::{Args, Engine, Failure, Outcome, Spec};
+use crate::model::Servers;
+
+pub(super) const COMMANDS: &[Spec] = &[
+    Spec::write("flushdb", -1, flush_one).with_keys(Keys::None).options(flush_servers),
+    Spec::write("flushall", -1, flush_all).with_keys(Keys::None).options(flush_servers),
+    Spec::write("swapdb", 3, swap).with_keys(Keys::None).since(4, 0),
+    Spec::read("dbsize", 1, size).with_keys(Keys::None),
+    Spec::read("keys", 2, keys).with_keys(Keys::None),
+    Spec::read("scan", -2, scan).with_keys(Keys::None),
+    Spec::read("randomkey", 1, random_key).with_keys(Keys::None),
+];
+
+/// Whether `words` may follow a command that flushes something.
+pub(super) fn is_flush_mode(words: Args<'_>) -> bool {
+    words.len() <= 1 && words.iter().all(|word| is(word, "sync") || is(word, "async"))
+}
+
+fn flush_servers(args: Args<'_>) -> Servers {
+    match args.get(1) {
+        None => Servers::ALL,
+        Some(word) if is(word, "async") => const { Servers::since(4, 0) },
+        Some(_) => const { Servers::since(6, 2) },
+    }
+}
+
+fn flush_one(engine: &mut Engine, args: Args<'_>) -> Outcome {
+    is_flush_mode(&args[1..]).then_some(()).ok_or(Failure::SYNTAX)?;
+    *engine.keys = Default::default();
+    engine.effects.replaced(Some(engine.keys.selected()));
+    engine.reply.ok();
+    Ok(())
+}
+
+fn flush_all(engine: &mut Engine, args: Args<'_>) -> Outcome {
+    is_flush_mode(&args[1..]).then_some(()).ok_or(Failure::SYNTAX)?;
+    engine.keys.clear_databases();
+    engine.effects.replaced(None);
+    engine.reply.ok();
+    Ok(())
+}
+
+fn swap(engine: &mut Engine, args: Args<'_>) -> Outcome {
+    for (word, error) in [(args[1], "ERR invalid first DB index"), (args[2], "ERR invalid second DB index")] {
+        parse_int(word).and_then(|number| i32::try_from(number).ok()).ok_or(Failure::fixed(error))?;
+    }
+    let (first, second) = (database_number(args[1])?, database_number(args[2])?);
+    if first != second {
+        let moved = std::mem::take(engine.keys.database(first));
+        *engine.keys.database(first) = std::mem::replace(engine.keys.database(second), moved);
+        engine.effects.replaced(Some(first));
+        engine.effects.replaced(Some(second));
+    }
+    engine.reply.ok();
+    Ok(())
+}
+
+fn size(engine: &mut Engine, _: Args<'_>) -> Outcome {
+    engine.reply.int(engine.keys.len());
+    Ok(())
+}
+
+/// Replies the names of the keys at `positions` that are wanted and have not expired.
+fn list(engine: &mut Engine, positions: Range<usize>, is_wanted: impl Fn(&[u8], &Value) -> bool) {
+    let (header, mut count) = (engine.reply.defer(), 0);
+    for position in positions {
+        let (key, value) = &engine.keys.entries()[position];
+        if is_wanted(key, value) && !engine.has_expired(engine.keys.expiry_at(position)) {
+            engine.reply.bulk(key);
+            count += 1;
+        }
+    }
+    engine.reply.fill(header, |reply| reply.array(count));
+}
+
+fn keys(engine: &mut Engine, args: Args<'_>) -> Outcome {
+    if engine.reply.is_wanted() {
+        list(engine, 0..engine.keys.len(), |key, _| args[1] == b"*" || glob::matches(args[1], key));
+    }
+    Ok(())
+}
+
+fn scan(engine: &mut Engine, args: Args<'_>) -> Outcome {
+    let mut kind = None;
+    let scan = Scan::parse(&args[1..], |rest| {
+        kind = Some(if rest.option("type") { rest.word()? } else { return Err(Failure::SYNTAX) });
+        Ok(())
+    })?;
+    let positions = scan.positions(engine.keys.len());
+    engine.reply.array(2);
+    engine.reply.bulk(itoa::Buffer::new().format(positions.start));
+    list(engine, positions, |key, value| scan.matches(key) && kind.is_none_or(|kind| is(kind, &type_name(value))));
+    Ok(())
+}
+
+fn random_key(engine: &mut Engine, _: Args<'_>) -> Outcome {
+    // Each miss deletes a key, so this ends.
+    while let keys @ 1.. = engine.keys.len() {
+        let key = engine.keys.entries()[engine.rng.usize(..keys)].0.clone();
+        engine.expire_if_due(&key);
+        if engine.keys.len() == keys {
+            engine.reply.bulk(key);
+            return Ok(());
+        }
+    }
+    engine.reply.null();
+    Ok(())
+}

@@ -1,0 +1,182 @@
+//! Strings.
+
+mod counters;
+mod lcs;
+mod options;
+mod set;
+
+use super::generic::Time;
+use crate::engine::args::{self, Rest};
+use crate::engine::spec::Keys;
+use crate::engine::value::Value;
+use crate::engine::{Args, Class, Engine, Failure, Mode, Outcome, Spec};
+use options::{Comparison, Condition, Expiry, Options, Syntax};
+
+pub(super) const COMMANDS: &[Spec] = &[
+    Spec::write("set", -3, set::set).options(set::servers),
+    Spec::write("setnx", 3, set::if_absent),
+    Spec::write("setex", 4, |engine, args| set::expiring(engine, args, Time::Seconds)),
+    Spec::write("psetex", 4, |engine, args| set::expiring(engine, args, Time::Millis)),
+    Spec::write("getset", 3, set::exchange),
+    Spec::write("mset", -3, set::many).keys(1, -1, 2),
+    Spec::write("msetnx", -3, set::many_if_absent).keys(1, -1, 2),
+    Spec::write("msetex", -4, set::many_expiring)
+        .with_keys(Keys::Counted { count: 1, step: 2, destination: false })
+        .since(8, 4)
+        .valkey(9, 1),
+    Spec::write("incr", 2, |engine, args| counters::add(engine, args[1], 1)),
+    Spec::write("decr", 2, |engine, args| counters::add(engine, args[1], -1)),
+    Spec::write("incrby", 3, |engine, args| counters::add(engine, args[1], args::int(args[2])?)),
+    Spec::write("decrby", 3, counters::subtract),
+    Spec::write("incrbyfloat", 3, counters::add_float),
+    Spec::write("increx", -2, counters::add_bounded).since(8, 8),
+    Spec::write("append", 3, append),
+    Spec::write("setrange", 4, set_range),
+    Spec::write("getdel", 2, get_and_delete).since(6, 2),
+    Spec::write("getex", -2, get_and_expire).since(6, 2),
+    Spec::write("delex", -2, delete_if).since(8, 4),
+    Spec::write("delifeq", 3, delete_if_equal).not_in_redis().valkey(9, 0),
+    Spec::read("get", 2, |engine, args| get(engine, args[1])),
+    Spec::read("mget", -2, get_many).keys(1, -1, 1),
+    Spec::read("strlen", 2, length),
+    Spec::read("getrange", 4, get_range),
+    Spec::read("substr", 4, get_range),
+    Spec::read("digest", 2, digest).since(8, 4),
+    Spec::read("lcs", -3, lcs::lcs).keys(1, 2, 1).since(7, 0),
+];
+
+/// The default of `proto-max-bulk-len`.
+pub(super) const LONGEST_FOR_CLIENTS: usize = 512 << 20;
+const LONGEST_IN_A_LOG: usize = u32::MAX as usize;
+
+/// The string at `key`, made if need be, with room for `length(its own length)` bytes. It is not lengthened yet.
+#[inline]
+pub(super) fn with_room<'a>(
+    engine: &'a mut Engine,
+    key: &[u8],
+    length: impl FnOnce(usize) -> usize,
+) -> Outcome<&'a mut Vec<u8>> {
+    let position = engine.keys.position(key);
+    let old =
+        position.map_or(Ok(0), |position| engine.keys.value_at_mut(position).write_string().map(|text| text.len()))?;
+    let new = length(old);
+    // A log's server may have had a higher limit, so Redis applies none while it loads one.
+    if new > old && new > LONGEST_FOR_CLIENTS && engine.mode == Mode::Serve {
+        return Err(Failure::fixed("ERR string exceeds maximum allowed size (proto-max-bulk-len)"));
+    } else if new > old && new > LONGEST_IN_A_LOG {
+        return Err(Failure::Limit("a string would be longer than the limit of 4 GiB".into()));
+    }
+    engine.budget.claim(new.saturating_sub(old))?;
+    match position {
+        Some(position) => engine.keys.value_at_mut(position).write_string(),
+        None => engine.keys.get_or_create(key, || Value::Buffer(Box::new(Vec::with_capacity(new)))).0.write_string(),
+    }
+}
+
+#[inline]
+fn get(engine: &mut Engine, key: &[u8]) -> Outcome {
+    engine.reply.bulk_or_null(engine.keys.read_string(key)?);
+    Ok(())
+}
+
+fn get_many(engine: &mut Engine, args: Args<'_>) -> Outcome {
+    engine.reply.array(args.len() - 1);
+    for key in &args[1..] {
+        let text = engine.keys.read_string(key).ok().flatten();
+        engine.budget.claim(text.as_ref().map_or(0, |text| text.len()))?;
+        engine.reply.bulk_or_null(text);
+    }
+    Ok(())
+}
+
+fn length(engine: &mut Engine, args: Args<'_>) -> Outcome {
+    engine.reply.int(engine.keys.read_string(args[1])?.map_or(0, |text| text.len()));
+    Ok(())
+}
+
+/// Like [`args::span`], but an end before the first position means the first.
+pub(super) fn clamped_span(start: i64, end: i64, length: usize) -> std::ops::Range<usize> {
+    args::span(start, end.max(-(length as i64)), length)
+}
+
+fn get_range(engine: &mut Engine, args: Args<'_>) -> Outcome {
+    let (start, end) = (args::int(args[2])?, args::int(args[3])?);
+    let text = engine.keys.read_string(args[1])?.unwrap_or_default();
+    let span = if start < 0 && end < start { 0..0 } else { clamped_span(start, end, text.len()) };
+    engine.reply.bulk(&text[span]);
+    Ok(())
+}
+
+fn append(engine: &mut Engine, args: Args<'_>) -> Outcome {
+    let text = with_room(engine, args[1], |old| old + args[2].len())?;
+    text.extend_from_slice(args[2]);
+    let length = text.len();
+    engine.changed(Class::String, "append", args[1]);
+    engine.reply.int(length);
+    Ok(())
+}
+
+fn set_range(engine: &mut Engine, args: Args<'_>) -> Outcome {
+    let start = usize::try_from(args::int(args[2])?).or(Err(Failure::fixed("ERR offset is out of range")))?;
+    let end = start.saturating_add(args[3].len());
+    if args[3].is_empty() {
+        return length(engine, args);
+    }
+    let text = with_room(engine, args[1], |_| end)?;
+    let length = text.len().max(end);
+    text.resize(length, 0);
+    text[start..end].copy_from_slice(args[3]);
+    engine.changed(Class::String, "setrange", args[1]);
+    engine.reply.int(length);
+    Ok(())
+}
+
+fn get_and_delete(engine: &mut Engine, args: Args<'_>) -> Outcome {
+    get(engine, args[1])?;
+    engine.delete_instead(args[1]);
+    Ok(())
+}
+
+fn get_and_expire(engine: &mut Engine, args: Args<'_>) -> Outcome {
+    let (key, options) = (args[1], Options::parse(Rest(&args[2..]), Syntax::GetEx)?);
+    get(engine, key)?;
+    let Some(position) = engine.keys.position(key) else { return Ok(()) };
+    if let Some(deadline) = options.expiry.deadline(engine, args[0])? {
+        engine.expire_at(position, key, deadline);
+    } else if options.expiry == Expiry::Persist {
+        engine.persist(key);
+    }
+    Ok(())
+}
+
+fn digest(engine: &mut Engine, args: Args<'_>) -> Outcome {
+    engine.reply.bulk_or_null(engine.keys.read_string(args[1])?.map(|text| options::digest(&text)));
+    Ok(())
+}
+
+fn delete_if(engine: &mut Engine, args: Args<'_>) -> Outcome {
+    let holds = match (engine.keys.get(args[1]), &args[2..]) {
+        (_, [_] | [_, _, _, ..]) => return Err(Failure::wrong_arity(args[0])),
+        (Some(value), [name, operand]) => {
+            let text = value.read_string();
+            let text = text.or(Err(Failure::fixed("ERR Key should be of string type if conditions are specified")))?;
+            let invalid = Failure::fixed("ERR Invalid condition. Use IFEQ, IFNE, IFDEQ, or IFDNE");
+            Comparison::named(name).ok_or(invalid)?.holds(&text, operand)?
+        }
+        (value, _) => value.is_some(),
+    };
+    delete_if_so(engine, args[1], holds)
+}
+
+fn delete_if_equal(engine: &mut Engine, args: Args<'_>) -> Outcome {
+    let holds = Condition::Compare(Comparison::Equal, args[2]).holds(engine.keys.get(args[1]))?;
+    delete_if_so(engine, args[1], holds)
+}
+
+fn delete_if_so(engine: &mut Engine, key: &[u8], holds: bool) -> Outcome {
+    if holds {
+        engine.delete_instead(key);
+    }
+    engine.reply.flag(holds);
+    Ok(())
+}
