@@ -25,6 +25,7 @@ mod source;
 mod sink;
 
 mod check;
+mod convert;
 mod info;
 mod server;
 

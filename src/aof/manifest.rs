@@ -73,6 +73,21 @@ impl Manifest {
         (manifest, faults)
     }
 
+    pub(crate) fn to_bytes(&self) -> Vec<u8> {
+        let line = |Listed { name, seq, role, start_offset, end_offset }: &Listed| {
+            let letter = match role {
+                Role::Base => 'b',
+                Role::Increment => 'i',
+                Role::History => 'h',
+            };
+            let offsets = [("startoffset", start_offset), ("endoffset", end_offset)];
+            let offsets: String =
+                offsets.iter().filter_map(|(key, offset)| Some(format!(" {key} {}", (**offset)?))).collect();
+            format!("file {} seq {seq} type {letter}{offsets}\n", words::quote(name))
+        };
+        self.files.iter().map(line).collect::<String>().into_bytes()
+    }
+
     /// The files that a server loads, in that order.
     pub(crate) fn live(&self) -> impl Iterator<Item = &Listed> {
         let with = |role| self.files.iter().filter(move |listed| listed.role == role);

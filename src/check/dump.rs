@@ -3,11 +3,11 @@
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
-use super::members::{self, Members};
 use super::{Report, line_ends};
 use crate::diagnostics::{Code, Fault, Finding, Result, count, fault};
 use crate::io::repeats::{Repeat, Sightings};
 use crate::model::{KeyType, Version};
+use crate::rdb::UniqueMembers;
 use crate::rdb::read::{Batch, Ending, Entry, Extra, Limits, Record, library_name};
 use crate::source::{Opened, Part, read_dump};
 
@@ -17,9 +17,7 @@ struct Checked {
     findings: Vec<Finding>,
     keys: u64,
     names: Sightings,
-    members: Members,
-    /// Where the batch holds the last run of a value: a finding for any repeat in that value.
-    ended_value: Option<(Finding, KeyType)>,
+    members: UniqueMembers,
     libraries: Vec<(u64, String)>,
     /// The largest, with its offset.
     size_hint: (u64, u64),
@@ -39,7 +37,8 @@ pub(super) fn check(
 ) -> Result<Option<(Ending, bool)>> {
     let (file, listed_before, mut whole) = (part.path(), report.findings().len(), Checked::default());
     report.version = Some(version);
-    let outcome = read_dump(&mut opened.input, version, limits, check_batch, |checked| whole.add(checked, report));
+    let outcome =
+        read_dump(&mut opened.input, version, limits, check_batch, |checked| whole.add(checked, file, report));
     let ending = match outcome {
         Ok((ending, _)) => Some(ending),
         Err(error) => {
@@ -101,10 +100,7 @@ impl Checked {
         if kind == KeyType::String {
             return value.walk(&mut ()).map(drop);
         }
-        if !value.is_whole() && value.ends() {
-            self.ended_value = Some((found(Code::DuplicateMember, ""), kind));
-        }
-        let walked = self.members.walk(value)?;
+        let walked = self.members.walk(record)?;
         if walked.elements == 0 && value.is_whole() && kind.needs_elements() {
             self.findings.push(found(Code::EmptyValue, &format!("the {kind} has no elements")).warning());
         }
@@ -141,21 +137,11 @@ impl Checked {
     }
 
     /// Takes over what `batch` found, as the next in the file's order.
-    fn add(&mut self, batch: &mut Checked, report: &mut Report) -> Result<()> {
+    fn add(&mut self, batch: &mut Checked, file: &Path, report: &mut Report) -> Result<()> {
         report.extend(batch.findings.drain(..));
         report.keys += std::mem::take(&mut batch.keys);
         self.names.append(&mut batch.names);
-        self.members.sightings.append(&mut batch.members.sightings);
-        if let Some((finding, kind)) = batch.ended_value.take() {
-            let repeats = self.members.sightings.take_repeats()?;
-            report.extend(repeats.first().map(|Repeat { first, again }| {
-                let (noun, total) = (members::noun(kind), count(repeats.len() as u64, "repeat"));
-                Finding {
-                    message: format!("{noun} number {again} of the {kind} repeats number {first} ({total} in all)"),
-                    ..finding
-                }
-            }));
-        }
+        report.extend(self.members.follow(&mut batch.members, file)?);
         self.libraries.append(&mut batch.libraries);
         self.size_hint = self.size_hint.max(batch.size_hint);
         self.compact_back_length = self.compact_back_length.take().or(batch.compact_back_length.take());

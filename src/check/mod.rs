@@ -3,7 +3,6 @@
 mod dump;
 mod line_ends;
 mod log;
-mod members;
 mod report;
 
 use std::path::Path;
@@ -57,7 +56,8 @@ pub(crate) fn check_with(source: Result<Source>, options: &Options) -> Result<Re
             report.add(error.into_finding()?);
         }
     }
-    if source.options.replay && report.verdict() == Verdict::Ok {
+    // An export has no checks of its own: it is sound if it loads.
+    if (source.options.replay || report.is_export) && report.verdict() == Verdict::Ok {
         log::replay(source, &mut report)?;
     }
     Ok(report)
@@ -66,6 +66,11 @@ pub(crate) fn check_with(source: Result<Source>, options: &Options) -> Result<Re
 fn check_part(source: &Source, part: &Part, report: &mut Report) -> Result<()> {
     let mut opened = part.open()?;
     report.extend(opened.findings.drain(..).chain(source.misfit(part, opened.content)));
+    if opened.content == Content::Json {
+        report.is_export = true;
+        part.put_back(opened);
+        return Ok(());
+    }
     let has_commands = match opened.content {
         Content::Dump(version) => {
             let Some((ending, is_preamble)) = dump::check(part, &mut opened, version, source.options.limits, report)?

@@ -35,6 +35,7 @@ pub struct Report {
     max_findings: usize,
     pub(crate) unlisted_findings: u64,
     pub(crate) is_log: bool,
+    pub(crate) is_export: bool,
     /// Of the dump, or of a log's base.
     pub(crate) version: Option<Version>,
     pub(crate) checksum: Option<Checksum>,
@@ -53,6 +54,7 @@ impl Report {
             max_findings,
             unlisted_findings: 0,
             is_log: false,
+            is_export: false,
             version: None,
             checksum: None,
             keys: 0,

@@ -109,7 +109,9 @@ fn facts(report: &Report) -> Vec<String> {
         let commands = count(report.commands, "command");
         facts.push(if facts.is_empty() { format!("log of {commands}") } else { format!("then {commands}") });
     }
-    facts.extend(report.replayed_keys.map(|keys| format!("replayed to {}", count(keys, "key"))));
+    facts.extend(report.replayed_keys.map(|keys| {
+        format!("{} {}", if report.is_export { "JSON export of" } else { "replayed to" }, count(keys, "key"))
+    }));
     facts
 }
 
@@ -117,7 +119,7 @@ fn as_json(path: &Path, report: &Report) -> Value {
     json!({
         "path": path.to_string_lossy(),
         "verdict": report.verdict().name(),
-        "kind": if report.is_log { Some("aof") } else { report.version.map(|_| "rdb") },
+        "kind": if report.is_log { Some("aof") } else if report.is_export { Some("json") } else { report.version.map(|_| "rdb") },
         "rdb_version": report.version.map(|version| version.0),
         "checksum": report.checksum.map(Checksum::name),
         "keys": report.keys,

@@ -6,9 +6,12 @@ use std::path::PathBuf;
 use super::Status;
 use super::options::{Reading, Selecting, create_output};
 use super::terminal::{self, Progress};
-use crate::diagnostics::Result;
-use crate::sink::atomic::Inputs;
-use crate::sink::{self, Csv, Json, Keys, Layout};
+use crate::diagnostics::{Error, Result};
+use crate::model::Target;
+use crate::sink::atomic::{Inputs, Output};
+use crate::sink::transfer::{Edits, OnConflict, Transfer};
+use crate::sink::{self, Commands, Csv, Json, Keys, Layout};
+use crate::source::{Selection, Source};
 
 /// Print the keys and their values
 ///
@@ -36,6 +39,18 @@ pub(super) struct Args {
     #[arg(long)]
     raw_cells: bool,
 
+    /// In RESP, send each value as one RESTORE payload
+    #[arg(long)]
+    restore: bool,
+
+    /// In RESP, delete each key first
+    #[arg(long)]
+    replace: bool,
+
+    /// In RESP, the server that is to take the commands, such as redis-7.0 [default: the source's own]
+    #[arg(long, value_name = "SERVER")]
+    target: Option<Target>,
+
     #[command(flatten)]
     selecting: Selecting,
 
@@ -56,15 +71,21 @@ enum Format {
     Csv,
     /// The names alone
     Keys,
+    /// Commands for `redis-cli --pipe`
+    Resp,
 }
 
 const EXAMPLES: &str = "\
 Examples:
   rdbkit export dump.rdb > keys.jsonl
   rdbkit export dump.rdb --db 0 --type hash --key 'user:*' --format csv -o users.csv
-  rdbkit export dump.rdb.gz --min-size 10MB --format keys";
+  rdbkit export dump.rdb.gz --min-size 10MB --format keys
+  rdbkit export dump.rdb --format resp --replace --target valkey-8.1 | redis-cli --pipe";
 
 pub(super) fn run(args: &Args) -> Result<Status> {
+    if args.format != Format::Resp && (args.restore || args.replace || args.target.is_some()) {
+        return Err(Error::usage("--restore, --replace and --target are for --format resp"));
+    }
     let progress = Progress::new(args.output.is_some() || !std::io::stdout().is_terminal());
     let (source, selection) = (args.reading.open(&args.source, &progress)?, args.selecting.selection(&args.reading));
     let mut output = create_output(args.output.as_deref(), args.force, &Inputs::of([&source]))?;
@@ -75,6 +96,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         Format::Json => sink::export(&source, &selection, &Json(Layout::Array), out),
         Format::NestedJson => sink::export(&source, &selection, &Json(Layout::Nested), out),
         Format::Csv => sink::export(&source, &selection, &csv, out),
+        Format::Resp => return commands(args, &source, selection, output, progress),
         Format::Keys => sink::export(&source, &selection, &Keys, out),
     }?;
     output.finish()?;
@@ -83,5 +105,29 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     if !left_out.is_empty() {
         terminal::note(format_args!("this format has no place for what follows; jsonl has\n{left_out}"));
     }
+    Ok(Status::Fine)
+}
+
+/// Unlike the other formats, this one changes a server, so what it cannot hold is a loss.
+fn commands(
+    args: &Args,
+    source: &Source,
+    selection: Selection,
+    mut output: Output,
+    progress: Progress,
+) -> Result<Status> {
+    if output.is_terminal() {
+        return Err(Error::usage("RESP is binary; pipe it to `redis-cli --pipe`, or name a file with -o"));
+    }
+    let (sources, edits) =
+        (&[source.prepare()?], Edits { drops_functions: selection.picks_keys(), ..Edits::default() });
+    let transfer =
+        Transfer { sources, selection, edits, on_conflict: OnConflict::Stop, allow_loss: args.reading.allow_loss };
+    let writing = transfer.writing(args.target, true, &std::env::temp_dir())?;
+    let (format, is_final) = (Commands { writing, restore: args.restore, replace: args.replace }, output.is_final());
+    let done = transfer.run_carefully(&format, &mut output.out(), is_final)?;
+    output.finish()?;
+    drop(progress);
+    super::writing::remarks(&done);
     Ok(Status::Fine)
 }

@@ -104,7 +104,10 @@ fn as_text(source: &Source, info: &Info, now_ms: i64) -> String {
     row("Modules", listed(contents.modules.iter().map(|(name, keys)| format!("{name} ({})", count(*keys, "key")))));
     row("Functions", listed(contents.functions.iter().cloned()));
     row("Also", listed(contents.extras.iter().map(|(kind, number)| format!("{kind} ({})", count(*number, "")))));
-    row("Loads in", loads_in(info));
+    row(
+        "Loads in",
+        if info.summary.is_export { "a server, after `rdbkit convert`".to_owned() } else { loads_in(info) },
+    );
     text
 }
 
@@ -117,6 +120,7 @@ fn format_of(source: &Source, info: &Info) -> String {
     match (dump, &info.summary.log) {
         (Some(dump), None) => format!("RDB dump, {dump}"),
         (Some(dump), Some(_)) => format!("{log}, on an RDB base of {dump}"),
+        (None, None) => "JSON export".to_owned(),
         (None, _) => format!("{log}, all commands"),
     }
 }
@@ -173,7 +177,7 @@ fn as_json(source: &Source, info: &Info) -> Value {
     let (loads, refuses): (Vec<Server>, _) = Server::ALL.iter().partition(|server| info.obstacle(**server).is_none());
     json!({
         "path": source.path().to_string_lossy(),
-        "kind": if log.is_some() { "aof" } else { "rdb" },
+        "kind": if log.is_some() { "aof" } else if info.summary.is_export { "json" } else { "rdb" },
         "size_bytes": source.size(),
         "wrappers": info.summary.wrappers.iter().map(ToString::to_string).collect::<Vec<_>>(),
         "rdb_version": info.summary.dump.map(|(version, _)| version.0),

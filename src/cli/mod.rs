@@ -3,16 +3,20 @@
 //! Only this layer prints, exits or reads the clock.
 
 mod check;
+mod convert;
 mod export;
 mod generate;
 mod human;
 mod info;
 mod options;
+mod rewrite;
 mod serve;
+mod split;
 mod terminal;
 mod values;
+mod writing;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -46,6 +50,9 @@ enum Command {
     Info(info::Args),
     Check(check::Args),
     Export(export::Args),
+    Convert(convert::Args),
+    Rewrite(rewrite::Args),
+    Split(split::Args),
     Serve(serve::Args),
     Generate(generate::Args),
 }
@@ -64,10 +71,17 @@ pub fn main() -> ExitCode {
         Command::Info(args) => finish(info::run(&args), &args.source),
         Command::Check(args) => finish(check::run(&args), Path::new("SOURCE")),
         Command::Export(args) => finish(export::run(&args), &args.source),
+        Command::Convert(args) => finish(convert::run(&args), sole(&args.sources)),
+        Command::Rewrite(args) => finish(rewrite::run(&args), &args.source),
+        Command::Split(args) => finish(split::run(&args), sole(&args.sources)),
         Command::Serve(args) => finish(serve::run(&args), &args.source),
         Command::Generate(args) => finish(generate::run(&args), Path::new("")),
     };
     ExitCode::from(status as u8)
+}
+
+fn sole(sources: &[PathBuf]) -> &Path {
+    if let [source] = sources { source } else { Path::new("SOURCE") }
 }
 
 /// `source` is the path that a suggested command should name.

@@ -57,6 +57,7 @@ impl Reading {
         source::Options {
             limits,
             replay: self.replay,
+            spool_pipes: false,
             allow_loss: self.allow_loss,
             now_ms: self.now_ms(),
             max_memory: self.max_memory,
@@ -67,10 +68,15 @@ impl Reading {
 
     /// Also says which file was taken from a folder.
     pub(super) fn open(&self, path: &Path, progress: &Progress) -> Result<Source> {
+        self.open_to_read_again(path, progress, false)
+    }
+
+    /// With `again`, a pipe is first copied to a temporary file.
+    pub(super) fn open_to_read_again(&self, path: &Path, progress: &Progress, again: bool) -> Result<Source> {
         if path == Path::new("-") && std::io::IsTerminal::is_terminal(&std::io::stdin()) {
             terminal::note("reading standard input");
         }
-        let source = Source::open_with(path, self.source_options(progress))?;
+        let source = Source::open_with(path, source::Options { spool_pipes: again, ..self.source_options(progress) })?;
         source.choice.iter().for_each(terminal::note);
         progress.set_total(source.size());
         Ok(source)
@@ -126,6 +132,7 @@ impl Selecting {
             slots: self.slot.clone(),
             min_size: self.min_size.unwrap_or(0),
             live_at_ms: self.drop_expired.then(|| reading.now_ms()),
+            keeps_whole: None,
         }
     }
 }

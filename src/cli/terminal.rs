@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use anstyle::{AnsiColor, Style};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::diagnostics::{Error, Result, count};
+use crate::diagnostics::{Error, Losses, Result, count};
 use crate::sink::text::push_document;
 use crate::source::Summary;
 
@@ -64,9 +64,20 @@ pub(super) fn remarks(summary: &Summary) {
             ));
         }
     }
-    if !summary.losses.is_empty() {
-        warning(format_args!("lost, as --allow-loss permits:\n{}", summary.losses));
+    losses(&summary.losses);
+}
+
+/// Those that did not stop the command.
+pub(super) fn losses(losses: &Losses) {
+    if losses.needs_consent() {
+        warning(format_args!("lost, as --allow-loss permits:\n{losses}"));
+    } else if !losses.is_empty() {
+        note(format_args!("mind that:\n{losses}"));
     }
+}
+
+pub(super) fn done(verb: &str, message: impl Display) {
+    tell(GOOD, verb, message);
 }
 
 pub(super) fn note(message: impl Display) {

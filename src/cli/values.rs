@@ -69,6 +69,53 @@ pub(super) fn pair(text: &str) -> Result<(String, String), String> {
     text.split_once('=').map(|(old, new)| (old.to_owned(), new.to_owned())).ok_or("expected OLD=NEW".to_owned())
 }
 
+pub(super) fn database_pair(text: &str) -> Result<(u32, u32), String> {
+    let number = |text: &str| text.trim().parse::<i32>().ok().and_then(|db| u32::try_from(db).ok());
+    text.split_once('=')
+        .and_then(|(from, to)| number(from).zip(number(to)))
+        .ok_or("expected two numbers, as in 3=0".to_owned())
+}
+
+pub(super) fn module_name(text: &str) -> Result<String, String> {
+    let name = Some(text.trim().to_owned()).filter(|name| name.len() == 9);
+    name.ok_or("expected the nine characters that `rdbkit info` shows, such as ReJSON-RL".to_owned())
+}
+
+/// To milliseconds, from `90s`, `26h`, `1.5 days` or `1h30m`. A bare number could be of any unit.
+pub(super) fn duration(text: &str) -> Result<u64, String> {
+    let text = text.replace(' ', "").to_lowercase();
+    let is_digit = |c: char| c.is_ascii_digit() || c == '.';
+    let (mut rest, mut total) = (&*text, Some(0.0).filter(|_| !text.is_empty()));
+    while !rest.is_empty() && text != "0" {
+        let (number, after) = rest.split_at(rest.find(|c| !is_digit(c)).unwrap_or(rest.len()));
+        let (unit, after) = after.split_at(after.find(is_digit).unwrap_or(after.len()));
+        let length = match unit {
+            "ms" => Some(1.0),
+            "s" | "sec" | "secs" | "second" | "seconds" => Some(1e3),
+            "m" | "min" | "mins" | "minute" | "minutes" => Some(60e3),
+            "h" | "hr" | "hrs" | "hour" | "hours" => Some(3600e3),
+            "d" | "day" | "days" => Some(86400e3),
+            "w" | "week" | "weeks" => Some(7.0 * 86400e3),
+            _ => None,
+        };
+        (rest, total) = (
+            after,
+            total.zip(length).zip(number.parse::<f64>().ok()).map(|((total, length), number)| total + number * length),
+        );
+    }
+    total
+        .filter(|total| *total < 1e18)
+        .map(|total| total.round() as u64)
+        .ok_or("expected a duration with a unit: ms, s, m, h, d or w, as in 26h".to_owned())
+}
+
+pub(super) fn signed_duration(text: &str) -> Result<i64, String> {
+    match text.trim().strip_prefix('-') {
+        Some(back) => duration(back).map(|length| -(length as i64)),
+        None => duration(text.trim().trim_start_matches('+')).map(|length| length as i64),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -91,6 +138,15 @@ mod tests {
     fn ambiguous_values_are_refused() {
         assert!(["20261221", "202612210500", "17978292000", "12/01/2026", "-5"].iter().all(|text| time(text).is_err()));
         assert!(["10M", "1,5GB", "MB", "-1"].iter().all(|text| size(text).is_err()));
+    }
+
+    #[test]
+    fn durations_add_up_and_need_a_unit() {
+        assert_eq!(
+            ["1H30m", "-1.5 days", "+250ms", "0"].map(signed_duration),
+            [Ok(5_400_000), Ok(-129_600_000), Ok(250), Ok(0)]
+        );
+        assert!(["", "26", "h", "1mo", "1h30"].iter().all(|text| duration(text).is_err()));
     }
 
     #[test]

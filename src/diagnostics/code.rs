@@ -61,6 +61,10 @@ codes! {
     TrailingBytes "trailing-bytes" "Bytes follow the end of the dump."
         "find out what added them: a server ignores them, and so does rdbkit";
 
+    BadRecord "bad-record" "A record of a JSON export is malformed." "correct the line that the message names";
+    Conflict "conflict" "A key, a function library or a module's data would be in an output twice."
+        "choose which to keep with `--on-conflict first` or `--on-conflict last`";
+
     // Dumps.
     ChecksumMismatch "checksum-mismatch" "The stored CRC64 is not that of the file's bytes." REPAIR;
     EarlyEnd "early-end" "An end mark stands before the end of the file, with no valid checksum after it." SALVAGE;

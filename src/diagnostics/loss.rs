@@ -17,11 +17,18 @@ pub(crate) struct Losses(BTreeMap<String, Group>);
 struct Group {
     count: u64,
     examples: Vec<String>,
+    needs_consent: bool,
 }
 
 impl Losses {
     /// Notes one loss. `example` is called for the first few of each reason only.
     pub(crate) fn add(&mut self, reason: &str, example: impl FnOnce() -> String) {
+        self.mention(reason, example);
+        self.group(reason).needs_consent = true;
+    }
+
+    /// Notes something that the user should hear of, but that is no data and stops nothing.
+    pub(crate) fn mention(&mut self, reason: &str, example: impl FnOnce() -> String) {
         let group = self.group(reason);
         group.count += 1;
         if group.examples.len() < EXAMPLES {
@@ -34,6 +41,7 @@ impl Losses {
         for (reason, more) in std::mem::take(&mut later.0) {
             let group = self.group(&reason);
             group.count += more.count;
+            group.needs_consent |= more.needs_consent;
             group.examples.extend(more.examples);
             group.examples.truncate(EXAMPLES);
         }
@@ -41,6 +49,15 @@ impl Losses {
 
     pub(crate) fn is_empty(&self) -> bool {
         self.0.is_empty()
+    }
+
+    pub(crate) fn needs_consent(&self) -> bool {
+        self.0.values().any(|group| group.needs_consent)
+    }
+
+    /// Each reason with its count and first places.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (&str, u64, &[String])> {
+        self.0.iter().map(|(reason, group)| (&**reason, group.count, &*group.examples))
     }
 
     fn group(&mut self, reason: &str) -> &mut Group {

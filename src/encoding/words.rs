@@ -19,6 +19,15 @@ pub(crate) fn split(line: &[u8]) -> Option<Vec<Vec<u8>>> {
     all_consuming(words).parse(line).ok().map(|(_, words)| words)
 }
 
+/// `word` as [`split`] reads it back.
+pub(crate) fn quote(word: &[u8]) -> String {
+    let is_bare = |byte: &u8| byte.is_ascii_graphic() && !b"\"'\\".contains(byte);
+    let escape =
+        |byte: &u8| if is_bare(byte) || *byte == b' ' { char::from(*byte).into() } else { format!("\\x{byte:02x}") };
+    let text: String = word.iter().map(escape).collect();
+    if !word.is_empty() && word.iter().all(is_bare) { text } else { format!("\"{text}\"") }
+}
+
 fn word(input: &[u8]) -> IResult<&[u8], Vec<u8>> {
     let bare = take_while(|byte: u8| !byte.is_ascii_whitespace() && byte != b'"' && byte != b'\'');
     let boundary = peek(alt((eof, verify(take(1u8), |next: &[u8]| next[0].is_ascii_whitespace()))));

@@ -54,6 +54,9 @@ impl Value {
             return Ok(None);
         }
         let value = match stored.is_self_contained() {
+            true if stored.origin == Origin::Built => {
+                Value::packed(stored.encoding, Origin::Built, stored.bytes().into())
+            }
             true => Value::packed(stored.encoding, origin_of(walked), stored.bytes().into()),
             false => {
                 let built = units.build(Encoding::Hash, |units| drop(stored.walk(units)));

@@ -12,7 +12,8 @@ use crate::rdb::write::Units;
 /// A batch's worth.
 enum Share<'a> {
     Extras(Vec<Extra>),
-    Keys(u32, &'a Database, Range<usize>),
+    /// With the number of keys in earlier databases: a key's ordinal stands for its offset.
+    Keys(u32, &'a Database, Range<usize>, u64),
 }
 
 impl Keyspace {
@@ -34,14 +35,15 @@ impl Keyspace {
                 Ok(share.is_some())
             },
             |(share, units, output)| match share.take() {
-                Some(Share::Keys(db, database, positions)) => {
+                Some(Share::Keys(db, database, positions, before)) => {
                     if positions.start == 0 {
                         let (keys, expiring) = (database.len() as u64, database.expiring() as u64);
                         extra(db, Extra::SizeHint { keys, expiring, slot: None }, output)?;
                     }
                     positions.into_iter().try_for_each(|position| {
                         let ((key, value), meta) = (&database.entries()[position], database.meta_at(position));
-                        let record = Record { offset: 0, db, key, meta, value: value.to_stored(units) };
+                        let record =
+                            Record { offset: before + position as u64, db, key, meta, value: value.to_stored(units) };
                         each(Entry::Key(&record), output).map_err(|fault| faulty(fault, Some(&record)))
                     })
                 }
@@ -58,8 +60,10 @@ impl Keyspace {
             |extra: &Extra| matches!(extra, Extra::ModuleData { before_keys: false, .. } | Extra::Script { .. });
         let (late, mut early): (Vec<_>, Vec<_>) = self.extras.iter().cloned().partition(is_late);
         early.extend(self.libraries.values().map(|code| Extra::Function { code: code.clone() }));
-        let keys = self.databases().flat_map(|(db, database)| {
-            let mut start = 0;
+        let mut total = 0;
+        let keys = self.databases().flat_map(move |(db, database)| {
+            let (mut start, before) = (0, total);
+            total += database.len() as u64;
             std::iter::from_fn(move || {
                 let (mut weight, from) = (0, start);
                 for (key, value) in &database.entries()[from..] {
@@ -68,7 +72,7 @@ impl Keyspace {
                         break;
                     }
                 }
-                (start > from).then_some(Share::Keys(db, database, from..start))
+                (start > from).then_some(Share::Keys(db, database, from..start, before))
             })
         });
         [Share::Extras(early)].into_iter().chain(keys).chain([Share::Extras(late)])

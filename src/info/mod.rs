@@ -92,6 +92,7 @@ impl Info {
         features.add(self.contents.features);
         let of_the_base = dump.and_then(|(version, _)| features.obstacle(version, server));
         of_the_base.or_else(|| match log {
+            None if self.summary.is_export => Some("does not read JSON".to_owned()),
             Some(_) if self.has_manifest && server.release < (7, 0) => {
                 Some("does not read a multi-part log".to_owned())
             }

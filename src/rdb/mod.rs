@@ -9,6 +9,8 @@
 mod features;
 pub(crate) mod format;
 pub(crate) mod read;
+mod unique;
 pub(crate) mod write;
 
 pub(crate) use features::Features;
+pub(crate) use unique::UniqueMembers;

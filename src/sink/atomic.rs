@@ -18,6 +18,11 @@ fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
     UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Keeps a signal from ending the process until this is dropped.
+pub(super) fn hold_signals() -> impl Drop {
+    unfinished()
+}
+
 /// For a signal handler that is about to end the process. No output can be started or finished afterwards.
 pub(crate) fn remove_unfinished() {
     let unfinished = unfinished();
@@ -85,6 +90,8 @@ pub(crate) fn sync_folder(folder: &Path) -> io::Result<()> {
 pub(crate) struct Inputs {
     files: Vec<Metadata>,
     has_pipe: bool,
+    /// Whether the output takes their place, and so their owner and mode.
+    are_replaced: bool,
 }
 
 impl Inputs {
@@ -98,8 +105,19 @@ impl Inputs {
         inputs
     }
 
-    pub(crate) fn contains(&self, file: &Metadata) -> bool {
-        self.files.iter().any(|input| (input.dev(), input.ino()) == (file.dev(), file.ino()))
+    pub(crate) fn in_place(self) -> Inputs {
+        Inputs { are_replaced: true, ..self }
+    }
+
+    /// An existing file is replaced only with `force`, and an input only in place.
+    pub(super) fn may_replace(&self, path: &Path, existing: &Metadata, force: bool) -> Result<()> {
+        let is_input = self.files.iter().any(|input| (input.dev(), input.ino()) == (existing.dev(), existing.ino()));
+        let why = match (is_input && !self.are_replaced, force) {
+            (true, _) => "is also the input; write to another place",
+            (_, false) => "exists; add --force to replace it",
+            _ => return Ok(()),
+        };
+        Err(Error::usage(format!("{} {why}", printable_path(path))))
     }
 
     /// Creates `path`, which must not exist.
@@ -108,6 +126,12 @@ impl Inputs {
         let shared = if self.has_pipe { 0 } else { self.files.iter().fold(0o066, |mode, input| mode & input.mode()) };
         let file = File::options().read(true).write(true).create_new(true).mode(0o600 | shared).open(path)?;
         let made = file.metadata()?;
+        if let Some(own) = self.files.first().filter(|_| self.are_replaced) {
+            if (own.uid(), own.gid()) != (made.uid(), made.gid()) {
+                std::os::unix::fs::fchown(&file, Some(own.uid()), Some(own.gid())).inspect_err(|_| remove(path))?;
+            }
+            return file.set_permissions(own.permissions()).map(|()| file);
+        }
         // The group's rights were given to another group; ours gets only what everyone had.
         if self.files.iter().any(|input| input.gid() != made.gid()) {
             file.set_permissions(Permissions::from_mode(made.mode() & (0o606 | (shared & 0o006) << 3)))?;
@@ -131,7 +155,7 @@ impl Output {
         Ok(Output { path, file, temporary: None })
     }
 
-    /// `-` is standard output. An existing file is replaced only with `force`, and an input never.
+    /// `-` is standard output.
     pub(crate) fn create(path: &Path, force: bool, inputs: &Inputs) -> Result<Output> {
         let refuse = |why: &str| Err(Error::usage(format!("{} {why}", printable_path(path))));
         let path = match path.metadata() {
@@ -141,14 +165,25 @@ impl Output {
                 let device = File::options().write(true).open(path).map_err(Error::io("open", path))?;
                 return Ok(Output { path: path.to_owned(), file: device, temporary: None });
             }
-            Ok(existing) if inputs.contains(&existing) => return refuse("is also the input; write to another file"),
-            Ok(_) if !force => return refuse("exists; add --force to replace it"),
-            // Through a link, so that the link stays.
-            Ok(_) if path.is_symlink() => path.canonicalize().map_err(Error::io("open", path))?,
-            _ => path.to_owned(),
+            Ok(existing) => {
+                inputs.may_replace(path, &existing, force)?;
+                // Through a link, so that the link stays.
+                if path.is_symlink() { path.canonicalize().map_err(Error::io("open", path))? } else { path.to_owned() }
+            }
+            Err(_) => path.to_owned(),
         };
         let (file, temporary) = Temporary::beside(&path, |name| inputs.create(name))?;
         Ok(Output { path, file, temporary: Some(temporary) })
+    }
+
+    /// Whether what is written cannot be taken back.
+    pub(crate) fn is_final(&self) -> bool {
+        self.temporary.is_none()
+    }
+
+    /// What has been written to a file.
+    pub(crate) fn size(&self) -> Option<u64> {
+        self.file.metadata().ok().filter(|_| !self.is_final()).map(|file| file.len())
     }
 
     pub(crate) fn is_terminal(&self) -> bool {

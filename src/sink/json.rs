@@ -1,21 +1,15 @@
 //! Records as JSON Lines, as one JSON array, or as one object for each database.
 
-use std::io::{Read, Seek, Write};
-
 use serde_json::json;
-use tempfile::SpooledTempFile;
 
 use super::json_value::{JsonValue, close};
+use super::spool::Spool;
 use super::text::{push_base64, push_int, push_json, to_text};
 use super::{Format, Out, note_left_out, recycle};
-use crate::diagnostics::{Error, Fault, Losses, Result};
+use crate::diagnostics::{Fault, Losses, Result};
 use crate::encoding::Element;
-use crate::io::Block;
 use crate::model::KeyType;
 use crate::rdb::read::{Entry, Extra, Record, library_name};
-
-/// The expiries of one huge hash wait in memory up to this size, and then in a temporary file.
-const EXPIRIES_IN_MEMORY: usize = 8 << 20;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Layout {
@@ -46,7 +40,7 @@ pub(crate) struct Joiner {
     /// A chunk's last comma is held back until it is known that no closing bracket follows.
     has_comma: bool,
     db: Option<u32>,
-    expiries: Option<SpooledTempFile>,
+    expiries: Option<Spool>,
 }
 
 impl Format for Json {
@@ -256,31 +250,16 @@ impl Joiner {
     }
 
     fn hold_expiries(&mut self, expiries: &mut Vec<u8>) -> Result<()> {
-        if !expiries.is_empty() {
-            let spool = self.expiries.get_or_insert_with(|| SpooledTempFile::new(EXPIRIES_IN_MEMORY));
-            spool.write_all(expiries).map_err(spool_error)?;
-            expiries.clear();
-        }
-        Ok(())
+        let Some((_comma, members)) = expiries.split_last() else { return Ok(()) };
+        let comma = if self.expiries.is_some() { &b","[..] } else { b"" };
+        let spool = self.expiries.get_or_insert_with(|| Spool::new(&std::env::temp_dir()));
+        spool.write(comma).and_then(|()| spool.write(members)).map(|()| expiries.clear())
     }
 
     fn write_expiries(&mut self, kind: KeyType, out: &mut Out<'_>) -> Result<()> {
-        let Some(mut spool) = self.expiries.take() else { return Ok(()) };
-        let mut left =
-            spool.stream_position().and_then(|length| spool.rewind().map(|()| length)).map_err(spool_error)?;
+        let Some(spool) = self.expiries.take() else { return Ok(()) };
         self.write(expiries_opening(kind), out)?;
-        // All but the last comma.
-        let mut piece = vec![0; Block::SIZE];
-        while left > 1 {
-            let piece = &mut piece[..(left - 1).min(Block::SIZE as u64) as usize];
-            spool.read_exact(piece).map_err(spool_error)?;
-            out.write(piece)?;
-            left -= piece.len() as u64;
-        }
+        spool.drain(|piece| out.write(piece))?;
         out.write(b"}")
     }
-}
-
-fn spool_error(error: std::io::Error) -> Error {
-    Error::io("use a temporary file in", &std::env::temp_dir())(error)
 }

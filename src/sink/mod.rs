@@ -1,20 +1,29 @@
 //! Records in, a file out.
 
 pub(crate) mod atomic;
+mod commands;
 mod csv;
+pub(crate) mod dump;
+pub(crate) mod folder;
 mod json;
 mod json_value;
 mod keys;
+mod rebuild;
+mod spool;
 pub(crate) mod text;
+pub(crate) mod transfer;
 
 use std::io;
 use std::path::Path;
 
+pub(crate) use commands::Commands;
 pub(crate) use csv::Csv;
+pub(crate) use dump::{Dump, Writing};
 pub(crate) use json::{Json, Layout};
 pub(crate) use keys::Keys;
 
 use crate::diagnostics::{Error, Fault, Losses, Result};
+use crate::rdb::format::Encoding;
 use crate::rdb::read::{Entry, Extra};
 use crate::source::{Selection, Source, Summary};
 
@@ -24,6 +33,11 @@ pub(crate) trait Format: Sync {
     type Chunk: Default + Send;
     /// What joining must remember from one chunk to the next.
     type State: Send;
+
+    /// Which values it must be given whole, however large.
+    fn keeps_whole(&self) -> fn(Encoding) -> bool {
+        |_| false
+    }
 
     fn start(&self, out: &mut Out<'_>) -> Result<Self::State>;
 

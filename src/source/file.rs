@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::compression::{self, Codec};
 use super::sniff::{self, Content};
-use super::{Options, replication};
+use super::{Options, json, replication};
 use crate::aof::manifest::Role;
 use crate::diagnostics::{Code, Error, Finding, Result, printable_path};
 use crate::io::{FileError, Input};
@@ -25,6 +25,7 @@ pub(crate) enum Wrapper {
     ValkeyEnvelope(Codec),
     Replication(replication::Framing),
     ByteOrderMark,
+    Utf16,
 }
 
 pub(crate) struct Opened {
@@ -51,17 +52,19 @@ pub(crate) struct Part {
 enum Origin {
     File,
     Memory(Vec<u8>),
+    /// A copy of a pipe, and its length.
+    Spooled(Arc<File>, u64),
     Pipe(Mutex<Option<Box<dyn Read + Send>>>),
 }
 
 impl Part {
     pub(crate) fn new(path: &Path, role: Option<Role>, options: &Options) -> Result<Part> {
         let (origin, metadata) = if path == Path::new("-") {
-            (Origin::of_pipe(Box::new(io::stdin())), None)
+            (Origin::of_pipe(Box::new(io::stdin()), options), None)
         } else {
             match path.metadata().map_err(Error::io("open", path))? {
                 metadata if metadata.is_file() => (Ok(Origin::File), Some(metadata)),
-                _ => (File::open(path).and_then(|pipe| Origin::of_pipe(Box::new(pipe))), None),
+                _ => (File::open(path).and_then(|pipe| Origin::of_pipe(Box::new(pipe), options)), None),
             }
         };
         let origin = origin.map_err(Error::io("read", path))?;
@@ -75,6 +78,7 @@ impl Part {
     pub(crate) fn size(&self) -> Option<u64> {
         match &self.origin {
             Origin::Memory(bytes) => Some(bytes.len() as u64),
+            Origin::Spooled(_, length) => Some(*length),
             _ => self.metadata.as_ref().map(Metadata::len),
         }
     }
@@ -103,6 +107,7 @@ impl Part {
     fn open_raw(&self) -> Result<Input> {
         let (reader, size): (Box<dyn Read + Send>, _) = match &self.origin {
             Origin::Memory(bytes) => return Ok(Input::from_bytes(&self.path, bytes.clone())),
+            Origin::Spooled(file, length) => (Box::new(SharedFile(file.clone(), 0)), Some(*length)),
             Origin::File => {
                 let file = File::open(&self.path).map_err(Error::io("open", &self.path))?;
                 let size = file.metadata().map_err(Error::io("open", &self.path))?.len();
@@ -120,12 +125,27 @@ impl Part {
 }
 
 impl Origin {
-    fn of_pipe(mut pipe: Box<dyn Read + Send>) -> io::Result<Origin> {
+    fn of_pipe(mut pipe: Box<dyn Read + Send>, options: &Options) -> io::Result<Origin> {
         let mut start = Vec::new();
         if (pipe.by_ref().take(KEPT_FROM_A_PIPE).read_to_end(&mut start)? as u64) < KEPT_FROM_A_PIPE {
             return Ok(Origin::Memory(start));
         }
+        if options.spool_pipes {
+            let failed = |error: io::Error| io::Error::new(error.kind(), format!("{error}, in copying it to $TMPDIR"));
+            let mut copy = tempfile::tempfile().map_err(failed)?;
+            let length = io::copy(&mut io::Cursor::new(start).chain(pipe), &mut copy).map_err(failed)?;
+            return Ok(Origin::Spooled(Arc::new(copy), length));
+        }
         Ok(Origin::Pipe(Mutex::new(Some(Box::new(io::Cursor::new(start).chain(pipe))))))
+    }
+}
+
+/// A reader with a position of its own.
+struct SharedFile(Arc<File>, u64);
+
+impl Read for SharedFile {
+    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
+        std::os::unix::fs::FileExt::read_at(&*self.0, into, self.1).inspect(|read| self.1 += *read as u64)
     }
 }
 
@@ -157,6 +177,12 @@ fn unwrap(mut input: Input) -> Result<Opened> {
         } else if let Some(framing) = replication::Framing::strip(&mut input)? {
             findings.push(replication::finding(&file, 0, "the dump is preceded by"));
             Wrapper::Replication(framing)
+        } else if let Some(unit) = json::Utf16::of_json(&start) {
+            input = json::Utf16::decode(input, unit);
+            Wrapper::Utf16
+        } else if start.strip_prefix("\u{feff}".as_bytes()).is_some_and(json::is_json) {
+            input.skip(3)?;
+            Wrapper::ByteOrderMark
         } else if start.strip_prefix("\u{feff}".as_bytes()).is_some_and(|rest| sniff::content(rest, &file).is_ok()) {
             let message = "the file starts with a byte-order mark: a text editor changed it";
             findings.push(Finding::new(Code::TextEncoding, &file, message).at(input.offset()));
@@ -180,6 +206,7 @@ impl fmt::Display for Wrapper {
             Wrapper::ValkeyEnvelope(codec) => write!(f, "Valkey's {} envelope", codec.name()),
             Wrapper::Replication(_) => f.write_str("replication stream"),
             Wrapper::ByteOrderMark => f.write_str("byte-order mark"),
+            Wrapper::Utf16 => f.write_str("UTF-16"),
         }
     }
 }

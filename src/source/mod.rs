@@ -4,20 +4,25 @@ mod compression;
 mod dump;
 mod file;
 mod folder;
+mod json;
+mod provenance;
 mod replay;
 mod replication;
 mod scan;
 mod selection;
 mod sniff;
+mod summary;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) use dump::{AfterDump, read_dump};
 pub(crate) use file::{Opened, Part, Wrapper};
-pub(crate) use scan::{Summary, discard};
+pub(crate) use provenance::Provenance;
+pub(crate) use scan::{Prepared, discard};
 pub(crate) use selection::Selection;
 pub(crate) use sniff::Content;
+pub(crate) use summary::Summary;
 
 use crate::aof::manifest::{Manifest, Role};
 use crate::diagnostics::{Finding, Result};
@@ -30,6 +35,8 @@ pub(crate) struct Options {
     pub(crate) limits: Limits,
     /// Takes the source through the engine even if it looks like a dump.
     pub(crate) replay: bool,
+    /// Copies a pipe to a nameless temporary file, so that it can be read again.
+    pub(crate) spool_pipes: bool,
     /// Goes on past commands that cannot be replayed.
     pub(crate) allow_loss: bool,
     /// What a relative expiry counts from, until the log gives a time.

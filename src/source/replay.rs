@@ -6,10 +6,11 @@ use memchr::memmem;
 
 use super::{AfterDump, Content, Opened, Part, Source, Summary, read_dump};
 use crate::aof::{self, Event};
-use crate::diagnostics::{Code, Finding, Result};
+use crate::diagnostics::{Code, Finding, Losses, Result};
 use crate::engine::{Budget, Engine, Loaded, Loader, Replay};
 use crate::model::Version;
 use crate::rdb::format::opcode;
+use crate::rdb::read::Entry;
 
 /// The fewest bytes that a key takes in a dump.
 const SMALLEST_KEY: u64 = 4;
@@ -25,7 +26,7 @@ impl Source {
         for (index, part) in self.parts.iter().enumerate() {
             let mut opened = self.open_part(part, &mut summary)?;
             let has_commands = match opened.content {
-                Content::Dump(version) => self.load_dump(part, &mut opened, version, &mut replay, &mut summary)?,
+                Content::Dump(_) | Content::Json => self.load_records(part, &mut opened, &mut replay, &mut summary)?,
                 _ => true,
             };
             if has_commands {
@@ -45,29 +46,24 @@ impl Source {
     }
 
     /// Returns whether commands follow.
-    fn load_dump(
+    fn load_records(
         &self,
         part: &Part,
         opened: &mut Opened,
-        version: Version,
         replay: &mut Replay<'_>,
         summary: &mut Summary,
     ) -> Result<bool> {
         let is_preamble = part.role.is_some() || calls_itself_a_preamble(opened)?;
         let room = part.size().unwrap_or(0) / SMALLEST_KEY;
+        let (mut losses, limits) = (Losses::default(), self.options.limits);
         let mut loader =
-            Loader { engine: &mut replay.engine, file: part.path(), room, losses: &mut summary.losses, open: None };
-        let (ending, batches) = read_dump(
-            &mut opened.input,
-            version,
-            self.options.limits,
-            |batch, loaded: &mut Loaded| batch.for_each(|entry| loaded.add(entry), |finding| Err(finding.into())),
-            |loaded| loader.commit(loaded),
-        )?;
-        ending.verify(part.path())?;
+            Loader { engine: &mut replay.engine, file: part.path(), room, losses: &mut losses, open: None };
+        let add = |entry: Entry<'_>, loaded: &mut Loaded| loaded.add(entry);
+        let (batches, has_commands) =
+            Source::read_records(opened, limits, is_preamble, summary, add, |loaded| loader.commit(loaded))?;
         batches.iter().for_each(|loaded| summary.features.add(loaded.features));
-        summary.dump = Some((version, ending.checksum));
-        summary.after_dump(opened.after_dump(ending, is_preamble)?)
+        summary.losses.append(&mut losses);
+        Ok(has_commands)
     }
 
     /// As in a server, only the last file may be cut short.
@@ -100,8 +96,8 @@ impl Source {
         replay.end_file().map_or(Ok(()), heed)
     }
 
-    /// The one part that holds all keys, with its version, if the source is a dump and can be streamed in flat memory.
-    pub(super) fn sole_dump(&self) -> Result<Option<(&Part, Version)>> {
+    /// The one part that holds all keys, if it has no commands and so can be streamed in flat memory.
+    pub(super) fn streamed_part(&self) -> Result<Option<&Part>> {
         let Some((part, later)) = self.parts.split_first() else { return Ok(None) };
         if self.options.replay || later.iter().any(|part| part.size() != Some(0)) {
             return Ok(None);
@@ -115,10 +111,10 @@ impl Source {
             Content::Dump(_) if ends_as_a_dump.is_some_and(|ends| ends != is_preamble) => !is_preamble,
             Content::Dump(_) if ends_as_a_dump.is_none() && part.size() > Some(4 << 20) => !is_preamble,
             Content::Dump(version) => !self.commands_follow(part, version),
-            _ => false,
+            other => other == Content::Json,
         };
         part.put_back(opened);
-        Ok(if let (true, Content::Dump(version)) = (is_dump, content) { Some((part, version)) } else { None })
+        Ok(is_dump.then_some(part))
     }
 
     /// Frames the dump without decoding it. Damage is left for the real reading to report.

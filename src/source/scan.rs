@@ -1,106 +1,66 @@
 //! The one way through: every job that reads keys gets them from here, whatever the source.
 
-use super::{AfterDump, Content, Opened, Part, Selection, Source, Wrapper, read_dump};
-use crate::diagnostics::{Code, Error, Fault, Finding, Losses, Result, printable_path};
+use super::{Content, Opened, Part, Selection, Source, Summary, json, read_dump};
+use crate::diagnostics::{Code, Error, Fault, Finding, Result, printable_path};
 use crate::engine::{Engine, Tally};
-use crate::model::Version;
-use crate::rdb::Features;
-use crate::rdb::read::{Checksum, Entry, Limits, Record};
+use crate::rdb::read::{Entry, Limits, Record};
 
-/// What a scan learnt about the source as a whole.
-#[derive(Debug, Default)]
-pub(crate) struct Summary {
-    /// Of the dump, or of a log's base.
-    pub(crate) dump: Option<(Version, Checksum)>,
-    pub(crate) wrappers: Vec<Wrapper>,
-    pub(crate) warnings: Vec<Finding>,
-    /// If the source is a log.
-    pub(crate) log: Option<Tally>,
-    /// Of a dump that was loaded into the engine, whose records may no longer show them.
-    pub(crate) features: Features,
-    /// What the records leave out, as the options allowed.
-    pub(crate) losses: Losses,
+/// A source that is ready to give its records: a dump or an export to be streamed, or a log that has been replayed.
+pub(crate) struct Prepared<'s> {
+    pub(crate) source: &'s Source,
+    pub(super) form: Form<'s>,
 }
 
-impl Summary {
-    /// Keeps the warnings, and stops at the first error.
-    pub(super) fn heed(&mut self, findings: impl IntoIterator<Item = Finding>) -> Result<()> {
-        for finding in findings {
-            if finding.is_error() {
-                return Err(finding.into());
-            }
-            self.warnings.push(finding);
-        }
-        Ok(())
-    }
-
-    /// Returns whether commands follow.
-    pub(super) fn after_dump(&mut self, after: AfterDump) -> Result<bool> {
-        match after {
-            AfterDump::Other(finding) => self.heed([finding]).map(|()| false),
-            after => Ok(matches!(after, AfterDump::Commands)),
-        }
-    }
-}
-
-/// Freeing millions of values takes a good part of the time that making them did, and nobody need wait for it.
-pub(crate) fn discard(engine: Engine) {
-    // Where no thread can be had, the closure is dropped here, and the engine with it.
-    let _ = std::thread::Builder::new().spawn(move || drop(engine));
+pub(super) enum Form<'s> {
+    Streamed(&'s Part),
+    /// `None` only while it is being dropped.
+    Replayed(Option<Box<(Engine, Summary)>>),
 }
 
 impl Source {
-    /// Gives each selected entry to `each`, on any thread, with an `O` to fill; then gives that to `commit`, in the
-    /// source's order. The `O`s are reused, and are returned at the end. `each` must walk every value that it gets.
+    pub(crate) fn prepare(&self) -> Result<Prepared<'_>> {
+        Summary::default().heed(self.findings.iter().cloned())?;
+        let form = match self.streamed_part()? {
+            Some(part) => Form::Streamed(part),
+            None => Form::Replayed(Some(Box::new(self.load()?))),
+        };
+        Ok(Prepared { source: self, form })
+    }
+
+    /// See [`Prepared::scan`].
     pub(crate) fn scan<O: Default + Send>(
         &self,
         selection: &Selection,
         each: impl Fn(Entry<'_>, &mut O) -> Result<(), Fault> + Sync,
         commit: impl FnMut(&mut O) -> Result<()> + Send,
     ) -> Result<(Summary, Vec<O>)> {
-        let is_everything = selection.is_everything();
-        let Some((part, version)) = self.sole_dump()? else {
-            let (engine, summary) = self.load()?;
-            let faulty = |fault: Fault, record: Option<&Record<'_>>| {
-                let finding = Finding::new(fault.code, self.path(), fault.message.as_str());
-                record.map_or(finding.clone(), |record| finding.in_key(record.db, record.key)).into()
-            };
-            let selected = |entry: Entry<'_>, output: &mut O| match is_everything {
-                true => each(entry, output),
-                false => selection.pass(entry, |entry| each(entry, output)),
-            };
-            let outputs = engine.keys.scan(selected, faulty, commit)?;
-            discard(engine);
-            return Ok((summary, outputs));
+        self.prepare()?.scan(selection, each, commit)
+    }
+
+    /// Reads the dump or the export that `opened` holds, and notes in `summary` what that shows. Also returns whether
+    /// commands follow.
+    pub(super) fn read_records<O: Default + Send>(
+        opened: &mut Opened,
+        limits: Limits,
+        is_preamble: bool,
+        summary: &mut Summary,
+        each: impl Fn(Entry<'_>, &mut O) -> Result<(), Fault> + Sync,
+        commit: impl FnMut(&mut O) -> Result<()> + Send,
+    ) -> Result<(Vec<O>, bool)> {
+        let Content::Dump(version) = opened.content else {
+            summary.is_export = true;
+            return json::read(&mut opened.input, each, commit).map(|outputs| (outputs, false));
         };
-        let mut summary = Summary::default();
-        summary.heed(self.findings.iter().cloned())?;
-        let mut opened = self.open_part(part, &mut summary)?;
-        let limits = Limits { whole_below: selection.min_size, ..self.options.limits };
         let (ending, outputs) = read_dump(
             &mut opened.input,
             version,
             limits,
-            |batch, output: &mut O| {
-                let stop = |finding: Finding| Err(finding.into());
-                match is_everything {
-                    true => batch.for_each(|entry| each(entry, output), stop),
-                    false => batch.for_each(|entry| selection.pass(entry, |entry| each(entry, output)), stop),
-                }
-            },
+            |batch, output| batch.for_each(|entry| each(entry, output), |finding| Err(finding.into())),
             commit,
         )?;
-        ending.verify(part.path())?;
-        if summary.after_dump(opened.after_dump(ending, false)?)? {
-            let path = printable_path(part.path());
-            return Err(Error::usage(format!(
-                "{path} did not call itself a log, but commands follow its dump; add --replay"
-            )));
-        }
-        summary.log = self.manifest.as_ref().map(|_| Tally::default());
-        summary.heed(opened.findings)?;
-        (summary.dump, summary.wrappers) = (Some((version, ending.checksum)), opened.wrappers);
-        Ok((summary, outputs))
+        ending.verify(opened.input.path())?;
+        summary.dump = Some((version, ending.checksum));
+        Ok((outputs, summary.after_dump(opened.after_dump(ending, is_preamble)?)?))
     }
 
     /// Stops at what is wrong before the content.
@@ -119,8 +79,86 @@ impl Source {
                 found(Code::EmptyFile, "the log is empty: it has had no write yet, or has lost them all")
                     .map(Finding::warning)
             }
-            Content::Manifest => found(Code::BadManifest, "the manifest names this file, which is itself a manifest"),
+            Content::Manifest | Content::Json if part.role.is_some() => {
+                found(Code::BadManifest, "the manifest names this file, which is neither a dump nor commands")
+            }
             _ => None,
         }
     }
+}
+
+impl Prepared<'_> {
+    /// Gives each selected entry to `each`, on any thread, with an `O` to fill; then gives that to `commit`, in the
+    /// source's order. The `O`s are reused, and are returned at the end. `each` must walk every value that it gets.
+    ///
+    /// No two keys of a source have the same offset, and each has the same one in every scan.
+    pub(crate) fn scan<O: Default + Send>(
+        &self,
+        selection: &Selection,
+        each: impl Fn(Entry<'_>, &mut O) -> Result<(), Fault> + Sync,
+        commit: impl FnMut(&mut O) -> Result<()> + Send,
+    ) -> Result<(Summary, Vec<O>)> {
+        let (source, is_everything) = (self.source, selection.is_everything());
+        let selected = |entry: Entry<'_>, output: &mut O| match is_everything {
+            true => each(entry, output),
+            false => selection.pass(entry, |entry| each(entry, output)),
+        };
+        let part = match &self.form {
+            Form::Streamed(part) => part,
+            Form::Replayed(None) => return Ok(Default::default()),
+            Form::Replayed(Some(replayed)) => {
+                let faulty = |fault: Fault, record: Option<&Record<'_>>| {
+                    let finding = Finding::new(fault.code, source.path(), fault.message.as_str());
+                    record.map_or(finding.clone(), |record| finding.in_key(record.db, record.key)).into()
+                };
+                return Ok((replayed.1.clone(), replayed.0.keys.scan(selected, faulty, commit)?));
+            }
+        };
+        let mut summary = Summary { log: source.manifest.as_ref().map(|_| Tally::default()), ..Summary::default() };
+        summary.heed(source.findings.iter().cloned())?;
+        let mut opened = source.open_part(part, &mut summary)?;
+        let limits =
+            Limits { whole_below: selection.min_size, keeps_whole: selection.keeps_whole, ..source.options.limits };
+        let (outputs, has_commands) = Source::read_records(&mut opened, limits, false, &mut summary, selected, commit)?;
+        if has_commands {
+            let path = printable_path(part.path());
+            return Err(Error::usage(format!(
+                "{path} does not call itself a log, but commands follow its dump; add --replay"
+            )));
+        }
+        summary.heed(opened.findings)?;
+        summary.wrappers = opened.wrappers;
+        Ok((summary, outputs))
+    }
+
+    pub(super) fn replayed(&self) -> Option<&(Engine, Summary)> {
+        if let Form::Replayed(replayed) = &self.form { replayed.as_deref() } else { None }
+    }
+
+    pub(crate) fn is_log(&self) -> bool {
+        self.source.manifest.is_some() || self.replayed().is_some_and(|(_, summary)| summary.log.is_some())
+    }
+
+    /// Whether the keys come from the engine, and so are known to differ.
+    pub(crate) fn is_replayed(&self) -> bool {
+        self.replayed().is_some()
+    }
+
+    pub(crate) fn can_be_scanned_again(&self) -> bool {
+        !matches!(self.form, Form::Streamed(part) if !part.can_be_read_again())
+    }
+}
+
+impl Drop for Prepared<'_> {
+    fn drop(&mut self) {
+        if let Form::Replayed(replayed) = &mut self.form {
+            replayed.take().into_iter().for_each(|replayed| discard(replayed.0));
+        }
+    }
+}
+
+/// Freeing millions of values takes a good part of the time that making them did, and nobody need wait for it.
+pub(crate) fn discard(engine: Engine) {
+    // Where no thread can be had, the closure is dropped here, and the engine with it.
+    let _ = std::thread::Builder::new().spawn(move || drop(engine));
 }

@@ -7,6 +7,7 @@ use regex::bytes::Regex;
 use crate::diagnostics::Fault;
 use crate::encoding::{Element, glob, slot};
 use crate::model::{KeyType, Visitor};
+use crate::rdb::format::Encoding;
 use crate::rdb::read::{Entry, Record, Value};
 
 /// The entries of one list are alternatives; different lists narrow. An empty list lets everything through.
@@ -21,6 +22,8 @@ pub(crate) struct Selection {
     pub(crate) min_size: u64,
     /// Keys, fields and members that expired before this are left out.
     pub(crate) live_at_ms: Option<i64>,
+    /// The values that are wanted whole, however large, and not in runs.
+    pub(crate) keeps_whole: Option<fn(Encoding) -> bool>,
 }
 
 impl Selection {

@@ -18,6 +18,8 @@ pub(crate) enum Content {
     Dump(Version),
     Commands,
     Manifest,
+    /// Our own export.
+    Json,
     Empty,
     /// A finding says why.
     Unreadable,
@@ -32,6 +34,7 @@ pub(super) fn content(start: &[u8], file: &Path) -> Result<Content, Finding> {
     match (parse_header(start), start) {
         (Some((dialect, version)), _) => dump(dialect, version, start, file),
         (_, []) => Ok(Content::Empty),
+        _ if super::json::is_json(start) => Ok(Content::Json),
         _ if Manifest::is_one(start) => Ok(Content::Manifest),
         (_, [b'*'] | [b'*', b'0'..=b'9', ..]) => Ok(Content::Commands),
         (_, [b'#', ..]) if b"#TS:".starts_with(start) || start.starts_with(b"#TS:") || has_commands(start) => {

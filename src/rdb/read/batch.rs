@@ -93,6 +93,7 @@ impl Batch {
                             run,
                             templates: &self.templates,
                             live_at_ms: None,
+                            retime: None,
                             origin: Origin::File,
                         };
                         let record = Record { offset, db, key: key.bytes(&mut digits), meta, value };

@@ -83,6 +83,18 @@ pub(crate) enum Extra {
 }
 
 impl Extra {
+    /// The first version of the format that has it.
+    pub(crate) fn since(&self) -> Version {
+        Version(match self {
+            Extra::Aux { .. } | Extra::SizeHint { .. } | Extra::KeyDbExpiry { .. } => 7,
+            Extra::Script { .. } => 8,
+            Extra::ModuleData { .. } => 9,
+            Extra::Function { .. } => 10,
+            Extra::SlotImport { .. } => 80,
+            Extra::Update { .. } => 81,
+        })
+    }
+
     /// For a list of losses: the kind of data that this is, and which one. `None` for what only describes the dump.
     pub(crate) fn describe(&self) -> Option<(&'static str, String)> {
         Some(match self {
@@ -97,7 +109,7 @@ impl Extra {
     }
 
     /// Reads what follows `opcode`, or returns `None` if that is no such record.
-    pub(super) fn read(opcode: u8, cursor: &mut Cursor<'_>, version: Version) -> Result<Option<Self>, Fault> {
+    pub(crate) fn read(opcode: u8, cursor: &mut Cursor<'_>, version: Version) -> Result<Option<Self>, Fault> {
         let start = *cursor;
         Ok(Some(match opcode {
             opcode::AUX => Self::aux(cursor.owned_string()?, cursor.owned_string()?),

@@ -25,5 +25,6 @@ pub(crate) use ending::{Checksum, Ending};
 pub(crate) use entry::{Entry, Extra, Record, library_name};
 pub(crate) use framer::{Framer, Limits};
 pub(crate) use layout::Header;
+pub(crate) use module::is_key_metadata;
 pub(crate) use payload::Payload;
-pub(crate) use value::{Origin, Value, Walked};
+pub(crate) use value::{Origin, Retime, Value, Walked};

@@ -51,6 +51,11 @@ pub(super) fn key_metadata<'a>(
     (0..classes).try_for_each(|_| cursor.take(4).map(drop).and_then(|()| items(cursor, &mut string)))
 }
 
+pub(crate) fn is_key_metadata(bytes: &[u8]) -> bool {
+    let mut cursor = Cursor::new(bytes, 0);
+    key_metadata(&mut cursor, Cursor::verify_string).is_ok() && cursor.is_empty()
+}
+
 fn items<'a>(
     cursor: &mut Cursor<'a>,
     mut string: impl FnMut(&mut Cursor<'a>) -> Result<(), Fault>,

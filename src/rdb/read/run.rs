@@ -94,6 +94,7 @@ impl Run {
             run: Some(self),
             templates,
             live_at_ms: None,
+            retime: None,
             origin: super::Origin::File,
         };
         value.walk(&mut latest).ok().map(|_| latest.0)

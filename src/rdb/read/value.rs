@@ -7,7 +7,7 @@ use super::run::Run;
 use super::string::Stored;
 use super::template::Templates;
 use super::walk::Walk;
-use crate::diagnostics::Fault;
+use crate::diagnostics::{Fault, fault};
 use crate::encoding::listpack::DisputedBackLengths;
 use crate::encoding::{Cursor, Element};
 use crate::model::{KeyType, ModuleId, Visitor};
@@ -22,6 +22,8 @@ pub(crate) struct Value<'a> {
     pub(super) templates: &'a Templates,
     /// Fields and members that expired before this are passed over.
     pub(super) live_at_ms: Option<i64>,
+    /// What becomes of the expiries of the others.
+    pub(super) retime: Option<&'a Retime>,
     pub(crate) origin: Origin,
 }
 
@@ -34,6 +36,21 @@ pub(crate) enum Origin {
     Verified,
     /// Made by us in the plainest encoding, not in the one that a server would choose.
     Built,
+}
+
+/// A change to expiries.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Retime {
+    Strip,
+    /// By so many milliseconds.
+    Shift(i64),
+}
+
+impl Retime {
+    pub(crate) fn apply(self, expires_at_ms: Option<i64>) -> Option<i64> {
+        // Zero and -1 stand for "never" in places, and what is moved that far back has expired anyway.
+        if let Retime::Shift(by) = self { expires_at_ms.map(|time| time.saturating_add(by).max(1)) } else { None }
+    }
 }
 
 /// What a walk met.
@@ -50,7 +67,15 @@ impl<'a> Value<'a> {
     /// `bytes` is all that follows a key's name.
     #[inline]
     pub(crate) fn whole(encoding: Encoding, bytes: &'a [u8], origin: Origin) -> Self {
-        Value { encoding, body: Cursor::new(bytes, 0), run: None, templates: &NO_TEMPLATES, live_at_ms: None, origin }
+        Value {
+            encoding,
+            body: Cursor::new(bytes, 0),
+            run: None,
+            templates: &NO_TEMPLATES,
+            live_at_ms: None,
+            retime: None,
+            origin,
+        }
     }
 
     /// The stored bytes; of a run, without the header.
@@ -68,6 +93,7 @@ impl<'a> Value<'a> {
     #[inline]
     pub(crate) fn is_self_contained(&self) -> bool {
         self.live_at_ms.is_none()
+            && self.retime.is_none()
             && !matches!(self.encoding, Encoding::TemplateListpackRef | Encoding::TemplateArrayRef)
     }
 
@@ -107,6 +133,28 @@ impl<'a> Value<'a> {
     /// The value without the fields and members that expired before `now_ms`.
     pub(crate) fn live_at(self, now_ms: Option<i64>) -> Self {
         Value { live_at_ms: now_ms, ..self }
+    }
+
+    /// The value with the expiries of its fields and members changed.
+    pub(crate) fn retimed(self, retime: Option<&'a Retime>) -> Self {
+        Value { retime: retime.filter(|_| self.encoding.has_expiring_elements()), ..self }
+    }
+
+    /// Whether a walk may give a field or member an expiry.
+    #[inline]
+    pub(crate) fn may_expire(&self) -> bool {
+        self.encoding.has_expiring_elements() && self.retime != Some(&Retime::Strip)
+    }
+
+    pub(super) fn shown_expiry(&self, stored: Option<i64>) -> Option<i64> {
+        self.retime.map_or(stored, |retime| retime.apply(stored))
+    }
+
+    /// For bytes that no framer has passed: that they are one value, and no more.
+    pub(crate) fn verify_framing(&self) -> Result<(), Fault> {
+        let mut body = self.body;
+        Skipper { templates: self.templates, max_string: u64::MAX, size: 0 }.value(self.encoding, &mut body)?;
+        if body.is_empty() { Ok(()) } else { Err(fault!(BadValue, body.offset(), "bytes follow the end of the value")) }
     }
 
     /// The elements in earlier runs.

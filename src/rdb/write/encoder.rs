@@ -70,7 +70,7 @@ impl Encoder {
 
     /// Verifies `value`. `None` if the target has no such type. All runs of one value get the same encoding.
     pub(crate) fn encode<'e>(&'e mut self, value: &Value<'e>) -> Result<Option<Encoded<'e>>, Fault> {
-        let (kind, has_expiries) = (value.key_type(), value.encoding.has_expiring_elements());
+        let (kind, has_expiries) = (value.key_type(), value.may_expire());
         let Some(unlimited) = unlimited_encoding(kind, has_expiries, self.target) else {
             return value.walk(&mut ()).map(|_| None);
         };

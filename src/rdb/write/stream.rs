@@ -4,7 +4,7 @@ use super::string::{Strings, push_length};
 use crate::encoding::Element;
 use crate::encoding::listpack::Builder;
 use crate::model::{Consumer, Idempotence, StreamId, StreamState};
-use crate::rdb::format::entry_flag;
+use crate::rdb::format::{Encoding, entry_flag};
 
 /// A server's usual limits for one node.
 const NODE_ENTRIES: i64 = 100;
@@ -65,8 +65,14 @@ impl Node {
     }
 }
 
-/// The first layout that holds all of `state`, with what each one before it would lose.
-pub(super) fn lost_before(state: &StreamState) -> impl Iterator<Item = (u8, &'static str)> {
+/// The oldest that loses nothing of `state`.
+pub(crate) fn oldest_stream_encoding(state: &StreamState) -> Encoding {
+    let layout = lost_before(state).map(|(layout, _)| layout).max().unwrap_or(1);
+    Encoding::ALL.iter().copied().find(|encoding| encoding.stream_layout() == layout).unwrap_or(Encoding::Stream5)
+}
+
+/// What of `state` an older layout would lose, each with the first layout that holds it.
+pub(crate) fn lost_before(state: &StreamState) -> impl Iterator<Item = (u8, &'static str)> {
     let mut consumers = state.groups.iter().flat_map(|group| &group.consumers);
     let is_counted = state.entries_added != state.length || state.max_deleted_id != StreamId::default();
     [
@@ -93,7 +99,7 @@ pub(super) fn lost_before(state: &StreamState) -> impl Iterator<Item = (u8, &'st
 }
 
 /// Gives the released entries to a consumer.
-pub(crate) fn unrelease(state: &mut StreamState) {
+fn unrelease(state: &mut StreamState) {
     for group in state.groups.iter_mut().filter(|group| !group.released.is_empty()) {
         let index =
             group.consumers.iter().position(|consumer| consumer.name == STAND_IN_CONSUMER).unwrap_or_else(|| {

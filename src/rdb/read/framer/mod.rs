@@ -29,11 +29,13 @@ pub(crate) struct Limits {
     pub(crate) max_string: u64,
     /// A value is cut into runs only once it is known to be at least this large.
     pub(crate) whole_below: u64,
+    /// The values that are never cut.
+    pub(crate) keeps_whole: Option<fn(Encoding) -> bool>,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Limits { max_string: 1 << 30, whole_below: 0 }
+        Limits { max_string: 1 << 30, whole_below: 0, keeps_whole: None }
     }
 }
 

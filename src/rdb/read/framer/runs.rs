@@ -13,7 +13,7 @@ impl Framer<'_> {
         let start = cursor;
         prefix::read(&mut cursor, self.version).ok()?;
         let encoding = self.encodings[usize::from(cursor.u8().ok()?)]?;
-        cursor.string().ok()?;
+        cursor.string().ok().filter(|_| !self.limits.keeps_whole.is_some_and(|keeps| keeps(encoding)))?;
         let (head, record_offset) = (cursor.since(&start).into(), start.offset());
         let header = Header::read(encoding, &mut cursor).ok().filter(|header| header.units > 1)?;
         Some((Run::first(head, record_offset, encoding, header), cursor))

@@ -49,7 +49,7 @@ impl<V: Visitor> Walk<'_, '_, V> {
             };
         }
         if is_live(expiry, self.value) {
-            self.visitor.field(field, value, expiry);
+            self.visitor.field(field, value, self.value.shown_expiry(expiry));
         }
         Ok(())
     }
@@ -59,7 +59,7 @@ impl<V: Visitor> Walk<'_, '_, V> {
         for_packed!(self, Listpack, |field, rest| {
             let (value, expiry) = (partner(&mut rest)?, packed_expiry(&mut rest, &mut latest)?);
             if is_live(expiry, self.value) {
-                self.visitor.field(field, value, expiry);
+                self.visitor.field(field, value, self.value.shown_expiry(expiry));
             }
         })
     }

@@ -31,7 +31,7 @@ impl<V: Visitor> Walk<'_, '_, V> {
         let expiry = self.relative_expiry()?;
         let member = self.body.element(&mut self.scratch)?;
         if is_live(expiry, self.value) {
-            self.visitor.member(member, expiry);
+            self.visitor.member(member, self.value.shown_expiry(expiry));
         }
         Ok(())
     }
@@ -41,7 +41,7 @@ impl<V: Visitor> Walk<'_, '_, V> {
         for_packed!(self, Listpack, |member, rest| {
             let expiry = packed_expiry(&mut rest, &mut latest)?;
             if is_live(expiry, self.value) {
-                self.visitor.member(member, expiry);
+                self.visitor.member(member, self.value.shown_expiry(expiry));
             }
         })
     }

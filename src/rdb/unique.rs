@@ -2,15 +2,16 @@
 
 use std::collections::HashSet;
 use std::hash::{BuildHasher, Hasher};
+use std::path::Path;
 
 use foldhash::fast::RandomState;
 
-use crate::diagnostics::{Fault, fault, quoted};
+use crate::diagnostics::{Code, Fault, Finding, Result, count, fault, quoted};
 use crate::encoding::Element;
-use crate::io::repeats::Sightings;
+use crate::io::repeats::{Repeat, Sightings};
 use crate::model::{KeyType, Visitor};
 use crate::rdb::format::Encoding;
-use crate::rdb::read::{Value, Walked};
+use crate::rdb::read::{Record, Value, Walked};
 
 /// Passes on the elements of a value that must be unique.
 struct Names<F>(F);
@@ -48,18 +49,46 @@ impl<F: FnMut(Element<'_>)> Visitor for PathNames<F> {
 }
 
 #[derive(Default)]
-pub(super) struct Members {
+pub(crate) struct UniqueMembers {
     state: RandomState,
     hashes: Vec<u64>,
     marks: Vec<u64>,
     /// Of a run; they are searched when its value has ended.
-    pub(super) sightings: Sightings,
+    sightings: Sightings,
+    /// After a value's last run: its type, offset, database and key.
+    ended: Option<(KeyType, u64, u32, Vec<u8>)>,
 }
 
-impl Members {
-    /// Walks `value`. A repeat in a whole value is a fault; those in runs are left in `self.sightings`.
+impl UniqueMembers {
+    /// For a caller that walks the value too: only the types that can have repeats are walked here.
+    #[inline]
+    pub(crate) fn check(&mut self, record: &Record<'_>) -> Result<(), Fault> {
+        match record.value.key_type() {
+            KeyType::String | KeyType::List | KeyType::Stream | KeyType::Module => Ok(()),
+            _ => self.walk(record).map(drop),
+        }
+    }
+
+    /// Takes over the runs of `batch`, as the next in the order of `file`. Returns the finding for repeats in a value
+    /// that ends there.
+    pub(crate) fn follow(&mut self, batch: &mut UniqueMembers, file: &Path) -> Result<Option<Finding>> {
+        self.sightings.append(&mut batch.sightings);
+        let Some((kind, offset, db, key)) = batch.ended.take() else { return Ok(None) };
+        let repeats = self.sightings.take_repeats()?;
+        Ok(repeats.first().map(|Repeat { first, again }| {
+            let (noun, total) = (noun(kind), count(repeats.len() as u64, "repeat"));
+            let message = format!("{noun} number {again} of the {kind} repeats number {first} ({total} in all)");
+            Finding::new(Code::DuplicateMember, file, message).at(offset).in_key(db, &key)
+        }))
+    }
+
+    /// Walks the value. A repeat in a whole value is a fault; those in runs are for [`Self::follow`].
     #[inline(always)]
-    pub(super) fn walk(&mut self, value: &Value<'_>) -> Result<Walked, Fault> {
+    pub(crate) fn walk(&mut self, record: &Record<'_>) -> Result<Walked, Fault> {
+        let value = &record.value;
+        if !value.is_whole() && value.ends() {
+            self.ended = Some((value.key_type(), record.offset, record.db, record.key.to_vec()));
+        }
         match value.key_type() {
             // The order of an integer set's members has been verified, so they differ.
             _ if value.encoding == Encoding::SetIntset => value.walk(&mut ()),
@@ -149,7 +178,7 @@ fn walk_paths(value: &Value<'_>) -> Result<Walked, Fault> {
     paths.repeated.map_or(Ok(walked), |name| Err(twice(value, &name)))
 }
 
-pub(super) fn noun(kind: KeyType) -> &'static str {
+fn noun(kind: KeyType) -> &'static str {
     match kind {
         KeyType::Set | KeyType::SortedSet => "member",
         KeyType::Array => "index",

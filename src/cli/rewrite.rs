@@ -1,0 +1,74 @@
+//! `rdbkit rewrite`
+
+use std::path::{Path, PathBuf};
+
+use super::options::Reading;
+use super::terminal::{self, Progress};
+use super::writing::{self, Base, Writing};
+use super::{Status, human};
+use crate::convert;
+use crate::diagnostics::{Error, Result, count, printable_path};
+
+/// Compact a log with no server, as BGREWRITEAOF would
+///
+/// The log keeps its layout and its server's version. In place, the manifest is switched last and atomically, so a kill
+/// or a full disk leaves a log that loads to the same keys. A log that a running server is writing is refused.
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES, group = clap::ArgGroup::new("where").required(true))]
+pub(super) struct Args {
+    /// A log: a single file, a manifest, its folder, or a server's data folder
+    #[arg(value_name = "AOF")]
+    pub(super) source: PathBuf,
+
+    /// The file or folder to write
+    #[arg(short, long, value_name = "OUT", group = "where")]
+    output: Option<PathBuf>,
+
+    /// Replace the log itself, keeping its owner and mode
+    #[arg(long, group = "where")]
+    in_place: bool,
+
+    /// The form of the new base [default: rdb, where the server reads that]
+    #[arg(long, value_enum, ignore_case = true)]
+    base: Option<Base>,
+
+    /// Replace the output if it exists
+    #[arg(long)]
+    force: bool,
+
+    /// Report as one JSON object
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    writing: Writing,
+
+    #[command(flatten)]
+    reading: Reading,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  rdbkit rewrite /var/lib/redis/appendonlydir --in-place
+  rdbkit rewrite appendonly.aof -o compact.aof";
+
+pub(super) fn run(args: &Args) -> Result<Status> {
+    let (path, progress) = (args.output.as_ref().unwrap_or(&args.source), Progress::new(true));
+    if args.output.as_deref() == Some(Path::new("-")) {
+        return Err(Error::usage("name a file or folder; `convert --to aof -o -` writes a log to standard output"));
+    }
+    let source = args.reading.open(&args.source, &progress)?;
+    let converted = convert::rewrite(&source, args.writing.destination(path, args.force, args.base), args.in_place)?;
+    drop(progress);
+    writing::remarks(&converted.done);
+    let commands = converted.done.summaries.iter().filter_map(|summary| Some(summary.log.as_ref()?.commands)).sum();
+    if args.json {
+        let mut report = writing::outcome_as_json(path, &converted);
+        (report["size_before_bytes"], report["commands"]) = (source.size().into(), u64::into(commands));
+        return terminal::print_json(&report).map(|()| Status::Fine);
+    }
+    let size = source.size().map(|bytes| format!(", {}", human::size(bytes))).unwrap_or_default();
+    let before = format!("{}: {}{size}", printable_path(&args.source), count(commands, "command"));
+    terminal::print(&format!("before  {before}\nafter   {}\n", writing::outcome(path, &converted)))
+        .map(|()| Status::Fine)
+}

@@ -1,0 +1,117 @@
+//! Writing files that a server loads: a dump, a log in one file or in a folder, or one dump for each shard.
+
+mod in_use;
+mod log_folder;
+pub(crate) mod nodes;
+mod rewrite;
+mod split;
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+pub(crate) use rewrite::rewrite;
+pub(crate) use split::{Shards, split};
+
+use crate::diagnostics::{Error, Result};
+use crate::model::Target;
+use crate::sink::atomic::{Inputs, Output, folder_of};
+use crate::sink::transfer::{Transfer, Transferred};
+use crate::sink::{Commands, Dump, Out, Writing};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Form {
+    Dump,
+    Log,
+    /// A manifest, a base and an increment, whose names start with the server's `appendfilename`.
+    LogFolder {
+        name: OsString,
+    },
+}
+
+/// The form of a log's base.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Base {
+    Dump,
+    Commands,
+}
+
+/// Where and for whom to write.
+pub(crate) struct Destination {
+    pub(crate) path: PathBuf,
+    /// Replaces what is there.
+    pub(crate) force: bool,
+    /// The sources' own server if none is named.
+    pub(crate) target: Option<Target>,
+    pub(crate) compress: bool,
+    /// A dump, where the target can load one, if none is named.
+    pub(crate) base: Option<Base>,
+}
+
+pub(crate) struct Converted {
+    pub(crate) target: Target,
+    pub(crate) done: Transferred,
+    /// Of all files, unless they went down a pipe.
+    pub(crate) bytes: Option<u64>,
+}
+
+pub(crate) fn convert(transfer: &Transfer<'_>, form: &Form, destination: &Destination) -> Result<Converted> {
+    write(transfer, form, destination, &Inputs::of(transfer.sources.iter().map(|prepared| prepared.source)), || Ok(()))
+}
+
+/// `last_look` can still call it all off, just before the output gets its name.
+fn write(
+    transfer: &Transfer<'_>,
+    form: &Form,
+    destination: &Destination,
+    inputs: &Inputs,
+    last_look: impl FnOnce() -> Result<()>,
+) -> Result<Converted> {
+    let mut writing = destination.writing(transfer)?;
+    // The sources' own server may be too old for the form that is asked for; then the oldest that has it is meant.
+    let oldest = match (form, destination.base) {
+        (Form::LogFolder { .. }, _) => Some(((7, 0), "a multi-part log; use --to aof")),
+        (Form::Log, Some(Base::Dump)) => Some(((4, 0), "a dump as the base of a log; use --base commands")),
+        _ => None,
+    };
+    if let Some((release, what)) = oldest.filter(|(release, _)| writing.target.server.release < *release) {
+        let newer = crate::model::Server::ALL
+            .iter()
+            .find(|server| server.release == release)
+            .filter(|_| destination.target.is_none());
+        writing.target =
+            (*newer.ok_or_else(|| Error::usage(format!("{} does not read {what}", writing.target)))?).into();
+    }
+    let target = writing.target;
+    let base = destination.base.unwrap_or(if target.server.release >= (4, 0) { Base::Dump } else { Base::Commands });
+    let content = |out: &mut Out<'_>, is_final| match (form, base) {
+        (Form::Dump, _) | (_, Base::Dump) => {
+            transfer.run_carefully(&Dump { writing, is_base: *form != Form::Dump }, out, is_final)
+        }
+        (_, Base::Commands) => {
+            transfer.run_carefully(&Commands { writing, restore: false, replace: false }, out, is_final)
+        }
+    };
+    let (done, bytes) = if let Form::LogFolder { name } = form {
+        log_folder::write(destination, name, base, inputs, |out| content(out, false), last_look)?
+    } else {
+        let mut output = Output::create(&destination.path, destination.force, inputs)?;
+        let is_final = output.is_final();
+        let (done, bytes) = (content(&mut output.out(), is_final)?, output.size());
+        last_look()?;
+        output.finish().map(|()| (done, bytes))?
+    };
+    Ok(Converted { target, done, bytes })
+}
+
+impl Destination {
+    fn writing(&self, transfer: &Transfer<'_>) -> Result<Writing> {
+        let is_a_pipe =
+            self.path == Path::new("-") || self.path.exists() && !self.path.is_file() && !self.path.is_dir();
+        let spool_folder = match self.path.is_dir() {
+            true => self.path.clone(),
+            false if is_a_pipe => std::env::temp_dir(),
+            false => folder_of(&self.path).to_owned(),
+        };
+        transfer.writing(self.target, self.compress, &spool_folder)
+    }
+}

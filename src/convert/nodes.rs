@@ -1,0 +1,107 @@
+//! The primaries of a cluster and their slots, from a `nodes.conf` or the output of `CLUSTER NODES`.
+//!
+//! ```text
+//! 07c3... 10.0.0.1:6379@16379,host myself,master - 0 0 1 connected 0-5460 9000 [93->-292f...]
+//! ```
+
+use std::ops::RangeInclusive;
+
+use crate::diagnostics::printable;
+use crate::encoding::slot::SLOTS;
+
+/// The words of a line before its slots.
+const FIXED_WORDS: usize = 8;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Shard {
+    /// Safe as a file's name.
+    pub(crate) name: String,
+    pub(crate) slots: Vec<RangeInclusive<u16>>,
+}
+
+/// The slots that `redis-cli --cluster create` gives to `count` primaries.
+pub(crate) fn even(count: u16) -> Vec<Shard> {
+    let start =
+        |index: u16| ((2 * u32::from(index) * u32::from(SLOTS) + u32::from(count)) / (2 * u32::from(count))) as u16;
+    let width = (count - 1).to_string().len();
+    let shard =
+        |index| Shard { name: format!("shard-{index:0width$}"), slots: vec![start(index)..=start(index + 1) - 1] };
+    (0..count).map(shard).collect()
+}
+
+/// The primaries that have slots, by their first slot. The error names the line.
+pub(crate) fn parse(bytes: &[u8]) -> Result<Vec<Shard>, String> {
+    // Without its zero bytes and its byte-order mark, ASCII in UTF-16 is ASCII.
+    let text: String = bytes.iter().filter(|byte| (1..0x80).contains(*byte)).map(|&byte| char::from(byte)).collect();
+    // `redis-cli --no-raw` prints one quoted string.
+    let text = text.replace("\\n", "\n").replace('"', "");
+    let (mut shards, mut is_taken) = (Vec::<Shard>::new(), vec![false; SLOTS.into()]);
+    for (index, line) in text.lines().enumerate() {
+        let wrong = |what: String| format!("line {} {what}", index + 1);
+        let words: Vec<_> = line.split_whitespace().collect();
+        if words.first().is_none_or(|first| *first == "vars" || first.starts_with('#')) {
+            continue;
+        }
+        let (fixed, slots) =
+            words.split_at_checked(FIXED_WORDS).ok_or_else(|| wrong("does not describe a node".to_owned()))?;
+        // A slot in brackets is on its way; it still belongs to the node that lists it plainly.
+        let slots = slots.iter().filter(|word| !word.starts_with('[')).map(|word| {
+            let (first, last) = word.split_once('-').unwrap_or((word, word));
+            let range = first.parse().ok().zip(last.parse().ok()).map(|(first, last)| first..=last);
+            let range = range.filter(|range: &RangeInclusive<u16>| !range.is_empty() && *range.end() < SLOTS);
+            let range = range.ok_or_else(|| wrong(format!("has `{}` for slots", printable(word.as_bytes()))))?;
+            match range.clone().find(|&slot| std::mem::replace(&mut is_taken[usize::from(slot)], true)) {
+                Some(slot) => Err(wrong(format!("claims slot {slot}, which an earlier line has"))),
+                None => Ok(range),
+            }
+        });
+        let slots = slots.collect::<Result<Vec<_>, _>>()?;
+        if !slots.is_empty() {
+            let name = file_name(fixed[0], fixed[1], &shards);
+            shards.push(Shard { name, slots });
+        }
+    }
+    shards.sort_by_key(|shard| shard.slots.iter().map(|range| *range.start()).min());
+    if shards.is_empty() { Err("no node in it has slots".to_owned()) } else { Ok(shards) }
+}
+
+/// `HOST-PORT`, with the node's ID where that alone would not tell it from the others.
+fn file_name(id: &str, address: &str, earlier: &[Shard]) -> String {
+    let safe = |text: &str| {
+        text.replace(|c: char| !c.is_ascii_alphanumeric() && c != '.', "-").trim_matches(['-', '.']).to_owned()
+    };
+    let name = safe(address.split(['@', ',']).next().unwrap_or_default());
+    let is_enough = !address.starts_with(':') && !name.is_empty() && earlier.iter().all(|shard| shard.name != name);
+    if is_enough { name } else { format!("node-{}-{}", earlier.len(), safe(id)) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn even_shards_are_those_of_redis_cli() {
+        let slots: Vec<_> = even(3).into_iter().flat_map(|shard| shard.slots).collect();
+        assert_eq!(slots, [0..=5460, 5461..=10922, 10923..=16383]);
+        assert_eq!(even(SLOTS)[77].slots, [77..=77]);
+    }
+
+    #[test]
+    fn replicas_variables_and_slots_on_their_way_are_passed_over() {
+        let text = "\u{feff}b 10.0.0.2:7001@17001,,tls-port=0 master - 0 0 2 connected 100-16383 [5-<-a]\r\n\r\n\
+                    c 10.0.0.3:7002@17002 slave a 0 0 1 connected\r\n\
+                    a :0@0 myself,master - 0 0 1 connected 0-98 99 [5->-b]\r\nvars currentEpoch 2 lastVoteEpoch 0\r\n";
+        let shards: Vec<_> =
+            parse(text.as_bytes()).unwrap().into_iter().map(|shard| (shard.name, shard.slots)).collect();
+        assert_eq!(
+            shards,
+            [("node-1-a".to_owned(), vec![0..=98, 99..=99]), ("10.0.0.2-7001".to_owned(), vec![100..=16383])]
+        );
+    }
+
+    #[test]
+    fn a_slot_with_two_owners_is_named() {
+        let text = b"a x:1 master - 0 0 1 connected 0-9\nb x:2 master - 0 0 1 connected 9\n";
+        assert_eq!(parse(text).unwrap_err(), "line 2 claims slot 9, which an earlier line has");
+    }
+}

@@ -1,0 +1,89 @@
+//! `BGREWRITEAOF` with no server: a log in its smallest form, in the layout and for the server that it came from.
+
+use std::ffi::OsStr;
+use std::fs::File;
+use std::os::unix::ffi::OsStrExt;
+
+use super::{Converted, Destination, Form, in_use, write};
+use crate::diagnostics::{Error, Result, printable_path, shell_word};
+use crate::sink::atomic::{Inputs, folder_of};
+use crate::sink::transfer::{Edits, OnConflict, Transfer};
+use crate::source::{Selection, Source};
+
+/// With `in_place`, the destination's path is not looked at.
+pub(crate) fn rewrite(source: &Source, mut destination: Destination, in_place: bool) -> Result<Converted> {
+    let paths = || source.parts.iter().map(|part| part.path());
+    in_use::refuse_if_written(paths())?;
+    let form = match &source.manifest {
+        Some((path, _)) => {
+            let name = path.file_name().unwrap_or_default().as_bytes();
+            Form::LogFolder { name: OsStr::from_bytes(name.strip_suffix(b".manifest").unwrap_or(name)).to_owned() }
+        }
+        None => Form::Log,
+    };
+    let (mut inputs, mut _lock) = (Inputs::of([source]), None);
+    if in_place {
+        destination = Destination { path: own_place(source)?, force: true, ..destination };
+        inputs = inputs.in_place();
+        _lock = lock(&destination.path)?;
+    }
+    let sources = [source.prepare()?];
+    if !sources[0].is_log() {
+        let (path, word) = (printable_path(source.path()), shell_word(source.path()));
+        return Err(Error::usage(format!(
+            "{path} is not a log; to make one of it, use `rdbkit convert {word} --to aof-dir -o DIR`"
+        )));
+    }
+    let transfer = Transfer {
+        sources: &sources,
+        selection: Selection::default(),
+        edits: Edits::default(),
+        on_conflict: OnConflict::Stop,
+        allow_loss: source.options.allow_loss,
+    };
+    let last_look =
+        || if in_place { in_use::refuse_if_changed(source).and(in_use::refuse_if_written(paths())) } else { Ok(()) };
+    write(&transfer, &form, &destination, &inputs, last_look)
+}
+
+/// The folder of a multi-part log, or the file of a single one.
+fn own_place(source: &Source) -> Result<std::path::PathBuf> {
+    let refuse = |why: &str| {
+        Err(Error::usage(format!(
+            "{} {why}, so it cannot be rewritten in place; use -o",
+            printable_path(source.path())
+        )))
+    };
+    for part in &source.parts {
+        let opened = part.open()?;
+        let is_wrapped =
+            opened.wrappers.iter().any(|wrapper| matches!(wrapper, crate::source::Wrapper::Compression(_)));
+        part.put_back(opened);
+        if part.metadata.is_none() || is_wrapped {
+            return refuse(if is_wrapped { "is compressed" } else { "is not a file" });
+        }
+    }
+    match (&source.manifest, source.parts.first()) {
+        (Some((path, _)), _) if path.extension().is_some_and(|ending| ending == "manifest") => {
+            Ok(folder_of(path).to_owned())
+        }
+        (None, Some(part)) if !is_a_part(part.path()) => Ok(part.path().to_owned()),
+        (None, Some(_)) => refuse("is one part of a multi-part log, whose commands build on the other parts"),
+        _ => refuse("has no manifest under the name that a server looks for"),
+    }
+}
+
+fn is_a_part(path: &std::path::Path) -> bool {
+    crate::aof::manifest::parse_part_name(path.file_name().unwrap_or_default().as_bytes()).is_some()
+}
+
+/// Keeps a second rewrite out. A file system that has no locks goes without.
+fn lock(path: &std::path::Path) -> Result<Option<File>> {
+    let file = File::open(path).map_err(Error::io("open", path))?;
+    match file.try_lock() {
+        Err(std::fs::TryLockError::WouldBlock) => {
+            Err(Error::usage(format!("{} is being rewritten already", printable_path(path))))
+        }
+        locked => Ok(locked.ok().map(|()| file)),
+    }
+}

@@ -1,0 +1,70 @@
+//! The opcodes before a key, and the records that are not keys.
+
+use super::string::{Strings, push_length};
+use crate::encoding::Element;
+use crate::model::{Meta, Version};
+use crate::rdb::format::opcode;
+use crate::rdb::read::Extra;
+
+/// `lose` is told what `version` has no place for.
+#[inline]
+pub(crate) fn push_prefix(out: &mut Vec<u8>, meta: &Meta<'_>, version: Version, mut lose: impl FnMut(&'static str)) {
+    let mut has = |since, what| version.includes(Version(since)) || (lose(what), false).1;
+    match meta.expires_at_ms {
+        Some(time) if version.0 >= 3 => {
+            out.push(opcode::EXPIRY_MS);
+            out.extend_from_slice(&time.to_le_bytes());
+        }
+        Some(time) => {
+            let seconds = (time / 1000).clamp(i32::MIN.into(), i32::MAX.into());
+            if seconds * 1000 != time {
+                has(3, "expiries in milliseconds, or after 2038");
+            }
+            out.push(opcode::EXPIRY_SECONDS);
+            out.extend((seconds as i32).to_le_bytes());
+        }
+        None => {}
+    }
+    if let Some(seconds) = meta.idle_seconds.filter(|_| has(9, "idle times")) {
+        out.push(opcode::IDLE);
+        push_length(out, seconds);
+    }
+    if let Some(frequency) = meta.frequency.filter(|_| has(9, "access frequencies")) {
+        out.extend([opcode::FREQUENCY, frequency]);
+    }
+    if meta.no_evict && has(16, "no-evict marks") {
+        out.push(opcode::NO_EVICT);
+    }
+    if let Some(metadata) = meta.module_metadata.filter(|_| has(13, "modules' metadata of keys")) {
+        out.push(opcode::KEY_META);
+        out.extend_from_slice(metadata);
+    }
+}
+
+/// Returns `false` for a record that means something only where it stood.
+pub(crate) fn push_extra(out: &mut Vec<u8>, strings: &mut Strings, extra: &Extra) -> bool {
+    let mut record = |opcode, texts: &[&[u8]]| {
+        out.push(opcode);
+        texts.iter().for_each(|text| strings.push(out, Element::Bytes(text)));
+    };
+    match extra {
+        Extra::Aux { name, value } => record(opcode::AUX, &[name, value]),
+        Extra::Script { code } => record(opcode::AUX, &[b"lua", code]),
+        Extra::Function { code } => record(opcode::FUNCTION, &[code]),
+        Extra::ModuleData { payload, .. } => out.extend([opcode::MODULE_AUX].iter().chain(payload)),
+        Extra::SizeHint { keys, expiring, slot: None } => {
+            out.push(opcode::RESIZE_DB);
+            [keys, expiring].into_iter().for_each(|count| push_length(out, *count));
+        }
+        Extra::SlotImport { job, slots } => {
+            record(opcode::VALKEY_SLOT_IMPORT, &[job]);
+            push_length(out, slots.len() as u64);
+            slots
+                .iter()
+                .flat_map(|range| [range.start(), range.end()])
+                .for_each(|slot| push_length(out, (*slot).into()));
+        }
+        Extra::SizeHint { .. } | Extra::KeyDbExpiry { .. } | Extra::Update { .. } => return false,
+    }
+    true
+}

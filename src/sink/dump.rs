@@ -1,0 +1,235 @@
+//! Records as a dump.
+
+use std::path::PathBuf;
+
+use super::spool::Spool;
+use super::{Format, Out, recycle};
+use crate::diagnostics::{Fault, Losses, Result};
+use crate::encoding::Element;
+use crate::encoding::crc64::Crc64;
+use crate::model::{Dialect, Target, Version};
+use crate::rdb::format::{Encoding, opcode};
+use crate::rdb::read::{Entry, Extra, Header, Record};
+use crate::rdb::write::{Encoded, Encoder, Strings, push_extra, push_header, push_length, push_prefix};
+use crate::source::Provenance;
+
+/// What both forms of output, a dump and commands, are told.
+#[derive(Clone)]
+pub(crate) struct Writing {
+    pub(crate) target: Target,
+    pub(crate) compress: bool,
+    /// A stream's counters that only a later layout has were made by our replay, not by the source's server, so leaving
+    /// them out loses nothing.
+    pub(crate) source_stream_layout: u8,
+    pub(crate) provenance: Provenance,
+    /// Where a huge value waits until its length is known.
+    pub(crate) spool_folder: PathBuf,
+}
+
+impl Writing {
+    /// The value of `record` for the target, with what that loses noted. `None` if nothing is left of it.
+    pub(super) fn encode<'e>(
+        &self,
+        record: &Record<'e>,
+        encoder: &'e mut Encoder,
+        losses: &mut Losses,
+    ) -> Result<Option<Encoded<'e>>, Fault> {
+        let Some(encoded) = encoder.encode(&record.value)? else {
+            if record.value.starts() {
+                self.lose(&format!("{} keys", record.value.key_type()), losses, || record.name());
+            }
+            return Ok(None);
+        };
+        for (_, what) in encoded.lost.iter().filter(|(layout, _)| *layout <= self.source_stream_layout) {
+            self.lose(what, losses, || record.name());
+        }
+        if record.value.is_whole() && encoded.is_empty() {
+            losses.mention("keys with no elements, which a server skips too", || record.name());
+            return Ok(None);
+        }
+        Ok(Some(encoded))
+    }
+
+    pub(super) fn lose(&self, what: &str, losses: &mut Losses, example: impl FnOnce() -> String) {
+        losses.add(&format!("{} has no place for {what}", self.target), example);
+    }
+}
+
+pub(crate) struct Dump {
+    pub(crate) writing: Writing,
+    /// Whether it is the base of a log.
+    pub(crate) is_base: bool,
+}
+
+#[derive(Default)]
+pub(crate) struct Chunk {
+    pub(crate) bytes: Vec<u8>,
+    /// Where the records of each database start.
+    seams: Vec<(usize, u32)>,
+    pub(crate) run: Option<Run>,
+    encoder: Option<Encoder>,
+}
+
+/// One run of a huge value; the chunk's bytes are its units.
+pub(crate) struct Run {
+    db: u32,
+    /// With the first run: the record up to the end of its name.
+    head: Vec<u8>,
+    encoding: Encoding,
+    header: Header,
+    is_last: bool,
+}
+
+/// A dump that is being written.
+pub(crate) struct DumpFile {
+    crc: Crc64,
+    db: Option<u32>,
+    /// A value starts with its number of units, which is known only after its last run.
+    open: Option<(Run, Spool)>,
+}
+
+impl Format for Dump {
+    type Chunk = Chunk;
+    type State = DumpFile;
+
+    fn start(&self, out: &mut Out<'_>) -> Result<DumpFile> {
+        let mut file = DumpFile { crc: Crc64::default(), db: None, open: None };
+        file.write(&self.header(), out).map(|()| file)
+    }
+
+    #[inline]
+    fn encode(&self, entry: Entry<'_>, chunk: &mut Chunk, losses: &mut Losses) -> Result<(), Fault> {
+        let Chunk { bytes, seams, run, encoder } = chunk;
+        let (writing, version) = (&self.writing, self.writing.target.version);
+        let mut enter = |db| seams.extend(seams.last().is_none_or(|last| last.1 != db).then_some((bytes.len(), db)));
+        let encoder = encoder.get_or_insert_with(|| Encoder::new(writing.target, writing.compress));
+        let record = match entry {
+            Entry::Key(record) => record,
+            Entry::Extra { db, extra, .. } => {
+                if matches!(extra, Extra::SizeHint { .. }) {
+                    enter(db);
+                }
+                self.extra(&extra, bytes, encoder.strings(), losses);
+                return Ok(());
+            }
+        };
+        enter(record.db);
+        let start = bytes.len();
+        let mut type_at = None;
+        if record.value.starts() {
+            push_prefix(bytes, &record.meta, version, |what| writing.lose(what, losses, || record.name()));
+            type_at = Some(bytes.len());
+            bytes.push(0);
+            encoder.strings().push(bytes, Element::Bytes(record.key));
+        }
+        let Some(encoded) = writing.encode(record, encoder, losses)? else {
+            bytes.truncate(start);
+            return Ok(());
+        };
+        type_at.into_iter().for_each(|at| bytes[at] = encoded.encoding.byte());
+        match encoded.header.filter(|_| !record.value.is_whole()) {
+            None => encoded.push_to(bytes),
+            Some(header) => {
+                let (head, encoding) = (bytes.split_off(start), encoded.encoding);
+                *run = Some(Run { db: record.db, head, encoding, header, is_last: record.value.ends() });
+                bytes.extend_from_slice(encoded.body);
+            }
+        }
+        Ok(())
+    }
+
+    fn join(&self, chunk: &mut Chunk, file: &mut DumpFile, out: &mut Out<'_>) -> Result<()> {
+        if let Some(run) = chunk.run.take() {
+            self.run(run, &chunk.bytes, file, out)?;
+        } else {
+            let ends = chunk.seams.iter().map(|seam| seam.0).chain([chunk.bytes.len()]);
+            let starts = [(0, None)].into_iter().chain(chunk.seams.iter().map(|&(start, db)| (start, Some(db))));
+            starts.zip(ends).try_for_each(|((start, db), end)| file.records(db, &chunk.bytes[start..end], out))?;
+        }
+        chunk.clear();
+        Ok(())
+    }
+
+    fn finish(&self, mut file: DumpFile, out: &mut Out<'_>) -> Result<()> {
+        file.write(&[opcode::END], out)?;
+        if self.writing.target.version.has_checksum() { out.write(&file.crc.sum().to_le_bytes()) } else { Ok(()) }
+    }
+}
+
+impl Dump {
+    /// The replication ID and offset are left out: with them, a replica would take our output for its primary's data.
+    fn header(&self) -> Vec<u8> {
+        let Writing { target, provenance, .. } = &self.writing;
+        let (major, minor) = target.server.release;
+        let own = provenance.release.clone().filter(|_| provenance.target == Some(*target));
+        let release = own.unwrap_or_else(|| format!("{major}.{minor}.0"));
+        let fields = [
+            (if target.server.family == Dialect::Valkey { "valkey-ver" } else { "redis-ver" }, Some(release)),
+            ("redis-bits", Some("64".to_owned())),
+            ("ctime", provenance.written_at.map(|seconds| seconds.to_string())),
+            ("used-mem", provenance.used_memory.map(|bytes| bytes.to_string())),
+            (
+                if target.has(Version(10)) { "aof-base" } else { "aof-preamble" },
+                Some(u8::from(self.is_base).to_string()),
+            ),
+        ];
+        let mut header = target.version.to_string().into_bytes();
+        for (name, value) in fields.into_iter().filter_map(|(name, value)| Some((name.into(), value?.into()))) {
+            self.extra(&Extra::Aux { name, value }, &mut header, &mut Strings::default(), &mut Losses::default());
+        }
+        header
+    }
+
+    fn extra(&self, extra: &Extra, out: &mut Vec<u8>, strings: &mut Strings, losses: &mut Losses) {
+        let is_written = self.writing.target.has(extra.since()) && push_extra(out, strings, extra);
+        match extra.describe().filter(|_| !is_written) {
+            Some((_, which)) if matches!(extra, Extra::Update { .. }) => {
+                losses.add("writes taken during a sync, which --replay would apply", || which);
+            }
+            Some((kind, which)) => self.writing.lose(kind, losses, || which),
+            None => {}
+        }
+    }
+
+    pub(crate) fn run(&self, run: Run, units: &[u8], file: &mut DumpFile, out: &mut Out<'_>) -> Result<()> {
+        let (header, is_last) = (run.header, run.is_last);
+        let (mut first, mut spool) = file.open.take().unwrap_or_else(|| {
+            (Run { header: Header { units: 0, ..header }, ..run }, Spool::new(&self.writing.spool_folder))
+        });
+        first.header = Header { units: first.header.units + header.units, ..header };
+        spool.write(units)?;
+        if !is_last {
+            file.open = Some((first, spool));
+        } else if first.header.units > 0 || !first.encoding.key_type().needs_elements() {
+            push_header(&mut first.head, first.encoding, first.header);
+            file.records(Some(first.db), &first.head, out)?;
+            spool.drain(|piece| file.write(piece, out))?;
+        }
+        Ok(())
+    }
+}
+
+impl Chunk {
+    pub(crate) fn clear(&mut self) {
+        self.seams.clear();
+        recycle(&mut self.bytes);
+    }
+}
+
+impl DumpFile {
+    /// Whole records, of database `db` if they have one.
+    pub(crate) fn records(&mut self, db: Option<u32>, records: &[u8], out: &mut Out<'_>) -> Result<()> {
+        if let Some(db) = db.filter(|&db| self.db != Some(db) && !records.is_empty()) {
+            let mut select = vec![opcode::SELECT_DB];
+            push_length(&mut select, db.into());
+            self.write(&select, out)?;
+            self.db = Some(db);
+        }
+        self.write(records, out)
+    }
+
+    fn write(&mut self, bytes: &[u8], out: &mut Out<'_>) -> Result<()> {
+        self.crc.update(bytes);
+        out.write(bytes)
+    }
+}

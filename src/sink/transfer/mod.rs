@@ -1,0 +1,241 @@
+//! One or more sources into one output that a server will load: selected, edited, and with nothing in it twice.
+
+mod conflicts;
+mod edits;
+
+use std::collections::HashMap;
+use std::path::Path;
+
+pub(crate) use conflicts::OnConflict;
+pub(crate) use edits::Edits;
+
+use self::conflicts::{Decisions, identity};
+use super::{Format, Out, Writing};
+use crate::diagnostics::{Code, Error, Fault, Finding, Losses, Result};
+use crate::io::repeats::Sightings;
+use crate::model::Target;
+use crate::rdb::UniqueMembers;
+use crate::rdb::format::Encoding;
+use crate::rdb::read::{Entry, Extra, Origin};
+use crate::source::{Prepared, Selection, Summary};
+
+#[derive(Clone)]
+pub(crate) struct Transfer<'a> {
+    pub(crate) sources: &'a [Prepared<'a>],
+    pub(crate) selection: Selection,
+    pub(crate) edits: Edits,
+    /// With any but `Stop`, the sources are read twice.
+    pub(crate) on_conflict: OnConflict,
+    pub(crate) allow_loss: bool,
+}
+
+/// What a transfer did.
+#[derive(Default)]
+pub(crate) struct Transferred {
+    pub(crate) keys: u64,
+    /// Left out for another of the same name.
+    pub(crate) outvoted_keys: u64,
+    /// One for each source.
+    pub(crate) summaries: Vec<Summary>,
+    pub(crate) losses: Losses,
+}
+
+/// What one reading of all sources showed.
+#[derive(Default)]
+struct Pass {
+    /// A key's place is its offset plus its source's start, so places ascend through all sources.
+    starts: Vec<u64>,
+    summaries: Vec<Summary>,
+}
+
+#[derive(Default)]
+struct Batch<C> {
+    chunk: C,
+    losses: Losses,
+    names: Sightings,
+    members: UniqueMembers,
+    extras: Vec<Extra>,
+    keys: u64,
+}
+
+impl Transfer<'_> {
+    /// How to write for `target`, or for the sources' own server.
+    pub(crate) fn writing(&self, target: Option<Target>, compress: bool, spool_folder: &Path) -> Result<Writing> {
+        let mut all = self.sources.iter().map(Prepared::provenance).collect::<Result<Vec<_>>>()?;
+        let layout = |target: Target| {
+            Encoding::ALL
+                .iter()
+                .filter(|encoding| target.has(encoding.since()))
+                .map(|encoding| encoding.stream_layout())
+                .max()
+        };
+        let source_stream_layout =
+            all.iter().map(|own| own.target.and_then(layout).unwrap_or(u8::MAX)).max().unwrap_or(0);
+        for (own, source) in all.iter_mut().zip(self.sources).filter(|(own, _)| own.target.or(target).is_none()) {
+            own.target = Some(source.oldest_target(&self.selection)?);
+        }
+        let targets = || all.iter().filter_map(|own| own.target);
+        let newest = targets().max_by_key(|target| (target.version, target.server.release));
+        let Some(target) = target.or(newest.filter(|newest| targets().all(|other| newest.has(other.version)))) else {
+            return Err(Error::usage(
+                "the sources are from both Redis and Valkey; say with --target which the output is for",
+            ));
+        };
+        // A merger is as old as its oldest part.
+        let written_at = all.iter().filter_map(|own| own.written_at).min();
+        let provenance = match all.pop().filter(|_| all.is_empty() && self.selection.is_everything()) {
+            Some(only) => only,
+            None => crate::source::Provenance { written_at, ..Default::default() },
+        };
+        Ok(Writing { target, compress, source_stream_layout, provenance, spool_folder: spool_folder.to_owned() })
+    }
+
+    pub(crate) fn can_be_repeated(&self) -> bool {
+        self.sources.iter().all(Prepared::can_be_scanned_again)
+    }
+
+    /// Losses and conflicts show only at the end, and what has gone down a pipe cannot be called back. So an output that
+    /// is not a file of our own is first written to nowhere.
+    pub(crate) fn run_carefully<F: Format>(
+        &self,
+        format: &F,
+        out: &mut Out<'_>,
+        is_final: bool,
+    ) -> Result<Transferred> {
+        if is_final && self.can_be_repeated() {
+            self.run(format, &mut Out { path: out.path, writer: &mut std::io::sink() })?;
+        }
+        self.run(format, out)
+    }
+
+    pub(crate) fn run<F: Format>(&self, format: &F, out: &mut Out<'_>) -> Result<Transferred> {
+        let decisions = if self.on_conflict == OnConflict::Stop { Decisions::default() } else { self.decide()? };
+        let is_one_source = self.sources.len() == 1 && !self.edits.moves_keys();
+        let is_indexed = self.on_conflict == OnConflict::Stop && !(is_one_source && self.sources[0].is_replayed());
+        let most_keys = self.sources[0].source.size().filter(|_| is_one_source && self.selection.is_everything());
+        let encode = |entry: Entry<'_>, place: u64, batch: &mut Batch<F::Chunk>| {
+            match entry {
+                Entry::Key(_) if decisions.losers.binary_search(&place).is_ok() => return entry.verify(),
+                Entry::Key(record) => {
+                    batch.keys += u64::from(record.value.starts());
+                    if is_indexed && record.value.starts() {
+                        batch.names.add(record.db, record.key, place);
+                    }
+                    if record.value.origin == Origin::File {
+                        batch.members.check(record)?;
+                    }
+                }
+                Entry::Extra { extra: Extra::SizeHint { keys, expiring, slot: None }, .. }
+                    if Some(keys.max(expiring)) <= most_keys => {}
+                Entry::Extra { extra: Extra::SizeHint { .. } | Extra::Aux { .. }, .. } => return Ok(()),
+                // These keep their place among the keys.
+                Entry::Extra { extra: Extra::Update { .. } | Extra::KeyDbExpiry { .. }, .. } => {}
+                Entry::Extra { extra, .. } => {
+                    batch.extras.push(extra);
+                    return Ok(());
+                }
+            }
+            format.encode(entry, &mut batch.chunk, &mut batch.losses)
+        };
+
+        let mut writer = Writer { format, state: format.start(out)?, out, done: Transferred::default() };
+        let (mut names, mut members) = (Sightings::default(), UniqueMembers::default());
+        let mut extras = Extras { winners: &decisions.extras, met: HashMap::new(), late: Vec::new() };
+        let whole = Transfer {
+            selection: Selection { keeps_whole: Some(format.keeps_whole()), ..self.selection.clone() },
+            ..self.clone()
+        };
+        let pass = whole.pass(encode, |batch, path| {
+            names.append(&mut batch.names);
+            members.follow(&mut batch.members, path)?.map_or(Ok(()), Err)?;
+            for extra in batch.extras.drain(..) {
+                extras.admit(extra, path)?.map_or(Ok(()), |extra| writer.extra(extra))?;
+            }
+            writer.done.keys += std::mem::take(&mut batch.keys);
+            writer.done.losses.append(&mut batch.losses);
+            format.join(&mut batch.chunk, &mut writer.state, writer.out)
+        })?;
+        extras.late.into_iter().try_for_each(|extra| writer.extra(extra))?;
+
+        let Writer { state, done, .. } = writer;
+        let repeats = names.take_repeats()?;
+        if !repeats.is_empty() {
+            return Err(self.conflict(&repeats, &pass).into());
+        }
+        if done.losses.needs_consent() && !self.allow_loss {
+            return Err(done.losses.into());
+        }
+        format.finish(state, out)?;
+        Ok(Transferred { outvoted_keys: decisions.losers.len() as u64, summaries: pass.summaries, ..done })
+    }
+
+    /// Gives each selected and edited entry of all sources to `each` with its place, and each batch to `commit` with its
+    /// source's path.
+    fn pass<O: Default + Send>(
+        &self,
+        each: impl Fn(Entry<'_>, u64, &mut O) -> Result<(), Fault> + Sync,
+        mut commit: impl FnMut(&mut O, &Path) -> Result<()> + Send,
+    ) -> Result<Pass> {
+        let (mut pass, mut start) = (Pass::default(), 0);
+        for source in self.sources {
+            let edit = |entry: Entry<'_>, (output, name, last): &mut (O, Vec<u8>, u64)| {
+                *last = if let Entry::Key(record) = &entry { record.offset.max(*last) } else { *last };
+                let place = start + if let Entry::Key(record) = &entry { record.offset } else { 0 };
+                self.edits.apply(entry, name, |entry| each(entry, place, output))
+            };
+            let path = source.source.path();
+            let (summary, batches) = source.scan(&self.selection, edit, |batch| commit(&mut batch.0, path))?;
+            pass.starts.push(start);
+            pass.summaries.push(summary);
+            start += batches.iter().map(|batch| batch.2).max().unwrap_or(0) + 1;
+        }
+        Ok(pass)
+    }
+}
+
+struct Writer<'w, 'o, F: Format> {
+    format: &'w F,
+    state: F::State,
+    out: &'w mut Out<'o>,
+    done: Transferred,
+}
+
+impl<F: Format> Writer<'_, '_, F> {
+    fn extra(&mut self, extra: Extra) -> Result<()> {
+        let mut chunk = F::Chunk::default();
+        let encoded = self.format.encode(Entry::Extra { offset: 0, db: 0, extra }, &mut chunk, &mut self.done.losses);
+        encoded.map_err(|fault| Finding::of(&fault, self.out.path))?;
+        self.format.join(&mut chunk, &mut self.state, self.out)
+    }
+}
+
+/// The records that are not keys. The shards of a cluster all have the same ones, so equal ones are no conflict.
+struct Extras<'a> {
+    winners: &'a HashMap<String, Extra>,
+    met: HashMap<String, Extra>,
+    /// Those that follow the keys of all sources.
+    late: Vec<Extra>,
+}
+
+impl Extras<'_> {
+    /// What to write now for `extra`, which is from `path`.
+    fn admit(&mut self, mut extra: Extra, path: &Path) -> Result<Option<Extra>> {
+        if let Some(name) = identity(&extra) {
+            extra = self.winners.get(&name).cloned().unwrap_or(extra);
+            match self.met.insert(name.clone(), extra.clone()) {
+                Some(earlier) if earlier == extra => return Ok(None),
+                Some(_) => {
+                    return Err(
+                        Finding::new(Code::Conflict, path, format!("the {name} differs from an earlier one")).into()
+                    );
+                }
+                None => {}
+            }
+        }
+        if !matches!(extra, Extra::ModuleData { before_keys: false, .. }) {
+            return Ok(Some(extra));
+        }
+        self.late.push(extra);
+        Ok(None)
+    }
+}

@@ -1,0 +1,108 @@
+//! The leaves of a record: byte strings, scores, stream IDs, and objects that keep their order and their repeats.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::marker::PhantomData;
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use serde::de::{Deserialize, Deserializer, Error, MapAccess, Visitor};
+
+use crate::encoding::Element;
+use crate::encoding::number::{parse_double, parse_unsigned};
+use crate::model::StreamId;
+
+/// A JSON string, decoded where it starts with `base64:`. A whole number stands for its digits.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct Text<'a>(pub(super) Cow<'a, [u8]>);
+
+impl Text<'_> {
+    pub(super) fn element(&self) -> Element<'_> {
+        Element::Bytes(&self.0)
+    }
+}
+
+struct TextVisitor;
+
+impl<'de> Visitor<'de> for TextVisitor {
+    type Value = Text<'de>;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a string")
+    }
+
+    fn visit_borrowed_str<E: Error>(self, text: &'de str) -> Result<Self::Value, E> {
+        if text.starts_with("base64:") { self.visit_str(text) } else { Ok(Text(text.as_bytes().into())) }
+    }
+
+    fn visit_str<E: Error>(self, text: &str) -> Result<Self::Value, E> {
+        let bytes = text.strip_prefix("base64:").map_or_else(|| Ok(text.into()), |encoded| STANDARD.decode(encoded));
+        bytes
+            .map(|bytes| Text(bytes.into()))
+            .map_err(|_| E::custom("what follows `base64:` is not standard, padded base64"))
+    }
+
+    fn visit_u64<E: Error>(self, number: u64) -> Result<Self::Value, E> {
+        self.visit_str(&number.to_string())
+    }
+
+    fn visit_i64<E: Error>(self, number: i64) -> Result<Self::Value, E> {
+        self.visit_str(&number.to_string())
+    }
+}
+
+impl<'de: 'a, 'a> Deserialize<'de> for Text<'a> {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        from.deserialize_any(TextVisitor)
+    }
+}
+
+/// A number, or a string that holds one or an infinity.
+pub(super) struct Score(pub(super) f64);
+
+impl<'de> Deserialize<'de> for Score {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let text = <&serde_json::value::RawValue>::deserialize(from)?.get();
+        let score = parse_double(text.trim_matches('"').as_bytes());
+        score.map(Score).ok_or_else(|| D::Error::custom(format!("the score {text} is not a number, `inf` or `-inf`")))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Id(pub(super) StreamId);
+
+impl<'de> Deserialize<'de> for Id {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let Text(text) = Text::deserialize(from)?;
+        let parse = || {
+            let dash = memchr::memchr(b'-', &text)?;
+            Some(Id(StreamId { ms: parse_unsigned(&text[..dash])?, seq: parse_unsigned(&text[dash + 1..])? }))
+        };
+        parse().ok_or_else(|| {
+            D::Error::custom(format!("`{}` is not a stream ID such as 1-0", String::from_utf8_lossy(&text)))
+        })
+    }
+}
+
+/// An object's members.
+pub(super) struct Members<'a, V>(pub(super) Vec<(Text<'a>, V)>);
+
+impl<'de: 'a, 'a, V: Deserialize<'de>> Deserialize<'de> for Members<'a, V> {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        struct MembersVisitor<'a, V>(PhantomData<Members<'a, V>>);
+
+        impl<'de: 'a, 'a, V: Deserialize<'de>> Visitor<'de> for MembersVisitor<'a, V> {
+            type Value = Members<'a, V>;
+
+            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str("an object")
+            }
+
+            fn visit_map<M: MapAccess<'de>>(self, mut map: M) -> Result<Self::Value, M::Error> {
+                std::iter::from_fn(|| map.next_entry().transpose()).collect::<Result<_, _>>().map(Members)
+            }
+        }
+
+        from.deserialize_map(MembersVisitor(PhantomData))
+    }
+}

@@ -1,0 +1,136 @@
+//! Which server a source is from, and when. An output is for that same server unless another is named.
+
+use super::scan::Form;
+use super::{Content, Prepared, Selection};
+use crate::diagnostics::Result;
+use crate::encoding::Cursor;
+use crate::encoding::number::parse_int;
+use crate::model::{Dialect, KeyType, Server, Servers, Target, Version};
+use crate::rdb::format::{HEADER_LENGTH, opcode};
+use crate::rdb::read::{Entry, Extra};
+
+/// A dump's aux fields lie within this many bytes of its start.
+const AUX_BYTES: usize = 4096;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Provenance {
+    /// `None` for an export, which says nothing of its server; see [`Prepared::oldest_target`].
+    pub(crate) target: Option<Target>,
+    /// As the writer gave it, such as `7.4.1`, where it is the target's.
+    pub(crate) release: Option<String>,
+    /// In Unix seconds: of a dump, or of a log's last timestamp.
+    pub(crate) written_at: Option<i64>,
+    pub(crate) used_memory: Option<i64>,
+}
+
+impl Prepared<'_> {
+    pub(crate) fn provenance(&self) -> Result<Provenance> {
+        if let Some((engine, summary)) = self.replayed() {
+            let mut provenance =
+                summary.dump.map(|(version, _)| of_dump(version, &engine.keys.extras)).unwrap_or_default();
+            if let Some(tally) = &summary.log {
+                provenance.written_at = tally.time_span.map(|(_, last)| last).or(provenance.written_at);
+                let can_read = match (&self.source.manifest, summary.dump) {
+                    (_, Some((version, _))) => Servers::reading(version),
+                    (Some(_), None) => Servers::since(7, 0),
+                    (None, None) => Servers::ALL,
+                };
+                provenance.move_up_to(tally.servers.and(can_read));
+            }
+            return Ok(provenance);
+        }
+        let Form::Streamed(part) = self.form else { return Ok(Provenance::default()) };
+        let mut opened = part.open()?;
+        let (content, start) = (opened.content, opened.input.peek(AUX_BYTES)?);
+        part.put_back(opened);
+        let Content::Dump(version) = content else { return Ok(Provenance::default()) };
+        let mut cursor = Cursor::new(&start[HEADER_LENGTH..], 0);
+        let next = || {
+            cursor
+                .u8()
+                .ok()
+                .filter(|&byte| byte == opcode::AUX)
+                .and_then(|byte| Extra::read(byte, &mut cursor, version).ok()?)
+        };
+        Ok(of_dump(version, &std::iter::from_fn(next).collect::<Vec<_>>()))
+    }
+
+    /// The oldest server that holds all that is selected. This takes a scan of its own.
+    pub(crate) fn oldest_target(&self, selection: &Selection) -> Result<Target> {
+        struct Able(Servers, Version);
+
+        impl Default for Able {
+            fn default() -> Self {
+                Able(Servers::ALL, Version(1))
+            }
+        }
+
+        let narrow = |entry: Entry<'_>, Able(servers, known): &mut Able| {
+            let needed = first_version(&entry);
+            if needed != *known {
+                // Both dialects have hashes whose fields expire, each in its own way.
+                let too = if needed == Version(12) { Servers::since_valkey(9, 0) } else { Servers::NONE };
+                (*servers, *known) = (servers.and(Servers::reading(needed).or(too)), needed);
+            }
+            Ok(())
+        };
+        let (_, batches) = self.scan(selection, narrow, |_| Ok(()))?;
+        Ok(oldest(batches.iter().fold(Servers::ALL, |servers, able| servers.and(able.0))))
+    }
+}
+
+impl Provenance {
+    /// A server that was upgraded goes on with the base that its predecessor wrote.
+    fn move_up_to(&mut self, able: Servers) {
+        if !self.target.is_some_and(|target| able.contains(target.server)) {
+            let family = self.target.map(|target| target.server.family);
+            let of_the_family = able.iter().find(|server| Some(server.family) == family);
+            (self.target, self.release) = (Some(of_the_family.map_or_else(|| oldest(able), Target::from)), None);
+        }
+    }
+}
+
+/// Where no server has all that is asked for, the newest Redis has the most.
+fn oldest(servers: Servers) -> Target {
+    let newest_redis = || Server::ALL.iter().copied().rfind(|server| server.family == Dialect::Redis);
+    servers.iter().min_by_key(|server| server.version).or_else(newest_redis).unwrap_or(Server::ALL[0]).into()
+}
+
+fn of_dump(version: Version, extras: &[Extra]) -> Provenance {
+    let aux = |wanted: &str| {
+        extras.iter().find_map(|extra| match extra {
+            Extra::Aux { name, value } if name == wanted.as_bytes() => Some(value),
+            _ => None,
+        })
+    };
+    let writer =
+        [(Dialect::Valkey, "valkey-ver"), (Dialect::Redis, "redis-ver")].into_iter().find_map(|(family, field)| {
+            let release = String::from_utf8_lossy(aux(field)?).into_owned();
+            Some((Target::of_writer(version, family, &release)?, release))
+        });
+    let (target, release) = writer.unzip();
+    let number = |field| aux(field).and_then(|text| parse_int(text));
+    Provenance {
+        target: target.or(Target::of_version(version)),
+        release,
+        written_at: number("ctime"),
+        used_memory: number("used-mem"),
+    }
+}
+
+/// The first version of the format that holds `entry`.
+fn first_version(entry: &Entry<'_>) -> Version {
+    match entry {
+        Entry::Key(record) => {
+            let (value, meta) = (&record.value, &record.meta);
+            let of_the_value = match value.key_type() {
+                KeyType::List | KeyType::Set | KeyType::SortedSet | KeyType::Hash if !value.may_expire() => Version(1),
+                _ => value.encoding.since(),
+            };
+            let is_used = meta.idle_seconds.is_some() || meta.frequency.is_some();
+            let of_the_rest = [(is_used, 9), (meta.module_metadata.is_some(), 13), (meta.no_evict, 16)];
+            of_the_rest.into_iter().filter(|need| need.0).map(|need| Version(need.1)).fold(of_the_value, Version::max)
+        }
+        Entry::Extra { extra, .. } => extra.since(),
+    }
+}

@@ -1,0 +1,45 @@
+//! What a reading learnt about the source as a whole.
+
+use super::{AfterDump, Wrapper};
+use crate::diagnostics::{Finding, Losses, Result};
+use crate::engine::Tally;
+use crate::model::Version;
+use crate::rdb::Features;
+use crate::rdb::read::Checksum;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Summary {
+    /// Of the dump, or of a log's base.
+    pub(crate) dump: Option<(Version, Checksum)>,
+    /// If the source is a log.
+    pub(crate) log: Option<Tally>,
+    /// Whether the source is our own JSON.
+    pub(crate) is_export: bool,
+    pub(crate) wrappers: Vec<Wrapper>,
+    pub(crate) warnings: Vec<Finding>,
+    /// Of a dump that was loaded into the engine, whose records may no longer show them.
+    pub(crate) features: Features,
+    /// What the records leave out, as the options allowed.
+    pub(crate) losses: Losses,
+}
+
+impl Summary {
+    /// Keeps the warnings, and stops at the first error.
+    pub(super) fn heed(&mut self, findings: impl IntoIterator<Item = Finding>) -> Result<()> {
+        for finding in findings {
+            if finding.is_error() {
+                return Err(finding.into());
+            }
+            self.warnings.push(finding);
+        }
+        Ok(())
+    }
+
+    /// Returns whether commands follow.
+    pub(super) fn after_dump(&mut self, after: AfterDump) -> Result<bool> {
+        match after {
+            AfterDump::Other(finding) => self.heed([finding]).map(|()| false),
+            after => Ok(matches!(after, AfterDump::Commands)),
+        }
+    }
+}
