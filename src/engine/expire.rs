@@ -1,5 +1,7 @@
 //! Deleting what has expired, for clients. A replay never does.
 
+use super::types::{Bytes, Hash};
+use super::value::{Collection, Value};
 use super::{Class, Engine, Mode};
 
 impl Engine {
@@ -20,6 +22,33 @@ impl Engine {
             self.keys.take(key);
             self.changed(Class::Expired, "expired", key);
             self.effects.log_instead(self.keys.selected(), &[b"DEL", key]);
+        } else if self.keys.has_field_expiries && self.has_expired(self.keys.get(key).and_then(first_field_expiry)) {
+            self.expire_due_fields(key);
         }
     }
+
+    #[cold]
+    fn expire_due_fields(&mut self, key: &[u8]) {
+        let Ok(Some(hash)) = self.keys.write::<Hash>(key) else { return };
+        let mut words = vec![Bytes::from(&b"HDEL"[..]), key.into()];
+        while let Some((name, _)) = hash.next_to_expire().filter(|(_, time)| *time < self.now_ms) {
+            let name = Bytes::from(name);
+            hash.remove(&name);
+            words.push(name);
+        }
+        let is_empty = hash.len() == 0;
+        self.changed(Class::Hash, "hexpired", key);
+        if is_empty {
+            self.delete(key);
+        }
+        self.effects.log_instead(self.keys.selected(), &words);
+    }
+}
+
+/// A packed value is unpacked only if it can have expiries, and a large one only once.
+fn first_field_expiry(value: &Value) -> Option<i64> {
+    if value.as_packed().is_some_and(|stored| !stored.encoding.has_expiring_elements()) {
+        return None;
+    }
+    value.read::<Hash>().ok()?.next_to_expire().map(|(_, time)| time)
 }

@@ -64,6 +64,8 @@ pub(crate) struct Engine {
     rng: fastrand::Rng,
     /// Made on first use, and taken out while a script runs.
     scripts: Option<script::Scripts>,
+    /// Whether the running command was called by a script.
+    is_in_script: bool,
 }
 
 impl Engine {
@@ -81,6 +83,7 @@ impl Engine {
             target: newest_tested,
             rng: fastrand::Rng::with_seed(0),
             scripts: None,
+            is_in_script: false,
         }
     }
 

@@ -2,9 +2,23 @@
 
 mod databases;
 mod generic;
+mod hashes;
+mod lists;
+mod sample;
 mod session;
+mod sets;
+mod sort;
 mod strings;
 
 use super::Spec;
 
-pub(super) const FAMILIES: &[&[Spec]] = &[strings::COMMANDS, generic::COMMANDS, databases::COMMANDS, session::COMMANDS];
+pub(super) const FAMILIES: &[&[Spec]] = &[
+    strings::COMMANDS,
+    lists::COMMANDS,
+    sets::COMMANDS,
+    hashes::COMMANDS,
+    sort::COMMANDS,
+    generic::COMMANDS,
+    databases::COMMANDS,
+    session::COMMANDS,
+];

@@ -143,7 +143,8 @@ impl Set {
         }
     }
 
-    fn listing<'a>(members: impl IntoIterator<Item = Element<'a>>) -> Set {
+    /// A set that keeps the order of arrival even of integers. `members` are few, short and different.
+    pub(crate) fn listing<'a>(members: impl IntoIterator<Item = Element<'a>>) -> Set {
         let mut pack = Pack::default();
         pack.push(&[b""]);
         members.into_iter().for_each(|member| pack.push(&[member.bytes(&mut itoa::Buffer::new())]));

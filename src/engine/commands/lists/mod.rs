@@ -1,0 +1,193 @@
+//! Lists: adding, finding and editing items.
+
+mod take;
+
+use super::sample::signed_count;
+use crate::engine::args::{self, Rest};
+use crate::engine::spec::Keys;
+use crate::engine::types::{End, List};
+use crate::engine::value::Collection;
+use crate::engine::{Args, Class, Engine, Failure, Outcome, Spec};
+use crate::model::Servers;
+
+pub(super) const COMMANDS: &[Spec] = &[
+    Spec::write("lpush", -3, |engine, args| push(engine, args, End::Head)),
+    Spec::write("rpush", -3, |engine, args| push(engine, args, End::Tail)),
+    Spec::write("lpushx", -3, |engine, args| push_if_exists(engine, args, End::Head)).options(several_items),
+    Spec::write("rpushx", -3, |engine, args| push_if_exists(engine, args, End::Tail)).options(several_items),
+    Spec::write("lpop", -2, |engine, args| take::pop(engine, args, End::Head)).options(counted_pop),
+    Spec::write("rpop", -2, |engine, args| take::pop(engine, args, End::Tail)).options(counted_pop),
+    Spec::write("ltrim", 4, trim),
+    Spec::write("lset", 4, set),
+    Spec::write("lrem", 4, remove),
+    Spec::write("linsert", 5, insert),
+    Spec::write("rpoplpush", 3, take::rotate).keys(1, 2, 1),
+    Spec::write("lmove", 5, take::move_one).keys(1, 2, 1).since(6, 2),
+    Spec::write("lmovem", -5, take::move_many).keys(1, 2, 1).since(8, 10),
+    Spec::write("lmpop", -4, take::pop_many).with_keys(keys_counted_at(1)).since(7, 0),
+    Spec::write("blpop", -3, |engine, args| take::blocking_pop(engine, args, End::Head)).keys(1, -2, 1).blocking(),
+    Spec::write("brpop", -3, |engine, args| take::blocking_pop(engine, args, End::Tail)).keys(1, -2, 1).blocking(),
+    Spec::write("brpoplpush", 4, take::blocking_rotate).keys(1, 2, 1).blocking(),
+    Spec::write("blmove", 6, take::blocking_move_one).keys(1, 2, 1).since(6, 2).blocking(),
+    Spec::write("blmovem", -6, take::blocking_move_many).keys(1, 2, 1).since(8, 10).blocking(),
+    Spec::write("blmpop", -5, take::blocking_pop_many).with_keys(keys_counted_at(2)).since(7, 0).blocking(),
+    Spec::read("llen", 2, length),
+    Spec::read("lindex", 3, index),
+    Spec::read("lrange", 4, range),
+    Spec::read("lpos", -3, position).since(6, 0),
+];
+
+const fn keys_counted_at(count: u8) -> Keys {
+    Keys::Counted { count, step: 1, destination: false }
+}
+
+fn several_items(args: Args<'_>) -> Servers {
+    if args.len() > 3 { const { Servers::since(4, 0) } } else { Servers::ALL }
+}
+
+fn counted_pop(args: Args<'_>) -> Servers {
+    if args.len() > 2 { const { Servers::since(6, 2) } } else { Servers::ALL }
+}
+
+/// The name of the command that pushes at `end`, which is also its event.
+fn push_name(end: End) -> &'static str {
+    if end == End::Head { "lpush" } else { "rpush" }
+}
+
+/// Says that items were taken from `key`, and deletes it if they were the last.
+#[inline]
+fn shrunk(engine: &mut Engine, event: &'static str, key: &[u8], left: usize) {
+    engine.changed(Class::List, event, key);
+    if left == 0 {
+        engine.delete(key);
+    }
+}
+
+/// An index that counts from the tail where it is negative, if it is within the list.
+fn resolve(word: &[u8], length: usize) -> Outcome<Option<usize>> {
+    let index = args::int(word)?;
+    Ok(usize::try_from(if index < 0 { index + length as i64 } else { index }).ok().filter(|&index| index < length))
+}
+
+#[inline]
+fn push(engine: &mut Engine, args: Args<'_>, end: End) -> Outcome {
+    let list = engine.keys.write_or_create::<List>(args[1])?;
+    args[2..].iter().for_each(|item| list.push(end, item));
+    engine.reply.int(list.len());
+    engine.changed(Class::List, push_name(end), args[1]);
+    Ok(())
+}
+
+fn push_if_exists(engine: &mut Engine, args: Args<'_>, end: End) -> Outcome {
+    if engine.keys.get(args[1]).is_some() {
+        return push(engine, args, end);
+    }
+    engine.reply.int(0);
+    Ok(())
+}
+
+fn trim(engine: &mut Engine, args: Args<'_>) -> Outcome {
+    let (start, stop) = (args::int(args[2])?, args::int(args[3])?);
+    if let Some(list) = engine.keys.write::<List>(args[1])? {
+        let kept = args::span(start, stop, list.len());
+        if kept.len() < list.len() {
+            list.trim(kept.clone());
+            shrunk(engine, "ltrim", args[1], kept.len());
+        }
+    }
+    engine.reply.ok();
+    Ok(())
+}
+
+fn set(engine: &mut Engine, args: Args<'_>) -> Outcome {
+    let list = engine.keys.write::<List>(args[1])?.ok_or(Failure::NO_SUCH_KEY)?;
+    let index = resolve(args[2], list.len())?.ok_or(Failure::fixed("ERR index out of range"))?;
+    list.replace(index, args[3]);
+    engine.changed(Class::List, "lset", args[1]);
+    engine.reply.ok();
+    Ok(())
+}
+
+fn remove(engine: &mut Engine, args: Args<'_>) -> Outcome {
+    // Older servers logged the one count that has no opposite, too.
+    let count = if engine.reply.is_wanted() { signed_count(args[2])? } else { args::int(args[2])? };
+    let from = if count < 0 { End::Tail } else { End::Head };
+    let most = if count == 0 { usize::MAX } else { count.unsigned_abs() as usize };
+    let list = engine.keys.write::<List>(args[1])?;
+    let (removed, left) = list.map_or((0, 0), |list| (list.remove(args[3], from, most), list.len()));
+    if removed > 0 {
+        shrunk(engine, "lrem", args[1], left);
+    }
+    engine.reply.int(removed);
+    Ok(())
+}
+
+fn insert(engine: &mut Engine, args: Args<'_>) -> Outcome {
+    let is_after = args::is(args[2], "after");
+    if !is_after && !args::is(args[2], "before") {
+        return Err(Failure::SYNTAX);
+    }
+    let Some(list) = engine.keys.write::<List>(args[1])? else {
+        engine.reply.int(0);
+        return Ok(());
+    };
+    let Some(pivot) = list.range(0..list.len()).position(|item| item == args[3]) else {
+        engine.reply.int(-1);
+        return Ok(());
+    };
+    list.insert(pivot + usize::from(is_after), args[4]);
+    engine.reply.int(list.len());
+    engine.changed(Class::List, "linsert", args[1]);
+    Ok(())
+}
+
+fn length(engine: &mut Engine, args: Args<'_>) -> Outcome {
+    engine.reply.int(engine.keys.read::<List>(args[1])?.map_or(0, |list| list.len()));
+    Ok(())
+}
+
+fn index(engine: &mut Engine, args: Args<'_>) -> Outcome {
+    match engine.keys.read::<List>(args[1])? {
+        Some(list) => engine.reply.bulk_or_null(resolve(args[2], list.len())?.map(|index| list.at(index))),
+        None => engine.reply.null(),
+    }
+    Ok(())
+}
+
+fn range(engine: &mut Engine, args: Args<'_>) -> Outcome {
+    let (start, stop) = (args::int(args[2])?, args::int(args[3])?);
+    let list = engine.keys.read::<List>(args[1])?.unwrap_or_default();
+    let indexes = args::span(start, stop, list.len());
+    engine.reply.array(indexes.len());
+    list.range(indexes).for_each(|item| engine.reply.bulk(item));
+    Ok(())
+}
+
+fn position(engine: &mut Engine, args: Args<'_>) -> Outcome {
+    const ZERO_RANK: &str = "ERR RANK can't be zero: use 1 to start from the first match, 2 from the second ... \
+                             or use negative to start from the end of the list";
+    let (mut rest, mut rank, mut count, mut reach) = (Rest(&args[3..]), 1, None, 0);
+    while !rest.is_empty() {
+        if rest.option("rank") {
+            rank = Some(signed_count(rest.word()?)?).filter(|&rank| rank != 0).ok_or(Failure::fixed(ZERO_RANK))?;
+        } else if rest.option("count") {
+            count = Some(args::at_least(0, rest.word()?, "ERR COUNT can't be negative")?);
+        } else if rest.option("maxlen") {
+            reach = args::at_least(0, rest.word()?, "ERR MAXLEN can't be negative")?;
+        } else {
+            return Err(Failure::SYNTAX);
+        }
+    }
+    let zero_is_all = |limit| if limit == 0 { usize::MAX } else { limit };
+    let list = engine.keys.read::<List>(args[1])?.unwrap_or_default();
+    let items = list.walk(if rank < 0 { End::Tail } else { End::Head }).take(zero_is_all(reach));
+    let found = items.filter(|(_, item)| *item == args[2]).map(|(index, _)| index);
+    let found: Vec<_> = found.skip(rank.unsigned_abs() as usize - 1).take(count.map_or(1, zero_is_all)).collect();
+    match count {
+        Some(_) => engine.reply.array(found.len()),
+        None if found.is_empty() => engine.reply.null(),
+        None => {}
+    }
+    found.into_iter().for_each(|index| engine.reply.int(index));
+    Ok(())
+}

@@ -1,0 +1,194 @@
+//! `SORT` and `SORT_RO`, over a list, a set or a sorted set.
+
+mod quicksort;
+
+use std::cmp::Ordering;
+use std::ops::Range;
+
+use crate::engine::args::{self, Rest};
+use crate::engine::spec::Keys;
+use crate::engine::types::{Bytes, End, Hash, List, Set, SortedSet};
+use crate::engine::value::Collection;
+use crate::engine::{Args, Class, Engine, Failure, Outcome, Spec};
+use crate::model::KeyType;
+
+pub(super) const COMMANDS: &[Spec] = &[
+    Spec::write("sort", -2, |engine, args| Sort::parse(args, true)?.run(engine, args)).with_keys(Keys::Find(keys)),
+    Spec::read("sort_ro", -2, |engine, args| Sort::parse(args, false)?.run(engine, args)).since(7, 0),
+];
+
+/// Those that a pattern names cannot be told from the words.
+fn keys<'a>(args: Args<'a>, each: &mut dyn FnMut(&'a [u8])) {
+    args.get(1).into_iter().for_each(|key| each(key));
+    Sort::parse(args, true).ok().and_then(|sort| sort.destination).into_iter().for_each(each);
+}
+
+#[derive(Default)]
+struct Sort<'a> {
+    by: Option<&'a [u8]>,
+    /// `BY` had a pattern without a star.
+    is_unsorted: bool,
+    is_alphabetic: bool,
+    is_descending: bool,
+    /// The offset and the count.
+    limit: Option<(i64, i64)>,
+    gets: Vec<&'a [u8]>,
+    destination: Option<&'a [u8]>,
+}
+
+impl<'a> Sort<'a> {
+    fn parse(args: Args<'a>, may_store: bool) -> Outcome<Self> {
+        let (mut sort, mut rest) = (Sort::default(), Rest(args.get(2..).unwrap_or_default()));
+        while let Ok(word) = rest.word() {
+            match word {
+                _ if args::is(word, "asc") => sort.is_descending = false,
+                _ if args::is(word, "desc") => sort.is_descending = true,
+                _ if args::is(word, "alpha") => sort.is_alphabetic = true,
+                _ if args::is(word, "limit") && rest.0.len() >= 2 => sort.limit = Some((rest.int()?, rest.int()?)),
+                _ if args::is(word, "store") && may_store => sort.destination = Some(rest.word()?),
+                _ if args::is(word, "get") => sort.gets.push(rest.word()?),
+                _ if args::is(word, "by") => sort.is_unsorted |= star_in(sort.by.insert(rest.word()?)).is_none(),
+                _ => return Err(Failure::SYNTAX),
+            }
+        }
+        Ok(sort)
+    }
+
+    fn run(mut self, engine: &mut Engine, args: Args<'_>) -> Outcome {
+        // A set has no order of its own, and what is stored or seen by a script must be the same on a replica.
+        let is_set = engine.keys.get(args[1]).is_some_and(|value| value.key_type() == KeyType::Set);
+        if self.is_unsorted && is_set && (self.destination.is_some() || engine.is_in_script) {
+            (self.is_unsorted, self.is_alphabetic, self.by) = (false, true, None);
+        }
+        let mut elements = self.elements(engine, args[1])?;
+        if !self.is_unsorted {
+            elements = self.sorted(engine, elements)?;
+        }
+        let (mut stored, patterns) =
+            (List::default(), if self.gets.is_empty() { &[&b"#"[..]] } else { &self.gets[..] });
+        let count = elements.len().saturating_mul(patterns.len());
+        engine.budget.claim(count.saturating_mul(size_of::<Bytes>()))?;
+        match self.destination {
+            Some(_) => engine.reply.int(count),
+            None => engine.reply.array(count),
+        }
+        for element in &elements {
+            for pattern in patterns {
+                let found = look_up(engine, pattern, element)?;
+                match self.destination {
+                    Some(_) => stored.push(End::Tail, &found.unwrap_or_default()),
+                    None => engine.reply.bulk_or_null(found),
+                }
+            }
+        }
+        let Some(destination) = self.destination else { return Ok(()) };
+        if count > 0 {
+            engine.keys.set(destination, stored.into(), None);
+            engine.changed(Class::List, "sortstore", destination);
+        } else if !engine.delete(destination) {
+            return Ok(());
+        }
+        // Said outright, because a key that expired on the way has logged its own deletion.
+        engine.effects.log_instead(engine.keys.selected(), args);
+        Ok(())
+    }
+
+    /// The positions that `LIMIT` keeps among `length`.
+    fn window(&self, length: usize) -> Range<usize> {
+        let (offset, count) = self.limit.unwrap_or((0, -1));
+        let start = offset.clamp(0, length as i64) as usize;
+        start..usize::try_from(count).map_or(length, |count| start.saturating_add(count).min(length))
+    }
+
+    /// All elements; or where they are not to be sorted, those of the result in its order.
+    fn elements(&self, engine: &mut Engine, key: &[u8]) -> Outcome<Vec<Bytes>> {
+        let Some(value) = engine.keys.get(key) else { return Ok(Vec::new()) };
+        let is_backwards = self.is_unsorted && self.is_descending && value.key_type() != KeyType::Set;
+        let wanted = |length| match self.window(length) {
+            _ if !self.is_unsorted => 0..length,
+            window if is_backwards => length - window.end..length - window.start,
+            window => window,
+        };
+        let mut elements = Vec::new();
+        let mut add = |element: Bytes| {
+            engine.budget.claim(4 * size_of::<Bytes>() + element.len()).map(|()| elements.push(element))
+        };
+        match value.key_type() {
+            KeyType::List => {
+                let list = value.read::<List>()?;
+                list.range(wanted(list.len())).try_for_each(|item| add(item.into()))?;
+            }
+            KeyType::Set => {
+                let set = value.read::<Set>()?;
+                wanted(set.len()).try_for_each(|position| add(set.at(position).into()))?;
+            }
+            _ => {
+                let set = value.read::<SortedSet>()?;
+                set.range(wanted(set.len())).try_for_each(|(member, _)| add(member.into()))?;
+            }
+        }
+        if is_backwards {
+            elements.reverse();
+        }
+        Ok(elements)
+    }
+
+    fn sorted(&self, engine: &mut Engine, mut elements: Vec<Bytes>) -> Outcome<Vec<Bytes>> {
+        let window = self.window(elements.len());
+        let directed = |order: Ordering| if self.is_descending { order.reverse() } else { order };
+        if self.is_alphabetic && self.by.is_none() {
+            elements.sort_unstable_by(|a, b| directed(a.cmp(b)));
+            return Ok(elements.drain(window).collect());
+        }
+        let weighed =
+            elements.into_iter().map(|element| Ok((look_up(engine, self.by.unwrap_or(b"#"), &element)?, element)));
+        let mut weighed = weighed.collect::<Outcome<Vec<_>>>()?;
+        if self.is_alphabetic {
+            // Nothing breaks ties here, so they fall as Redis's algorithms leave them.
+            let compare = |a: &(Option<Bytes>, Bytes), b: &(Option<Bytes>, Bytes)| directed(a.0.cmp(&b.0));
+            match window.len() < weighed.len() {
+                true => quicksort::sort(&mut weighed, &compare),
+                false => weighed.sort_by(compare),
+            }
+            return Ok(weighed.drain(window).map(|(_, element)| element).collect());
+        }
+        let scored = weighed.into_iter().map(|(weight, element)| Some((score(&weight.unwrap_or_default())?, element)));
+        let not_numbers = Failure::fixed("ERR One or more scores can't be converted into double");
+        let mut scored = scored.collect::<Option<Vec<_>>>().ok_or(not_numbers)?;
+        scored.sort_unstable_by(|a, b| directed(a.partial_cmp(b).unwrap_or(Ordering::Equal)));
+        Ok(scored.drain(window).map(|(_, element)| element).collect())
+    }
+}
+
+/// Redis reads patterns and weights as C strings.
+fn before_nul(text: &[u8]) -> &[u8] {
+    &text[..memchr::memchr(0, text).unwrap_or(text.len())]
+}
+
+fn star_in(pattern: &[u8]) -> Option<usize> {
+    memchr::memchr(b'*', before_nul(pattern))
+}
+
+fn score(weight: &[u8]) -> Option<f64> {
+    match before_nul(weight) {
+        [] => Some(0.0),
+        text => args::float(text.trim_ascii_start()).ok().filter(|number| !number.is_subnormal()),
+    }
+}
+
+/// What `pattern` names once its first star is replaced by `element`: a string, or after `->` a hash's field.
+fn look_up(engine: &mut Engine, pattern: &[u8], element: &[u8]) -> Outcome<Option<Bytes>> {
+    if pattern == b"#" {
+        return engine.budget.claim(element.len()).map(|()| Some(element.into()));
+    }
+    let Some(star) = star_in(pattern) else { return Ok(None) };
+    let after = &pattern[star + 1..];
+    let arrow = memchr::memmem::find(before_nul(after), b"->").filter(|arrow| arrow + 2 < before_nul(after).len());
+    let key = [&pattern[..star], element, &after[..arrow.unwrap_or(after.len())]].concat();
+    engine.expire_if_due(&key);
+    let found = engine.keys.get(&key).and_then(|value| match arrow {
+        Some(arrow) => value.read::<Hash>().ok()?.get(&after[arrow + 2..]).map(|field| Bytes::from(field.value)),
+        None => value.read_string().ok().map(|text| Bytes::from(&*text)),
+    });
+    engine.budget.claim(found.as_ref().map_or(0, |text| text.len())).map(|()| found)
+}

@@ -1,0 +1,99 @@
+//! The quicksort of Bentley and McIlroy ("Engineering a Sort Function", 1993).
+//!
+//! Redis uses it for `SORT ... BY ... LIMIT`. It is not stable, so only the same algorithm puts elements of equal weight
+//! in the same order, and with that keeps the same ones.
+
+use std::cmp::Ordering;
+
+/// Items made to defeat the choice of pivots would take quadratic time; past this depth, ties may fall otherwise.
+const MAX_DEPTH: u32 = 96;
+
+pub(super) fn sort<T>(items: &mut [T], compare: &impl Fn(&T, &T) -> Ordering) {
+    sort_within(items, compare, MAX_DEPTH);
+}
+
+fn sort_within<T>(items: &mut [T], compare: &impl Fn(&T, &T) -> Ordering, depth: u32) {
+    // A short run is sorted by insertion there, which is stable too.
+    if items.len() < 7 || depth == 0 {
+        return items.sort_by(compare);
+    }
+    items.swap(0, pivot(items, compare));
+    let (less, greater) = partition(items, compare);
+    let length = items.len();
+    sort_within(&mut items[..less], compare, depth - 1);
+    sort_within(&mut items[length - greater..], compare, depth - 1);
+}
+
+fn pivot<T>(items: &[T], compare: &impl Fn(&T, &T) -> Ordering) -> usize {
+    let order = |a: usize, b: usize| compare(&items[a], &items[b]);
+    let median = |a, b, c| match (order(a, b).is_lt(), order(b, c), order(a, c).is_lt()) {
+        (true, Ordering::Less, _) | (false, Ordering::Greater, _) => b,
+        (true, _, true) | (false, _, false) => c,
+        _ => a,
+    };
+    let (middle, last, step) = (items.len() / 2, items.len() - 1, items.len() / 8);
+    let around = |center| median(center - step, center, center + step);
+    match items.len() {
+        ..=7 => middle,
+        8..=40 => median(0, middle, last),
+        _ => median(around(step), around(middle), around(last - step)),
+    }
+}
+
+/// Puts the items that equal the first in the middle. Returns how many are less, and how many greater.
+fn partition<T>(items: &mut [T], compare: &impl Fn(&T, &T) -> Ordering) -> (usize, usize) {
+    // Equal items gather at both ends, up to `front` and from `back`; those in `low..high` are still to be seen.
+    let length = items.len();
+    let (mut front, mut low, mut high, mut back) = (1, 1, length, length);
+    loop {
+        while low < high {
+            match compare(&items[low], &items[0]) {
+                Ordering::Greater => break,
+                Ordering::Equal => {
+                    items.swap(front, low);
+                    front += 1;
+                }
+                Ordering::Less => {}
+            }
+            low += 1;
+        }
+        while low < high {
+            match compare(&items[high - 1], &items[0]) {
+                Ordering::Less => break,
+                Ordering::Equal => {
+                    items.swap(high - 1, back - 1);
+                    back -= 1;
+                }
+                Ordering::Greater => {}
+            }
+            high -= 1;
+        }
+        if low >= high {
+            break;
+        }
+        items.swap(low, high - 1);
+        (low, high) = (low + 1, high - 1);
+    }
+    let (less, greater) = (low - front, back - high);
+    let (from_front, from_back) = (front.min(less), greater.min(length - back));
+    (0..from_front).for_each(|step| items.swap(step, low - from_front + step));
+    (0..from_back).for_each(|step| items.swap(low + step, length - from_back + step));
+    (less, greater)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn it_sorts_any_number_of_items_with_many_ties() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for length in 0..200 {
+            let mut items: Vec<_> = (0..length).map(|_| rng.u8(..=length / 3)).collect();
+            let mut expected = items.clone();
+            expected.sort_unstable();
+            sort(&mut items, &u8::cmp);
+            assert_eq!(items, expected);
+        }
+    }
+}
