@@ -29,7 +29,7 @@ pub(crate) use load::{Loaded, Loader};
 pub(crate) use replay::{Renames, Replay, Resolved, Tally};
 pub(crate) use spec::{Access, Spec};
 
-use crate::model::{Server, Target, Version};
+use crate::model::{Server, Servers, Target, Version};
 use crate::resp::Replies;
 
 /// A command's words, its name first. The table has checked their number.
@@ -60,6 +60,9 @@ pub(crate) struct Engine {
     pub(crate) may_block: bool,
     /// What `DUMP` writes for.
     pub(crate) target: Target,
+    /// The servers that could have written the log so far, for the few commands whose meaning has changed. Where none
+    /// could, a server was upgraded on the way, and the newest meaning holds.
+    pub(crate) writers: Servers,
     /// Seeded alike in every replay.
     rng: fastrand::Rng,
     /// Made on first use, and taken out while a script runs.
@@ -81,6 +84,7 @@ impl Engine {
             stamp_ms: 0,
             may_block: false,
             target: newest_tested,
+            writers: Servers::ALL,
             rng: fastrand::Rng::with_seed(0),
             scripts: None,
             is_in_script: false,
@@ -101,6 +105,16 @@ impl Engine {
         let outcome = (spec.run)(self, args);
         self.effects.end(self.keys.selected(), args);
         outcome.inspect_err(|_| self.reply.bytes.truncate(replied))
+    }
+
+    /// Whether this is a replay of a log that one of `servers` may have written.
+    fn may_replay_for(&self, servers: Servers) -> bool {
+        self.mode == Mode::Replay && self.writers.and(servers) != Servers::NONE
+    }
+
+    /// Whether this is a replay of a log that only one of `servers` can have written.
+    fn replays_for(&self, servers: Servers) -> bool {
+        self.may_replay_for(servers) && self.writers.and(servers) == self.writers
     }
 
     /// Says that `key`, in the selected database, was changed. `event` is the name of Redis's notification.

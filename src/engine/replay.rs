@@ -105,7 +105,14 @@ impl<'a> Replay<'a> {
         self.engine.now_ms = seconds.saturating_mul(1000);
         self.engine.stamp_ms = self.engine.now_ms;
         self.tally.time_span = Some((self.tally.time_span.map_or(seconds, |(first, _)| first), seconds));
-        self.tally.servers = self.tally.servers.and(const { Servers::since(7, 0) });
+        self.needs(const { Servers::since(7, 0) });
+    }
+
+    /// Notes something that only `servers` write and read.
+    #[inline]
+    fn needs(&mut self, servers: Servers) {
+        self.tally.servers = self.tally.servers.and(servers);
+        self.engine.writers = self.engine.writers.and(servers);
     }
 
     #[inline]
@@ -164,7 +171,7 @@ impl<'a> Replay<'a> {
             Err(rejection) => return self.rejected(rejection, args, offset),
         };
         args[0] = self.renames.original(args[0]);
-        self.tally.servers = self.tally.servers.and(spec.servers_for(args));
+        self.needs(spec.servers_for(args));
         let outcome = self.engine.budget.claim(length + OVERHEAD).and_then(|()| self.engine.execute(spec, args));
         outcome.or_else(|failure| self.failed(failure, args, offset))
     }

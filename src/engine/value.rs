@@ -128,6 +128,7 @@ values! {
     Hash,
     Array,
     SortedSet,
+    Stream,
 }
 
 const _: () = assert!(size_of::<Value>() == 24);

@@ -89,6 +89,10 @@ impl Servers {
         if major < 7 || major == 7 && minor <= 2 { redis.or(Servers::since_valkey(7, 2)) } else { redis }
     }
 
+    pub(crate) const fn before(major: u8, minor: u8) -> Servers {
+        Servers(Servers::ALL.0 & !Servers::since(major, minor).0)
+    }
+
     pub(crate) const fn since_valkey(major: u8, minor: u8) -> Servers {
         Servers::of(true, major, minor)
     }
@@ -106,7 +110,16 @@ impl Servers {
 
     /// Those that read dumps and payloads of `version`.
     pub(crate) fn reading(version: Version) -> Servers {
-        Servers(Server::ALL.iter().rev().fold(0, |set, server| set << 1 | u32::from(server.version.includes(version))))
+        Servers::that(|server| server.version.includes(version))
+    }
+
+    /// Those that write dumps of `version`.
+    pub(crate) fn writing(version: Version) -> Servers {
+        Servers::that(|server| server.version == version)
+    }
+
+    fn that(belongs: impl Fn(&Server) -> bool) -> Servers {
+        Servers(Server::ALL.iter().rev().fold(0, |set, server| set << 1 | u32::from(belongs(server))))
     }
 
     pub(crate) const fn or(self, other: Servers) -> Servers {

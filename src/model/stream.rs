@@ -10,6 +10,17 @@ pub(crate) struct StreamId {
 }
 
 impl StreamId {
+    pub(crate) const MIN: StreamId = StreamId { ms: 0, seq: 0 };
+    pub(crate) const MAX: StreamId = StreamId { ms: u64::MAX, seq: u64::MAX };
+
+    pub(crate) fn next(self) -> Option<Self> {
+        u128::from_be_bytes(self.to_be_bytes()).checked_add(1).map(|both| Self::from_be_bytes(both.to_be_bytes()))
+    }
+
+    pub(crate) fn previous(self) -> Option<Self> {
+        u128::from_be_bytes(self.to_be_bytes()).checked_sub(1).map(|both| Self::from_be_bytes(both.to_be_bytes()))
+    }
+
     pub(crate) fn from_be_bytes(bytes: [u8; 16]) -> Self {
         let both = u128::from_be_bytes(bytes);
         StreamId { ms: (both >> 64) as u64, seq: both as u64 }

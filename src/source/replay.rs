@@ -8,7 +8,7 @@ use super::{AfterDump, Content, Opened, Part, Source, Summary, read_dump};
 use crate::aof::{self, Event};
 use crate::diagnostics::{Code, Finding, Losses, Result};
 use crate::engine::{Budget, Engine, Loaded, Loader, Replay};
-use crate::model::Version;
+use crate::model::{Servers, Version};
 use crate::rdb::format::opcode;
 use crate::rdb::read::Entry;
 
@@ -21,7 +21,10 @@ impl Source {
     pub(crate) fn load(&self) -> Result<(Engine, Summary)> {
         let mut summary = Summary::default();
         summary.heed(self.findings.iter().cloned())?;
-        let engine = Engine::new(Budget::new(self.options.max_memory), self.options.now_ms);
+        let mut engine = Engine::new(Budget::new(self.options.max_memory), self.options.now_ms);
+        if self.manifest.is_some() {
+            engine.writers = Servers::since(7, 0);
+        }
         let (mut replay, mut is_log) = (Replay::new(engine, &self.options.renames), self.manifest.is_some());
         for (index, part) in self.parts.iter().enumerate() {
             let mut opened = self.open_part(part, &mut summary)?;
@@ -55,6 +58,9 @@ impl Source {
     ) -> Result<bool> {
         let is_preamble = part.role.is_some() || calls_itself_a_preamble(opened)?;
         let room = part.size().unwrap_or(0) / SMALLEST_KEY;
+        if let Content::Dump(version) = opened.content {
+            replay.engine.writers = replay.engine.writers.and(Servers::writing(version));
+        }
         let (mut losses, limits) = (Losses::default(), self.options.limits);
         let mut loader =
             Loader { engine: &mut replay.engine, file: part.path(), room, losses: &mut losses, open: None };

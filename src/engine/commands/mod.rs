@@ -8,6 +8,7 @@ mod sample;
 mod session;
 mod sets;
 mod sort;
+mod streams;
 mod strings;
 
 use super::Spec;
@@ -17,6 +18,7 @@ pub(super) const FAMILIES: &[&[Spec]] = &[
     lists::COMMANDS,
     sets::COMMANDS,
     hashes::COMMANDS,
+    streams::COMMANDS,
     sort::COMMANDS,
     generic::COMMANDS,
     databases::COMMANDS,

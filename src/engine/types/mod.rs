@@ -10,6 +10,7 @@ mod list;
 mod pack;
 mod set;
 mod sorted_set;
+pub(super) mod stream;
 
 pub(crate) use array::Array;
 pub(crate) use bytes::Bytes;
@@ -19,3 +20,4 @@ pub(super) use list::{End, List};
 pub(super) use pack::Pack;
 pub(super) use set::Set;
 pub(crate) use sorted_set::{Scored, SortedSet, by_member};
+pub(crate) use stream::Stream;
