@@ -4,8 +4,10 @@
 
 pub(crate) mod crc64;
 mod cursor;
+pub(crate) mod double;
 mod element;
 pub(crate) mod glob;
+mod grisu;
 pub(crate) mod intset;
 pub(crate) mod listpack;
 pub(crate) mod lzf;

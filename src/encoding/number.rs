@@ -1,6 +1,6 @@
-//! Numbers as Redis reads and prints them.
+//! Numbers as Redis reads them.
 
-use std::io::Write;
+pub(crate) use super::double::push_double;
 
 /// The integer that `text` spells in the only way a server would print it: `007`, `+1` and `-0` are text.
 #[inline]
@@ -58,42 +58,12 @@ pub(crate) fn double_as_int(number: f64) -> Option<i64> {
     (whole.unsigned_abs() <= 1 << 62 && (whole as f64).to_bits() == number.to_bits()).then_some(whole)
 }
 
-/// Appends digits that read back as exactly `number`, laid out as Redis 7.2 and later do.
-pub(crate) fn push_double(out: &mut Vec<u8>, number: f64) {
-    if let Some(whole) = double_as_int(number) {
-        return out.extend_from_slice(itoa::Buffer::new().format(whole).as_bytes());
-    }
-    if !number.is_finite() || number == 0.0 {
-        return out.extend_from_slice(number.to_string().to_lowercase().as_bytes());
-    }
-    if (1e-3..1e15).contains(&number.abs()) {
-        return out.extend_from_slice(zmij::Buffer::new().format_finite(number).as_bytes());
-    }
-    let scientific = format!("{:e}", number.abs());
-    let (mantissa, exponent) = scientific.split_once('e').unwrap_or((&scientific, "0"));
-    let (digits, exponent) = (mantissa.replace('.', ""), exponent.parse::<i32>().unwrap_or(0));
-    let zeros_after = exponent + 1 - digits.len() as i32;
-    let sign = if number < 0.0 { "-" } else { "" };
-    let _ = match zeros_after {
-        0..=7 => write!(out, "{sign}{digits}{}", "0".repeat(zeros_after as usize)),
-        -6..0 if exponent < 0 => write!(out, "{sign}0.{}{digits}", "0".repeat((-exponent - 1) as usize)),
-        -6..0 => write!(out, "{sign}{}.{}", &digits[..=exponent as usize], &digits[exponent as usize + 1..]),
-        _ => write!(out, "{sign}{mantissa}e{exponent:+}"),
-    };
-}
-
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
 
     use super::*;
     use crate::seeded;
-
-    fn printed(number: f64) -> String {
-        let mut out = Vec::new();
-        push_double(&mut out, number);
-        String::from_utf8(out).unwrap()
-    }
 
     #[test]
     fn only_canonical_decimals_are_integers() {
@@ -105,20 +75,8 @@ mod tests {
         }
     }
 
-    #[test]
-    fn doubles_are_laid_out_as_a_server_replies() {
-        let texts =
-            ["-0", "0.1", "1e+21", "1e-7", "0.000015", "1.234e-4", "0.0012345678", "9223372036854776000", "-inf"];
-        assert_eq!(texts.map(|text| printed(text.parse().unwrap())), texts);
-    }
-
     proptest! {
         #![proptest_config(seeded(2000))]
-
-        #[test]
-        fn a_printed_double_reads_back_exactly(number in prop::num::f64::NORMAL | prop::num::f64::SUBNORMAL) {
-            prop_assert_eq!(parse_double(printed(number).as_bytes()), Some(number));
-        }
 
         #[test]
         fn the_short_path_rounds_as_the_long_one(text in "[0-9]{0,8}\\.?[0-9]{0,8}") {

@@ -26,6 +26,11 @@ impl Budget {
         if self.unchecked < STEP { Ok(()) } else { self.check(bytes as u64) }
     }
 
+    /// The bytes that may still be taken.
+    pub(crate) fn room(&self) -> u64 {
+        self.limit.saturating_sub(resident().unwrap_or(0))
+    }
+
     #[cold]
     fn check(&mut self, bytes: u64) -> Outcome {
         let (needed, limit) = (resident().unwrap_or(0).saturating_add(bytes), self.limit);

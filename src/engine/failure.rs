@@ -34,6 +34,7 @@ impl Failure {
     pub(crate) const NOT_AN_INTEGER: Failure = Failure::fixed("ERR value is not an integer or out of range");
     pub(crate) const NOT_A_FLOAT: Failure = Failure::fixed("ERR value is not a valid float");
     pub(crate) const NO_SUCH_KEY: Failure = Failure::fixed("ERR no such key");
+    pub(crate) const READ_ONLY: Failure = Failure::fixed("READONLY You can't write against a read only replica.");
 
     pub(crate) const fn fixed(text: &'static str) -> Self {
         Failure::Error(Cow::Borrowed(text.as_bytes()))

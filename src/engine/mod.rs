@@ -58,6 +58,8 @@ pub(crate) struct Engine {
     pub(crate) stamp_ms: i64,
     /// Whether a blocking command may fail with [`Failure::Blocked`]; if not, it replies as if it had timed out.
     pub(crate) may_block: bool,
+    /// Whether scripts are refused their writes. Refusing a client's own is the business of the server.
+    pub(crate) is_read_only: bool,
     /// What `DUMP` writes for.
     pub(crate) target: Target,
     /// The servers that could have written the log so far, for the few commands whose meaning has changed. Where none
@@ -83,6 +85,7 @@ impl Engine {
             now_ms,
             stamp_ms: 0,
             may_block: false,
+            is_read_only: false,
             target: newest_tested,
             writers: Servers::ALL,
             rng: fastrand::Rng::with_seed(0),

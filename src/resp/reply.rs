@@ -1,7 +1,7 @@
 //! Replies, in either version of the protocol, or thrown away.
 
 use crate::encoding::Element;
-use crate::encoding::number::push_double;
+use crate::encoding::double::push_as_redis;
 
 /// `*3\r\n`, `$5\r\n`, `:-1\r\n`
 #[inline]
@@ -138,9 +138,26 @@ impl Replies {
     pub(crate) fn double(&mut self, number: f64) {
         if self.is_wanted() {
             let mut text = Vec::new();
-            push_double(&mut text, number);
+            push_as_redis(&mut text, number);
             self.decimal(&text);
         }
+    }
+
+    pub(crate) fn boolean(&mut self, truth: bool) {
+        if truth { self.either(b":1\r\n", b"#t\r\n") } else { self.either(b":0\r\n", b"#f\r\n") }
+    }
+
+    pub(crate) fn big_number(&mut self, digits: &[u8]) {
+        if self.is_resp3() { self.line(b'(', digits) } else { self.bulk(digits) }
+    }
+
+    /// Text for people, in a `format` such as `txt`.
+    pub(crate) fn verbatim(&mut self, format: &[u8; 3], text: &[u8]) {
+        if !self.is_resp3() {
+            return self.bulk(text);
+        }
+        self.header(b'=', format.len() + 1 + text.len());
+        [format, &b":"[..], text, b"\r\n"].iter().for_each(|part| self.bytes.extend_from_slice(part));
     }
 
     /// A number that has been printed already, as a double.

@@ -4,18 +4,19 @@ use std::ops::Range;
 
 use super::generic::type_name;
 use super::session::database_number;
-use crate::encoding::glob;
 use crate::encoding::number::parse_int;
-use crate::engine::args::{Scan, is};
+use crate::encoding::{glob, slot};
+use crate::engine::args::{self, Scan, is};
 use crate::engine::spec::Keys;
 use crate::engine::value::Value;
-use crate::engine::{Args, Engine, Failure, Outcome, Spec};
+use crate::engine::{Args, Engine, Failure, Mode, Outcome, Spec};
 use crate::model::Servers;
 
 pub(super) const COMMANDS: &[Spec] = &[
     Spec::write("flushdb", -1, flush_one).with_keys(Keys::None).options(flush_servers),
     Spec::write("flushall", -1, flush_all).with_keys(Keys::None).options(flush_servers),
     Spec::write("swapdb", 3, swap).with_keys(Keys::None).since(4, 0),
+    Spec::write("trimslots", -5, trim_slots).with_keys(Keys::None).since(8, 4),
     Spec::read("dbsize", 1, size).with_keys(Keys::None),
     Spec::read("keys", 2, keys).with_keys(Keys::None),
     Spec::read("scan", -2, scan).with_keys(Keys::None),
@@ -61,6 +62,31 @@ fn swap(engine: &mut Engine, args: Args<'_>) -> Outcome {
         *engine.keys.database(first) = std::mem::replace(engine.keys.database(second), moved);
         engine.effects.replaced(Some(first));
         engine.effects.replaced(Some(second));
+    }
+    engine.reply.ok();
+    Ok(())
+}
+
+/// `TRIMSLOTS RANGES n first last ...`: a cluster's node logs this for the keys of slots that it has given away.
+fn trim_slots(engine: &mut Engine, args: Args<'_>) -> Outcome {
+    if engine.mode == Mode::Serve {
+        return Err(Failure::fixed("ERR This instance has cluster support disabled"));
+    }
+    let (ranges, odd) = args[3..].as_chunks();
+    if !is(args[1], "ranges") || !odd.is_empty() || parse_int(args[2]) != Some(ranges.len() as i64) {
+        return Err(Failure::SYNTAX);
+    }
+    let mut is_trimmed = vec![false; slot::SLOTS.into()];
+    for [first, last] in ranges {
+        let slots = is_trimmed.get_mut(args::int(first)? as usize..=args::int(last)? as usize);
+        slots.ok_or(Failure::fixed("ERR Invalid or out of range slot"))?.fill(true);
+    }
+    // A removal moves only the last key, which has been looked at by then.
+    for position in (0..engine.keys.len()).rev() {
+        let key = &engine.keys.entries()[position].0;
+        if is_trimmed[usize::from(slot::of(key))] {
+            engine.delete(&key.clone());
+        }
     }
     engine.reply.ok();
     Ok(())

@@ -1,10 +1,13 @@
 //! The handlers, a module for each family. Each module lists its own rows of the command table.
 
+mod bits;
 mod databases;
 mod generic;
 mod hashes;
+mod hyperloglog;
 mod lists;
 mod sample;
+mod scripts;
 mod session;
 mod sets;
 mod sort;
@@ -22,5 +25,8 @@ pub(super) const FAMILIES: &[&[Spec]] = &[
     sort::COMMANDS,
     generic::COMMANDS,
     databases::COMMANDS,
+    bits::COMMANDS,
+    hyperloglog::COMMANDS,
+    scripts::COMMANDS,
     session::COMMANDS,
 ];

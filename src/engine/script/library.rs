@@ -1,4 +1,4 @@
-//! Function libraries: `FUNCTION LOAD`, `DELETE` and `FLUSH`, and `FCALL`.
+//! Function libraries: loading them, and calling their functions.
 
 use std::collections::BTreeMap;
 
@@ -38,12 +38,9 @@ impl Library {
 }
 
 impl Scripts {
-    /// `FUNCTION LOAD`. An error changes nothing.
-    pub(crate) fn load_library(&mut self, code: &[u8], replace: bool) -> Result<&Library, Error> {
+    /// Replaces any library of the same name. An error changes nothing.
+    pub(crate) fn load_library(&mut self, code: &[u8]) -> Result<&Library, Error> {
         let (name, body) = shebang::of_library(code)?;
-        if !replace && self.libraries.contains_key(&name) {
-            return Err(Error::script(format!("ERR Library '{name}' already exists")));
-        }
         let functions = self.sandbox.load_library(body)?;
         if functions.is_empty() {
             return Err(Error::script("ERR No functions registered"));
@@ -57,15 +54,17 @@ impl Scripts {
         Ok(self.libraries.entry(name.clone()).or_insert(Library { name, code: code.to_vec(), functions }))
     }
 
-    /// `FUNCTION DELETE`.
-    pub(crate) fn remove_library(&mut self, name: &[u8]) -> Result<(), Error> {
-        let removed = str::from_utf8(name).ok().and_then(|name| self.libraries.remove(name));
-        removed.map(drop).ok_or_else(|| Error::script("ERR Library not found"))
-    }
-
-    /// `FUNCTION FLUSH`.
-    pub(crate) fn flush_libraries(&mut self) {
-        self.libraries.clear();
+    /// Makes its libraries those of `codes`, which is by name. One that does not load is left out.
+    pub(crate) fn follow_libraries(&mut self, codes: &BTreeMap<String, Vec<u8>>) -> Result<(), Error> {
+        self.libraries.retain(|name, library| codes.get(name) == Some(&library.code));
+        for (name, code) in codes {
+            if !self.libraries.contains_key(name)
+                && let Err(limit @ Error::Limit(_)) = self.load_library(code)
+            {
+                return Err(limit);
+            }
+        }
+        Ok(())
     }
 
     /// In order of name.

@@ -8,7 +8,6 @@ mod budget;
 mod cjson;
 mod cmsgpack;
 mod failure;
-mod grisu;
 mod library;
 mod native;
 mod number;
@@ -34,6 +33,8 @@ pub(crate) use shebang::Flags;
 
 /// Compiled scripts count towards the memory limit, so only this many are kept. The rest are compiled again.
 const MAX_COMPILED: usize = 500;
+
+pub(crate) const NO_SCRIPT: &str = "NOSCRIPT No matching script. Please use EVAL.";
 
 /// Runs a command for `redis.call` and `redis.pcall`. There is always at least a name.
 pub(crate) type Host<'a> = &'a mut dyn FnMut(&[&[u8]]) -> Reply;
@@ -63,12 +64,15 @@ impl Error {
 }
 
 struct Script {
-    body: Vec<u8>,
+    source: Vec<u8>,
+    /// Where the code starts, after any `#!lua` line.
+    start: usize,
     flags: Option<Flags>,
 }
 
 /// The script cache and the function libraries of one server.
 pub(crate) struct Scripts {
+    dialect: Dialect,
     sandbox: Sandbox,
     /// By SHA-1, in lower-case hexadecimal.
     cache: HashMap<Vec<u8>, Script>,
@@ -79,7 +83,16 @@ pub(crate) struct Scripts {
 impl Scripts {
     pub(crate) fn new(dialect: Dialect, limits: Limits) -> Result<Self, Error> {
         let sandbox = Sandbox::new(dialect, limits)?;
-        Ok(Self { sandbox, cache: HashMap::new(), compiled: HashMap::new(), libraries: BTreeMap::new() })
+        Ok(Self { dialect, sandbox, cache: HashMap::new(), compiled: HashMap::new(), libraries: BTreeMap::new() })
+    }
+
+    pub(crate) fn dialect(&self) -> Dialect {
+        self.dialect
+    }
+
+    /// The scripts are compiled anew when they are run.
+    pub(crate) fn take_cache_of(&mut self, other: Scripts) {
+        self.cache.extend(other.cache);
     }
 
     /// A handle by which a host can follow `redis.setresp`.
@@ -94,13 +107,16 @@ impl Scripts {
             let (flags, body) = shebang::of_script(source)?;
             let function = self.sandbox.compile(body, Purpose::Script)?;
             self.keep_compiled(sha.as_bytes(), function);
-            self.cache.insert(sha.clone().into_bytes(), Script { body: body.to_vec(), flags });
+            self.cache.insert(
+                sha.clone().into_bytes(),
+                Script { source: source.to_vec(), start: source.len() - body.len(), flags },
+            );
         }
         Ok(sha)
     }
 
-    pub(crate) fn exists(&self, sha: &[u8]) -> bool {
-        self.cache.contains_key(&sha.to_ascii_lowercase())
+    pub(crate) fn source(&self, sha: &[u8]) -> Option<&[u8]> {
+        self.cache.get(&sha.to_ascii_lowercase()).map(|script| &script.source[..])
     }
 
     /// The flags of a cached script that has a `#!lua` line. It is for the host to honour them.
@@ -119,8 +135,8 @@ impl Scripts {
         let sha = sha.to_ascii_lowercase();
         if !self.compiled.contains_key(&sha) {
             let script = self.cache.get(&sha);
-            let script = script.ok_or_else(|| Error::script("NOSCRIPT No matching script. Please use EVAL."))?;
-            let function = self.sandbox.compile(&script.body, Purpose::Script)?;
+            let script = script.ok_or_else(|| Error::script(NO_SCRIPT))?;
+            let function = self.sandbox.compile(&script.source[script.start..], Purpose::Script)?;
             self.keep_compiled(&sha, function);
         }
         self.sandbox.run(&self.compiled[&sha], Purpose::Script, &sha, [keys, args], host)

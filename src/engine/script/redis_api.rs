@@ -110,8 +110,8 @@ fn command(call: &Call, dialect: Dialect) -> Result<Reply> {
     for arg in &call.args {
         let word = match (arg, as_number(arg), dialect) {
             (Value::String(text), ..) => text.as_bytes().to_vec(),
-            (_, Some(number), Dialect::Legacy) => number::general(number, 17).into_bytes(),
-            (_, Some(number), Dialect::Current) => number::shortest(number).into_bytes(),
+            (_, Some(number), Dialect::Legacy) => number::general(number, 17),
+            (_, Some(number), Dialect::Current) => number::shortest(number),
             _ => return Ok(Reply::Error(b"ERR Lua redis lib command arguments must be strings or integers".into())),
         };
         bytes += word.len();

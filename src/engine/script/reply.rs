@@ -28,11 +28,15 @@ pub(crate) enum Reply {
 }
 
 impl Reply {
+    pub(crate) fn as_bulk(&self) -> Option<&[u8]> {
+        if let Self::Bulk(text) = self { Some(text) } else { None }
+    }
+
     /// What stands for this reply in RESP2. Its elements are left as they are.
     fn downgraded(self) -> Self {
         match self {
             Self::Boolean(truth) => Self::Integer(truth.into()),
-            Self::Double(double) => Self::Bulk(number::shortest(double).into_bytes()),
+            Self::Double(double) => Self::Bulk(number::shortest(double)),
             Self::BigNumber(text) | Self::Verbatim { text, .. } => Self::Bulk(text),
             Self::Map(pairs) => Self::Array(pairs.into_iter().flat_map(<[Self; 2]>::from).collect()),
             Self::Set(members) => Self::Array(members),

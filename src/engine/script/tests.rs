@@ -56,7 +56,7 @@ fn the_cache_knows_scripts_by_sha1_until_it_is_flushed() {
     for number in 0..=MAX_COMPILED {
         scripts.load(format!("return -{number}").as_bytes()).unwrap();
     }
-    assert!(scripts.exists(&sha));
+    assert!(scripts.source(&sha).is_some());
     assert_eq!(scripts.run(&sha, &[], &[], &mut host), Ok(Reply::Integer(1)));
     scripts.flush();
     let missing = Error::script("NOSCRIPT No matching script. Please use EVAL.");
@@ -235,33 +235,32 @@ const LIBRARY: &[u8] = b"#!lua name=tools
 fn a_library_registers_functions_until_it_is_removed() {
     let mut scripts = scripts(Dialect::Current);
     assert_eq!(Library::name_in(LIBRARY).unwrap(), "tools");
-    let library = scripts.load_library(LIBRARY, false).unwrap();
+    let library = scripts.load_library(LIBRARY).unwrap();
     assert_eq!(library.code, LIBRARY);
     let listed = library.functions().map(|it| (it.name.as_str(), it.description.as_deref(), it.flags.no_writes()));
     assert!(listed.eq([("Echo", None, false), ("fail", Some(&b"fails"[..]), true)]));
     assert_eq!(scripts.call(b"ECHO", &[b"k"], &[b"1"], &mut host), Ok(bulk("K1")));
     let raised = Error::script("ERR user_function:3: x script: fail, on @user_function:3.");
     assert_eq!(scripts.call(b"fail", &[], &[], &mut host), Err(raised));
-    scripts.load_library(LIBRARY, true).unwrap();
-    assert_eq!(scripts.remove_library(b"tools"), Ok(()));
+    scripts.load_library(LIBRARY).unwrap();
+    assert_eq!(scripts.follow_libraries(&BTreeMap::new()), Ok(()));
     assert_eq!(scripts.call(b"echo", &[], &[], &mut host), Err(Error::script("ERR Function not found")));
 }
 
 #[test]
 fn a_library_that_fails_to_load_changes_nothing() {
     let mut scripts = scripts(Dialect::Current);
-    scripts.load_library(LIBRARY, false).unwrap();
-    for (code, replace, message) in [
-        ("return 1", false, "ERR Missing library metadata"),
-        ("#!lua name=tools\n", false, "ERR Library 'tools' already exists"),
-        ("#!lua name=tools\n", true, "ERR No functions registered"),
-        ("#!lua name=b\nredis.register_function('FAIL', function() end)", false, "ERR Function FAIL already exists"),
-        ("#!lua name=b\nredis.call('ping')", false, "nonexistent global variable 'call'"),
-        ("#!lua name=b\nwhile true do end", false, "its limit on instructions"),
+    scripts.load_library(LIBRARY).unwrap();
+    for (code, message) in [
+        ("return 1", "ERR Missing library metadata"),
+        ("#!lua name=tools\n", "ERR No functions registered"),
+        ("#!lua name=b\nredis.register_function('FAIL', function() end)", "ERR Function FAIL already exists"),
+        ("#!lua name=b\nredis.call('ping')", "nonexistent global variable 'call'"),
+        ("#!lua name=b\nwhile true do end", "its limit on instructions"),
     ] {
-        assert!(scripts.load_library(code.as_bytes(), replace).unwrap_err().to_string().ends_with(message), "{code}");
+        assert!(scripts.load_library(code.as_bytes()).unwrap_err().to_string().ends_with(message), "{code}");
         assert!(scripts.libraries().map(|library| library.functions().len()).eq([2]));
     }
-    scripts.flush_libraries();
+    scripts.follow_libraries(&BTreeMap::new()).unwrap();
     assert!(scripts.function(b"echo").is_none());
 }

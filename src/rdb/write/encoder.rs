@@ -49,9 +49,14 @@ impl Encoded<'_> {
         }
         out.push(self.encoding.byte());
         self.push_to(out);
-        out.extend(version.0.to_le_bytes());
-        out.extend(crc64::checksum(&out[start..]).to_le_bytes());
+        seal_payload(out, start, version);
     }
+}
+
+/// Appends the footer of the payload that begins at `start`.
+pub(crate) fn seal_payload(out: &mut Vec<u8>, start: usize, version: Version) {
+    out.extend(version.0.to_le_bytes());
+    out.extend(crc64::checksum(&out[start..]).to_le_bytes());
 }
 
 impl Encoder {

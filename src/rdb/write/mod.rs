@@ -7,7 +7,7 @@ mod stream;
 mod string;
 mod units;
 
-pub(crate) use encoder::{Encoded, Encoder};
+pub(crate) use encoder::{Encoded, Encoder, seal_payload};
 pub(crate) use record::{push_extra, push_prefix};
 pub(crate) use stream::{lost_before, oldest_stream_encoding};
 pub(crate) use string::{Strings, push_length};

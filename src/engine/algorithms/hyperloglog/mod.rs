@@ -14,7 +14,8 @@ mod sparse;
 use estimate::Histogram;
 
 /// The default of `hll-sparse-max-bytes`.
-pub(crate) const DEFAULT_SPARSE_LIMIT: usize = 3000;
+pub(crate) const SPARSE_LIMIT: usize = 3000;
+pub(crate) const DENSE_SIZE: usize = HEADER_LEN + dense::LEN;
 
 const REGISTERS: usize = 1 << INDEX_BITS;
 const INDEX_BITS: u32 = 14;

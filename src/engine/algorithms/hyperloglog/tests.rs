@@ -11,17 +11,17 @@ fn of_numbers(numbers: std::ops::Range<u32>, sparse_limit: usize) -> Vec<u8> {
 #[test]
 fn a_small_set_is_sparse_and_caches_its_count() {
     let mut value = empty();
-    assert_eq!(add(&mut value, ["a", "b", "c"], DEFAULT_SPARSE_LIMIT), Ok(true));
+    assert_eq!(add(&mut value, ["a", "b", "c"], SPARSE_LIMIT), Ok(true));
     assert_eq!(value, b"HYLL\x01\0\0\0\0\0\0\0\0\0\0\x80\x60\xf3\x80\x50\xb1\x84\x4b\xfb\x80\x42\x5a");
     assert_eq!(describe_sparse(&value).unwrap(), "Z:8436 v:1,1 Z:4274 v:2,1 Z:3068 v:1,1 Z:603");
     assert_eq!((cached_count(&value), count(&mut value)), (Ok(None), Ok(3)));
-    assert_eq!(add(&mut value, ["a"], DEFAULT_SPARSE_LIMIT), Ok(false));
+    assert_eq!(add(&mut value, ["a"], SPARSE_LIMIT), Ok(false));
     assert_eq!(cached_count(&value), Ok(Some(3)));
 }
 
 #[test]
 fn a_value_turns_dense_at_the_limit_and_keeps_its_registers() {
-    let (mut sparse, mut dense) = (of_numbers(0..1000, DEFAULT_SPARSE_LIMIT), of_numbers(0..1000, 100));
+    let (mut sparse, mut dense) = (of_numbers(0..1000, SPARSE_LIMIT), of_numbers(0..1000, 100));
     assert_eq!([&sparse, &dense].map(|value| encoding(value).unwrap().name()), ["sparse", "dense"]);
     assert_eq!((count(&mut sparse), count(&mut dense)), (Ok(1001), Ok(1001)));
     assert_eq!(registers(&mut sparse), registers(&mut dense));
@@ -31,21 +31,21 @@ fn a_value_turns_dense_at_the_limit_and_keeps_its_registers() {
 #[test]
 fn a_merge_is_dense_if_any_source_is() {
     let mut union = Union::new();
-    union.include(&of_numbers(0..500, DEFAULT_SPARSE_LIMIT)).unwrap();
+    union.include(&of_numbers(0..500, SPARSE_LIMIT)).unwrap();
     union.include(&of_numbers(400..1000, 0)).unwrap();
     let mut merged = empty();
-    union.store(&mut merged, DEFAULT_SPARSE_LIMIT).unwrap();
+    union.store(&mut merged, SPARSE_LIMIT).unwrap();
     assert_eq!((union.count(), merged), (1001, of_numbers(0..1000, 0)));
 }
 
 #[test]
 fn damaged_values_are_errors() {
-    let sound = of_numbers(0..20, DEFAULT_SPARSE_LIMIT);
+    let sound = of_numbers(0..20, SPARSE_LIMIT);
     for len in 0..sound.len() {
         let expected = if len < HEADER_LEN { Error::NotHyperLogLog } else { Error::Corrupt };
         assert_eq!(count(&mut sound[..len].to_vec()), Err(expected));
         assert_eq!(make_dense(&mut sound[..len].to_vec()), Err(expected));
     }
-    assert_eq!(add(&mut sound[..HEADER_LEN].to_vec(), ["a"], DEFAULT_SPARSE_LIMIT), Err(Error::Corrupt));
+    assert_eq!(add(&mut sound[..HEADER_LEN].to_vec(), ["a"], SPARSE_LIMIT), Err(Error::Corrupt));
     assert_eq!(Union::new().include(&[&sound[..], b"\x7f\xff"].concat()), Err(Error::Corrupt));
 }

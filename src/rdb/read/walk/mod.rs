@@ -9,8 +9,8 @@ use super::string::Scratch;
 use super::value::{Value, Walked};
 use super::{module, stream, stream_state};
 use crate::diagnostics::{Fault, fault};
+use crate::encoding::double::push_as_redis;
 use crate::encoding::listpack::Listpack;
-use crate::encoding::number::push_double;
 use crate::encoding::ziplist::Ziplist;
 use crate::encoding::{Cursor, Element, Elements, roaring};
 use crate::model::Visitor;
@@ -197,7 +197,7 @@ fn partner<'a>(rest: &mut impl Elements<'a>) -> Result<Element<'a>, Fault> {
 /// An array stores text as a double only where this gives the text back; `1` would be an integer, so it is `1.0`.
 fn slot_text(number: f64, text: &mut Vec<u8>) -> &[u8] {
     text.clear();
-    push_double(text, number);
+    push_as_redis(text, number);
     if text.iter().all(|byte| matches!(byte, b'-' | b'0'..=b'9')) {
         text.extend_from_slice(b".0");
     }
