@@ -34,8 +34,13 @@ pub(crate) fn push_general(out: &mut Vec<u8>, number: f64, precision: usize) {
     let Some((mantissa, Ok(exponent))) = scientific.split_once('e').map(|(left, right)| (left, right.parse())) else {
         return push_special(out, number);
     };
+    push_general_digits(out, number, &mantissa.replace('.', ""), exponent, precision);
+}
+
+/// [`push_general`] for digits that are rounded already. `number` gives only the sign.
+pub(crate) fn push_general_digits(out: &mut Vec<u8>, number: f64, digits: &str, exponent: i32, precision: usize) {
     let exponent_width = (!(-4..precision as i32).contains(&exponent)).then_some(2);
-    lay_out(out, number, mantissa.replace('.', "").trim_end_matches('0'), exponent, exponent_width);
+    lay_out(out, number, digits.trim_end_matches('0'), exponent, exponent_width);
 }
 
 fn push_special(out: &mut Vec<u8>, number: f64) {

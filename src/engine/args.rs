@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::time::Duration;
 
+use super::algorithms::long_double::LongDouble;
 use super::{Args, Failure, Outcome};
 use crate::encoding::number::{parse_double, parse_int, parse_unsigned};
 
@@ -21,9 +22,13 @@ pub(super) fn at_least(least: i64, word: &[u8], error: &'static str) -> Outcome<
 pub(super) fn float(word: &[u8]) -> Outcome<f64> {
     let has_digits =
         || word.iter().take_while(|byte| !byte.eq_ignore_ascii_case(&b'e')).any(|byte| matches!(byte, b'1'..=b'9'));
-    parse_double(word)
-        .filter(|number| number.is_finite() && *number != 0.0 || !has_digits())
-        .ok_or(Failure::NOT_A_FLOAT)
+    any_float(word).filter(|number| number.is_finite() && *number != 0.0 || !has_digits()).ok_or(Failure::NOT_A_FLOAT)
+}
+
+/// As C's `strtod` reads it, hexadecimal too, but never NaN.
+#[inline]
+pub(super) fn any_float(word: &[u8]) -> Option<f64> {
+    parse_double(word).or_else(|| LongDouble::parse(word).map(f64::from))
 }
 
 /// Whether `word` is the option `name`, in any letter case.

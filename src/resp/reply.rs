@@ -97,6 +97,15 @@ impl Replies {
         self.header(b':', number);
     }
 
+    /// What is too large for a signed integer goes as a big number, or in RESP2 as text.
+    pub(crate) fn unsigned(&mut self, number: u64) {
+        match i64::try_from(number) {
+            Ok(number) => self.int(number),
+            Err(_) if self.is_resp3() => self.header(b'(', number),
+            Err(_) => self.bulk(itoa::Buffer::new().format(number)),
+        }
+    }
+
     /// The integer 1 or 0, in both versions.
     #[inline]
     pub(crate) fn flag(&mut self, flag: bool) {

@@ -45,6 +45,16 @@ impl Point {
         }
     }
 
+    /// The point on the surface above the mean of `points` in space.
+    pub(crate) fn amid(points: &[Point]) -> Self {
+        let [x, y, z] = points.iter().fold([0.0; 3], |[x, y, z], point| {
+            let (longitude, latitude) = (radians(point.longitude), radians(point.latitude));
+            [x + latitude.cos() * longitude.cos(), y + latitude.cos() * longitude.sin(), z + latitude.sin()]
+        });
+        let latitude = z.atan2((x * x + y * y).sqrt());
+        Self { longitude: y.atan2(x) / RADIANS_PER_DEGREE, latitude: latitude / RADIANS_PER_DEGREE }
+    }
+
     pub(crate) fn score(self) -> f64 {
         Cell::around(self, FINEST_LEVEL, MAX_LATITUDE).bits() as f64
     }
@@ -68,6 +78,16 @@ impl Point {
         2.0 * EARTH_RADIUS_METERS * haversine.sqrt().asin()
     }
 
+    /// Whether a line due east crosses an odd number of the polygon's sides.
+    fn is_within(self, corners: &[Point]) -> bool {
+        let crosses = |(to, from): &(&Point, &Point)| {
+            let (across, up) = (from.longitude - to.longitude, from.latitude - to.latitude);
+            (to.latitude > self.latitude) != (from.latitude > self.latitude)
+                && self.longitude < across * (self.latitude - to.latitude) / up + to.longitude
+        };
+        corners.iter().zip(corners.last().into_iter().chain(corners)).filter(crosses).count() % 2 == 1
+    }
+
     fn meridian_meters_to(self, other: Self) -> f64 {
         EARTH_RADIUS_METERS * (radians(other.latitude) - radians(self.latitude)).abs()
     }
@@ -86,13 +106,20 @@ pub(crate) fn format_distance(distance: f64) -> String {
 }
 
 /// In the search's unit.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub(crate) enum Shape {
-    Circle { radius: f64 },
-    Box { width: f64, height: f64 },
+    Circle {
+        radius: f64,
+    },
+    Box {
+        width: f64,
+        height: f64,
+    },
+    /// Its corners, joined by lines that are straight in degrees.
+    Polygon(Vec<Point>),
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug)]
 pub(crate) struct Search {
     pub(crate) center: Point,
     pub(crate) shape: Shape,
@@ -131,6 +158,7 @@ impl Search {
                     || exceeds(point.meters_to(abreast), width / 2.0);
                 (!outside).then(|| self.center.meters_to(point))
             }
+            Shape::Polygon(ref corners) => point.is_within(corners).then(|| self.center.meters_to(point)),
         }
     }
 
@@ -142,11 +170,20 @@ impl Search {
                 let (east, north) = (width / 2.0, height / 2.0);
                 [east, north, (east * east + north * north).sqrt()]
             }
+            Shape::Polygon(ref corners) => {
+                let Area { west, east, south, north } = Area::around(corners);
+                let meters = [(west, north), (east, north), (west, south), (east, south)]
+                    .map(|(longitude, latitude)| self.center.meters_to(Point { longitude, latitude }));
+                [meters.into_iter().fold(0.0, f64::max); 3]
+            }
         };
         reach.map(|length| length * self.meters_per_unit)
     }
 
     fn bounds(&self) -> Area {
+        if let Shape::Polygon(corners) = &self.shape {
+            return Area::around(corners);
+        }
         let Point { longitude, latitude } = self.center;
         let [east, north, _] = self.reach();
         let up = north / EARTH_RADIUS_METERS / RADIANS_PER_DEGREE;
@@ -182,6 +219,18 @@ struct Area {
     east: f64,
     south: f64,
     north: f64,
+}
+
+impl Area {
+    fn around(points: &[Point]) -> Self {
+        let nothing = Area { west: MAX_LONGITUDE, east: -MAX_LONGITUDE, south: MAX_LATITUDE, north: -MAX_LATITUDE };
+        points.iter().fold(nothing, |area, point| Area {
+            west: area.west.min(point.longitude),
+            east: area.east.max(point.longitude),
+            south: area.south.min(point.latitude),
+            north: area.north.max(point.latitude),
+        })
+    }
 }
 
 /// A cell of the grid that has 2^level columns and as many rows.

@@ -2,8 +2,10 @@
 
 use std::fmt;
 
-use rustc_apfloat::Float;
-use rustc_apfloat::ieee::X87DoubleExtended;
+use rustc_apfloat::ieee::{Double, X87DoubleExtended};
+use rustc_apfloat::{Float, FloatConvert, Status};
+
+use crate::encoding::double::{push_general, push_general_digits};
 
 /// Redis refuses longer text, which also bounds the time that parsing takes.
 const MAX_TEXT_LEN: usize = 5 * 1024 - 1;
@@ -13,7 +15,7 @@ const DECIMALS: usize = 17;
 /// The stored exponent at which the significand counts ones.
 const UNIT_EXPONENT: i32 = 16_383 + 63;
 
-/// Never NaN. Displays as Redis prints it: 17 decimals, less trailing zeros.
+/// NaN only from [`Self::plus`]. Displays as Redis prints it: 17 decimals, less trailing zeros.
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
 pub(crate) struct LongDouble(X87DoubleExtended);
 
@@ -53,7 +55,50 @@ impl LongDouble {
 
     /// `None` where Redis says "increment would produce NaN or Infinity".
     pub(crate) fn checked_add(self, other: Self) -> Option<Self> {
-        Some(Self((self.0 + other.0).value)).filter(|sum| sum.is_finite())
+        Some(self.plus(other)).filter(|sum| sum.is_finite())
+    }
+
+    pub(crate) fn plus(self, other: Self) -> Self {
+        Self((self.0 + other.0).value)
+    }
+
+    /// Towards zero; `None` if that does not fit.
+    pub(crate) fn truncated(self) -> Option<i64> {
+        let whole = self.0.to_i128(64);
+        (!whole.status.contains(Status::INVALID_OP)).then_some(whole.value as i64)
+    }
+
+    /// `printf`'s `%.17Lg`.
+    pub(crate) fn to_general(self) -> Vec<u8> {
+        let (nearest, mut text) = (f64::from(self), Vec::new());
+        // The crate rounds halves up, so it is asked for enough digits to tell a true half.
+        let scientific = format!("{:width$.70}", self.0.abs(), width = 0);
+        let Some((mantissa, Ok(exponent))) =
+            scientific.split_once('E').map(|(left, right)| (left, right.parse::<i32>()))
+        else {
+            // On x86-64, the sum of opposite infinities has its sign set.
+            push_general(&mut text, if nearest.is_nan() { -f64::NAN } else { nearest }, DECIMALS);
+            return text;
+        };
+        let digits = format!("{:0<DECIMALS$}", mantissa.replace('.', "").trim_end_matches('0'));
+        let (kept, dropped) = digits.split_at(DECIMALS);
+        let kept = kept.parse::<u64>().unwrap_or(0);
+        let rounded = (kept + u64::from(dropped > "5" || dropped == "5" && kept % 2 == 1)).to_string();
+        push_general_digits(&mut text, nearest, &rounded, exponent + i32::from(rounded.len() > DECIMALS), DECIMALS);
+        text
+    }
+}
+
+impl From<f64> for LongDouble {
+    fn from(number: f64) -> Self {
+        Self(Double::from_bits(number.to_bits().into()).convert(&mut false).value)
+    }
+}
+
+impl From<LongDouble> for f64 {
+    fn from(number: LongDouble) -> Self {
+        let nearest: Double = number.0.convert(&mut false).value;
+        f64::from_bits(nearest.to_bits() as u64)
     }
 }
 

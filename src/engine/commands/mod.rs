@@ -1,8 +1,10 @@
 //! The handlers, a module for each family. Each module lists its own rows of the command table.
 
+mod arrays;
 mod bits;
 mod databases;
 mod generic;
+mod geo;
 mod hashes;
 mod hyperloglog;
 mod lists;
@@ -11,6 +13,7 @@ mod scripts;
 mod session;
 mod sets;
 mod sort;
+mod sorted_sets;
 mod streams;
 mod strings;
 
@@ -22,6 +25,9 @@ pub(super) const FAMILIES: &[&[Spec]] = &[
     sets::COMMANDS,
     hashes::COMMANDS,
     streams::COMMANDS,
+    sorted_sets::COMMANDS,
+    geo::COMMANDS,
+    arrays::COMMANDS,
     sort::COMMANDS,
     generic::COMMANDS,
     databases::COMMANDS,

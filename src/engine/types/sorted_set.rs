@@ -41,11 +41,21 @@ impl SortedSet {
     /// In the smallest form that holds them.
     pub(crate) fn from_scores(scores: Dict<f64>) -> Self {
         if !fits_small(&scores) {
-            return SortedSet::Large(Box::new(Large::new(scores)));
+            return SortedSet::large(scores);
         }
         let mut pack = Pack::default();
         scores.entries().iter().for_each(|(member, score)| insert_small(&mut pack, (member, small_score(*score))));
         SortedSet::Small(pack)
+    }
+
+    /// In the form that holds any score as it is.
+    pub(crate) fn large(scores: Dict<f64>) -> Self {
+        SortedSet::Large(Box::new(Large::new(scores)))
+    }
+
+    /// Roughly the bytes that a member takes in a large set.
+    pub(crate) fn cost_of(member: &[u8]) -> usize {
+        64 + member.len()
     }
 
     #[inline]
@@ -193,7 +203,7 @@ impl SortedSet {
     #[inline]
     fn enlarge(&mut self) {
         if let SortedSet::Small(_) = self {
-            *self = SortedSet::Large(Box::new(Large::new(by_member(self.iter()))));
+            *self = SortedSet::large(by_member(self.iter()));
         }
     }
 }
