@@ -21,7 +21,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::diagnostics::{Error, ErrorKind, Result};
+use crate::diagnostics::{Code, Error, ErrorKind, Result};
 
 /// Check, read and convert Redis and Valkey dumps and logs
 ///
@@ -71,17 +71,19 @@ pub fn main() -> ExitCode {
         Command::Info(args) => finish(info::run(&args), &args.source),
         Command::Check(args) => finish(check::run(&args), Path::new("SOURCE")),
         Command::Export(args) => finish(export::run(&args), &args.source),
-        Command::Convert(args) => finish(convert::run(&args), sole(&args.sources)),
+        Command::Convert(args) => finish_with_several(convert::run(&args), &args.sources),
         Command::Rewrite(args) => finish(rewrite::run(&args), &args.source),
-        Command::Split(args) => finish(split::run(&args), sole(&args.sources)),
+        Command::Split(args) => finish_with_several(split::run(&args), &args.sources),
         Command::Serve(args) => finish(serve::run(&args), &args.source),
         Command::Generate(args) => finish(generate::run(&args), Path::new("")),
     };
     ExitCode::from(status as u8)
 }
 
-fn sole(sources: &[PathBuf]) -> &Path {
-    if let [source] = sources { source } else { Path::new("SOURCE") }
+fn finish_with_several(outcome: Result<Status>, sources: &[PathBuf]) -> Status {
+    let file = outcome.as_ref().err().and_then(Error::finding).map(|finding| finding.file.clone()).unwrap_or_default();
+    let only = sources.first().filter(|_| sources.len() == 1);
+    finish(outcome, sources.iter().find(|source| file.starts_with(source)).or(only).unwrap_or(&file))
 }
 
 /// `source` is the path that a suggested command should name.
@@ -102,7 +104,10 @@ fn report(error: &Error, source: &Path) -> Status {
         (_, Some(finding)) => {
             terminal::error(finding);
             terminal::next_step(finding.next_step(source));
-            if error.kind() == ErrorKind::Damaged && finding.offset > Some(0) {
+            if error.kind() == ErrorKind::Damaged
+                && finding.offset > Some(0)
+                && !matches!(finding.code, Code::Conflict | Code::BadRecord)
+            {
                 let source = crate::diagnostics::shell_word(source);
                 terminal::note(format_args!("`rdbkit check {source}` lists every fault, and looks for their cause"));
             }

@@ -72,7 +72,7 @@ pub(super) fn losses(losses: &Losses) {
     if losses.needs_consent() {
         warning(format_args!("lost, as --allow-loss permits:\n{losses}"));
     } else if !losses.is_empty() {
-        note(format_args!("mind that:\n{losses}"));
+        note(format_args!("no data was lost, but there are\n{losses}"));
     }
 }
 

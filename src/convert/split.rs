@@ -126,9 +126,10 @@ impl Format for Split<'_> {
                     return entry.verify();
                 };
                 if record.db != 0 && starts {
-                    losses.mention("a Redis cluster loads only database 0, so leave out or use --map-db for", || {
-                        record.name()
-                    });
+                    losses.mention(
+                        "keys outside database 0, for which a Redis cluster refuses the dump (see --db and --map-db)",
+                        || record.name(),
+                    );
                 }
                 Some((shard, record.db, starts))
             }

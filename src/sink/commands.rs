@@ -171,11 +171,10 @@ impl Commands {
             writing.lose(what, losses, || record.name());
         }
         if has_consumers {
-            losses.mention("commands cannot set the times of a large stream's consumers", || record.name());
+            losses.mention("large streams whose consumers' times no command can set", || record.name());
         }
         if value.starts() && (record.meta.idle_seconds.is_some() || record.meta.frequency.is_some()) {
-            losses
-                .mention("commands other than RESTORE cannot set idle times and access frequencies", || record.name());
+            losses.mention("idle times or access frequencies, which only RESTORE can set", || record.name());
         }
         if value.starts() && record.meta.module_metadata.is_some() {
             losses.add("modules' metadata of large keys, which only RESTORE can set", || record.name());

@@ -9,3 +9,4 @@ mod reading;
 mod replay;
 mod support;
 mod workload;
+mod writing;

@@ -16,44 +16,14 @@ mod sound_logs;
 mod streams;
 mod wrappers;
 
-use std::fs;
-use std::path::PathBuf;
-
 use serde_json::Value;
-use tempfile::TempDir;
 
 use crate::support::cli::{Output, rdbkit};
+use crate::support::folder::Folder;
 use crate::support::rdb::Rdb;
 
 /// The first millisecond of 2100.
 const FAR_MS: i64 = 4_102_444_800_000;
-
-/// A scratch folder, removed on drop.
-struct Folder(TempDir);
-
-impl Folder {
-    fn new() -> Self {
-        Folder(TempDir::new().unwrap())
-    }
-
-    fn path(&self) -> PathBuf {
-        self.0.path().to_owned()
-    }
-
-    fn write(&self, name: &str, bytes: impl AsRef<[u8]>) -> PathBuf {
-        let path = self.path().join(name);
-        fs::create_dir_all(path.parent().unwrap()).unwrap();
-        fs::write(&path, bytes).unwrap();
-        path
-    }
-
-    fn names(&self) -> Vec<String> {
-        let entries = fs::read_dir(self.path()).unwrap();
-        let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
-        names.sort();
-        names
-    }
-}
 
 /// A dump that is ready for the keys of database 0.
 fn dump(version: u32) -> Rdb {

@@ -5,6 +5,7 @@
 
 pub(crate) mod cli;
 pub(crate) mod client;
+pub(crate) mod folder;
 pub(crate) mod packed;
 pub(crate) mod rdb;
 pub(crate) mod records;
