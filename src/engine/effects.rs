@@ -35,12 +35,12 @@ pub(crate) struct Effects {
     pub(crate) is_wanted: bool,
     /// The listener takes them after each command.
     pub(crate) stream: Vec<Effect>,
-    log: Log,
+    pub(super) log: Log,
 }
 
 /// What the running command still needs written to a log.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-enum Log {
+pub(super) enum Log {
     #[default]
     Nothing,
     AsSent,

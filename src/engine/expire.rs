@@ -18,6 +18,8 @@ impl Engine {
 
     /// Has been called for every key that a command names. A handler calls it for keys that it finds in other ways.
     pub(crate) fn expire_if_due(&mut self, key: &[u8]) {
+        // What is logged here is beside the running command, not in its place.
+        let log = self.effects.log;
         if self.has_expired(self.keys.expiry(key)) {
             self.keys.take(key);
             self.changed(Class::Expired, "expired", key);
@@ -25,6 +27,7 @@ impl Engine {
         } else if self.keys.has_field_expiries && self.has_expired(self.keys.get(key).and_then(first_field_expiry)) {
             self.expire_due_fields(key);
         }
+        self.effects.log = log;
     }
 
     #[cold]

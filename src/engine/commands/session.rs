@@ -19,7 +19,8 @@ pub(super) const COMMANDS: &[Spec] = &[
 
 /// Database numbers are sparse, so any that a server could be configured to have will do.
 pub(super) fn database_number(word: &[u8]) -> Outcome<u32> {
-    let number = i32::try_from(args::int(word)?).map_err(|_| Failure::NOT_AN_INTEGER)?;
+    let too_large = Failure::fixed("ERR value is out of range, value must between -2147483648 and 2147483647");
+    let number = i32::try_from(args::int(word)?).or(Err(too_large))?;
     u32::try_from(number).map_err(|_| Failure::fixed("ERR DB index is out of range"))
 }
 

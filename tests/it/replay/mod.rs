@@ -1,5 +1,7 @@
 //! Logs replayed by `rdbkit export`, with a module for each family of commands.
 
+mod strings;
+
 use crate::support::cli::rdbkit;
 use crate::support::records::Record;
 use crate::support::resp::commands;

@@ -1,5 +1,7 @@
 //! Random commands for the differential tests, from a generator for each family.
 
+mod strings;
+
 use crate::support::rng::Rng;
 
 /// One random command, which may well fail. It never blocks, and sets no deadline before the year 2090.
@@ -7,4 +9,5 @@ type Generator = fn(&mut Rng) -> Vec<Vec<u8>>;
 
 #[rustfmt::skip]
 pub(crate) const FAMILIES: &[Generator] = &[
+    strings::command,
 ];

@@ -38,7 +38,7 @@ fn bit(text: &[u8], offset: usize) -> bool {
 #[inline]
 fn padded<'a>(engine: &'a mut Engine, key: &[u8], bits: usize) -> Outcome<(&'a mut [u8], bool)> {
     let length = bits.div_ceil(8);
-    let text = with_room(engine, key, |_| length)?;
+    let text = with_room(engine, key, length)?;
     let grows = text.len() < length;
     if grows {
         text.resize(length, 0);

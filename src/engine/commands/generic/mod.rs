@@ -131,7 +131,6 @@ fn copy(engine: &mut Engine, args: Args<'_>) -> Outcome {
         let held = Held::new(value.clone(), engine.keys.meta_at(position));
         engine.keys.database(db).put(to, held);
         engine.effects.changed(db, Class::Generic, "copy_to", to);
-        engine.effects.log_instead(own, args);
     }
     engine.reply.flag(source.is_some());
     Ok(())
@@ -148,7 +147,6 @@ fn move_key(engine: &mut Engine, args: Args<'_>) -> Outcome {
         engine.keys.database(db).put(key, held);
         engine.changed(Class::Generic, "move_from", key);
         engine.effects.changed(db, Class::Generic, "move_to", key);
-        engine.effects.log_instead(own, args);
     }
     Ok(())
 }

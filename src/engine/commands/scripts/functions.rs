@@ -55,8 +55,10 @@ fn install(engine: &mut Engine, codes: Vec<Vec<u8>>, policy: Policy) -> Outcome<
     }
     if engine.mode == Mode::Serve {
         with_scripts(engine, |engine, scripts| {
-            let none = BTreeMap::new();
-            scripts.follow_libraries(if policy == Policy::Flush { &none } else { &engine.keys.libraries })?;
+            // All that are replaced go first, since a function may move from one of them to another.
+            let mut kept = if policy == Policy::Flush { BTreeMap::new() } else { engine.keys.libraries.clone() };
+            kept.retain(|name, _| added.iter().all(|(new, _)| new != name));
+            scripts.follow_libraries(&kept)?;
             Ok(added.iter().try_for_each(|(_, code)| scripts.load_library(code).map(drop))?)
         })?;
     }

@@ -95,7 +95,12 @@ impl<'a> Bounded<'a> {
     }
 
     /// The bounds, read by `number`, with `widest` for those that were not given.
-    fn bounds<T: PartialOrd>(&self, number: fn(&[u8], &str) -> Outcome<T>, widest: (T, T)) -> Outcome<(T, T)> {
+    fn bounds<T: PartialOrd>(
+        &self,
+        engine: &Engine,
+        number: fn(&[u8], &str) -> Outcome<T>,
+        widest: (T, T),
+    ) -> Outcome<(T, T)> {
         let lower = self.lower.map_or(Ok(widest.0), |word| number(word, "LBOUND"))?;
         let upper = self.upper.map_or(Ok(widest.1), |word| number(word, "UBOUND"))?;
         if lower > upper {
@@ -104,11 +109,13 @@ impl<'a> Bounded<'a> {
         if self.keeps_expiry && self.expiry == Expiry::Unstated {
             return Err(Failure::fixed("ERR ENX flag requires an expiration"));
         }
+        // Redis looks at the expiry after the bounds and before the key.
+        self.expiry.deadline(engine, b"increx")?;
         Ok((lower, upper))
     }
 
     fn int_step(&self, engine: &Engine, key: &[u8]) -> Outcome<Step<i64>> {
-        let (lower, upper) = self.bounds(int_named, (i64::MIN, i64::MAX))?;
+        let (lower, upper) = self.bounds(engine, int_named, (i64::MIN, i64::MAX))?;
         let old = engine.keys.read_string(key)?.map_or(Ok(0), |text| args::int(&text))?;
         let increment = self.by_int.unwrap_or(1);
         let new = old.saturating_add(increment).clamp(lower, upper);
@@ -119,7 +126,7 @@ impl<'a> Bounded<'a> {
     }
 
     fn float_step(&self, engine: &Engine, key: &[u8], increment: LongDouble) -> Outcome<Step<LongDouble>> {
-        let (lower, upper) = self.bounds(float_named, (-LongDouble::largest(), LongDouble::largest()))?;
+        let (lower, upper) = self.bounds(engine, float_named, (-LongDouble::largest(), LongDouble::largest()))?;
         let old = stored_float(engine, key)?;
         if !old.is_finite() {
             return Err(Failure::fixed("ERR value cannot be Infinity"));
@@ -136,14 +143,14 @@ impl<'a> Bounded<'a> {
 
 pub(super) fn add_bounded(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let (key, options) = (args[1], Bounded::parse(Rest(&args[2..]))?);
+    let (step, event) = match options.by_float {
+        Some(increment) => (options.float_step(engine, key, increment)?.printed(), "incrbyfloat"),
+        None => (options.int_step(engine, key)?.printed(), "incrby"),
+    };
     let lifetime = match options.expiry.deadline(engine, args[0])? {
         Some(deadline) if !options.keeps_expiry || engine.keys.expiry(key).is_none() => Lifetime::Until(deadline),
         None if options.expiry == Expiry::Persist => Lifetime::Endless,
         _ => Lifetime::Kept,
-    };
-    let (step, event) = match options.by_float {
-        Some(increment) => (options.float_step(engine, key, increment)?.printed(), "incrbyfloat"),
-        None => (options.int_step(engine, key)?.printed(), "incrby"),
     };
     let numbers = match &step {
         Step::Refused(old) => [old, "0"],

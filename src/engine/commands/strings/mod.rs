@@ -49,24 +49,30 @@ pub(super) const COMMANDS: &[Spec] = &[
 pub(super) const LONGEST_FOR_CLIENTS: usize = 512 << 20;
 const LONGEST_IN_A_LOG: usize = u32::MAX as usize;
 
-/// The string at `key`, made if need be, with room for `length(its own length)` bytes. It is not lengthened yet.
+/// A log's server may have had a higher limit, so Redis applies none while it loads one.
 #[inline]
-pub(super) fn with_room<'a>(
-    engine: &'a mut Engine,
-    key: &[u8],
-    length: impl FnOnce(usize) -> usize,
-) -> Outcome<&'a mut Vec<u8>> {
+fn check_length(mode: Mode, length: usize) -> Outcome {
+    match mode {
+        Mode::Serve if length > LONGEST_FOR_CLIENTS => {
+            Err(Failure::fixed("ERR string exceeds maximum allowed size (proto-max-bulk-len)"))
+        }
+        _ if length > LONGEST_IN_A_LOG => {
+            Err(Failure::Limit("a string would be longer than the limit of 4 GiB".into()))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The string at `key`, made if need be, with room for a `new` length. It is not lengthened yet.
+#[inline]
+pub(super) fn with_room<'a>(engine: &'a mut Engine, key: &[u8], new: usize) -> Outcome<&'a mut Vec<u8>> {
     let position = engine.keys.position(key);
     let old =
         position.map_or(Ok(0), |position| engine.keys.value_at_mut(position).write_string().map(|text| text.len()))?;
-    let new = length(old);
-    // A log's server may have had a higher limit, so Redis applies none while it loads one.
-    if new > old && new > LONGEST_FOR_CLIENTS && engine.mode == Mode::Serve {
-        return Err(Failure::fixed("ERR string exceeds maximum allowed size (proto-max-bulk-len)"));
-    } else if new > old && new > LONGEST_IN_A_LOG {
-        return Err(Failure::Limit("a string would be longer than the limit of 4 GiB".into()));
+    if new > old {
+        check_length(engine.mode, new)?;
+        engine.budget.claim(new - old)?;
     }
-    engine.budget.claim(new.saturating_sub(old))?;
     match position {
         Some(position) => engine.keys.value_at_mut(position).write_string(),
         None => engine.keys.get_or_create(key, || Value::Buffer(Box::new(Vec::with_capacity(new)))).0.write_string(),
@@ -108,9 +114,14 @@ fn get_range(engine: &mut Engine, args: Args<'_>) -> Outcome {
 }
 
 fn append(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    let text = with_room(engine, args[1], |old| old + args[2].len())?;
-    text.extend_from_slice(args[2]);
-    let length = text.len();
+    let (value, is_new) = engine.keys.get_or_create(args[1], || args[2].into());
+    let mut length = args[2].len();
+    if !is_new {
+        let text = value.write_string()?;
+        length += text.len();
+        check_length(engine.mode, length)?;
+        text.extend_from_slice(args[2]);
+    }
     engine.changed(Class::String, "append", args[1]);
     engine.reply.int(length);
     Ok(())
@@ -122,7 +133,7 @@ fn set_range(engine: &mut Engine, args: Args<'_>) -> Outcome {
     if args[3].is_empty() {
         return length(engine, args);
     }
-    let text = with_room(engine, args[1], |_| end)?;
+    let text = with_room(engine, args[1], end)?;
     let length = text.len().max(end);
     text.resize(length, 0);
     text[start..end].copy_from_slice(args[3]);
