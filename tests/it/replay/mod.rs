@@ -1,5 +1,7 @@
 //! Logs replayed by `rdbkit export`, with a module for each family of commands.
 
+mod arrays;
+mod sorted_sets;
 mod strings;
 
 use crate::support::cli::rdbkit;

@@ -1,5 +1,8 @@
 //! Random commands for the differential tests, from a generator for each family.
 
+mod arrays;
+mod geo;
+mod sorted_sets;
 mod strings;
 
 use crate::support::rng::Rng;
@@ -10,4 +13,7 @@ type Generator = fn(&mut Rng) -> Vec<Vec<u8>>;
 #[rustfmt::skip]
 pub(crate) const FAMILIES: &[Generator] = &[
     strings::command,
+    arrays::command,
+    geo::command,
+    sorted_sets::command,
 ];
