@@ -66,13 +66,15 @@ impl Point {
         std::array::from_fn(|at| if at < 10 { ALPHABET[(bits >> (47 - 5 * at)) as usize % 32] } else { b'0' })
     }
 
-    /// By the haversine formula.
     pub(crate) fn meters_to(self, other: Self) -> f64 {
+        let is_on_meridian = radians(self.longitude) == radians(other.longitude);
+        if is_on_meridian { self.meridian_meters_to(other) } else { self.haversine_meters_to(other) }
+    }
+
+    /// What Redis before 7 computes even along a meridian, where its last bit can differ from [`Self::meters_to`].
+    pub(crate) fn haversine_meters_to(self, other: Self) -> f64 {
         let half_sine = |from: f64, to: f64| ((radians(to) - radians(from)) / 2.0).sin();
         let across = half_sine(self.longitude, other.longitude);
-        if across == 0.0 {
-            return self.meridian_meters_to(other);
-        }
         let up = half_sine(self.latitude, other.latitude);
         let haversine = up * up + radians(self.latitude).cos() * radians(other.latitude).cos() * across * across;
         2.0 * EARTH_RADIUS_METERS * haversine.sqrt().asin()

@@ -6,6 +6,7 @@ use crate::engine::algorithms::geo::{Point, Search, format_distance};
 use crate::engine::commands::sorted_sets::store;
 use crate::engine::types::{SortedSet, by_member};
 use crate::engine::{Args, Engine, Outcome};
+use crate::model::Servers;
 use crate::resp::Replies;
 
 struct Place<'a> {
@@ -17,8 +18,9 @@ struct Place<'a> {
 pub(super) fn run(engine: &mut Engine, args: Args<'_>, form: Form, may_store: bool) -> Outcome {
     let set = engine.keys.read::<SortedSet>(args[if form == Form::Search && may_store { 2 } else { 1 }])?;
     let query = Query::parse(args, form, may_store, set.as_deref())?;
+    let is_before_7 = engine.may_replay_for(const { Servers::before(7, 0) });
     let (places, unit) = match set.as_deref().zip(query.search.as_ref()) {
-        Some((set, search)) => (find(set, search, &query), search.meters_per_unit),
+        Some((set, search)) => (find(set, search, &query, is_before_7), search.meters_per_unit),
         None => (Vec::new(), 1.0),
     };
     let Some(destination) = query.destination else {
@@ -33,15 +35,17 @@ pub(super) fn run(engine: &mut Engine, args: Args<'_>, form: Form, may_store: bo
     Ok(())
 }
 
-fn find<'a>(set: &'a SortedSet, search: &Search, query: &Query<'_>) -> Vec<Place<'a>> {
+fn find<'a>(set: &'a SortedSet, search: &Search, query: &Query<'_>, is_before_7: bool) -> Vec<Place<'a>> {
     let count = query.count.unwrap_or(usize::MAX);
     let nearby = search.score_ranges().into_iter().flat_map(|scores| {
         set.range(set.ranks_within(|(_, score)| score < scores.start, |(_, score)| score >= scores.end, false))
     });
     let inside = nearby.filter_map(|(member, score)| {
+        let point = Point::from_score(score);
+        let meters = search.meters_if_inside(point)?;
+        let meters = if is_before_7 { search.center.haversine_meters_to(point) } else { meters };
         // Rounding can put a point on the far side of the earth at no distance that is a number.
-        let meters = search.meters_if_inside(Point::from_score(score)).filter(|meters| !meters.is_nan())?;
-        Some(Place { member, score, meters })
+        (!meters.is_nan()).then_some(Place { member, score, meters })
     });
     let mut places: Vec<_> = inside.take(if query.takes_any { count } else { usize::MAX }).collect();
     match query.order {
