@@ -7,6 +7,7 @@
 //! ```
 
 mod features;
+pub(crate) mod footprint;
 pub(crate) mod format;
 pub(crate) mod read;
 mod unique;

@@ -1,0 +1,116 @@
+//! Streams: listpacks in a radix tree of IDs, and more such trees for the groups' pending entries.
+
+use super::cost::Cost;
+use super::layout::Account;
+use super::list::units;
+use super::shape::Largest;
+use super::{Form, Model, Shape};
+use crate::diagnostics::Fault;
+use crate::encoding::Element;
+use crate::model::{Group, KeyType, StreamId, StreamState, Visitor};
+use crate::rdb::read::Value;
+
+impl Model {
+    pub(super) fn measure_stream(&self, value: &Value<'_>) -> Result<Shape, Fault> {
+        let mut stream = Stream { model: self, largest: Largest(0), parts: Cost::default() };
+        let elements = value.walk(&mut stream)?.elements;
+        let ((mut cursor, count), mut tree) = (units(value)?, Tree::default());
+        for _ in 0..count {
+            if let Element::Bytes(id) = cursor.element(&mut Default::default())? {
+                tree.insert(u128::from_be_bytes(id.try_into().unwrap_or_default()));
+            }
+            stream.parts += self.packed(cursor.string()?.len());
+        }
+        Ok(Shape::new(
+            KeyType::Stream,
+            Form::Stream,
+            elements,
+            stream.largest.0 as u64,
+            stream.parts + self.tree(&tree),
+        ))
+    }
+
+    fn tree(&self, tree: &Tree) -> Cost {
+        let (round, nodes) = (|size| self.allocator.round(size), tree.nodes.max(1));
+        // A leaf holds a pointer, and its parent a byte and a pointer for it. Other nodes hold a few bytes of an ID.
+        let allocated = round(24) + tree.ids * (round(16) + 10) + (nodes - tree.ids) * (round(16) + 4);
+        let guess = tree.ids * 16 + nodes * 244;
+        Cost { usage: if self.account == Account::Indexes { allocated } else { guess }, allocated }
+    }
+
+    fn tree_of(&self, ids: impl Iterator<Item = StreamId>) -> Cost {
+        let mut tree = Tree::default();
+        ids.for_each(|id| tree.insert(u128::from_be_bytes(id.to_be_bytes())));
+        self.tree(&tree)
+    }
+
+    fn group(&self, group: &Group) -> Cost {
+        let pending = group.pending.len() as u64;
+        let mut cost = self.structure(40) + self.tree_of(group.pending.iter().map(|entry| entry.id));
+        cost += self.structure(if self.is_redis_since(8, 6) {
+            64
+        } else if self.is_redis_since(8, 2) {
+            32
+        } else {
+            24
+        }) * pending;
+        // The trees that hold the group's name and those of its consumers.
+        cost += Cost::unreported(96 + 40 * group.consumers.len() as u64);
+        for consumer in &group.consumers {
+            let name = consumer.name.len() as u64;
+            cost += self.structure(32) + Cost { usage: name, ..self.string(name) };
+            cost += self.tree_of(consumer.pending.iter().copied());
+        }
+        cost
+    }
+}
+
+struct Stream<'a> {
+    model: &'a Model,
+    largest: Largest,
+    parts: Cost,
+}
+
+impl Visitor for Stream<'_> {
+    #[inline]
+    fn stream_entry(&mut self, _: StreamId, fields: &[(Element<'_>, Element<'_>)]) {
+        fields.iter().for_each(|&(field, value)| self.largest.field(field, value, None));
+    }
+
+    fn stream_state(&mut self, state: StreamState) {
+        state.groups.iter().for_each(|group| self.parts += self.model.group(group));
+        let messages = state.idempotence.iter().flat_map(|known| &known.producers).flat_map(|one| &one.messages);
+        messages.for_each(|(id, _)| self.parts += self.model.block(32 + id.len() as u64) + Cost::both(16));
+    }
+}
+
+/// Counts the nodes of a radix tree that is given its IDs in ascending order.
+///
+/// A node is a leaf, a fork that tells IDs apart by one byte, or a stretch of bytes between those.
+#[derive(Default)]
+struct Tree {
+    ids: u64,
+    nodes: u64,
+    last: u128,
+    /// A bit for each byte of `last` at which there is a fork.
+    forks: u32,
+}
+
+impl Tree {
+    fn insert(&mut self, id: u128) {
+        let shared = ((id ^ self.last).leading_zeros() / 8).min(15);
+        if self.ids == 0 {
+            self.nodes = 2;
+        } else {
+            if self.forks >> shared & 1 == 0 {
+                // The fork takes a stretch's place, and what is left of that on either side stays.
+                let has_before = shared > 0 && self.forks >> (shared - 1) & 1 == 0;
+                let has_after = shared < 15 && self.forks >> (shared + 1) & 1 == 0;
+                self.nodes += u64::from(has_before) + u64::from(has_after);
+            }
+            self.nodes += 1 + u64::from(shared < 15);
+            self.forks = self.forks & ((1 << shared) - 1) | 1 << shared;
+        }
+        (self.ids, self.last) = (self.ids + 1, id);
+    }
+}
