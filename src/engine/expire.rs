@@ -55,3 +55,65 @@ fn first_field_expiry(value: &Value) -> Option<i64> {
     }
     value.read::<Hash>().ok()?.next_to_expire().map(|(_, time)| time)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::effects::Effect;
+    use crate::engine::{Budget, table};
+    use crate::resp::{Protocol, Replies};
+
+    /// The reply, the events and the logged words of one command.
+    fn run(engine: &mut Engine, line: &str) -> String {
+        let args: Vec<_> = line.split(' ').map(str::as_bytes).collect();
+        engine.reply = Replies::new(Protocol::Resp2);
+        engine.execute(table::resolve(&args).ok().unwrap(), &args).unwrap();
+        let mut text = engine.reply.bytes.clone();
+        for effect in engine.effects.stream.drain(..) {
+            match effect {
+                Effect::Changed { event, .. } => text.extend(format!("{event}\n").bytes()),
+                Effect::Logged { command, .. } => text.extend(command),
+                Effect::Replaced { .. } => {}
+            }
+        }
+        let text = String::from_utf8(text).unwrap();
+        text.lines().filter(|line| !line.starts_with(['*', '$'])).collect::<Vec<_>>().join(" ")
+    }
+
+    fn serving() -> Engine {
+        let mut engine = Engine::new(Budget::new(None), 1000);
+        (engine.mode, engine.effects.is_wanted) = (Mode::Serve, true);
+        engine
+    }
+
+    #[test]
+    fn due_fields_go_when_their_hash_is_named_packed_or_not() {
+        for is_packed in [false, true] {
+            let engine = &mut serving();
+            assert_eq!(
+                run(engine, "HSETEX h PX 9 FIELDS 2 a 1 b 2"),
+                ":1 hset hexpire HSETEX h PXAT 1009 FIELDS 2 a 1 b 2"
+            );
+            assert_eq!(run(engine, "HEXPIRE h 1 GT FIELDS 2 b c"), ":1 :-2 hexpire HPEXPIREAT h 2000 FIELDS 1 b");
+            if is_packed {
+                let (value, mut units) = (engine.keys.get_mut(b"h").unwrap(), Default::default());
+                let stored = value.to_stored(&mut units);
+                *value = Value::packed(stored.encoding, stored.origin, stored.bytes().into());
+            }
+            for (now_ms, expected) in [(1009, ":2"), (1010, ":1 hexpired HDEL h a"), (2001, ":0 hexpired del HDEL h b")]
+            {
+                engine.now_ms = now_ms;
+                assert_eq!(run(engine, "HLEN h"), expected);
+            }
+        }
+    }
+
+    #[test]
+    fn a_sort_is_logged_after_the_weight_that_expired_under_it() {
+        let engine = &mut serving();
+        run(engine, "RPUSH l a");
+        run(engine, "SET wa 1 PX 5");
+        engine.now_ms = 2000;
+        assert_eq!(run(engine, "SORT l BY w* STORE o"), ":1 expired DEL wa sortstore SORT l BY w* STORE o");
+    }
+}

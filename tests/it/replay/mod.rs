@@ -1,6 +1,7 @@
 //! Logs replayed by `rdbkit export`, with a module for each family of commands.
 
 mod arrays;
+mod lists;
 mod sorted_sets;
 mod strings;
 

@@ -2,6 +2,7 @@
 
 mod arrays;
 mod geo;
+mod lists;
 mod sorted_sets;
 mod strings;
 
@@ -16,4 +17,5 @@ pub(crate) const FAMILIES: &[Generator] = &[
     arrays::command,
     geo::command,
     sorted_sets::command,
+    lists::command,
 ];

@@ -157,7 +157,7 @@ impl<'a> Extended<'a> {
             if args::is(word, "fields") {
                 if !parsed.fields.is_empty() {
                     return Err(REPEATED_FIELDS);
-                } else if rest.0.len() < 2 {
+                } else if rest.is_empty() {
                     return Err(Failure::wrong_arity(args[0]));
                 }
                 parsed.fields = take_fields(&mut rest, 1 + usize::from(sets), "ERR invalid number of fields")?;

@@ -7,7 +7,7 @@ use crate::engine::args::{self, Rest};
 use crate::engine::spec::Keys;
 use crate::engine::types::{End, List};
 use crate::engine::value::Collection;
-use crate::engine::{Args, Class, Engine, Failure, Outcome, Spec};
+use crate::engine::{Args, Class, Engine, Failure, Mode, Outcome, Spec};
 use crate::model::Servers;
 
 pub(super) const COMMANDS: &[Spec] = &[
@@ -110,7 +110,7 @@ fn set(engine: &mut Engine, args: Args<'_>) -> Outcome {
 
 fn remove(engine: &mut Engine, args: Args<'_>) -> Outcome {
     // Older servers logged the one count that has no opposite, too.
-    let count = if engine.reply.is_wanted() { signed_count(args[2])? } else { args::int(args[2])? };
+    let count = if engine.mode == Mode::Serve { signed_count(args[2])? } else { args::int(args[2])? };
     let from = if count < 0 { End::Tail } else { End::Head };
     let most = if count == 0 { usize::MAX } else { count.unsigned_abs() as usize };
     let list = engine.keys.write::<List>(args[1])?;

@@ -73,7 +73,10 @@ impl<'a> Host<'a> {
         let engine = &mut *self.engine;
         engine.budget.claim(args.iter().map(|word| word.len() + size_of::<Reply>()).sum())?;
         engine.reply = Replies::new(if self.protocol.is_resp3() { Protocol::Resp3 } else { Protocol::Resp2 });
-        engine.execute(spec, args)?;
+        engine.is_in_script = true;
+        let outcome = engine.execute(spec, args);
+        engine.is_in_script = false;
+        outcome?;
         engine.budget.claim(engine.reply.bytes.len().saturating_mul(4))?;
         let mut reply = replies::read(&mut &engine.reply.bytes[..]).unwrap_or(Reply::Null);
         if engine.mode == Mode::Replay

@@ -5,11 +5,13 @@ mod quicksort;
 use std::cmp::Ordering;
 use std::ops::Range;
 
+use crate::encoding::number::parse_double;
+use crate::engine::algorithms::long_double::LongDouble;
 use crate::engine::args::{self, Rest};
 use crate::engine::spec::Keys;
 use crate::engine::types::{Bytes, End, Hash, List, Set, SortedSet};
 use crate::engine::value::Collection;
-use crate::engine::{Args, Class, Engine, Failure, Outcome, Spec};
+use crate::engine::{Args, Class, Engine, Failure, Mode, Outcome, Spec};
 use crate::model::KeyType;
 
 pub(super) const COMMANDS: &[Spec] = &[
@@ -152,7 +154,8 @@ impl<'a> Sort<'a> {
             }
             return Ok(weighed.drain(window).map(|(_, element)| element).collect());
         }
-        let scored = weighed.into_iter().map(|(weight, element)| Some((score(&weight.unwrap_or_default())?, element)));
+        let scored =
+            weighed.into_iter().map(|(weight, element)| Some((score(weight.as_deref(), engine.mode)?, element)));
         let not_numbers = Failure::fixed("ERR One or more scores can't be converted into double");
         let mut scored = scored.collect::<Option<Vec<_>>>().ok_or(not_numbers)?;
         scored.sort_unstable_by(|a, b| directed(a.partial_cmp(b).unwrap_or(Ordering::Equal)));
@@ -169,10 +172,17 @@ fn star_in(pattern: &[u8]) -> Option<usize> {
     memchr::memchr(b'*', before_nul(pattern))
 }
 
-fn score(weight: &[u8]) -> Option<f64> {
-    match before_nul(weight) {
-        [] => Some(0.0),
-        text => args::float(text.trim_ascii_start()).ok().filter(|number| !number.is_subnormal()),
+/// A missing weight counts as zero. A replay also takes what any older server did, as the logged command succeeded.
+fn score(weight: Option<&[u8]>, mode: Mode) -> Option<f64> {
+    let Some(weight) = weight else { return Some(0.0) };
+    let text = if mode == Mode::Replay { before_nul(weight).trim_ascii_start() } else { weight };
+    if text.iter().any(|byte| byte.eq_ignore_ascii_case(&b'x')) {
+        return LongDouble::parse(text)?.to_string().parse().ok();
+    }
+    match mode {
+        Mode::Replay if text.is_empty() => Some(0.0),
+        Mode::Replay => parse_double(text),
+        Mode::Serve => args::float(text).ok(),
     }
 }
 

@@ -42,6 +42,11 @@ impl Default for Hash {
     }
 }
 
+#[inline]
+fn fits_a_pack(name: &[u8], value: &[u8]) -> bool {
+    name.len().max(value.len()) <= MAX_PACKED_LENGTH
+}
+
 /// Each field with the place of its name.
 #[inline]
 fn pairs(pack: &Pack) -> impl Iterator<Item = (usize, Field<'_>)> {
@@ -114,7 +119,7 @@ impl Hash {
 
     #[inline]
     fn put(&mut self, name: &[u8], value: &[u8], keeps_expiry: bool) -> bool {
-        if name.len().max(value.len()) > MAX_PACKED_LENGTH {
+        if !fits_a_pack(name, value) {
             self.enlarge();
         }
         let is_new = match self {
@@ -181,14 +186,31 @@ impl Hash {
     }
 }
 
-impl Visitor for Hash {
+/// A small hash that is still packed is built anew for each read, so that must not take a search for each field.
+#[derive(Default)]
+struct Unpacker {
+    hash: Hash,
+    /// A bit for the hash of each name so far. A name whose bit is clear is no repeat.
+    seen: [u64; 32],
+}
+
+impl Visitor for Unpacker {
     fn field(&mut self, name: Element<'_>, value: Element<'_>, expires_at_ms: Option<i64>) {
-        let mut digits = itoa::Buffer::new();
-        let name = name.bytes(&mut digits);
-        self.insert(name, value.bytes(&mut itoa::Buffer::new()));
-        if let Some(time) = expires_at_ms {
-            self.prepare_for_expiries();
-            let Hash::Boxed(form) = self else { return };
+        let mut digits = (itoa::Buffer::new(), itoa::Buffer::new());
+        let (name, value) = (name.bytes(&mut digits.0), value.bytes(&mut digits.1));
+        let bit = super::hash(name) as usize;
+        let word = &mut self.seen[bit / 64 % 32];
+        let is_new = *word >> (bit % 64) & 1 == 0;
+        *word |= 1 << (bit % 64);
+        match &mut self.hash {
+            Hash::Small(pack) if is_new && pack.len() < 2 * MAX_PACKED && fits_a_pack(name, value) => {
+                pack.push(&[name, value]);
+            }
+            hash => drop(hash.insert(name, value)),
+        }
+        let Some(time) = expires_at_ms else { return };
+        self.hash.prepare_for_expiries();
+        if let Hash::Boxed(form) = &mut self.hash {
             match &mut **form {
                 Form::Timed(timed) => timed.restore_expiry(name, time),
                 Form::Table(table) => table.set_expiry(name, expires_at_ms),
@@ -201,7 +223,7 @@ impl Collection for Hash {
     const TYPE: KeyType = KeyType::Hash;
 
     fn unpack(stored: &read::Value<'_>) -> Self {
-        tell(stored, Hash::default())
+        tell(stored, Unpacker::default()).hash
     }
 
     fn visit(&self, visitor: &mut impl Visitor) {
