@@ -113,6 +113,18 @@ fn an_unsorted_set_is_sorted_as_text_where_its_order_would_last() {
 }
 
 #[test]
+fn a_stored_intersection_of_integers_ascends() {
+    let records = replay(&[
+        "SADD a 9 x 2 y",
+        "SADD b 2 9 x y z",
+        "SADD c z 9 2",
+        "SINTERSTORE mixed a b",
+        "SINTERSTORE whole a c",
+    ]);
+    assert_eq!([items(&records, "mixed"), items(&records, "whole")], ["9 x 2 y", "2 9"]);
+}
+
+#[test]
 fn patterns_name_strings_and_fields_and_weights_may_be_hexadecimal() {
     let records = replay(&[
         "RPUSH l a b c",

@@ -158,6 +158,7 @@ pub(super) fn set(engine: &mut Engine, args: Args<'_>) -> Outcome {
     }
     let is_past = matches!(options.expiry, Expiry::At(time) if engine.is_past(time));
     let hash = engine.keys.write_or_create::<Hash>(key)?;
+    hash.prepare_for(pairs.len());
     for [name, value] in pairs {
         let put = if options.expiry == Expiry::Clear { Hash::insert } else { Hash::update };
         put(hash, name, value);

@@ -88,6 +88,7 @@ fn log(engine: &mut Engine, parts: &[Args<'_>]) {
 fn set_pairs(engine: &mut Engine, args: Args<'_>) -> Outcome<usize> {
     let (pairs, []) = args[2..].as_chunks() else { return Err(Failure::wrong_arity(args[0])) };
     let hash = engine.keys.write_or_create::<Hash>(args[1])?;
+    hash.prepare_for(pairs.len());
     let added = pairs.iter().filter(|[name, value]| hash.insert(name, value)).count();
     engine.changed(Class::Hash, "hset", args[1]);
     Ok(added)

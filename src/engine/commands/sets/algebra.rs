@@ -38,13 +38,11 @@ fn gather<'a>(
     Ok(set)
 }
 
+/// In the order of the smallest set.
 fn intersection(sets: &mut [Cow<'_, Set>], limit: usize, budget: &mut Budget) -> Outcome<Set> {
     sets.sort_by_key(|set| set.len());
     let common = sets[0].iter().filter(|&member| sets[1..].iter().all(|other| has(other, member)));
-    let common: Vec<_> = common.take(limit).collect();
-    // Members keep the order of the smallest set, unless all of them are integers.
-    let are_integers = common.iter().all(|member| member.to_int().is_some());
-    gather(if are_integers { Set::default() } else { Set::listing([]) }, common.into_iter(), limit, budget)
+    gather(Set::listing([]), common, limit, budget)
 }
 
 fn difference(first: &Set, others: &[Cow<'_, Set>], limit: usize, budget: &mut Budget) -> Outcome<Set> {
@@ -84,7 +82,10 @@ impl Operation {
     }
 
     pub(super) fn store(self, engine: &mut Engine, args: Args<'_>) -> Outcome {
-        let result = self.apply(&engine.keys, &args[2..], usize::MAX, &mut engine.budget)?;
+        let mut result = self.apply(&engine.keys, &args[2..], usize::MAX, &mut engine.budget)?;
+        if self == Operation::Intersection && result.iter().all(|member| member.to_int().is_some()) {
+            result = gather(Set::default(), result.iter(), usize::MAX, &mut engine.budget)?;
+        }
         engine.reply.int(result.len());
         if result.len() == 0 {
             engine.delete(args[1]);

@@ -105,6 +105,14 @@ impl Hash {
         }
     }
 
+    /// Redis chooses the form by the number of fields that one command brings, new or not.
+    #[inline]
+    pub(crate) fn prepare_for(&mut self, fields: usize) {
+        if fields > MAX_PACKED {
+            self.enlarge();
+        }
+    }
+
     /// Gives a field a value and no expiry. Returns whether it is new.
     #[inline]
     pub(crate) fn insert(&mut self, name: &[u8], value: &[u8]) -> bool {
