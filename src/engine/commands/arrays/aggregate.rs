@@ -31,8 +31,9 @@ pub(super) fn run(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let found = OPERATIONS.into_iter().find(|(name, _)| is(args[4], name));
     let (_, operation) = found.ok_or(Failure::fixed("ERR unknown operation"))?;
     match (operation, args.len()) {
-        (Operation::Match, ..6 | 7..) => return Err(Failure::fixed("ERR MATCH requires a value argument")),
-        (Operation::Match, _) | (_, 5) => {}
+        (Operation::Match, 6) => {}
+        (Operation::Match, _) => return Err(Failure::fixed("ERR MATCH requires a value argument")),
+        (_, 5) => {}
         _ => return Err(Failure::wrong_arity(args[0])),
     }
     let (array, reply) = (engine.keys.read::<Array>(args[1])?.unwrap_or_default(), &mut engine.reply);
