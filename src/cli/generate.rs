@@ -8,6 +8,8 @@ use clap_complete::Shell;
 
 use super::{Cli, Status};
 use crate::diagnostics::{Code, Error, Result};
+use crate::engine::{Access, Spec, table};
+use crate::model::{Dialect, Server};
 use crate::sink::atomic::Output;
 
 /// Print shell completions, or write the man pages
@@ -29,6 +31,8 @@ enum What {
     Man { folder: PathBuf },
     /// Print the finding codes with their causes and cures, as Markdown
     Findings,
+    /// Print the commands that can be replayed, as Markdown
+    Commands,
 }
 
 const EXAMPLES: &str = "\
@@ -44,6 +48,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
             .and_then(|()| clap_mangen::generate_to(Cli::command(), folder))
             .map_err(Error::io("write to", folder))?,
         What::Findings => text = findings().into_bytes(),
+        What::Commands => text = commands().into_bytes(),
     }
     Output::stdout()?.out().write(&text).map(|()| Status::Fine)
 }
@@ -59,4 +64,42 @@ fn findings() -> String {
         let _ = writeln!(page, "| `{code}` | {}{status} | {} |", code.cause(), code.cure());
     }
     page
+}
+
+fn commands() -> String {
+    let mut page = "# Commands\n\n\
+        The commands that rdbkit runs when it [replays a log](replay.md) or answers a client. A release in brackets is \
+        the first that has the command; Valkey has all that Redis 7.2 had. `rdbkit generate commands` prints this page.\n"
+        .to_owned();
+    let kinds = [
+        ("Write", Access::Write),
+        ("May write", Access::MayWrite),
+        ("Read", Access::Read),
+        ("Change no key", Access::Session),
+    ];
+    for (title, specs) in table::families() {
+        let _ = writeln!(page, "\n## {title}\n");
+        for (kind, access) in kinds {
+            let mut names: Vec<_> = specs.iter().filter(|spec| spec.access == access).map(with_releases).collect();
+            names.sort();
+            if !names.is_empty() {
+                let _ = writeln!(page, "- {kind}: {}", names.join(", "));
+            }
+        }
+    }
+    page
+}
+
+/// `` `HGETEX` (Redis 8.0, Valkey 9.0) ``
+fn with_releases(spec: &Spec) -> String {
+    let name = spec.name.to_uppercase().replace('|', " ");
+    let first = |family| spec.servers.iter().find(|server| server.family == family);
+    let release = |server: Server| format!("{}.{}", server.release.0, server.release.1);
+    match (first(Dialect::Redis), first(Dialect::Valkey)) {
+        (Some(redis), _) if redis == Server::ALL[0] => format!("`{name}`"),
+        (Some(redis), Some(valkey)) if redis.release > (7, 2) => format!("`{name}` ({redis}, {valkey})"),
+        (Some(redis), Some(_)) => format!("`{name}` ({})", release(redis)),
+        (Some(only), None) | (None, Some(only)) => format!("`{name}` ({only})"),
+        (None, None) => format!("`{name}`"),
+    }
 }

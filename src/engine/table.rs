@@ -50,7 +50,12 @@ static TABLE: LazyLock<Table> = LazyLock::new(|| {
 });
 
 pub(crate) fn all() -> impl Iterator<Item = &'static Spec> {
-    commands::FAMILIES.iter().copied().flatten()
+    families().iter().flat_map(|(_, specs)| *specs)
+}
+
+/// The rows by topic, each with its title.
+pub(crate) fn families() -> &'static [(&'static str, &'static [Spec])] {
+    commands::FAMILIES
 }
 
 /// All bytes of a name of 3 to 8, with letters in lower case.

@@ -68,3 +68,8 @@ fn completions_are_current() {
 fn the_table_of_finding_codes_is_current() {
     assert_current("docs/findings.md", &rdbkit(&["generate", "findings"]).exits(0).stdout);
 }
+
+#[test]
+fn the_list_of_commands_is_current() {
+    assert_current("docs/commands.md", &rdbkit(&["generate", "commands"]).exits(0).stdout);
+}

@@ -19,20 +19,21 @@ mod strings;
 
 use super::Spec;
 
-pub(super) const FAMILIES: &[&[Spec]] = &[
-    strings::COMMANDS,
-    lists::COMMANDS,
-    sets::COMMANDS,
-    hashes::COMMANDS,
-    streams::COMMANDS,
-    sorted_sets::COMMANDS,
-    geo::COMMANDS,
-    arrays::COMMANDS,
-    sort::COMMANDS,
-    generic::COMMANDS,
-    databases::COMMANDS,
-    bits::COMMANDS,
-    hyperloglog::COMMANDS,
-    scripts::COMMANDS,
-    session::COMMANDS,
+/// Each with its title in the docs.
+pub(super) const FAMILIES: &[(&str, &[Spec])] = &[
+    ("Strings", strings::COMMANDS),
+    ("Lists", lists::COMMANDS),
+    ("Sets", sets::COMMANDS),
+    ("Hashes", hashes::COMMANDS),
+    ("Streams", streams::COMMANDS),
+    ("Sorted sets", sorted_sets::COMMANDS),
+    ("Places", geo::COMMANDS),
+    ("Arrays", arrays::COMMANDS),
+    ("Sorting", sort::COMMANDS),
+    ("Keys of any type", generic::COMMANDS),
+    ("Databases", databases::COMMANDS),
+    ("Bits", bits::COMMANDS),
+    ("HyperLogLogs", hyperloglog::COMMANDS),
+    ("Scripts and functions", scripts::COMMANDS),
+    ("Transactions and messages", session::COMMANDS),
 ];

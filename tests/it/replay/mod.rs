@@ -4,6 +4,10 @@ mod arrays;
 mod lists;
 mod sorted_sets;
 mod strings;
+mod differential;
+mod logs;
+mod streams;
+mod table;
 
 use crate::support::cli::rdbkit;
 use crate::support::records::Record;

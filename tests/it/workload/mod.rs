@@ -5,6 +5,7 @@ mod geo;
 mod lists;
 mod sorted_sets;
 mod strings;
+mod streams;
 
 use crate::support::rng::Rng;
 
@@ -18,4 +19,5 @@ pub(crate) const FAMILIES: &[Generator] = &[
     geo::command,
     sorted_sets::command,
     lists::command,
+    streams::command,
 ];

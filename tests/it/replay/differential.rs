@@ -1,0 +1,76 @@
+//! Random commands go to a real server. Its log must replay to the keys that the same server loads from it.
+
+use std::thread;
+use std::time::Duration;
+
+use crate::support::cli::export;
+use crate::support::client::Client;
+use crate::support::records::differences;
+use crate::support::resp::args;
+use crate::support::rng::Rng;
+use crate::support::server::{SERVERS, Server};
+use crate::support::snapshot::snapshot;
+use crate::support::testdata;
+use crate::workload::FAMILIES;
+
+/// Later commands overwrite what earlier ones did, so the keys are compared after each round.
+const ROUNDS: usize = 6;
+const STEPS_PER_ROUND: usize = 1500;
+
+/// One command, or a transaction.
+fn step(rng: &mut Rng) -> Vec<Vec<Vec<u8>>> {
+    let command = |rng: &mut Rng| match rng.chance(0.01) {
+        true => args!["SELECT", rng.pick(&[0, 0, 0, 1, 15])],
+        false => rng.pick(FAMILIES)(rng),
+    };
+    if rng.chance(0.97) {
+        return vec![command(rng)];
+    }
+    let queued = (0..rng.usize(..5)).map(|_| command(rng));
+    [args!["MULTI"]].into_iter().chain(queued).chain([args!["EXEC"]]).collect()
+}
+
+fn wait_for_rewrite(client: &mut Client) {
+    loop {
+        let info = client.call(["INFO", "persistence"]);
+        assert!(info.text().contains("aof_last_bgrewrite_status:ok"), "{}", info.text());
+        if info.text().contains("aof_rewrite_in_progress:0") && info.text().contains("aof_rewrite_scheduled:0") {
+            return;
+        }
+        thread::sleep(Duration::from_millis(10));
+    }
+}
+
+/// The differences after the first round that has any.
+fn compare(name: &str, rng: &mut Rng) -> Result<(), String> {
+    let flags = ["--appendonly", "yes", "--appendfsync", "no", "--auto-aof-rewrite-percentage", "0"];
+    let writer = Server::named(name).flags(flags).start().unwrap();
+    let (mut client, mut compared) = (writer.client(), 0);
+    for round in 0..ROUNDS {
+        // Two rounds each with no base, with a dump for a base, and with commands for a base.
+        if round > 0 && round % 2 == 0 {
+            client.call(["CONFIG", "SET", "aof-use-rdb-preamble", if round % 4 == 2 { "yes" } else { "no" }]);
+            client.call(["BGREWRITEAOF"]);
+        }
+        client.pipeline((0..STEPS_PER_ROUND).flat_map(|_| step(rng)));
+        wait_for_rewrite(&mut client);
+        let wanted = snapshot(&mut Server::named(name).load(writer.aof()).start().unwrap().client());
+        let wrong = differences(&wanted, &export(writer.aof()));
+        if !wrong.is_empty() {
+            let kept = tempfile::tempdir().unwrap().keep().join(writer.aof().file_name().unwrap());
+            testdata::copy(&writer.aof(), &kept);
+            return Err(format!("{name}, round {round}, {}:\n  {}", kept.display(), wrong.join("\n  ")));
+        }
+        compared += wanted.len();
+    }
+    assert!(compared > ROUNDS, "{name} was left with next to no keys");
+    Ok(())
+}
+
+#[test]
+#[ignore = "needs the real servers"]
+fn a_log_of_random_commands_replays_to_what_its_server_loads() {
+    let failures = SERVERS.iter().zip(0..).filter_map(|(name, seed)| compare(name, &mut Rng::new(seed << 32)).err());
+    let failures: Vec<_> = failures.collect();
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
+}
