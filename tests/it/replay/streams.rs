@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{replay, replay_log};
+use crate::support::cli::rdbkit;
 use crate::support::resp::commands;
 
 const PENDING: [&str; 4] = [
@@ -83,4 +84,11 @@ fn times_come_from_the_log_alone() {
 fn no_group_has_read_more_than_was_added() {
     let read = ["XGROUP CREATE s h 1-1 ENTRIESREAD 99", "XREADGROUP GROUP h ann STREAMS s >"];
     assert_eq!(stream(&[&PENDING, &read])["groups"][1]["entries_read"], 2);
+}
+
+#[test]
+fn a_message_that_was_sent_again_after_its_duration_is_dropped_as_by_a_server_but_reported() {
+    let log = commands(&["XADD s IDMP p one 1-1 f v", "XADD s IDMP p one 500000-1 f v"]);
+    assert_eq!(column(&replay_log(log.clone())[0]["value"]["entries"], "id"), ["1-1"]);
+    assert_eq!(rdbkit(&["check", "--json", "--replay", "-"]).stdin(log).exits(0).finding_codes(), ["command-failed"]);
 }

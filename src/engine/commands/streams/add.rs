@@ -127,6 +127,12 @@ pub(super) fn add(engine: &mut Engine, args: Args<'_>) -> Outcome {
             stream.producers.expire(producer, engine.now_ms);
         }
         if let Some(earlier) = stream.producers.find(producer, message) {
+            // The server had forgotten the message and added it anew, but a server that loads its log forgets none.
+            if wanted != NewId::Any {
+                return Err(Failure::error(format!(
+                    "ERR a loading server takes it for a duplicate of entry {earlier}"
+                )));
+            }
             stream.producers.duplicates = stream.producers.duplicates.saturating_add(1);
             reply_id(&mut engine.reply, earlier);
             engine.changed(Class::Silent, "", key);

@@ -112,6 +112,8 @@ struct Answer<'a> {
     request: &'a Request<'a>,
     reply: &'a mut Replies,
     start: usize,
+    /// As in Redis, `CLAIM` no longer holds once a stream has been asked for the consumer's own entries.
+    claims_after_ms: Option<i64>,
     streams: usize,
     entries: usize,
     entries_of_stream: usize,
@@ -119,7 +121,8 @@ struct Answer<'a> {
 
 impl<'a> Answer<'a> {
     fn new(request: &'a Request<'a>, reply: &'a mut Replies) -> Self {
-        Answer { request, start: reply.bytes.len(), reply, streams: 0, entries: 0, entries_of_stream: 0 }
+        let (start, claims_after_ms) = (reply.bytes.len(), request.claims_after_ms);
+        Answer { request, reply, start, claims_after_ms, streams: 0, entries: 0, entries_of_stream: 0 }
     }
 
     fn is_full(&self) -> bool {
@@ -158,7 +161,7 @@ impl<'a> Answer<'a> {
 
     /// With `CLAIM`, an entry also says how long it has waited, and how often it was delivered before.
     fn delivery(&mut self, entry: Entry<'_>, idle_ms: i64, deliveries: u64) {
-        if self.request.claims_after_ms.is_none() {
+        if self.claims_after_ms.is_none() {
             return reply_entry(self.reply, entry);
         }
         self.reply.array(4);
@@ -286,6 +289,7 @@ impl Reader<'_> {
     }
 
     fn own_entries(&mut self, answer: &mut Answer<'_>, mut id: StreamId) {
+        answer.claims_after_ms = None;
         while let Some(&next) = self.group.consumers()[&self.consumer].pending.range((Excluded(id), Unbounded)).next()
             && answer.admit()
         {
@@ -302,7 +306,7 @@ impl Reader<'_> {
     }
 
     fn idle_entries(&mut self, answer: &mut Answer<'_>) {
-        let Some(least_ms) = answer.request.claims_after_ms else { return };
+        let Some(least_ms) = answer.claims_after_ms else { return };
         let mut claimed = Vec::new();
         let idle = self.group.longest_waiting().take_while(|(_, delivery)| delivery.has_waited(least_ms, self.now_ms));
         for (id, delivery) in idle {
