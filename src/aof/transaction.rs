@@ -33,6 +33,12 @@ impl Transaction {
         self.opened_at.is_some()
     }
 
+    /// An `EXEC` with no `MULTI`, which every server passes over. Redis 5 logs one for a transaction of reads that
+    /// changed something all the same, as `PFCOUNT` does.
+    pub(crate) fn is_stray(&self, step: Step) -> bool {
+        step == Step::Exec && !self.is_open()
+    }
+
     pub(crate) fn step(&mut self, step: Step, at: u64) -> Result<(), Fault> {
         match (std::mem::replace(&mut self.opened_at, (step == Step::Multi).then_some(at)), step) {
             (Some(first), Step::Multi) => {

@@ -32,9 +32,15 @@ pub(super) fn check(input: &mut Input, options: &source::Options, report: &mut R
         match event {
             Event::Command(command) => {
                 report.commands += 1;
-                match command.tag.map(|spec| spec.step().map(|step| transaction.step(step, command.offset))) {
-                    Ok(Some(Err(fault))) => report.add(Finding::of(&fault, &file)),
-                    Ok(_) => {}
+                match command.tag.map(|spec| spec.step()) {
+                    Ok(Some(step)) => {
+                        let is_stray = transaction.is_stray(step);
+                        if let Err(fault) = transaction.step(step, command.offset) {
+                            let finding = Finding::of(&fault, &file);
+                            report.add(if is_stray { finding.warning() } else { finding });
+                        }
+                    }
+                    Ok(None) => {}
                     Err(rejection) => rejected(rejection, &command, report),
                 }
             }

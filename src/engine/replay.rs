@@ -146,6 +146,9 @@ impl<'a> Replay<'a> {
     }
 
     fn step(&mut self, step: Step, offset: u64) -> Result<()> {
+        if self.transaction.is_stray(step) {
+            return self.failed(Failure::fixed("ERR EXEC without MULTI"), &[b"exec"], offset);
+        }
         self.transaction.step(step, offset).map_err(|fault| Finding::of(&fault, &self.file))?;
         let (mut bytes, mut commands) = std::mem::take(&mut self.queued);
         let (mut cursor, mut args) = (Cursor::new(&bytes, 0), Vec::new());

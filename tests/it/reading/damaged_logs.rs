@@ -57,7 +57,7 @@ fn a_cut_exec_leaves_its_transaction_open_at_multi() {
 #[test]
 fn transactions_do_not_nest_or_end_twice() {
     damage(&commands(&["MULTI", "MULTI", "EXEC"]), "bad-transaction");
-    damage(&commands(&["MULTI", "EXEC", "EXEC"]), "bad-transaction");
+    damage(&commands(&["MULTI", "EXEC", "DISCARD"]), "bad-transaction");
 }
 
 #[test]

@@ -85,6 +85,13 @@ fn a_transaction_runs_at_exec_and_goes_on_past_a_failure() {
 }
 
 #[test]
+fn an_exec_with_no_multi_as_redis_5_logs_it_is_only_a_warning() {
+    let log = commands(&["PFADD a x", "PFCOUNT a", "EXEC", "SET b 1"]);
+    assert_eq!(run(&["check", "--json"], &log, 0).finding_codes(), ["bad-transaction"]);
+    assert_eq!(names(&replay_log(log)), ["a", "b"]);
+}
+
+#[test]
 fn each_part_starts_in_database_zero() {
     let folder = tempfile::tempdir().unwrap();
     write_parts(folder.path(), &[&commands(&["SELECT 3", "SET a 1"]), &commands(&["SET b 1"])]);
