@@ -6,7 +6,9 @@ mod sorted_sets;
 mod strings;
 mod differential;
 mod logs;
+mod sorted_sets;
 mod streams;
+mod strings;
 mod table;
 
 use crate::support::cli::rdbkit;

@@ -4,8 +4,8 @@ mod arrays;
 mod geo;
 mod lists;
 mod sorted_sets;
-mod strings;
 mod streams;
+mod strings;
 
 use crate::support::rng::Rng;
 
