@@ -17,11 +17,15 @@ pub(super) const COMMANDS: &[Spec] = &[
     Spec::write("flushall", -1, flush_all).with_keys(Keys::None).options(flush_servers),
     Spec::write("swapdb", 3, swap).with_keys(Keys::None).since(4, 0),
     Spec::write("trimslots", -5, trim_slots).with_keys(Keys::None).since(8, 4),
+    Spec::write("cluster|flushslot", -3, flush_slot).with_keys(Keys::None).not_in_redis().valkey(9, 0),
     Spec::read("dbsize", 1, size).with_keys(Keys::None),
     Spec::read("keys", 2, keys).with_keys(Keys::None),
     Spec::read("scan", -2, scan).with_keys(Keys::None),
     Spec::read("randomkey", 1, random_key).with_keys(Keys::None),
 ];
+
+const NO_CLUSTER: Failure = Failure::fixed("ERR This instance has cluster support disabled");
+const BAD_SLOT: Failure = Failure::fixed("ERR Invalid or out of range slot");
 
 /// Whether `words` may follow a command that flushes something.
 pub(super) fn is_flush_mode(words: Args<'_>) -> bool {
@@ -70,7 +74,7 @@ fn swap(engine: &mut Engine, args: Args<'_>) -> Outcome {
 /// `TRIMSLOTS RANGES n first last ...`: a cluster's node logs this for the keys of slots that it has given away.
 fn trim_slots(engine: &mut Engine, args: Args<'_>) -> Outcome {
     if engine.mode == Mode::Serve {
-        return Err(Failure::fixed("ERR This instance has cluster support disabled"));
+        return Err(NO_CLUSTER);
     }
     let (ranges, odd) = args[3..].as_chunks();
     if !is(args[1], "ranges") || !odd.is_empty() || parse_int(args[2]) != Some(ranges.len() as i64) {
@@ -79,17 +83,38 @@ fn trim_slots(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let mut is_trimmed = vec![false; slot::SLOTS.into()];
     for [first, last] in ranges {
         let slots = is_trimmed.get_mut(args::int(first)? as usize..=args::int(last)? as usize);
-        slots.ok_or(Failure::fixed("ERR Invalid or out of range slot"))?.fill(true);
+        slots.ok_or(BAD_SLOT)?.fill(true);
     }
+    delete_slots(engine, |slot| is_trimmed[usize::from(slot)]);
+    engine.reply.ok();
+    Ok(())
+}
+
+/// `CLUSTER FLUSHSLOT slot`, which Valkey logs as it was sent. Its clusters have numbered databases.
+fn flush_slot(engine: &mut Engine, args: Args<'_>) -> Outcome {
+    if engine.mode == Mode::Serve {
+        return Err(NO_CLUSTER);
+    }
+    let flushed = parse_int(args[2]).filter(|slot| (0..slot::SLOTS.into()).contains(slot)).ok_or(BAD_SLOT)?;
+    is_flush_mode(&args[3..]).then_some(()).ok_or(Failure::SYNTAX)?;
+    let selected = engine.keys.selected();
+    for db in engine.keys.databases().map(|(db, _)| db).collect::<Vec<_>>() {
+        engine.keys.select(db);
+        delete_slots(engine, |slot| i64::from(slot) == flushed);
+    }
+    engine.keys.select(selected);
+    engine.reply.ok();
+    Ok(())
+}
+
+fn delete_slots(engine: &mut Engine, is_gone: impl Fn(u16) -> bool) {
     // A removal moves only the last key, which has been looked at by then.
     for position in (0..engine.keys.len()).rev() {
         let key = &engine.keys.entries()[position].0;
-        if is_trimmed[usize::from(slot::of(key))] {
+        if is_gone(slot::of(key)) {
             engine.delete(&key.clone());
         }
     }
-    engine.reply.ok();
-    Ok(())
 }
 
 fn size(engine: &mut Engine, _: Args<'_>) -> Outcome {

@@ -13,8 +13,8 @@ pub(super) const COMMANDS: &[Spec] = &[
     Spec::session("publish", 3, publish),
     Spec::session("spublish", 3, publish).since(7, 0),
     Spec::session("replconf", -1, ignore),
-    // Valkey logs the steps of a slot import as CLUSTER SYNCSLOTS.
-    Spec::session("cluster", -2, ignore),
+    // Valkey logs the steps of a slot import.
+    Spec::session("cluster|syncslots", -3, ignore).not_in_redis().valkey(9, 0),
 ];
 
 /// Database numbers are sparse, so any that a server could be configured to have will do.

@@ -92,6 +92,12 @@ fn an_exec_with_no_multi_as_redis_5_logs_it_is_only_a_warning() {
 }
 
 #[test]
+fn a_slot_that_valkey_flushed_is_gone_from_every_database() {
+    let keys = replay(&["SET a 1", "SET b 1", "SELECT 1", "SET {a}x 1", "CLUSTER FLUSHSLOT 15495", "SET c 1"]);
+    assert_eq!((names(&keys), &keys[1]["db"]), (vec!["b", "c"], &json!(1)));
+}
+
+#[test]
 fn each_part_starts_in_database_zero() {
     let folder = tempfile::tempdir().unwrap();
     write_parts(folder.path(), &[&commands(&["SELECT 3", "SET a 1"]), &commands(&["SET b 1"])]);

@@ -1,10 +1,8 @@
 //! Logs replayed by `rdbkit export`, with a module for each family of commands.
 
 mod arrays;
-mod lists;
-mod sorted_sets;
-mod strings;
 mod differential;
+mod lists;
 mod logs;
 mod sorted_sets;
 mod streams;
