@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use crate::support::cli::export;
 use crate::support::client::Client;
-use crate::support::records::differences;
+use crate::support::records::{Record, differences};
 use crate::support::resp::args;
 use crate::support::rng::Rng;
 use crate::support::server::{SERVERS, Server};
@@ -30,6 +30,23 @@ fn step(rng: &mut Rng) -> Vec<Vec<Vec<u8>>> {
     [args!["MULTI"]].into_iter().chain(queued).chain([args!["EXEC"]]).collect()
 }
 
+/// Of equally far places, Redis 5 keeps others than later servers do, and its log does not show that it wrote it.
+fn cuts_places(command: &[Vec<u8>]) -> bool {
+    command[0].to_ascii_uppercase().starts_with(b"GEO")
+        && command.iter().any(|word| word.eq_ignore_ascii_case(b"COUNT"))
+}
+
+/// With commands for its base, a log of Redis 7.0 does not show that its `XCLAIM` made no such consumers.
+fn drop_idle_consumers(records: &mut [Record]) {
+    for stream in records.iter_mut().filter(|record| record["type"] == "stream") {
+        for group in stream["value"]["groups"].as_array_mut().unwrap() {
+            let pending = group["pending"].as_array().unwrap().clone();
+            let is_busy = |consumer: &Record| pending.iter().any(|entry| entry["consumer"] == consumer["name"]);
+            group["consumers"].as_array_mut().unwrap().retain(is_busy);
+        }
+    }
+}
+
 fn wait_for_rewrite(client: &mut Client) {
     loop {
         let info = client.call(["INFO", "persistence"]);
@@ -52,10 +69,16 @@ fn compare(name: &str, rng: &mut Rng) -> Result<(), String> {
             client.call(["CONFIG", "SET", "aof-use-rdb-preamble", if round % 4 == 2 { "yes" } else { "no" }]);
             client.call(["BGREWRITEAOF"]);
         }
-        client.pipeline((0..STEPS_PER_ROUND).flat_map(|_| step(rng)));
+        let commands = (0..STEPS_PER_ROUND).flat_map(|_| step(rng));
+        client.pipeline(commands.filter(|command| name != "redis-5.0" || !cuts_places(command)));
         wait_for_rewrite(&mut client);
-        let wanted = snapshot(&mut Server::named(name).load(writer.aof()).start().unwrap().client());
-        let wrong = differences(&wanted, &export(writer.aof()));
+        let mut wanted = snapshot(&mut Server::named(name).load(writer.aof()).start().unwrap().client());
+        let mut found = export(writer.aof());
+        if name == "redis-7.0" && round >= 4 {
+            drop_idle_consumers(&mut wanted);
+            drop_idle_consumers(&mut found);
+        }
+        let wrong = differences(&wanted, &found);
         if !wrong.is_empty() {
             let kept = tempfile::tempdir().unwrap().keep().join(writer.aof().file_name().unwrap());
             testdata::copy(&writer.aof(), &kept);

@@ -43,6 +43,14 @@ fn claiming_a_deleted_entry_hands_it_on_before_redis_7_and_drops_it_since() {
 }
 
 #[test]
+fn a_claim_of_nothing_adds_its_consumer_only_in_a_newer_log() {
+    let claim = ["XCLAIM s g bob 0 0-5 TIME 5 RETRYCOUNT 1 JUSTID FORCE"];
+    assert_eq!(column(&stream(&[&PENDING, &claim])["groups"][0]["consumers"], "name"), ["ann"]);
+    let newer = stream(&[&PENDING, &["XGROUP SETID s g 2-1 ENTRIESREAD 2"], &claim]);
+    assert_eq!(column(&newer["groups"][0]["consumers"], "name"), ["ann", "bob"]);
+}
+
+#[test]
 fn the_last_id_may_go_back_past_a_deleted_entry_only_before_redis_7() {
     let back = ["XDEL s 2-1", "XSETID s 1-1", "XADD s 1-2 f v"];
     assert_eq!(column(&stream(&[&PENDING, &back])["entries"], "id"), ["1-1", "1-2"]);

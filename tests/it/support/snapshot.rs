@@ -107,7 +107,9 @@ fn sorted_set(client: &mut Client, key: &[u8]) -> Value {
 fn array(client: &mut Client, key: &[u8]) -> Value {
     each(&client.call(args!["ARSCAN", key, 0, u64::MAX - 1]), |item| {
         let (index, value) = item.pairs()[0];
-        json!({"index": index.int(), "value": text(value)})
+        // An index too high for a RESP integer comes as text.
+        let index: u64 = if let Reply::Int(low) = index { *low as u64 } else { index.text().parse().unwrap() };
+        json!({"index": index, "value": text(value)})
     })
 }
 

@@ -210,10 +210,7 @@ pub(super) fn set_id(engine: &mut Engine, args: Args<'_>) -> Outcome {
     }
     history.last_id = id;
     history.max_deleted_id = if max_deleted == StreamId::MIN { history.max_deleted_id.min(id) } else { max_deleted };
-    if let Some(added) = added {
-        history.entries_added = added;
-        stream.groups.values_mut().for_each(|group| group.entries_read = group.entries_read.min(Some(added)));
-    }
+    history.entries_added = added.unwrap_or(history.entries_added);
     engine.reply.ok();
     engine.changed(Class::Stream, "xsetid", args[1]);
     Ok(())

@@ -57,7 +57,7 @@ fn reply_claimed(reply: &mut Replies, entry: Entry<'_>, only_ids: bool) {
 pub(super) fn claim(engine: &mut Engine, args: Args<'_>) -> Outcome {
     // Redis 7 drops a pending entry that has been deleted, and logs that as the XCLAIM with which Redis 6 hands it on.
     let keeps_deleted = engine.may_replay_for(const { Servers::before(7, 0) });
-    let meets_only_owners = engine.replays_for(const { Servers::before(7, 2) });
+    let meets_only_owners = keeps_deleted || engine.replays_for(const { Servers::before(7, 2) });
     let mut journal = Journal::new(&mut engine.effects, engine.keys.selected(), args[1], args[2]);
     let (history, group) =
         find_group(&mut engine.keys, args[1], args[2])?.ok_or_else(|| no_key_or_group(args[1], args[2]))?;

@@ -117,12 +117,23 @@ struct Answer<'a> {
     streams: usize,
     entries: usize,
     entries_of_stream: usize,
+    /// Whether the stream had an entry to offer, even one that found no room.
+    has_offer: bool,
 }
 
 impl<'a> Answer<'a> {
     fn new(request: &'a Request<'a>, reply: &'a mut Replies) -> Self {
         let (start, claims_after_ms) = (reply.bytes.len(), request.claims_after_ms);
-        Answer { request, reply, start, claims_after_ms, streams: 0, entries: 0, entries_of_stream: 0 }
+        Answer {
+            request,
+            reply,
+            start,
+            claims_after_ms,
+            streams: 0,
+            entries: 0,
+            entries_of_stream: 0,
+            has_offer: false,
+        }
     }
 
     fn is_full(&self) -> bool {
@@ -133,6 +144,7 @@ impl<'a> Answer<'a> {
     /// Counts one more entry, if there is room for it.
     fn admit(&mut self) -> bool {
         let has_room = !self.is_full() && Some(self.entries_of_stream) != self.request.most_per_stream;
+        self.has_offer = true;
         self.entries += usize::from(has_room);
         self.entries_of_stream += usize::from(has_room);
         has_room
@@ -152,7 +164,7 @@ impl<'a> Answer<'a> {
         list(self);
         let count = std::mem::take(&mut self.entries_of_stream);
         self.reply.fill(header, |reply| reply.array(count));
-        if count > 0 || is_always_named {
+        if std::mem::take(&mut self.has_offer) || is_always_named {
             self.streams += 1;
         } else {
             self.reply.bytes.truncate(before);
