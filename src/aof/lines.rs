@@ -122,7 +122,7 @@ impl<T: Copy> Lines<T> {
     }
 }
 
-fn annotation_length(cursor: Cursor<'_>) -> Result<u64, Fault> {
+pub(crate) fn annotation_length(cursor: Cursor<'_>) -> Result<u64, Fault> {
     let line = &cursor.rest()[..cursor.rest().len().min(MAX_ANNOTATION)];
     match memchr::memchr2(b'\n', 0, line).map(|end| (end as u64, line[end])) {
         Some((end, b'\n')) => Ok(end + 1),
@@ -133,7 +133,7 @@ fn annotation_length(cursor: Cursor<'_>) -> Result<u64, Fault> {
 }
 
 /// Whether `bytes` starts as a command does: `*`, digits, CRLF, `$`. A value may look the same.
-pub(super) fn looks_like_a_command(bytes: &[u8]) -> bool {
+pub(crate) fn looks_like_a_command(bytes: &[u8]) -> bool {
     let digits = bytes.iter().skip(1).take(10).take_while(|byte| byte.is_ascii_digit()).count();
     bytes.starts_with(b"*") && digits > 0 && bytes[1 + digits..].starts_with(b"\r\n$")
 }

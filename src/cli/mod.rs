@@ -3,12 +3,15 @@
 //! Only this layer prints, exits or reads the clock.
 
 mod check;
+mod check_aof;
+mod check_rdb;
 mod convert;
 mod export;
 mod generate;
 mod human;
 mod info;
 mod options;
+mod repair;
 mod rewrite;
 mod serve;
 mod split;
@@ -22,6 +25,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use crate::diagnostics::{Code, Error, ErrorKind, Result};
+use crate::model::Dialect;
 
 /// Check, read and convert Redis and Valkey dumps and logs
 ///
@@ -49,11 +53,14 @@ Examples:
 enum Command {
     Info(info::Args),
     Check(check::Args),
+    Repair(repair::Args),
     Export(export::Args),
     Convert(convert::Args),
     Rewrite(rewrite::Args),
     Split(split::Args),
     Serve(serve::Args),
+    CheckAof(check_aof::Args),
+    CheckRdb(check_rdb::Args),
     Generate(generate::Args),
 }
 
@@ -67,17 +74,37 @@ enum Status {
 
 /// Runs the command that the process was given.
 pub fn main() -> ExitCode {
+    if let Some(status) = stand_in() {
+        return ExitCode::from(status as u8);
+    }
     let status = match Cli::parse().command {
         Command::Info(args) => finish(info::run(&args), &args.source),
         Command::Check(args) => finish(check::run(&args), Path::new("SOURCE")),
+        Command::Repair(args) => finish(repair::run(&args), &args.source),
         Command::Export(args) => finish(export::run(&args), &args.source),
         Command::Convert(args) => finish_with_several(convert::run(&args), &args.sources),
         Command::Rewrite(args) => finish(rewrite::run(&args), &args.source),
         Command::Split(args) => finish_with_several(split::run(&args), &args.sources),
         Command::Serve(args) => finish(serve::run(&args), &args.source),
+        Command::CheckAof(args) => finish(check_aof::run(&args.words, Dialect::Redis), Path::new("FILE")),
+        Command::CheckRdb(args) => finish(check_rdb::run(&args.words, Dialect::Redis), Path::new("FILE")),
         Command::Generate(args) => finish(generate::run(&args), Path::new("")),
     };
     ExitCode::from(status as u8)
+}
+
+/// Acts as one of the servers' own tools, if the binary was run under its name.
+fn stand_in() -> Option<Status> {
+    let mut words = std::env::args_os();
+    let (program, words) = (PathBuf::from(words.next()?), words.collect::<Vec<_>>());
+    let outcome = match program.file_name()?.to_str()? {
+        "redis-check-aof" => check_aof::run(&words, Dialect::Redis),
+        "redis-check-rdb" => check_rdb::run(&words, Dialect::Redis),
+        "valkey-check-aof" => check_aof::run(&words, Dialect::Valkey),
+        "valkey-check-rdb" => check_rdb::run(&words, Dialect::Valkey),
+        _ => return None,
+    };
+    Some(finish(outcome, Path::new("FILE")))
 }
 
 fn finish_with_several(outcome: Result<Status>, sources: &[PathBuf]) -> Status {

@@ -7,12 +7,13 @@ use std::ffi::{OsStr, OsString};
 use std::io::Write;
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 
-use super::{Base, Destination, in_use};
+use super::{Base, Destination};
 use crate::aof::manifest::{Listed, Manifest, Role, parse_part_name};
 use crate::diagnostics::{Error, Result};
 use crate::sink::Out;
 use crate::sink::atomic::{Inputs, sync_folder};
 use crate::sink::folder::Folder;
+use crate::sink::in_use;
 
 /// `content` writes the base. Also returns the bytes of all files.
 pub(super) fn write<T>(

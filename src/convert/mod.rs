@@ -1,6 +1,5 @@
 //! Writing files that a server loads: a dump, a log in one file or in a folder, or one dump for each shard.
 
-mod in_use;
 mod log_folder;
 pub(crate) mod nodes;
 mod rewrite;

@@ -1,12 +1,12 @@
 //! `BGREWRITEAOF` with no server: a log in its smallest form, in the layout and for the server that it came from.
 
 use std::ffi::OsStr;
-use std::fs::File;
 use std::os::unix::ffi::OsStrExt;
 
-use super::{Converted, Destination, Form, in_use, write};
+use super::{Converted, Destination, Form, write};
 use crate::diagnostics::{Error, Result, printable_path, shell_word};
 use crate::sink::atomic::{Inputs, folder_of};
+use crate::sink::in_use;
 use crate::sink::transfer::{Edits, OnConflict, Transfer};
 use crate::source::{Selection, Source};
 
@@ -25,7 +25,7 @@ pub(crate) fn rewrite(source: &Source, mut destination: Destination, in_place: b
     if in_place {
         destination = Destination { path: own_place(source)?, force: true, ..destination };
         inputs = inputs.in_place();
-        _lock = lock(&destination.path)?;
+        _lock = in_use::lock(&destination.path)?;
     }
     let sources = [source.prepare()?];
     if !sources[0].is_log() {
@@ -75,15 +75,4 @@ fn own_place(source: &Source) -> Result<std::path::PathBuf> {
 
 fn is_a_part(path: &std::path::Path) -> bool {
     crate::aof::manifest::parse_part_name(path.file_name().unwrap_or_default().as_bytes()).is_some()
-}
-
-/// Keeps a second rewrite out. A file system that has no locks goes without.
-fn lock(path: &std::path::Path) -> Result<Option<File>> {
-    let file = File::open(path).map_err(Error::io("open", path))?;
-    match file.try_lock() {
-        Err(std::fs::TryLockError::WouldBlock) => {
-            Err(Error::usage(format!("{} is being rewritten already", printable_path(path))))
-        }
-        locked => Ok(locked.ok().map(|()| file)),
-    }
 }

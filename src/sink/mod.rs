@@ -5,6 +5,7 @@ mod commands;
 mod csv;
 pub(crate) mod dump;
 pub(crate) mod folder;
+pub(crate) mod in_use;
 mod json;
 mod json_value;
 mod keys;

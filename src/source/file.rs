@@ -54,6 +54,8 @@ enum Origin {
     Memory(Vec<u8>),
     /// A copy of a pipe, and its length.
     Spooled(Arc<File>, u64),
+    /// Bytes that are made anew for each reading, and their length.
+    Made(Box<dyn Fn() -> Box<dyn Read + Send> + Send + Sync>, u64),
     Pipe(Mutex<Option<Box<dyn Read + Send>>>),
 }
 
@@ -71,6 +73,18 @@ impl Part {
         Ok(Part { path: path.to_owned(), role, origin, metadata, options: options.clone(), sniffed: Mutex::default() })
     }
 
+    /// A file that is not written yet: each reader that `open` gives yields its `size` bytes.
+    pub(crate) fn made(
+        path: &Path,
+        role: Option<Role>,
+        options: &Options,
+        size: u64,
+        open: impl Fn() -> Box<dyn Read + Send> + Send + Sync + 'static,
+    ) -> Part {
+        let (path, origin) = (path.to_owned(), Origin::Made(Box::new(open), size));
+        Part { path, role, origin, metadata: None, options: options.clone(), sniffed: Mutex::default() }
+    }
+
     pub(crate) fn path(&self) -> &Path {
         &self.path
     }
@@ -78,7 +92,7 @@ impl Part {
     pub(crate) fn size(&self) -> Option<u64> {
         match &self.origin {
             Origin::Memory(bytes) => Some(bytes.len() as u64),
-            Origin::Spooled(_, length) => Some(*length),
+            Origin::Spooled(_, length) | Origin::Made(_, length) => Some(*length),
             _ => self.metadata.as_ref().map(Metadata::len),
         }
     }
@@ -108,6 +122,7 @@ impl Part {
         let (reader, size): (Box<dyn Read + Send>, _) = match &self.origin {
             Origin::Memory(bytes) => return Ok(Input::from_bytes(&self.path, bytes.clone())),
             Origin::Spooled(file, length) => (Box::new(SharedFile(file.clone(), 0)), Some(*length)),
+            Origin::Made(open, length) => (open(), Some(*length)),
             Origin::File => {
                 let file = File::open(&self.path).map_err(Error::io("open", &self.path))?;
                 let size = file.metadata().map_err(Error::io("open", &self.path))?.len();

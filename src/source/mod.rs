@@ -19,6 +19,7 @@ use std::sync::Arc;
 pub(crate) use dump::{AfterDump, read_dump};
 pub(crate) use file::{Opened, Part, Wrapper};
 pub(crate) use provenance::Provenance;
+pub(crate) use replication::{MARK_LENGTH, is_mark};
 pub(crate) use scan::{Prepared, discard};
 pub(crate) use selection::Selection;
 pub(crate) use sniff::Content;
@@ -83,6 +84,11 @@ impl Source {
             source.add_file(path)?;
         }
         Ok(source)
+    }
+
+    /// Just these files, with no manifest to vouch for them.
+    pub(crate) fn of_parts(path: &Path, parts: Vec<Part>, options: Options) -> Source {
+        Source { path: path.to_owned(), parts, manifest: None, findings: Vec::new(), choice: None, options }
     }
 
     /// The path as it was given.

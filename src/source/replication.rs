@@ -14,7 +14,7 @@ use crate::diagnostics::{Code, Finding, Result};
 use crate::encoding::number::parse_unsigned;
 use crate::io::Input;
 
-pub(super) const MARK_LENGTH: usize = 40;
+pub(crate) const MARK_LENGTH: usize = 40;
 
 /// A primary sends a newline each second while it saves, so this is room for 18 hours.
 const MAX_LEAD: usize = 64 << 10;
@@ -51,7 +51,7 @@ impl Framing {
     }
 }
 
-pub(super) fn is_mark(bytes: &[u8]) -> bool {
+pub(crate) fn is_mark(bytes: &[u8]) -> bool {
     bytes.len() == MARK_LENGTH && bytes.iter().all(u8::is_ascii_hexdigit)
 }
 

@@ -63,6 +63,11 @@ impl Batch {
         &self.file
     }
 
+    /// The offset just past its first record, or past its run.
+    pub(crate) fn first_end(&self) -> u64 {
+        self.block.offset() + self.frames.first().map_or(self.block.bytes().len(), |frame| frame.end) as u64
+    }
+
     /// Gives each entry to `each`. A fault in one entry leaves the others readable, so it goes to `faulty`, with its
     /// file and key, and ends the batch only if that returns an error.
     #[inline(always)]

@@ -27,4 +27,5 @@ pub(crate) use framer::{Framer, Limits};
 pub(crate) use layout::Header;
 pub(crate) use module::is_key_metadata;
 pub(crate) use payload::Payload;
+pub(crate) use stream_state::read as read_stream_state;
 pub(crate) use value::{Origin, Retime, Value, Walked};

@@ -22,7 +22,7 @@ use crate::model::{Consumer, Group, Idempotence, Pending, Producer, StreamId, St
 use crate::rdb::format::Encoding;
 
 /// Reads without judging; see [`verify`].
-pub(super) fn read(encoding: Encoding, cursor: &mut Cursor<'_>) -> Result<StreamState, Fault> {
+pub(crate) fn read(encoding: Encoding, cursor: &mut Cursor<'_>) -> Result<StreamState, Fault> {
     let layout = encoding.stream_layout();
     let mut state = StreamState { length: cursor.length()?, last_id: id(cursor)?, ..StreamState::default() };
     state.entries_added = state.length;

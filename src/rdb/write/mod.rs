@@ -9,6 +9,6 @@ mod units;
 
 pub(crate) use encoder::{Encoded, Encoder, seal_payload};
 pub(crate) use record::{push_extra, push_prefix};
-pub(crate) use stream::{lost_before, oldest_stream_encoding};
+pub(crate) use stream::{lost_before, oldest_stream_encoding, push_state};
 pub(crate) use string::{Strings, push_length};
 pub(crate) use units::{Units, push_header};

@@ -111,7 +111,7 @@ fn unrelease(state: &mut StreamState) {
     }
 }
 
-pub(super) fn push_state(out: &mut Vec<u8>, strings: &mut Strings, layout: u8, mut state: StreamState) {
+pub(crate) fn push_state(out: &mut Vec<u8>, strings: &mut Strings, layout: u8, mut state: StreamState) {
     if layout < 5 {
         unrelease(&mut state);
     }

@@ -1,6 +1,7 @@
 //! The serial part of reading a dump: cutting it into batches of whole records, and summing its checksum.
 
 mod faults;
+mod probe;
 mod runs;
 
 use std::path::Path;

@@ -1,6 +1,6 @@
 //! Whether a server is still writing a log. A file that is replaced under it takes all its later writes with it.
 
-use std::fs::Metadata;
+use std::fs::{File, Metadata};
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
@@ -46,5 +46,16 @@ pub(crate) fn refuse_if_changed(source: &Source) -> Result<()> {
             printable_path(path)
         ))),
         None => Ok(()),
+    }
+}
+
+/// Keeps a second rewrite or repair out. A file system that has no locks goes without.
+pub(crate) fn lock(path: &Path) -> Result<Option<File>> {
+    let file = File::open(path).map_err(Error::io("open", path))?;
+    match file.try_lock() {
+        Err(std::fs::TryLockError::WouldBlock) => {
+            Err(Error::usage(format!("{} is being rewritten or repaired already", printable_path(path))))
+        }
+        locked => Ok(locked.ok().map(|()| file)),
     }
 }

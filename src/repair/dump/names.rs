@@ -1,0 +1,83 @@
+//! Telling a real key from bytes that merely read as one, by what the dump's other names are like.
+//!
+//! Any zero byte starts a well-formed string key, so beside a hole the format alone proves little.
+
+use super::records::Kind;
+use crate::rdb::format::Encoding;
+
+/// So many points in a row do not come by chance.
+pub(super) const CONVINCING: u32 = 4;
+/// Fewer names than this say little about the others.
+pub(super) const SAMPLE: u64 = 32;
+/// The names' first bytes are taken to be all known once there are so many names to each.
+const NAMES_PER_FIRST_BYTE: u64 = 32;
+/// Binary names are usual if one in so many is binary.
+const BINARY_SHARE: u64 = 8;
+
+/// What matters about a key's name here.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Name {
+    first: u8,
+    pub(super) length: usize,
+    is_text: bool,
+    /// Whether the value has sizes and counts that must agree.
+    has_container: bool,
+}
+
+impl Name {
+    #[inline]
+    pub(super) fn of(name: &[u8], encoding: Encoding) -> Name {
+        use Encoding::*;
+        let is_text = !name.iter().any(u8::is_ascii_control) && (name.is_ascii() || str::from_utf8(name).is_ok());
+        let has_container = matches!(encoding, SetIntset | SetListpack | SortedSetListpack | SortedSetZiplist)
+            || matches!(encoding, HashListpack | HashZiplist | ExpiringHashListpack | ListZiplist);
+        let first = name.first().copied().unwrap_or(0);
+        Name { first, length: name.len(), is_text: is_text && !name.is_empty(), has_container }
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Names {
+    pub(super) count: u64,
+    binary: u64,
+    /// Of the binary names.
+    lengths: (usize, usize),
+    is_first_byte: [bool; 256],
+    first_bytes: u64,
+}
+
+impl Default for Names {
+    fn default() -> Self {
+        Names { count: 0, binary: 0, lengths: (usize::MAX, 0), is_first_byte: [false; 256], first_bytes: 0 }
+    }
+}
+
+impl Names {
+    #[inline]
+    pub(super) fn add(&mut self, name: Name) {
+        self.count += 1;
+        self.first_bytes += u64::from(!std::mem::replace(&mut self.is_first_byte[usize::from(name.first)], true));
+        if !name.is_text {
+            self.binary += 1;
+            self.lengths = (self.lengths.0.min(name.length), self.lengths.1.max(name.length));
+        }
+    }
+
+    /// How much a record speaks for standing where a real one does.
+    pub(super) fn points(&self, kind: &Kind) -> u32 {
+        match *kind {
+            Kind::Key(name) if name.has_container => 2 * u32::from(name.is_text || self.is_familiar(name)),
+            Kind::Key(name) => self.is_familiar(name).into(),
+            Kind::Library(_) => CONVINCING,
+            Kind::Select { keys: Some(_), .. } | Kind::Fact { .. } => 1,
+            _ => 0,
+        }
+    }
+
+    fn is_familiar(&self, name: Name) -> bool {
+        let knows_first_bytes = self.count > 0 && self.count >= NAMES_PER_FIRST_BYTE * self.first_bytes;
+        let is_usual_binary =
+            self.binary * BINARY_SHARE >= self.count && (self.lengths.0.max(1)..=self.lengths.1).contains(&name.length);
+        (name.is_text || is_usual_binary) && (!knows_first_bytes || self.is_first_byte[usize::from(name.first)])
+    }
+}

@@ -1,0 +1,156 @@
+//! A log's commands at any place, and the search for the next real one after damage.
+
+use std::ops::Range;
+
+use crate::aof::{Step, annotation_length, looks_like_a_command};
+use crate::diagnostics::{Code, Fault, Result};
+use crate::encoding::number::parse_unsigned;
+use crate::engine::table;
+use crate::repair::window::Window;
+use crate::resp::read_command;
+
+/// `*1 $1 x`, with its line ends. A shorter word cannot hide a command.
+const SHORTEST_COMMAND: u64 = 11;
+/// A loss names at most this many keys.
+const NAMED_KEYS: usize = 1000;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Line {
+    Annotation,
+    Transaction(Step),
+    Select(u32),
+    /// Well-formed, but no server takes it.
+    Refused(Code),
+    Other,
+}
+
+pub(super) struct Lines {
+    pub(super) window: Window,
+    pub(super) max_string: u64,
+}
+
+impl Lines {
+    /// The line at `at`, and where it ends.
+    pub(super) fn read(&mut self, at: u64) -> Result<Result<(Line, u64), Fault>> {
+        let (size, mut wanted) = (self.window.size(), 0);
+        loop {
+            let mut cursor = if wanted == 0 { self.window.at(at)? } else { self.window.at_least(at, wanted)? };
+            let held = cursor.rest().len() as u64;
+            let (mut words, mut count): ([&[u8]; 2], _) = ([b""; 2], 0);
+            let read = match cursor.rest() {
+                [b'#', ..] => annotation_length(cursor).map(|length| (Line::Annotation, at + length)),
+                _ => read_command(&mut cursor, |_, word| {
+                    words.get_mut(count).into_iter().for_each(|slot| *slot = word);
+                    count += 1;
+                })
+                .map(|()| (classify(words, count), cursor.offset())),
+            };
+            match read {
+                Err(fault) if fault.is_truncated() && fault.missing <= self.max_string.min(size - at - held) => {
+                    wanted = held + fault.missing.max(held);
+                }
+                Err(fault) => {
+                    self.window.waste(fault.offset - at + wanted);
+                    return Ok(Err(fault));
+                }
+                line => return Ok(line),
+            }
+        }
+    }
+
+    /// Where commands go on after the damaged one at `damaged`; the file's size if they do not.
+    pub(super) fn search(&mut self, damaged: u64) -> Result<u64> {
+        let mut at = damaged;
+        loop {
+            at = self.window.find(at + 1, |byte| matches!(byte, b'*' | b'$' | b'#'))?;
+            let rest = self.window.at(at)?.rest();
+            if rest.is_empty() {
+                return Ok(at);
+            }
+            let starts_a_line = looks_like_a_command(rest) || rest.starts_with(b"#TS:");
+            if let Some(word) = word_at(rest, at) {
+                at = self.pass_word(word)?.map_or(at, |end| end - 1);
+            } else if starts_a_line && self.window.may_try(at) {
+                let (end, commands) = self.run(at)?;
+                // The CRLF of a word, not of a command, follows what a value holds.
+                let is_in_a_value = self.ends_a_word(end)? && end < self.window.size();
+                if commands > 0 && !is_in_a_value {
+                    return Ok(at);
+                }
+                at = at.max(end - 1);
+            }
+        }
+    }
+
+    /// Where `word`, whose length was read in a damaged stretch, stops hiding what looks like commands.
+    fn pass_word(&mut self, word: Range<u64>) -> Result<Option<u64>> {
+        if word.end - word.start < SHORTEST_COMMAND {
+            return Ok(None);
+        }
+        if self.ends_a_word(word.end)? {
+            return Ok(Some(word.end));
+        }
+        // The word was cut. Had only its length been changed, its true content would come first.
+        let is_commands = looks_like_a_command(self.window.at(word.start)?.rest()) && self.window.may_try(word.start);
+        Ok(if is_commands { Some(self.run(word.start)?.0).filter(|&end| end <= word.end) } else { None })
+    }
+
+    fn ends_a_word(&self, at: u64) -> Result<bool> {
+        Ok(matches!(self.window.glance(at, 3)?[..], [b'\r', b'\n'] | [b'\r', b'\n', b'*' | b'$' | b'#']))
+    }
+
+    /// Where the whole lines from `at` end, and how many are commands.
+    fn run(&mut self, mut at: u64) -> Result<(u64, u64)> {
+        let mut commands = 0;
+        while let Ok((line, end)) = self.read(at)? {
+            (at, commands) = (end, commands + u64::from(line != Line::Annotation));
+        }
+        Ok((at, commands))
+    }
+
+    /// How many whole commands `range` holds, and the first keys that they and the broken ones name.
+    pub(super) fn contents(&mut self, range: Range<u64>) -> Result<(u64, Vec<Vec<u8>>)> {
+        let (mut at, mut commands, mut keys) = (range.start, 0, Vec::<Vec<u8>>::new());
+        let mut named = std::collections::HashSet::new();
+        while at < range.end {
+            let line = self.read(at)?;
+            if keys.len() < NAMED_KEYS {
+                let mut words = Vec::new();
+                let is_whole = read_command(&mut self.window.at(at)?, |_, word| words.push(word)).is_ok();
+                let mut name = |key: &[u8]| keys.extend(named.insert(key.to_vec()).then(|| key.to_vec()));
+                match words[..] {
+                    [_, ..] if is_whole && let Ok(spec) = table::resolve(&words) => spec.keys.for_each(&words, name),
+                    [command, key, ..] if !command.eq_ignore_ascii_case(b"select") && !key.contains(&0) => name(key),
+                    _ => {}
+                }
+            }
+            commands += u64::from(line.as_ref().is_ok_and(|(line, _)| *line != Line::Annotation));
+            at = match line {
+                Ok((_, end)) => end,
+                Err(_) => self.search(at)?,
+            };
+        }
+        Ok((commands, keys))
+    }
+}
+
+fn classify([name, second]: [&[u8]; 2], count: usize) -> Line {
+    match table::find(name, || (count > 1).then_some(second), count) {
+        Ok(spec) if spec.name == "select" => {
+            parse_unsigned(second).and_then(|db| db.try_into().ok()).map_or(Line::Other, Line::Select)
+        }
+        Ok(spec) => spec.step().map_or(Line::Other, Line::Transaction),
+        Err(rejection) if rejection.code() != Code::UnknownCommand => Line::Refused(rejection.code()),
+        // It may be a module's, but those have printable names.
+        Err(_) if name.iter().all(u8::is_ascii_graphic) => Line::Other,
+        Err(rejection) => Line::Refused(rejection.code()),
+    }
+}
+
+/// The content of the word whose `$length` line `bytes` starts with, at offset `at`.
+fn word_at(bytes: &[u8], at: u64) -> Option<Range<u64>> {
+    let rest = bytes.strip_prefix(b"$")?;
+    let (digits, after) = rest.split_at(rest.iter().take(12).take_while(|byte| byte.is_ascii_digit()).count());
+    let start = at + digits.len() as u64 + 3;
+    parse_unsigned(digits).filter(|_| after.starts_with(b"\r\n")).map(|length| start..start + length)
+}

@@ -1,0 +1,136 @@
+//! Rebuilding a manifest from what it still says, and from the names of the parts that are there.
+
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use super::account::{Account, Note};
+use crate::aof::manifest::{Listed, Manifest, Role, parse_part_name};
+use crate::diagnostics::{Code, Error, Result, printable_path, quoted};
+use crate::sink::atomic::folder_of;
+use crate::source::Source;
+
+/// The manifest of the result.
+pub(super) struct Listing {
+    pub(super) path: PathBuf,
+    pub(super) manifest: Manifest,
+    pub(super) is_rebuilt: bool,
+}
+
+impl Listing {
+    /// `None` for a source of one file.
+    pub(super) fn of(source: &Source, account: &mut Account) -> Result<Option<Listing>> {
+        let (path, old) = match (&source.manifest, source.findings.first()) {
+            (Some((path, old)), None) => {
+                return Ok(Some(Listing { path: path.clone(), manifest: old.clone(), is_rebuilt: false }));
+            }
+            (Some((path, old)), _) => (path.clone(), old.clone()),
+            (None, Some(finding)) if finding.code == Code::MissingFile => {
+                (name_for(&finding.file)?, Manifest::default())
+            }
+            _ => return Ok(None),
+        };
+        let is_readable = source.findings.iter().all(|finding| finding.code != Code::BadManifest);
+        let mut listing = Listing { path, manifest: Manifest::default(), is_rebuilt: true };
+        listing.rebuild(&old, is_readable, account)?;
+        Ok(Some(listing))
+    }
+
+    pub(super) fn path_of(&self, listed: &Listed) -> PathBuf {
+        self.path.with_file_name(OsStr::from_bytes(&listed.name))
+    }
+
+    fn rebuild(&mut self, old: &Manifest, is_readable: bool, account: &mut Account) -> Result<()> {
+        let (mut there, missing): (Vec<_>, Vec<_>) =
+            old.live().cloned().partition(|listed| self.path_of(listed).is_file());
+        let listed_base = old.live().find(|listed| listed.role == Role::Base);
+        there.extend(self.unlisted(old)?);
+        there.sort_by_key(|listed| listed.seq);
+        let (bases, mut increments): (Vec<_>, Vec<_>) = there.into_iter().partition(|listed| listed.role == Role::Base);
+        increments.dedup_by_key(|listed| listed.seq);
+
+        // A rewrite that the manifest has not heard of explains missing files. With none missing, it adds nothing.
+        let first_listed = old.live().find(|listed| listed.role == Role::Increment).map(|listed| listed.seq);
+        let is_rewritten = bases.last().map(|base| base.seq) > listed_base.map(|base| base.seq);
+        let is_trusted = is_readable && old.live().next().is_some() && (missing.is_empty() || !is_rewritten);
+        let base = if is_trusted { bases.iter().find(|base| Some(*base) == listed_base) } else { bases.last() };
+        // A rewrite opens an increment of its base's number, unless earlier ones failed or ran with the log off.
+        let from = match base {
+            _ if is_trusted && first_listed.is_some() => first_listed,
+            Some(base) if increments.last().is_some_and(|last| last.seq >= base.seq) => Some(base.seq),
+            Some(_) if bases.len() > 1 => Some(u64::MAX),
+            _ => None,
+        };
+        let (older, increments) = increments.split_at(increments.partition_point(|listed| Some(listed.seq) < from));
+
+        let mut lose = |message: String| account.lose(Note::new(Code::MissingFile.name(), &self.path, 0..0, message));
+        if is_trusted || !is_rewritten {
+            missing.iter().for_each(|listed| lose(format!("all that {} held", quoted(&listed.name))));
+        }
+        if base.is_none() && listed_base.is_none() && !is_trusted {
+            lose("all that the base held, if the log had one".to_owned());
+        }
+        for pair in increments.windows(2).filter(|pair| pair[0].seq + 1 < pair[1].seq && missing.is_empty()) {
+            lose(format!("the increments between number {} and number {}", pair[0].seq, pair[1].seq));
+        }
+        if !is_trusted && (bases.len() > 1 || !older.is_empty()) && increments.len() > 1 {
+            let message = "parts of an earlier rewrite are there too, so the base may hold this part's writes already";
+            account.doubtful.push(Note::new("part-in-doubt", &self.path_of(&increments[0]), 0..0, message));
+            account.needs_consent = true;
+        }
+        let left_out = bases.iter().filter(|other| Some(*other) != base).chain(older);
+        let left_out = left_out.map(|listed| {
+            Note::new(
+                "leave-out-part",
+                &self.path_of(listed),
+                0..0,
+                "leave this out of the manifest: other parts hold its data",
+            )
+        });
+        account.actions.extend(left_out);
+        self.manifest.files = base.into_iter().chain(increments).cloned().collect();
+        let names: Vec<_> = self.manifest.files.iter().map(|listed| quoted(&listed.name)).collect();
+        let message = format!("write a manifest that names {}", names.join(", "));
+        account.actions.push(Note::new("rebuild-manifest", &self.path, 0..0, message));
+        Ok(())
+    }
+
+    /// The parts beside the manifest that are named after it, and of which `old` says nothing.
+    fn unlisted(&self, old: &Manifest) -> Result<Vec<Listed>> {
+        let own = self.path.file_name().unwrap_or_default().as_bytes();
+        let prefix = own.strip_suffix(b".manifest").unwrap_or(own);
+        let part = |name: Vec<u8>| {
+            // A log from before Redis 7 becomes the first base under its old name.
+            let (start, seq, role) =
+                if name == prefix && name != own { (prefix, 1, Role::Base) } else { parse_part_name(&name)? };
+            let is_new = start == prefix && seq > 0 && old.files.iter().all(|listed| listed.name != name);
+            is_new.then_some(Listed { name, seq, role, start_offset: None, end_offset: None })
+        };
+        Ok(file_names(folder_of(&self.path))?.into_iter().filter_map(part).collect())
+    }
+}
+
+/// The path of the manifest that `folder` lacks.
+fn name_for(folder: &Path) -> Result<PathBuf> {
+    let names = file_names(folder)?;
+    let mut prefixes: Vec<_> = names.iter().filter_map(|name| Some(parse_part_name(name)?.0)).collect();
+    prefixes.dedup();
+    let [prefix] = prefixes[..] else {
+        let folder = printable_path(folder);
+        return Err(Error::usage(format!(
+            "{folder} holds the parts of several logs; move each to a folder of its own"
+        )));
+    };
+    Ok(folder.join(OsStr::from_bytes(&[prefix, b".manifest"].concat())))
+}
+
+/// Sorted, and without those that a server had not finished.
+fn file_names(folder: &Path) -> Result<Vec<Vec<u8>>> {
+    let entries =
+        folder.read_dir().and_then(Iterator::collect::<Result<Vec<_>, _>>).map_err(Error::io("list", folder))?;
+    let files = entries.iter().filter(|entry| entry.path().is_file());
+    let mut names: Vec<_> = files.map(|entry| entry.file_name().into_encoded_bytes()).collect();
+    names.retain(|name| !name.starts_with(b"temp-") && !name.starts_with(b"._"));
+    names.sort();
+    Ok(names)
+}

@@ -1,0 +1,116 @@
+//! Making a damaged source loadable, with as little loss as can be, and an account of that loss.
+//!
+//! A [`Plan`] is made, and its result is checked, before a byte is written.
+
+mod account;
+mod checksum;
+mod draft;
+mod dump;
+mod log;
+mod manifest;
+mod part;
+pub(crate) mod stand_in;
+mod text;
+mod window;
+mod write;
+
+pub(crate) use account::{Account, Note};
+
+use self::manifest::Listing;
+use self::part::Job;
+use crate::diagnostics::{Finding, Result};
+use crate::source::{Part, Source};
+
+/// What may be given up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Mode {
+    /// No finished write. Where that is not enough, the plan is that of a salvage, and is refused.
+    Lossless,
+    /// All from the first damage on.
+    Truncate,
+    /// What is damaged.
+    Salvage,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Outcome {
+    Sound,
+    /// The result passes the deep check.
+    Repairable,
+    /// So it does, but it loses more than the mode allows.
+    NeedsConsent,
+    /// The result would be an empty dataset.
+    NothingLeft,
+    /// The result would still have these faults.
+    BeyondRepair(Vec<Finding>),
+}
+
+pub(crate) struct Plan<'s> {
+    pub(crate) outcome: Outcome,
+    /// What is wrong with the source.
+    pub(crate) findings: Vec<Finding>,
+    pub(crate) account: Account,
+    /// Of the result: the keys in its dump or base, and its commands.
+    pub(crate) keys: u64,
+    pub(crate) commands: u64,
+    source: &'s Source,
+    /// The parts that a rebuilt manifest names, in place of the source's.
+    relisted: Option<Source>,
+    listing: Option<Listing>,
+    jobs: Vec<Job<'s>>,
+}
+
+impl<'s> Plan<'s> {
+    pub(crate) fn new(source: &'s Source, mode: Mode) -> Result<Plan<'s>> {
+        let (mut account, mut findings, options) = (Account::default(), source.findings.clone(), &source.options);
+        let listing = Listing::of(source, &mut account)?;
+        let relisted = listing.as_ref().filter(|listing| listing.is_rebuilt).map(|listing| {
+            let parts =
+                listing.manifest.live().map(|listed| Part::new(&listing.path_of(listed), Some(listed.role), options));
+            Result::<_>::Ok(Source::of_parts(source.path(), parts.collect::<Result<_>>()?, options.clone()))
+        });
+        let relisted = relisted.transpose()?;
+        let parts = &relisted.as_ref().unwrap_or(source).parts;
+
+        let (mut jobs, mut faults, mut is_cut) = (Vec::new(), Vec::new(), false);
+        let (mut keys, mut commands, mut is_changed) = (0, 0, relisted.is_some());
+        for (index, part) in parts.iter().enumerate() {
+            let mut job = Job::open(part, options)?;
+            if is_cut {
+                job.discard();
+            } else {
+                job.repair(mode, parts[index + 1..].iter().all(|later| later.size() == Some(0)))?;
+            }
+            let report = job.check()?;
+            faults.extend(report.findings().iter().filter(|finding| finding.is_error()).cloned());
+            (keys, commands) = (keys + report.keys, commands + report.commands);
+            (is_cut, is_changed) = (is_cut || job.truncates, is_changed || job.is_changed());
+            findings.append(&mut job.findings);
+            account.append(job.account.clone());
+            jobs.push(job);
+        }
+        let has_no_bytes = jobs.iter().all(|job| job.draft.size() == 0);
+        let outcome = match () {
+            () if !is_changed && faults.is_empty() => Outcome::Sound,
+            () if has_no_bytes || account.needs_consent && keys + commands == 0 => Outcome::NothingLeft,
+            () if !faults.is_empty() => Outcome::BeyondRepair(faults),
+            () if account.needs_consent && mode == Mode::Lossless => Outcome::NeedsConsent,
+            () => Outcome::Repairable,
+        };
+        Ok(Plan { outcome, findings, account, keys, commands, source, relisted, listing, jobs })
+    }
+
+    /// Whether a file must be decompressed before a server reads it, as every copy that is written is.
+    pub(crate) fn is_compressed(&self) -> bool {
+        self.jobs.iter().any(|job| job.is_compressed)
+    }
+
+    pub(crate) fn is_folder(&self) -> bool {
+        self.listing.is_some()
+    }
+
+    /// Whether it is a log, for which truncating is a choice too.
+    pub(crate) fn is_log(&self) -> bool {
+        self.is_folder() || self.commands > 0
+    }
+}
