@@ -27,6 +27,7 @@ mod sink;
 mod check;
 mod convert;
 mod info;
+mod memory;
 mod repair;
 mod server;
 

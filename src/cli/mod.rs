@@ -10,6 +10,7 @@ mod export;
 mod generate;
 mod human;
 mod info;
+mod memory;
 mod options;
 mod repair;
 mod rewrite;
@@ -58,6 +59,7 @@ enum Command {
     Convert(convert::Args),
     Rewrite(rewrite::Args),
     Split(split::Args),
+    Memory(memory::Args),
     Serve(serve::Args),
     CheckAof(check_aof::Args),
     CheckRdb(check_rdb::Args),
@@ -85,6 +87,7 @@ pub fn main() -> ExitCode {
         Command::Convert(args) => finish_with_several(convert::run(&args), &args.sources),
         Command::Rewrite(args) => finish(rewrite::run(&args), &args.source),
         Command::Split(args) => finish_with_several(split::run(&args), &args.sources),
+        Command::Memory(args) => finish(memory::run(&args), &args.source),
         Command::Serve(args) => finish(serve::run(&args), &args.source),
         Command::CheckAof(args) => finish(check_aof::run(&args.words, Dialect::Redis), Path::new("FILE")),
         Command::CheckRdb(args) => finish(check_rdb::run(&args.words, Dialect::Redis), Path::new("FILE")),

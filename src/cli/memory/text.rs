@@ -1,0 +1,133 @@
+//! The memory report on one screen.
+
+use crate::cli::human;
+use crate::cli::terminal::LABEL;
+use crate::diagnostics::{count, printable};
+use crate::memory::{Prefix, Ranked, Report, Share};
+use crate::model::KeyType;
+
+/// The JSON has all databases.
+const MAX_SHARES: usize = 12;
+const MAX_NAME: usize = 60;
+
+pub(super) fn render(report: &Report) -> String {
+    let (totals, all, model) = (&report.totals, report.totals.all(), report.model);
+    let mut lines = vec![format!(
+        "{LABEL}{}{LABEL:#} for {} on {} with {}, of which {} is the tables of keys",
+        human::size(report.total_bytes()),
+        count(all.keys, "key"),
+        model.target.server,
+        model.allocator.name(),
+        human::size(report.table_bytes()),
+    )];
+    if all.keys == 0 {
+        return lines.remove(0) + "\n";
+    }
+    if totals.expired.keys > 0 {
+        lines.push(format!(
+            "That counts {} past expiry ({}), which a primary drops on loading; --drop-expired does too",
+            count(totals.expired.keys, "key"),
+            human::size(totals.expired.bytes)
+        ));
+    }
+    let shares = |title, shares| share_table(title, shares, all.bytes);
+    let sections = [
+        side_by_side(shares("Type", totals.by_type()), shares("Encoding", totals.by_encoding())),
+        side_by_side(shares("Database", totals.by_database()), shares("Time to expiry", totals.by_time_to_expiry())),
+        shares("Idle time", totals.by_idle_time()),
+        prefix_table(&report.prefixes, all.bytes),
+        key_table("Biggest keys", totals.biggest.keys()),
+        key_table("Most elements", totals.longest.keys()),
+        key_table("Hottest keys", totals.hottest.keys()),
+        key_table("Coldest keys", totals.coldest.keys()),
+    ];
+    for section in sections.iter().filter(|section| section.len() > 1) {
+        lines.extend([String::new(), format!("{LABEL}{}{LABEL:#}", section[0].trim_end())]);
+        lines.extend(section[1..].iter().map(|line| line.trim_end().to_owned()));
+    }
+    lines.join("\n") + "\n"
+}
+
+fn percent(part: u64, whole: u64) -> String {
+    format!("{:.1}%", 100.0 * part as f64 / whole.max(1) as f64)
+}
+
+fn share_table(title: &str, mut shares: Vec<(String, Share)>, all_bytes: u64) -> Vec<String> {
+    if shares.len() > MAX_SHARES {
+        let (more, mut rest) = (shares.split_off(MAX_SHARES - 1), Share::default());
+        more.iter().for_each(|(_, share)| rest += *share);
+        shares.push((format!("{} more", more.len()), rest));
+    }
+    let line = |name: &str, size: &str, share: &str, keys: &str| format!("{name:<17}{size:>10}{share:>7}{keys:>12}");
+    let rows = shares.iter().map(|(name, Share { keys, bytes })| {
+        line(name, &human::size(*bytes), &percent(*bytes, all_bytes), &count(*keys, ""))
+    });
+    [line(title, "Size", "Share", "Keys")].into_iter().chain(rows).collect()
+}
+
+fn side_by_side(left: Vec<String>, right: Vec<String>) -> Vec<String> {
+    let width = left.iter().map(String::len).max().unwrap_or(0);
+    let line = |lines: &[String], row: usize| lines.get(row).cloned().unwrap_or_default();
+    (0..left.len().max(right.len()))
+        .map(|row| format!("{:<width$}    {}", line(&left, row), line(&right, row)))
+        .collect()
+}
+
+/// Names come last in their rows, so that no length or script of theirs can upset the columns.
+fn name(bytes: &[u8]) -> String {
+    let text = printable(&bytes[..bytes.len().min(4 * MAX_NAME + 4)]);
+    match text.char_indices().nth(MAX_NAME) {
+        Some((end, _)) => format!("{}...", &text[..end]),
+        None if text.is_empty() => "\"\"".to_owned(),
+        None => text,
+    }
+}
+
+fn prefix_table(top: &[Prefix], all_bytes: u64) -> Vec<String> {
+    let line =
+        |[size, share, keys, lasting, name]: [&str; 5]| format!("{size:>12}{share:>8}{keys:>13}{lasting:>15}  {name}");
+    let (mut lines, mut has_bounds) =
+        (vec![line(["Size", "Share", "Keys", "Never expires", "Biggest prefixes"])], false);
+    let mut pending: Vec<_> = top.iter().rev().map(|prefix| (0, prefix)).collect();
+    while let Some((level, prefix)) = pending.pop() {
+        let (Share { keys, bytes }, bound) = (prefix.share, if prefix.missed_bytes > 0 { ">=" } else { "" });
+        has_bounds |= prefix.missed_bytes > 0;
+        lines.push(line([
+            &format!("{bound}{}", human::size(bytes)),
+            &percent(bytes, all_bytes),
+            &format!("{bound}{}", count(keys, "")),
+            &percent(prefix.lasting_bytes, bytes),
+            &format!("{}{}", "  ".repeat(level), name(&prefix.name)),
+        ]));
+        pending.extend(prefix.children.iter().rev().map(|child| (level + 1, child)));
+    }
+    lines.extend(
+        has_bounds.then(|| ">= marks a lower bound: there were too many prefixes to count each from the start".into()),
+    );
+    lines
+}
+
+fn key_table(title: &str, keys: Vec<&Ranked>) -> Vec<String> {
+    let heat = |key: &Ranked| match (key.facts.meta.frequency, key.facts.meta.idle_seconds) {
+        (Some(frequency), _) => Some(("Frequency", frequency.to_string())),
+        (_, Some(seconds)) => Some(("Idle", human::duration(seconds.saturating_mul(1000)))),
+        _ => None,
+    };
+    let heading = keys.iter().find_map(|key| heat(key)).map_or("", |(heading, _)| heading);
+    let width = if heading.is_empty() { 0 } else { 13 };
+    let line = |[size, elements, kind, db, heat, name]: [&str; 6]| {
+        format!("{size:>12}{elements:>13}{kind:>15}{db:>8}{heat:>width$}  {name}")
+    };
+    let row = |key: &&Ranked| {
+        let (facts, footprint) = (key.facts, key.facts.footprint);
+        line([
+            &human::size(footprint.allocated),
+            &if facts.kind == KeyType::String { String::new() } else { count(footprint.elements, "") },
+            facts.kind.name(),
+            &facts.db.to_string(),
+            &heat(key).unwrap_or_default().1,
+            &name(&key.name),
+        ])
+    };
+    [line(["Size", "Elements", "Type", "DB", heading, title])].into_iter().chain(keys.iter().map(row)).collect()
+}

@@ -1,0 +1,167 @@
+const byId = (id) => document.getElementById(id);
+const report = JSON.parse(byId("report").textContent);
+
+// Strings among `children` become text nodes, so a key's name is never read as markup.
+function element(tag, properties, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+const count = (number) => number.toLocaleString("en-US");
+const percent = (part, whole) => `${(whole ? (100 * part) / whole : 0).toFixed(1)}%`;
+
+function size(bytes) {
+  const power = Math.min(4, Math.floor(Math.log2(bytes || 1) / 10));
+  return power ? `${(bytes / 1024 ** power).toFixed(1)} ${" KMGT"[power]}iB` : `${bytes} B`;
+}
+
+function time(unixMs) {
+  const date = new Date(unixMs);
+  return isNaN(date) ? String(unixMs) : date.toISOString().replace("T", " ").slice(0, -8);
+}
+
+// A column is its title, the value to sort a row by, and for a number the text to show for it.
+function table(rows, columns, firstCell = (row) => columns[0][1](row)) {
+  const body = element("tbody");
+  const align = (show) => ({ className: show ? "number" : "" });
+  const cell = (row, [, value, show], index) =>
+    element("td", align(show), index === 0 ? firstCell(row) : show ? show(value(row), row) : value(row));
+  const fill = (sorted) => body.replaceChildren(...sorted.map((row) => element("tr", {}, ...columns.map((column, index) => cell(row, column, index)))));
+  const heads = columns.map(([title, value, show], index) => {
+    const onclick = () => {
+      const was = heads[index].getAttribute("aria-sort");
+      const sign = was === "descending" || (!was && !show) ? 1 : -1;
+      heads.forEach((head) => head.removeAttribute("aria-sort"));
+      heads[index].setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
+      fill([...rows].sort((a, b) => sign * ((value(a) > value(b)) - (value(a) < value(b)))));
+    };
+    return element("th", align(show), element("button", { onclick }, title));
+  });
+  fill(rows);
+  return element("table", {}, element("thead", {}, element("tr", {}, ...heads)), body);
+}
+
+const root = { ...report, prefix: "All keys", bytes: report.key_bytes, max_missed_bytes: 0, children: report.prefixes };
+const nameOf = (node) => node.prefix || '""';
+const bound = (node) => (node.max_missed_bytes ? "≥ " : "");
+let trail = [root];
+
+// The children, and one more for the keys that none of them has.
+function partsOf(node) {
+  const rest = (member) => node.children.reduce((left, child) => left - child[member], node[member]);
+  const [keys, bytes, never_expiring_bytes] = ["keys", "bytes", "never_expiring_bytes"].map(rest);
+  const other = { prefix: "(other keys)", keys, bytes, never_expiring_bytes, children: [], isRest: true };
+  return bytes > 0 ? [...node.children, other] : node.children;
+}
+
+function tile(node, box, className, onclick) {
+  const never = percent(node.never_expiring_bytes, node.bytes);
+  const share = `${bound(node)}${size(node.bytes)} · ${percent(node.bytes, root.bytes)}`;
+  const made = element("button", {
+    className: `tile ${className} ${node.isRest ? "rest" : ""}`,
+    title: `${nameOf(node)}\n${share}\n${bound(node)}${count(node.keys)} keys\n${never} never expires`,
+    disabled: !onclick,
+    onclick,
+  });
+  if (box.width > 44 && box.height > 22) made.append(element("b", {}, nameOf(node)));
+  if (box.width > 44 && box.height > 42) made.append(element("span", {}, share));
+  made.style.cssText = `left:${box.x}px;top:${box.y}px;width:${box.width}px;height:${box.height}px;--never:${never}`;
+  return made;
+}
+
+const opener = (node) => (node.children.length ? () => show([...trail, node]) : null);
+
+function drawTreemap() {
+  const map = byId("treemap");
+  const whole = { x: 0, y: 0, width: map.clientWidth, height: map.clientHeight };
+  const tiles = layOut(partsOf(trail.at(-1)), whole).flatMap(([node, box]) => {
+    if (!node.children.length || box.width < 80 || box.height < 70) return [tile(node, box, "", opener(node))];
+    const inside = { x: box.x + 4, y: box.y + 26, width: box.width - 8, height: box.height - 30 };
+    const inner = layOut(partsOf(node), inside).map(([child, place]) => tile(child, place, "inner", null));
+    return [tile(node, box, "parent", opener(node)), ...inner];
+  });
+  map.replaceChildren(...(tiles.length ? tiles : [element("p", {}, "There are no keys.")]));
+}
+
+function show(nodes) {
+  trail = nodes;
+  const step = (node, index) => {
+    const properties = { disabled: index === trail.length - 1, onclick: () => show(trail.slice(0, index + 1)) };
+    return [...(index ? [element("span", {}, "›")] : []), element("button", properties, nameOf(node))];
+  };
+  byId("trail").replaceChildren(...trail.flatMap(step));
+  drawTreemap();
+  const parts = partsOf(trail.at(-1));
+  const columns = [
+    ["Prefix", nameOf],
+    ["Size", (node) => node.bytes, (bytes, node) => bound(node) + size(bytes)],
+    ["Share", (node) => node.bytes, (bytes) => percent(bytes, root.bytes)],
+    ["Keys", (node) => node.keys, (keys, node) => bound(node) + count(keys)],
+    ["Mean size", (node) => Math.round(node.bytes / node.keys), size],
+    ["Never expires", (node) => node.never_expiring_bytes / node.bytes, (part) => percent(part, 1)],
+  ];
+  const link = (node) => (opener(node) ? element("button", { onclick: opener(node) }, nameOf(node)) : nameOf(node));
+  byId("prefixes").replaceChildren(table(parts, columns, link));
+  byId("bounds").hidden = !parts.some(bound);
+}
+
+function shareCard([title, shares]) {
+  const row = ({ name, keys, bytes }) => {
+    const [part, bar] = [percent(bytes, root.bytes), element("i")];
+    bar.style.setProperty("--part", part);
+    const cells = [name, size(bytes), part].map((text) => element("span", {}, text));
+    return element("div", { className: "share", title: `${count(keys)} keys` }, ...cells, bar);
+  };
+  return element("section", {}, element("h2", {}, title), element("div", {}, ...shares.map(row)));
+}
+
+function ranking([title, keys]) {
+  const recorded = (heading, member) =>
+    keys.some((key) => member in key) ? [[heading, (key) => key[member] ?? -1, (n) => (n < 0 ? "" : count(n))]] : [];
+  const columns = [
+    ["Key", (key) => key.key],
+    ["Type", (key) => key.type],
+    ["Encoding", (key) => key.encoding],
+    ["DB", (key) => key.db, String],
+    ["Size", (key) => key.bytes, size],
+    ["Elements", (key) => key.elements, count],
+    ["Largest", (key) => key.largest_element, size],
+    ["Expires (UTC)", (key) => key.expires_at_ms ?? Infinity, (at) => (at === Infinity ? "never" : time(at))],
+    ...recorded("Frequency", "frequency"),
+    ...recorded("Idle (s)", "idle_seconds"),
+  ];
+  return element("section", {}, element("h2", {}, title), element("div", { className: "scroll" }, table(keys, columns)));
+}
+
+const hasRows = ([, rows]) => rows.length > 0;
+document.title = `${report.path}: memory`;
+byId("source").append(report.path);
+byId("about").append(`Estimated memory on ${report.target} with ${report.allocator}, as of ${time(report.now_ms)} UTC`);
+byId("figures").append(
+  ...[
+    ["Total", size(report.total_bytes)],
+    ["Keys", count(report.keys)],
+    ["Tables of keys", size(report.table_bytes)],
+    ["Never expires", percent(report.never_expiring_bytes, report.key_bytes)],
+  ].map(([term, figure]) => element("div", {}, element("dt", {}, term), element("dd", {}, figure))),
+);
+byId("shares").append(
+  ...[
+    ["Type", report.types],
+    ["Encoding", report.encodings],
+    ["Database", report.databases],
+    ["Time to expiry", report.time_to_expiry],
+    ["Idle time", report.idle_time],
+  ].filter(hasRows).map(shareCard),
+);
+byId("rankings").append(
+  ...[
+    ["Biggest keys", report.biggest_keys],
+    ["Most elements", report.longest_keys],
+    ["Hottest keys", report.hottest_keys],
+    ["Coldest keys", report.coldest_keys],
+  ].filter(hasRows).map(ranking),
+);
+show(trail);
+addEventListener("resize", drawTreemap);

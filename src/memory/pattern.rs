@@ -1,0 +1,150 @@
+//! A key's name as a path in the tree of prefixes, with its IDs folded.
+//!
+//! Each step is a length and a label, which starts with the separator before it.
+//!
+//! ```text
+//! user:123:cart  =  | 4 | user | 2 | :* | 5 | :cart |
+//! ```
+
+pub(crate) const MAX_DEPTH: u8 = 16;
+pub(crate) const MAX_SEPARATOR: usize = 16;
+/// A longer part of a name is taken for an ID.
+const MAX_WORD: usize = 64;
+
+const DIGIT: u8 = 1;
+const HEX_LETTER: u8 = 2;
+const OTHER_LETTER: u8 = 4;
+const NON_ASCII: u8 = 8;
+/// A control character, or the `@` of an address.
+const NEVER_IN_WORDS: u8 = 16;
+const STARTS_SEPARATOR: u8 = 32;
+
+pub(crate) struct Folding {
+    /// The longest first.
+    separators: Vec<Vec<u8>>,
+    depth: u8,
+    classes: [u8; 256],
+}
+
+impl Folding {
+    /// Each separator has 1 to [`MAX_SEPARATOR`] bytes.
+    pub(crate) fn new(separators: &[String], depth: u8) -> Folding {
+        let mut separators: Vec<Vec<u8>> = separators.iter().map(|text| text.clone().into_bytes()).collect();
+        separators.sort_by_key(|separator| std::cmp::Reverse(separator.len()));
+        let mut classes = std::array::from_fn(|byte| match byte as u8 {
+            b'0'..=b'9' => DIGIT,
+            b'a'..=b'f' | b'A'..=b'F' => HEX_LETTER,
+            b'g'..=b'z' | b'G'..=b'Z' => OTHER_LETTER,
+            0..0x20 | 0x7f | b'@' => NEVER_IN_WORDS,
+            0x80.. => NON_ASCII,
+            _ => 0,
+        });
+        separators.iter().for_each(|separator| classes[usize::from(separator[0])] |= STARTS_SEPARATOR);
+        Folding { separators, depth, classes }
+    }
+
+    #[inline]
+    pub(super) fn push_path(&self, mut name: &[u8], path: &mut Vec<u8>) {
+        let mut before: &[u8] = &[];
+        for _ in 0..self.depth {
+            let (start, (part, classes, after)) = (path.len(), self.first_part(name));
+            path.push(0);
+            before.iter().for_each(|&byte| path.push(byte));
+            push_folded(part, classes, path);
+            path[start] = (path.len() - start - 1) as u8;
+            let Some(separator) = after else { return };
+            (before, name) = (separator, &name[part.len() + separator.len()..]);
+        }
+    }
+
+    /// Also returns the classes of its bytes, and the separator after it.
+    #[inline(always)]
+    fn first_part<'a>(&self, name: &'a [u8]) -> (&'a [u8], u8, Option<&[u8]>) {
+        let mut classes = 0;
+        for (at, &byte) in name.iter().enumerate() {
+            let class = self.classes[usize::from(byte)];
+            if class & STARTS_SEPARATOR != 0 {
+                let is_here = |text: &&Vec<u8>| text[0] == byte && (text.len() == 1 || name[at..].starts_with(text));
+                if let Some(separator) = self.separators.iter().find(is_here) {
+                    return (&name[..at], classes, Some(separator));
+                }
+            }
+            classes |= class;
+        }
+        (name, classes, None)
+    }
+}
+
+/// The labels of a path.
+pub(super) fn labels(mut path: &[u8]) -> impl Iterator<Item = &[u8]> {
+    std::iter::from_fn(move || {
+        let (&length, rest) = path.split_first()?;
+        let label;
+        (label, path) = rest.split_at(length.into());
+        Some(label)
+    })
+}
+
+#[inline(always)]
+fn push_folded(part: &[u8], classes: u8, out: &mut Vec<u8>) {
+    if is_id(part, classes) {
+        // The braces of a hash tag stay.
+        out.extend(part.first().filter(|&&byte| byte == b'{'));
+        out.push(b'*');
+        out.extend(part.last().filter(|&&byte| byte == b'}'));
+    } else if classes & DIGIT == 0 {
+        out.extend_from_slice(part);
+    } else {
+        // A short number is part of a word, as in `v2` or `base64`.
+        for run in part.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()) {
+            out.extend_from_slice(if run.len() >= 3 && run[0].is_ascii_digit() { b"*" } else { run });
+        }
+    }
+}
+
+#[inline(always)]
+fn is_id(part: &[u8], classes: u8) -> bool {
+    let has = |class| classes & class != 0;
+    if part.len() > MAX_WORD || has(NEVER_IN_WORDS) {
+        true
+    } else if has(NON_ASCII) {
+        str::from_utf8(part).is_err()
+    } else if has(OTHER_LETTER) {
+        // A random token changes between letters and digits more often than words do.
+        let changes = || part.windows(2).filter(|pair| pair[0].is_ascii_digit() != pair[1].is_ascii_digit()).count();
+        has(DIGIT) && part.len() >= 16 && changes() >= 4
+    } else if has(HEX_LETTER) {
+        part.len() >= if has(DIGIT) { 6 } else { 12 }
+    } else {
+        has(DIGIT)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn folded(name: &[u8], separators: &[&str], depth: u8) -> String {
+        let (separators, mut path) = (separators.iter().map(|&text| text.to_owned()).collect::<Vec<_>>(), Vec::new());
+        Folding::new(&separators, depth).push_path(name, &mut path);
+        labels(&path).map(String::from_utf8_lossy).collect::<Vec<_>>().join("|")
+    }
+
+    #[test]
+    fn ids_are_folded_and_words_are_not() {
+        let ids = ["7", "-1", "2026-12-21", "10.0.0.1", "9f86d081", "123e4567-e89b-12d3-a456-426614174000"];
+        for id in ids.into_iter().chain(["ann@example.com", "01ARZ3NDEKTSV4RRFFQ69G5FAV", "\x01", &"x".repeat(300)]) {
+            assert_eq!(folded(format!("user:{id}:cart").as_bytes(), &[":"], 4), "user|:*|:cart", "{id}");
+        }
+        for word in ["v2", "feed", "facade", "base64", "oauth2_refresh_tokens", "東京", ""] {
+            assert_eq!(folded(word.as_bytes(), &[":"], 4), word);
+        }
+        assert_eq!(folded(b"{user:12}:order4711x:\xff", &[":"], 4), "{user|:*}|:order*x|:*");
+    }
+
+    #[test]
+    fn the_longest_separator_wins_and_the_depth_cuts() {
+        assert_eq!(folded(b"a::b:c/d/e", &[":", "::", "/"], 4), "a|::b|:c|/d");
+        assert_eq!(folded(b"a:b::", &["::"], 4), "a:b|::");
+    }
+}
