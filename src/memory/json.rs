@@ -29,6 +29,7 @@ impl Report {
             "total_bytes": self.total_bytes(),
             "key_bytes": all.bytes,
             "table_bytes": self.table_bytes(),
+            "rehashing_bytes": self.rehashing_bytes(),
             "never_expiring_bytes": totals.lasting.bytes,
             "types": shares(totals.by_type()),
             "encodings": shares(totals.by_encoding()),

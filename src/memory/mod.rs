@@ -73,7 +73,16 @@ pub(crate) fn analyse(source: &Prepared<'_>, selection: &Selection, options: &Op
 impl Report {
     /// The tables in which the databases find their keys and expiries.
     pub(crate) fn table_bytes(&self) -> u64 {
-        self.totals.databases.values().map(|(share, expiring)| self.model.key_tables(share.keys, *expiring)).sum()
+        self.of_each_database(Model::key_tables) + self.rehashing_bytes()
+    }
+
+    /// The part of [`Self::table_bytes`] that a server frees soon after loading.
+    pub(crate) fn rehashing_bytes(&self) -> u64 {
+        self.of_each_database(Model::outgrown_tables)
+    }
+
+    fn of_each_database(&self, bytes: fn(&Model, u64, u64) -> u64) -> u64 {
+        self.totals.databases.values().map(|(share, expiring)| bytes(&self.model, share.keys, *expiring)).sum()
     }
 
     /// What the keys add to an empty server's `used_memory`.

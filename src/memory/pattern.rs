@@ -17,7 +17,8 @@ const OTHER_LETTER: u8 = 4;
 const NON_ASCII: u8 = 8;
 /// A control character, or the `@` of an address.
 const NEVER_IN_WORDS: u8 = 16;
-const STARTS_SEPARATOR: u8 = 32;
+const PUNCTUATION: u8 = 32;
+const STARTS_SEPARATOR: u8 = 64;
 
 pub(crate) struct Folding {
     /// The longest first.
@@ -37,7 +38,8 @@ impl Folding {
             b'g'..=b'z' | b'G'..=b'Z' => OTHER_LETTER,
             0..0x20 | 0x7f | b'@' => NEVER_IN_WORDS,
             0x80.. => NON_ASCII,
-            _ => 0,
+            b'{' | b'}' => 0,
+            _ => PUNCTUATION,
         });
         separators.iter().for_each(|separator| classes[usize::from(separator[0])] |= STARTS_SEPARATOR);
         Folding { separators, depth, classes }
@@ -114,7 +116,13 @@ fn is_id(part: &[u8], classes: u8) -> bool {
         let changes = || part.windows(2).filter(|pair| pair[0].is_ascii_digit() != pair[1].is_ascii_digit()).count();
         has(DIGIT) && part.len() >= 16 && changes() >= 4
     } else if has(HEX_LETTER) {
-        part.len() >= if has(DIGIT) { 6 } else { 12 }
+        // `feed-100` and `facade` are hexadecimal too.
+        part.len()
+            >= match (has(PUNCTUATION), has(DIGIT)) {
+                (true, _) => 32,
+                (false, true) => 8,
+                (false, false) => 12,
+            }
     } else {
         has(DIGIT)
     }

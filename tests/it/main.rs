@@ -5,6 +5,7 @@
 
 mod fixtures;
 mod generated;
+mod memory;
 mod reading;
 mod replay;
 mod support;

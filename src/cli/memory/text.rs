@@ -23,6 +23,10 @@ pub(super) fn render(report: &Report) -> String {
     if all.keys == 0 {
         return lines.remove(0) + "\n";
     }
+    if report.rehashing_bytes() * 100 >= report.total_bytes() {
+        let size = human::size(report.rehashing_bytes());
+        lines.push(format!("That counts {size} of outgrown tables, which the server frees soon after loading"));
+    }
     if totals.expired.keys > 0 {
         lines.push(format!(
             "That counts {} past expiry ({}), which a primary drops on loading; --drop-expired does too",
@@ -58,7 +62,7 @@ fn share_table(title: &str, mut shares: Vec<(String, Share)>, all_bytes: u64) ->
         more.iter().for_each(|(_, share)| rest += *share);
         shares.push((format!("{} more", more.len()), rest));
     }
-    let line = |name: &str, size: &str, share: &str, keys: &str| format!("{name:<17}{size:>10}{share:>7}{keys:>12}");
+    let line = |name: &str, size: &str, share: &str, keys: &str| format!("{name:<17}{size:>11}{share:>7}{keys:>12}");
     let rows = shares.iter().map(|(name, Share { keys, bytes })| {
         line(name, &human::size(*bytes), &percent(*bytes, all_bytes), &count(*keys, ""))
     });

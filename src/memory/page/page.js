@@ -55,17 +55,18 @@ function partsOf(node) {
   return bytes > 0 ? [...node.children, other] : node.children;
 }
 
-function tile(node, box, className, onclick) {
+function tile(node, box, className, onclick, label = nameOf(node)) {
   const never = percent(node.never_expiring_bytes, node.bytes);
-  const share = `${bound(node)}${size(node.bytes)} · ${percent(node.bytes, root.bytes)}`;
+  const bytes = bound(node) + size(node.bytes);
+  const share = `${bytes} · ${percent(node.bytes, root.bytes)}`;
   const made = element("button", {
     className: `tile ${className} ${node.isRest ? "rest" : ""}`,
     title: `${nameOf(node)}\n${share}\n${bound(node)}${count(node.keys)} keys\n${never} never expires`,
     disabled: !onclick,
     onclick,
   });
-  if (box.width > 44 && box.height > 22) made.append(element("b", {}, nameOf(node)));
-  if (box.width > 44 && box.height > 42) made.append(element("span", {}, share));
+  if (box.width > 44 && box.height > 22) made.append(element("b", {}, label));
+  if (box.width > 44 && box.height > 42) made.append(element("span", {}, box.width > 170 ? share : bytes));
   made.style.cssText = `left:${box.x}px;top:${box.y}px;width:${box.width}px;height:${box.height}px;--never:${never}`;
   return made;
 }
@@ -78,7 +79,8 @@ function drawTreemap() {
   const tiles = layOut(partsOf(trail.at(-1)), whole).flatMap(([node, box]) => {
     if (!node.children.length || box.width < 80 || box.height < 70) return [tile(node, box, "", opener(node))];
     const inside = { x: box.x + 4, y: box.y + 26, width: box.width - 8, height: box.height - 30 };
-    const inner = layOut(partsOf(node), inside).map(([child, place]) => tile(child, place, "inner", null));
+    const ending = (child) => (child.isRest ? child.prefix : child.prefix.slice(node.prefix.length));
+    const inner = layOut(partsOf(node), inside).map(([child, place]) => tile(child, place, "inner", null, ending(child)));
     return [tile(node, box, "parent", opener(node)), ...inner];
   });
   map.replaceChildren(...(tiles.length ? tiles : [element("p", {}, "There are no keys.")]));
@@ -125,7 +127,7 @@ function ranking([title, keys]) {
     ["Encoding", (key) => key.encoding],
     ["DB", (key) => key.db, String],
     ["Size", (key) => key.bytes, size],
-    ["Elements", (key) => key.elements, count],
+    ["Elements", (key) => (key.type === "string" ? 0 : key.elements), (n) => (n ? count(n) : "")],
     ["Largest", (key) => key.largest_element, size],
     ["Expires (UTC)", (key) => key.expires_at_ms ?? Infinity, (at) => (at === Infinity ? "never" : time(at))],
     ...recorded("Frequency", "frequency"),

@@ -9,7 +9,7 @@ pub(super) const OBJECT: u64 = 16;
 /// A chained table's entry: key, value and next.
 pub(super) const ENTRY: u64 = 24;
 /// One with no value.
-const BARE_ENTRY: u64 = 16;
+pub(super) const BARE_ENTRY: u64 = 16;
 
 /// A server's way with memory.
 #[derive(Clone, Copy, Debug)]
@@ -46,6 +46,8 @@ pub(super) enum Account {
     Containers,
     /// Also a stream's index as it is.
     Indexes,
+    /// From running totals: containers and short strings as requested, and a stream's index as it is.
+    Tracked,
 }
 
 impl Model {
@@ -67,6 +69,7 @@ impl Model {
                 (false, false) => Names::Apart,
             },
             account: match (since((8, 4), (8, 1)), is_seven) {
+                (true, _) if target.server.family == Dialect::Redis => Account::Tracked,
                 (true, _) => Account::Indexes,
                 (false, true) => Account::Containers,
                 (false, false) => Account::Requests,
@@ -101,12 +104,22 @@ impl Model {
     /// A listpack, ziplist or intset.
     #[inline(always)]
     pub(super) fn packed(&self, size: u64) -> Cost {
-        if self.account == Account::Requests { self.structure(size) } else { self.block(size) }
+        if matches!(self.account, Account::Requests | Account::Tracked) {
+            self.structure(size)
+        } else {
+            self.block(size)
+        }
     }
 
     #[inline(always)]
     pub(super) fn string(&self, length: u64) -> Cost {
-        self.block(string_size(length))
+        self.text(length, string_size(length))
+    }
+
+    /// An allocation of `size` that starts with a string of `length`. One under 32 bytes does not record its room.
+    #[inline(always)]
+    pub(super) fn text(&self, length: u64, size: u64) -> Cost {
+        if self.account == Account::Tracked && length < 32 { self.structure(size) } else { self.block(size) }
     }
 
     /// A table of a value, without what its entries point to. Those of a bare one hold a single pointer.
@@ -115,7 +128,7 @@ impl Model {
             return self.structure(88) + self.buckets(entries);
         }
         let header = self.structure(if self.account == Account::Requests { 96 } else { 56 });
-        let reported = if is_bare && self.account == Account::Indexes { BARE_ENTRY } else { ENTRY };
+        let reported = if is_bare && self.is_redis_since(8, 10) { BARE_ENTRY } else { ENTRY };
         let chains = if is_bare { self.bare_chains(entries) } else { entries * self.allocator.round(ENTRY) };
         header + self.structure(8 * slots(entries)) + Cost { usage: entries * reported, allocated: chains }
     }
@@ -128,6 +141,16 @@ impl Model {
             Names::Apart | Names::InEntry => 8 * slots(entries),
         };
         [keys, expiring].into_iter().filter(|&entries| entries > 0).map(table).sum()
+    }
+
+    /// What a database still holds of its outgrown tables when loading ends. An idle server then frees it.
+    ///
+    /// These releases do not make room for their keys at the start, so a table doubles as it fills. Each key after that
+    /// moves one chain over, and about 63% of the old slots have one.
+    pub(crate) fn outgrown_tables(&self, keys: u64, expiring: u64) -> u64 {
+        let old = |entries: u64| Some(slots(entries) / 2).filter(|&old| old >= 4 && (entries - old) * 100 < old * 63);
+        let grows = self.is_redis_since(7, 4) && !self.is_redis_since(8, 4);
+        [keys, expiring].into_iter().filter(|_| grows).filter_map(old).map(|slots| 8 * slots).sum()
     }
 
     /// The last of each chain needs no entry, so there is one for each collision.

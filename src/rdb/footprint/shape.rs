@@ -144,7 +144,8 @@ impl Model {
     /// The mean size of a skiplist's node, in sixteenths of a byte: each level is a quarter as likely as the last.
     #[inline]
     fn skiplist_node(&self, extra: u64) -> u64 {
-        let with = |levels: u64| self.allocator.round(24 + 16 * levels + extra);
+        let head = if self.joins_members { 16 } else { 24 };
+        let with = |levels: u64| self.allocator.round(head + 16 * levels + extra);
         (48 * with(1) + 12 * with(2) + 3 * with(3) + with(4)) / 4
     }
 
@@ -235,7 +236,7 @@ impl Visitor for Loose<'_> {
         let expiry = expires_at_ms.map_or(0, |_| if model.has_buckets { 8 } else { 18 });
         let joined = expiry + string_size(field) + value + 4;
         let cost = match model.joins_fields {
-            true if joined <= MAX_JOINED => model.block(joined),
+            true if joined <= MAX_JOINED => model.text(field, joined),
             true => model.block(expiry + 8 + string_size(field).max(field + 4)) + model.string(value),
             false => model.block(expiry + string_size(field)) + model.string(value),
         };
@@ -248,7 +249,7 @@ impl Visitor for Loose<'_> {
         let length = value.len() as u64;
         let apart =
             if length <= 7 || value.to_int().is_some() { Cost::default() } else { self.model.block(length + 2) };
-        self.count(length, Cost::both(8) + apart, None);
+        self.count(length, apart, None);
     }
 
     fn path(&mut self, path: Element<'_>) {

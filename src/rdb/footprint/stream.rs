@@ -35,7 +35,10 @@ impl Model {
         // A leaf holds a pointer, and its parent a byte and a pointer for it. Other nodes hold a few bytes of an ID.
         let allocated = round(24) + tree.ids * (round(16) + 10) + (nodes - tree.ids) * (round(16) + 4);
         let guess = tree.ids * 16 + nodes * 244;
-        Cost { usage: if self.account == Account::Indexes { allocated } else { guess }, allocated }
+        Cost {
+            usage: if matches!(self.account, Account::Indexes | Account::Tracked) { allocated } else { guess },
+            allocated,
+        }
     }
 
     fn tree_of(&self, ids: impl Iterator<Item = StreamId>) -> Cost {
@@ -44,18 +47,23 @@ impl Model {
         self.tree(&tree)
     }
 
+    fn pending_entry(&self) -> Cost {
+        // From Redis 8.2 a tree leads from each entry to a list of the groups that wait for it.
+        match (self.is_redis_since(8, 2), self.account) {
+            (false, _) => self.structure(24),
+            (true, Account::Tracked) if self.is_redis_since(8, 10) => self.structure(64) + Cost::unreported(72),
+            (true, Account::Tracked) => self.structure(128) + Cost::unreported(72),
+            (true, _) => self.structure(32) + Cost::unreported(132),
+        }
+    }
+
     fn group(&self, group: &Group) -> Cost {
         let pending = group.pending.len() as u64;
         let mut cost = self.structure(40) + self.tree_of(group.pending.iter().map(|entry| entry.id));
-        cost += self.structure(if self.is_redis_since(8, 6) {
-            64
-        } else if self.is_redis_since(8, 2) {
-            32
-        } else {
-            24
-        }) * pending;
+        cost += self.pending_entry() * pending;
         // The trees that hold the group's name and those of its consumers.
-        cost += Cost::unreported(96 + 40 * group.consumers.len() as u64);
+        let names = 40 * group.consumers.len() as u64;
+        cost += if self.account == Account::Tracked { Cost::both(192 + names) } else { Cost::unreported(96 + names) };
         for consumer in &group.consumers {
             let name = consumer.name.len() as u64;
             cost += self.structure(32) + Cost { usage: name, ..self.string(name) };

@@ -1,7 +1,7 @@
 //! From a value's shape to the bytes of its key.
 
 use super::cost::{Container, Cost, string_size};
-use super::layout::{Account, ENTRY, Names, OBJECT};
+use super::layout::{Account, BARE_ENTRY, ENTRY, Names, OBJECT};
 use super::{Footprint, Form, Model, Shape};
 use crate::model::KeyType;
 
@@ -21,7 +21,7 @@ impl Model {
             Form::Int if shape.is_shared && self.names != Names::InObject => {
                 (Form::Int, Cost { usage: OBJECT, allocated: 0 })
             }
-            Form::Raw => match self.embedded_size(object, length) {
+            Form::Raw => match self.embedded_size(object, name, expires, length) {
                 Some(size) if self.account == Account::Requests => {
                     (Form::Embedded, Cost { usage: size - 2, ..self.block(size) })
                 }
@@ -41,18 +41,26 @@ impl Model {
 
     /// Of an object with a string of `length` inside it, where a server makes one.
     #[inline(always)]
-    fn embedded_size(&self, object: u64, length: u64) -> Option<u64> {
+    fn embedded_size(&self, object: u64, name: u64, expires: bool, length: u64) -> Option<u64> {
         let size = object + length + 4;
+
         if self.has_buckets && self.joins_members {
             // The string takes the place of the pointer to it.
-            return Some(size - 8).filter(|&size| size <= 2 * CACHE_LINE);
+            return (size - 8 - 8 * u64::from(expires) <= 2 * CACHE_LINE).then_some(size - 8);
         }
-        (length <= MAX_EMBEDDED && size <= CACHE_LINE).then_some(size)
+        // A server decides by a rough sum, in which later releases leave out the expiry.
+        let rough = OBJECT + name + 3 + length + 4;
+        let expiry = if expires && !self.is_redis_since(8, 6) { 8 } else { 0 };
+        (length <= MAX_EMBEDDED && (self.names != Names::InObject || rough + expiry <= CACHE_LINE)).then_some(size)
     }
 
     #[inline(always)]
     fn object(&self, size: u64) -> Cost {
-        if self.names == Names::InObject { self.block(size) } else { self.structure(size) }
+        if self.names == Names::InObject && !self.is_redis_since(8, 10) {
+            self.block(size)
+        } else {
+            self.structure(size)
+        }
     }
 
     /// What holds the parts of a value together.
@@ -60,24 +68,35 @@ impl Model {
     fn frame(&self, shape: &Shape) -> Cost {
         let is_old = self.container == Container::Ziplist;
         match shape.form {
-            Form::ExpiringListpack => self.block(32),
+            Form::ExpiringListpack => self.structure(32),
             Form::Quicklist => self.structure(40) + self.structure(if is_old { 32 } else { 40 }) * shape.nodes,
             Form::Table => {
                 let is_bare = if shape.kind == KeyType::Set { self.packs_sets_and_lists } else { self.joins_fields };
                 // The fields that expire are indexed by time.
-                let index = if shape.expiring > 0 {
-                    Cost::both(32) + Cost::unreported(8 * shape.expiring)
-                } else {
-                    Cost::default()
+                let index = match self.account {
+                    Account::Indexes => Cost::both(16),
+                    Account::Tracked => Cost { usage: 8, allocated: 14 },
+                    _ => Cost { usage: 6, allocated: 12 },
                 };
-                self.table(shape.elements, is_bare) + index
+                self.table(shape.elements, is_bare) + index * shape.expiring
             }
             Form::Skiplist => {
                 let head = self.structure(16) + self.structure(32) + self.block(24 + 16 * 32);
-                head + self.table(shape.elements, self.joins_members) + self.skiplist_nodes(shape.elements)
+                let mut table = self.table(shape.elements, self.joins_members);
+                if self.names == Names::InObject && self.account == Account::Containers {
+                    // Redis 8.2 reports these entries as if they had no value.
+                    table.usage -= (ENTRY - BARE_ENTRY) * shape.elements;
+                }
+                head + table + self.skiplist_nodes(shape.elements)
             }
-            Form::Stream => self.structure(if is_old { 40 } else { 80 }),
-            Form::Array => self.block(64) + self.block(32),
+            Form::Stream if is_old => self.structure(40),
+            Form::Stream if self.is_redis_since(8, 6) => self.structure(168),
+            Form::Stream => self.structure(if self.is_redis_since(8, 2) { 112 } else { 80 }),
+            // Taken as dense: slices of up to 4096 slots, which double as they grow.
+            Form::Array => {
+                self.block(96)
+                    + Cost::both(8 * shape.elements.next_power_of_two().min(shape.elements.next_multiple_of(4096)))
+            }
             _ => Cost::default(),
         }
     }

@@ -157,6 +157,11 @@ fn a_list_of_ten_thousand_large_elements_is_read_in_flat_memory() {
     for args in [&["check"][..], &["export", "--format", "keys"]] {
         assert!(capped(args).arg(&path).status().unwrap().success(), "{args:?}");
     }
+    let sized = capped(&["memory", "--json"]).arg(&path).stdout(Stdio::piped()).output().unwrap();
+    let key = &serde_json::from_slice::<Value>(&sized.stdout).unwrap()["biggest_keys"][0];
+    assert_eq!((&key["elements"], &key["largest_element"]), (&json!(10_000), &json!(83_800)));
+    // Each element is a node of 40 bytes and an allocation of 96 KiB.
+    assert_eq!(key["bytes"].as_u64().unwrap() / 10_000, 40 + 96 * 1024);
 }
 
 /// 168 MB through a pipe, with 100 MiB to do it in. Formatting is slow in a debug build, so this list is shorter.
