@@ -1,31 +1,194 @@
 //! `rdbkit serve`
 
-use std::path::PathBuf;
+use std::net::{IpAddr, Ipv4Addr, SocketAddr};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
-use super::Status;
+use signal_hook::consts::{SIGINT, SIGTERM};
+
 use super::options::Reading;
-use super::terminal::Progress;
-use crate::diagnostics::Result;
+use super::terminal::{self, Progress};
+use super::{Status, human};
+use crate::diagnostics::{Error, Result, count, printable_path};
+use crate::model::Target;
+use crate::server::{Listeners, Password, SaveTo, Server, Settings, Time};
+use crate::sink::atomic::{Inputs, Output};
+use crate::sink::transfer::{Edits, OnConflict, Transfer};
+use crate::source::{Selection, Source};
 
-/// Answer Redis clients from a source
+const DEFAULT_PORT: u16 = 6379;
+const PASSWORD_VARIABLE: &str = "RDBKIT_PASSWORD";
+
+/// Answer Redis clients from a dump or a log
+///
+/// The server is read-only, and its clock stands still at the moment that the source was written, or at --now. It
+/// listens on loopback, prints its addresses once it is ready, and ends on SIGINT or SIGTERM. The source is never changed.
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// A dump, log, manifest or folder
+    /// A dump, log, manifest, folder or JSON export; `-` is standard input
     pub(super) source: PathBuf,
 
-    /// Listen on this Unix socket
-    #[arg(long, value_name = "PATH")]
-    unixsocket: PathBuf,
+    /// Listen on this TCP port; 0 takes a free one [default: 6379, or none with --unixsocket]
+    #[arg(long, value_name = "N")]
+    port: Option<u16>,
 
-    /// Take writes, in memory only
-    #[arg(long, required = true)]
+    /// Listen on this address; any but loopback needs a password [default: 127.0.0.1]
+    #[arg(long, value_name = "IP")]
+    bind: Option<IpAddr>,
+
+    /// Listen on this Unix socket, which only you can open
+    #[arg(long, value_name = "PATH")]
+    unixsocket: Option<PathBuf>,
+
+    /// Ask clients for the password on the first line of this file [default: $RDBKIT_PASSWORD, if it is set]
+    #[arg(long, value_name = "FILE")]
+    password_file: Option<PathBuf>,
+
+    /// Let the clock run: the real one, or from --now on
+    #[arg(long)]
+    live_clock: bool,
+
+    /// Take writes, on a copy in memory; the clock runs as with --live-clock
+    #[arg(long)]
     writable: bool,
+
+    /// The dump that SAVE writes
+    #[arg(short, long, value_name = "OUT", requires = "writable")]
+    output: Option<PathBuf>,
+
+    /// Let SAVE replace an output that exists already
+    #[arg(long, requires = "output")]
+    force: bool,
+
+    /// The server that SAVE, DUMP and a full sync write for, such as redis-7.4 or valkey-9.1 [default: the source's own]
+    #[arg(long, value_name = "SERVER")]
+    target: Option<Target>,
 
     #[command(flatten)]
     reading: Reading,
 }
 
+const EXAMPLES: &str = "\
+Examples:
+  rdbkit serve backup.rdb --port 6380
+  rdbkit serve /var/lib/redis --unixsocket /tmp/backup.sock
+  rdbkit serve dump.rdb --port 6380 --writable -o edited.rdb";
+
 pub(super) fn run(args: &Args) -> Result<Status> {
-    let (engine, _) = args.reading.open(&args.source, &Progress::new(false))?.load()?;
-    crate::server::serve(engine, &args.unixsocket, || jiff::Timestamp::now().as_millisecond()).map(|()| Status::Fine)
+    let password = args.password()?;
+    let address = args.address(password.is_some())?;
+    let progress = Progress::new(true);
+    let source = args.reading.open(&args.source, &progress)?;
+    let save_to = args.output.as_deref().map(|path| save_to(path, args.force, &source)).transpose()?;
+    let loaded = [source.prepare_in_memory()?];
+    drop(progress);
+    let (selection, edits, allow_loss) = (Selection::default(), Edits::default(), args.reading.allow_loss);
+    let transfer = Transfer { sources: &loaded, selection, edits, on_conflict: OnConflict::Stop, allow_loss };
+    let writing = transfer.writing(args.target, true, &std::env::temp_dir())?;
+    let [loaded] = loaded;
+    let (engine, summary) = loaded.into_engine()?;
+    terminal::remarks(&summary);
+
+    let time = args.time(writing.provenance.written_at, &source);
+    let keys: usize = engine.keys.databases().map(|(_, keys)| keys.len()).sum();
+    let warn = |text: &str| terminal::warning(text);
+    let settings = Settings { is_writable: args.writable, password, clock, time, writing, allow_loss, save_to, warn };
+    let stop = stop_on_signals().map_err(Error::io("handle", Path::new("signals")))?;
+    let listeners = Listeners::bind(address, args.unixsocket.as_deref())?;
+    let urls = urls(&listeners);
+    let (mut server, expired) = Server::new(engine, settings, listeners);
+    announce(args, time, keys - expired, expired);
+    // Clients are served whether or not anybody reads this.
+    let _ = terminal::print(&urls);
+
+    let outcome = server.run(&stop);
+    if args.output.is_some() && server.unsaved_changes() > 0 {
+        terminal::warning(format_args!("ended without saving {}", count(server.unsaved_changes(), "write")));
+    }
+    server.close();
+    outcome.map(|()| Status::Fine)
+}
+
+fn clock() -> i64 {
+    jiff::Timestamp::now().as_millisecond()
+}
+
+impl Args {
+    fn password(&self) -> Result<Option<Password>> {
+        let text = match &self.password_file {
+            Some(path) => {
+                let bytes = std::fs::read(path).map_err(Error::io("read", path))?;
+                bytes.split(|byte| matches!(byte, b'\r' | b'\n')).next().map(<[u8]>::to_vec)
+            }
+            None => std::env::var_os(PASSWORD_VARIABLE).map(std::ffi::OsString::into_encoded_bytes),
+        };
+        match text {
+            Some(text) if text.is_empty() => Err(Error::usage("the password is empty")),
+            text => Ok(text.map(|text| Password::new(&text))),
+        }
+    }
+
+    fn address(&self, has_password: bool) -> Result<Option<SocketAddr>> {
+        let ip = self.bind.unwrap_or(Ipv4Addr::LOCALHOST.into());
+        if !ip.to_canonical().is_loopback() && !has_password {
+            return Err(Error::usage(format!(
+                "other machines can reach {ip}, so it needs a password: add --password-file, or set {PASSWORD_VARIABLE}"
+            )));
+        }
+        let wants_tcp = self.unixsocket.is_none() || self.port.is_some() || self.bind.is_some();
+        Ok(wants_tcp.then(|| SocketAddr::new(ip, self.port.unwrap_or(DEFAULT_PORT))))
+    }
+
+    /// A source that does not say when it was written goes by the last change of its files.
+    fn time(&self, written_at: Option<i64>, source: &Source) -> Time {
+        if self.writable || self.live_clock {
+            return Time::Running { ahead_ms: self.reading.now.map_or(0, |now| now.saturating_sub(clock())) };
+        }
+        let modified = source.parts.iter().filter_map(|part| part.metadata.as_ref()?.modified().ok()).max();
+        let modified = modified.and_then(|time| jiff::Timestamp::try_from(time).ok()).map(|time| time.as_millisecond());
+        let written = written_at.map(|seconds| seconds.saturating_mul(1000)).or(modified);
+        Time::Still { at_ms: self.reading.now.or(written).unwrap_or_else(clock) }
+    }
+}
+
+/// Tries the path now, so that nobody learns only after editing that it cannot be written.
+fn save_to(path: &Path, force: bool, source: &Source) -> Result<SaveTo> {
+    let inputs = Inputs::of([source]);
+    let is_special = path == Path::new("-") || path.exists() && !path.is_file();
+    if is_special {
+        return Err(Error::usage(format!("SAVE writes a file, and {} is not one", printable_path(path))));
+    }
+    Output::create(path, force, &inputs).map(|_| SaveTo { path: path.to_owned(), force, inputs })
+}
+
+/// A second signal ends the process at once.
+fn stop_on_signals() -> std::io::Result<Arc<AtomicBool>> {
+    let stop = Arc::new(AtomicBool::new(false));
+    for signal in [SIGINT, SIGTERM] {
+        signal_hook::flag::register_conditional_shutdown(signal, 130, Arc::clone(&stop))?;
+        signal_hook::flag::register(signal, Arc::clone(&stop))?;
+    }
+    Ok(stop)
+}
+
+fn urls(listeners: &Listeners) -> String {
+    let tcp = listeners.address().map(|address| format!("redis://{address}\n"));
+    let absolute = listeners.path().map(|path| std::path::absolute(path).unwrap_or_else(|_| path.to_owned()));
+    tcp.into_iter().chain(absolute.map(|path| format!("unix://{}\n", printable_path(&path)))).collect()
+}
+
+fn announce(args: &Args, time: Time, keys: usize, expired: usize) {
+    if expired > 0 {
+        let expired = count(expired as u64, "key");
+        terminal::note(format_args!("left out {expired} that had expired; --now picks an earlier moment"));
+    }
+    let access = if args.writable { "writable in memory" } else { "read-only" };
+    let clock = match time {
+        Time::Still { at_ms } => format!("the clock stands at {}", human::time(at_ms)),
+        Time::Running { .. } => "the clock runs".to_owned(),
+    };
+    let (source, keys) = (printable_path(&args.source), count(keys as u64, "key"));
+    terminal::done("serving", format_args!("{source}: {keys}, {access}; {clock}"));
 }

@@ -8,7 +8,7 @@ use super::{Args, Failure, Outcome};
 use crate::encoding::number::{parse_double, parse_int, parse_unsigned};
 
 #[inline]
-pub(super) fn int(word: &[u8]) -> Outcome<i64> {
+pub(crate) fn int(word: &[u8]) -> Outcome<i64> {
     parse_int(word).ok_or(Failure::NOT_AN_INTEGER)
 }
 
@@ -33,7 +33,7 @@ pub(super) fn any_float(word: &[u8]) -> Option<f64> {
 
 /// Whether `word` is the option `name`, in any letter case.
 #[inline]
-pub(super) fn is(word: &[u8], name: &str) -> bool {
+pub(crate) fn is(word: &[u8], name: &str) -> bool {
     word.eq_ignore_ascii_case(name.as_bytes())
 }
 

@@ -19,6 +19,11 @@ impl Budget {
         Budget { limit: limit.or_else(default).unwrap_or(u64::MAX), unchecked: 0 }
     }
 
+    /// The bytes that the process takes.
+    pub(crate) fn used() -> u64 {
+        resident().unwrap_or(0)
+    }
+
     /// Call this before taking about `bytes` more, wherever that can be far more than the command's own length.
     #[inline]
     pub(crate) fn claim(&mut self, bytes: usize) -> Outcome {

@@ -4,7 +4,70 @@ use super::types::{Bytes, Hash};
 use super::value::{Collection, Value};
 use super::{Class, Engine, Mode};
 
+/// The work of one round of active expiry. Looking at a key's deadline counts 1.
+const ROUND: usize = 100_000;
+const COST_OF_FIELDS: usize = 4;
+const COST_OF_DELETING: usize = 50;
+
+/// How far active expiry has come on its way through all keys.
+#[derive(Default)]
+pub(crate) struct Sweep {
+    db: u32,
+    /// It goes down, as a scan does, so that deleting makes it miss nothing. `None` before a database's first key.
+    above: Option<usize>,
+}
+
 impl Engine {
+    /// One round of active expiry. Returns whether so much had expired that the next should follow at once.
+    pub(crate) fn expire_some(&mut self, sweep: &mut Sweep) -> bool {
+        self.sweep(sweep, ROUND) * COST_OF_DELETING > ROUND / 2
+    }
+
+    /// Returns the number of keys that are gone.
+    pub(crate) fn expire_all(&mut self) -> usize {
+        let count = |engine: &Engine| engine.keys.databases().map(|(_, keys)| keys.len()).sum::<usize>();
+        let before = count(self);
+        self.sweep(&mut Sweep::default(), usize::MAX);
+        before - count(self)
+    }
+
+    /// Goes on until `work` is spent or the last database is done. Returns the number of keys that had something due.
+    fn sweep(&mut self, sweep: &mut Sweep, mut work: usize) -> usize {
+        let (selected, has_fields, mut due) = (self.keys.selected(), self.keys.has_field_expiries, 0);
+        while work > 0 {
+            let mut later = self.keys.databases().filter(|(db, keys)| *db >= sweep.db && (has_fields || keys.expiring() > 0));
+            let Some(db) = later.next().map(|(db, _)| db) else {
+                *sweep = Sweep::default();
+                break;
+            };
+            drop(later);
+            self.keys.select(db);
+            let mut position = sweep.above.filter(|_| db == sweep.db).unwrap_or(usize::MAX).min(self.keys.len());
+            while position > 0 && work > 0 {
+                position -= 1;
+                let (key, value) = &self.keys.entries()[position];
+                let field_expiry = if has_fields { first_field_expiry(value) } else { None };
+                let mut cost = if has_fields { COST_OF_FIELDS } else { 1 };
+                cost += if field_expiry.is_some() { COST_OF_DELETING } else { 0 };
+                if self.has_expired(self.keys.expiry_at(position)) || self.has_expired(field_expiry) {
+                    self.expire_if_due(&key.clone());
+                    (due, cost) = (due + 1, cost + COST_OF_DELETING);
+                }
+                work = work.saturating_sub(cost);
+            }
+            *sweep = match db.checked_add(1) {
+                _ if position > 0 => Sweep { db, above: Some(position) },
+                Some(db) => Sweep { db, above: None },
+                None => {
+                    work = 0;
+                    Sweep::default()
+                }
+            };
+        }
+        self.keys.select(selected);
+        due
+    }
+
     /// Whether setting this deadline deletes the key or field at once.
     #[inline]
     pub(super) fn is_past(&self, deadline_ms: i64) -> bool {

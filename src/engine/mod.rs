@@ -4,7 +4,7 @@
 //! neither, and then both cost a branch.
 
 mod algorithms;
-mod args;
+pub(crate) mod args;
 mod budget;
 mod commands;
 mod database;
@@ -22,12 +22,13 @@ mod types;
 mod value;
 
 pub(crate) use budget::Budget;
-pub(crate) use effects::{Class, Effects};
+pub(crate) use effects::{Class, Effect, Effects};
+pub(crate) use expire::Sweep;
 pub(crate) use failure::{Blocked, Failure, Outcome};
 pub(crate) use keyspace::Keyspace;
 pub(crate) use load::{Loaded, Loader};
 pub(crate) use replay::{Renames, Replay, Resolved, Tally};
-pub(crate) use spec::{Access, Spec};
+pub(crate) use spec::{Access, Keys, Spec};
 
 use crate::model::{Server, Servers, Target, Version};
 use crate::resp::Replies;

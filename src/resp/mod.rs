@@ -2,6 +2,8 @@
 
 mod command;
 mod reply;
+mod request;
 
 pub(crate) use command::{push_command, read_command};
 pub(crate) use reply::{Protocol, Replies, push_bulk, push_header};
+pub(crate) use request::{Request, RequestLimits, RequestReader};

@@ -1,51 +1,121 @@
 //! Answering Redis clients from the engine.
+//!
+//! One thread owns the engine and all sockets. Each turn of its loop (`turns`) reads once from every client that has
+//! sent something, runs the commands that are whole (`dispatch`), and then writes once to each. A command is a row of
+//! the engine's table or of the server's own (`table`, `commands`). What it changed reaches its listeners in `effects`.
 
-use std::io::{Read, Write};
-use std::os::unix::net::{UnixListener, UnixStream};
-use std::path::Path;
-use std::sync::{Mutex, PoisonError};
+mod blocking;
+mod client;
+mod commands;
+mod dispatch;
+mod effects;
+mod net;
+mod settings;
+mod snapshot;
+mod table;
+mod turns;
+mod watching;
 
-use crate::diagnostics::{Error, Result};
-use crate::encoding::Cursor;
-use crate::engine::{Engine, Mode, table};
-use crate::resp::{Protocol, Replies, read_command};
+use std::collections::BTreeMap;
 
-pub(crate) fn serve(mut engine: Engine, socket: &Path, clock: fn() -> i64) -> Result<()> {
-    engine.mode = Mode::Serve;
-    let (engine, listener) = (&Mutex::new(engine), UnixListener::bind(socket).map_err(Error::io("listen on", socket))?);
-    std::thread::scope(|scope| {
-        listener.incoming().flatten().for_each(|client| drop(scope.spawn(move || converse(engine, client, clock))));
-    });
-    Ok(())
+pub(crate) use net::Listeners;
+pub(crate) use settings::{Password, SaveTo, Settings, Time};
+
+use self::blocking::Waiters;
+use self::client::{Client, ClientId};
+use self::commands::{Config, Replication};
+use self::watching::Watchers;
+use crate::engine::{Engine, Mode, Sweep};
+
+pub(crate) struct Server {
+    engine: Engine,
+    settings: Settings,
+    config: Config,
+    listeners: Listeners,
+    /// All but the one that is being served, which handlers are given beside the server.
+    clients: BTreeMap<ClientId, Box<Client>>,
+    /// Those that have something to read, run or write in the next turn.
+    due: Vec<ClientId>,
+    watchers: Watchers,
+    waiters: Waiters,
+    replication: Replication,
+    sweep: Sweep,
+    stats: Stats,
+    /// The real time, which goes on for timeouts while the engine's stands still.
+    real_ms: i64,
+    started_at_ms: i64,
+    /// Writes since the start.
+    changes: u64,
+    last_save: LastSave,
+    is_stopping: bool,
 }
 
-fn converse(engine: &Mutex<Engine>, mut client: UnixStream, clock: fn() -> i64) -> std::io::Result<()> {
-    let (mut input, mut piece, mut db, mut reply) = (Vec::new(), vec![0; 1 << 16], 0, Replies::new(Protocol::Resp2));
-    while let read @ 1.. = client.read(&mut piece)? {
-        input.extend_from_slice(&piece[..read]);
-        let (mut cursor, mut args, mut used) = (Cursor::new(&input, 0), Vec::new(), 0);
-        let mut engine = engine.lock().unwrap_or_else(PoisonError::into_inner);
-        (engine.now_ms, engine.stamp_ms, engine.reply) = (clock(), clock(), reply);
-        engine.keys.select(db);
-        while read_command(&mut cursor, |_, word| args.push(word)).is_ok() {
-            let spec = table::resolve(&args).map_err(|rejection| rejection.failure(&args));
-            if args[0].eq_ignore_ascii_case(b"hello") {
-                engine.reply.protocol = if args.get(1) == Some(&&b"3"[..]) { Protocol::Resp3 } else { Protocol::Resp2 };
-                engine.reply.ok();
-            } else if args[0].eq_ignore_ascii_case(b"info") {
-                let lines: String =
-                    engine.keys.databases().map(|(db, keys)| format!("db{db}:keys={}\r\n", keys.len())).collect();
-                engine.reply.bulk(lines);
-            } else if let Err(failure) = spec.and_then(|spec| engine.execute(spec, &args)) {
-                engine.reply.error(failure.text());
-            }
-            args.clear();
-            used = cursor.offset() as usize;
-        }
-        (db, reply) = (engine.keys.selected(), std::mem::take(&mut engine.reply));
-        drop(engine);
-        input.drain(..used);
-        client.write_all(&std::mem::take(&mut reply.bytes))?;
+/// What `CONFIG RESETSTAT` clears.
+#[derive(Default)]
+struct Stats {
+    connections: u64,
+    rejected_connections: u64,
+    commands: u64,
+    errors: u64,
+    bytes_in: u64,
+    bytes_out: u64,
+    expired_keys: u64,
+    full_syncs: u64,
+}
+
+struct LastSave {
+    at_ms: i64,
+    changes: u64,
+    has_failed: bool,
+}
+
+impl Server {
+    /// Also returns the number of keys that had expired by the server's clock, and are gone.
+    pub(crate) fn new(mut engine: Engine, settings: Settings, listeners: Listeners) -> (Server, usize) {
+        let real_ms = (settings.clock)();
+        (engine.mode, engine.is_read_only) = (Mode::Serve, !settings.is_writable);
+        (engine.now_ms, engine.target) = (settings.time.at(real_ms), settings.writing.target);
+        let expired = engine.expire_all();
+        engine.effects.is_wanted = settings.is_writable;
+        let server = Server {
+            last_save: LastSave { at_ms: engine.now_ms, changes: 0, has_failed: false },
+            engine,
+            settings,
+            config: Config::new(net::room_for_clients()),
+            listeners,
+            clients: BTreeMap::new(),
+            due: Vec::new(),
+            watchers: Watchers::default(),
+            waiters: Waiters::default(),
+            replication: Replication::new(),
+            sweep: Sweep::default(),
+            stats: Stats::default(),
+            real_ms,
+            started_at_ms: real_ms,
+            changes: 0,
+            is_stopping: false,
+        };
+        (server, expired)
     }
-    Ok(())
+
+    pub(crate) fn unsaved_changes(&self) -> u64 {
+        self.changes - self.last_save.changes
+    }
+
+    /// A dump takes long to free, and nobody need wait for that.
+    pub(crate) fn close(self) {
+        crate::source::discard(self.engine);
+    }
+
+    fn read_clock(&mut self) {
+        self.real_ms = (self.settings.clock)();
+        self.engine.now_ms = self.settings.time.at(self.real_ms);
+        self.engine.stamp_ms = self.engine.now_ms;
+    }
+
+    /// Whether `key` is there, and its type, in any database.
+    fn key_type(&self, db: u32, key: &[u8]) -> Option<crate::model::KeyType> {
+        let (_, keys) = self.engine.keys.databases().find(|(number, _)| *number == db)?;
+        keys.get(key).map(|value| value.key_type())
+    }
 }

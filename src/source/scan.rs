@@ -27,6 +27,11 @@ impl Source {
         Ok(Prepared { source: self, form })
     }
 
+    /// Takes even a dump into the engine.
+    pub(crate) fn prepare_in_memory(&self) -> Result<Prepared<'_>> {
+        Ok(Prepared { source: self, form: Form::Replayed(Some(Box::new(self.load()?))) })
+    }
+
     /// See [`Prepared::scan`].
     pub(crate) fn scan<O: Default + Send>(
         &self,
@@ -129,6 +134,11 @@ impl Prepared<'_> {
         summary.heed(opened.findings)?;
         summary.wrappers = opened.wrappers;
         Ok((summary, outputs))
+    }
+
+    pub(crate) fn into_engine(mut self) -> Result<(Engine, Summary)> {
+        let replayed = if let Form::Replayed(replayed) = &mut self.form { replayed.take() } else { None };
+        replayed.map_or_else(|| self.source.load(), |replayed| Ok(*replayed))
     }
 
     pub(super) fn replayed(&self) -> Option<&(Engine, Summary)> {

@@ -1,0 +1,112 @@
+//! `INFO`
+
+use super::{REDIS_VERSION, replication};
+use crate::engine::args::is;
+use crate::engine::{Args, Budget, Outcome};
+use crate::server::client::Client;
+use crate::server::table::Row;
+use crate::server::{Server, Time};
+
+pub(super) const COMMANDS: &[Row] = &[Row::new("info", -1, info)];
+
+/// `name:value`
+type Lines = Vec<String>;
+type Section = fn(&Server) -> Lines;
+
+const SECTIONS: &[(&str, Section)] = &[
+    ("Server", about),
+    ("Clients", clients),
+    ("Memory", memory),
+    ("Persistence", persistence),
+    ("Stats", stats),
+    ("Replication", replication::info),
+    ("Modules", |_| Vec::new()),
+    ("Cluster", |_| vec!["cluster_enabled:0".into()]),
+    ("Keyspace", keyspace),
+];
+
+fn info(server: &mut Server, _: &mut Client, args: Args<'_>) -> Outcome {
+    let is_named = |name: &str| args[1..].iter().any(|word| is(word, name));
+    let wants_all = args.len() == 1 || ["all", "default", "everything"].into_iter().any(is_named);
+    let sections = SECTIONS.iter().filter(|(name, _)| wants_all || is_named(name)).map(|(name, lines)| {
+        [format!("# {name}")].into_iter().chain(lines(server)).map(|line| line + "\r\n").collect::<String>()
+    });
+    let text = sections.collect::<Vec<_>>().join("\r\n");
+    server.engine.reply.verbatim(b"txt", text.as_bytes());
+    Ok(())
+}
+
+fn about(server: &Server) -> Lines {
+    let uptime = (server.real_ms - server.started_at_ms) / 1000;
+    vec![
+        format!("redis_version:{REDIS_VERSION}"),
+        format!("rdbkit_version:{}", env!("CARGO_PKG_VERSION")),
+        format!("rdbkit_writable:{}", u8::from(server.settings.is_writable)),
+        format!("rdbkit_clock:{}", if matches!(server.settings.time, Time::Still { .. }) { "still" } else { "running" }),
+        "redis_mode:standalone".into(),
+        format!("os:{} {}", std::env::consts::OS, std::env::consts::ARCH),
+        format!("arch_bits:{}", usize::BITS),
+        format!("process_id:{}", std::process::id()),
+        format!("run_id:{}", server.replication.id),
+        format!("tcp_port:{}", server.listeners.address().map_or(0, |address| address.port())),
+        format!("server_time_usec:{}", server.engine.now_ms.saturating_mul(1000)),
+        format!("uptime_in_seconds:{uptime}"),
+        format!("uptime_in_days:{}", uptime / 86_400),
+    ]
+}
+
+fn clients(server: &Server) -> Lines {
+    let count = |is_meant: fn(&Client) -> bool| server.clients.values().filter(|client| is_meant(client)).count();
+    vec![
+        format!("connected_clients:{}", 1 + count(|client| !client.replica.is_synced())),
+        format!("maxclients:{}", server.config.max_clients),
+        format!("blocked_clients:{}", count(|client| client.wait.is_some())),
+    ]
+}
+
+fn memory(_: &Server) -> Lines {
+    let used = Budget::used();
+    let human = format!("{:.2}M", used as f64 / f64::from(1 << 20));
+    vec![
+        format!("used_memory:{used}"),
+        format!("used_memory_human:{human}"),
+        format!("used_memory_rss:{used}"),
+        format!("used_memory_rss_human:{human}"),
+        "maxmemory:0".into(),
+        "maxmemory_policy:noeviction".into(),
+    ]
+}
+
+fn persistence(server: &Server) -> Lines {
+    vec![
+        "loading:0".into(),
+        "async_loading:0".into(),
+        format!("rdb_changes_since_last_save:{}", server.unsaved_changes()),
+        "rdb_bgsave_in_progress:0".into(),
+        format!("rdb_last_save_time:{}", server.last_save.at_ms / 1000),
+        format!("rdb_last_bgsave_status:{}", if server.last_save.has_failed { "err" } else { "ok" }),
+        "aof_enabled:0".into(),
+        "aof_rewrite_in_progress:0".into(),
+    ]
+}
+
+fn stats(server: &Server) -> Lines {
+    let stats = &server.stats;
+    let counts = [
+        ("total_connections_received", stats.connections),
+        ("total_commands_processed", stats.commands),
+        ("total_net_input_bytes", stats.bytes_in),
+        ("total_net_output_bytes", stats.bytes_out),
+        ("rejected_connections", stats.rejected_connections),
+        ("sync_full", stats.full_syncs),
+        ("expired_keys", stats.expired_keys),
+        ("evicted_keys", 0),
+        ("total_error_replies", stats.errors),
+    ];
+    counts.iter().map(|(name, count)| format!("{name}:{count}")).collect()
+}
+
+fn keyspace(server: &Server) -> Lines {
+    let databases = server.engine.keys.databases();
+    databases.map(|(db, keys)| format!("db{db}:keys={},expires={},avg_ttl=0", keys.len(), keys.expiring())).collect()
+}

@@ -1,0 +1,174 @@
+//! From a client's bytes to its replies: the checks before a command, in Redis's order, and running it.
+
+use super::Server;
+use super::client::{Client, Input, Life, Replying};
+use super::table::{self, Command, InTransaction};
+use crate::engine::{Access, Args, Failure, Outcome};
+use crate::resp::{Request, RequestLimits};
+
+/// After this many of one client's commands, the others have their turn.
+const COMMANDS_IN_A_TURN: usize = 4096;
+const BEFORE_AUTHENTICATION: RequestLimits = RequestLimits { words: 10, word_length: 16 << 10 };
+const MOST_WORDS: usize = 1 << 24;
+
+impl Server {
+    /// Lends the engine the client's replies and database.
+    pub(super) fn enter(&mut self, client: &mut Client) {
+        std::mem::swap(&mut self.engine.reply, &mut client.reply);
+        self.engine.keys.select(client.db);
+    }
+
+    pub(super) fn leave(&mut self, client: &mut Client) {
+        std::mem::swap(&mut self.engine.reply, &mut client.reply);
+        client.db = self.engine.keys.selected();
+    }
+
+    /// Returns whether it stopped before the input did.
+    pub(super) fn run_requests(&mut self, client: &mut Client) -> bool {
+        if client.input.pending() == 0 {
+            return false;
+        }
+        self.read_clock();
+        if client.is_authenticated {
+            client.active_at_ms = self.real_ms;
+        }
+        let mut input = std::mem::take(&mut client.input);
+        self.enter(client);
+        let has_more = self.run_batch(client, &mut input);
+        self.leave(client);
+        input.compact();
+        client.input = input;
+        has_more
+    }
+
+    fn run_batch(&mut self, client: &mut Client, Input { bytes, start, reader, .. }: &mut Input) -> bool {
+        let mut args = Vec::new();
+        for _ in 0..COMMANDS_IN_A_TURN {
+            if !client.may_run(&self.engine.reply) || self.is_stopping {
+                break;
+            }
+            let limits = match client.is_authenticated {
+                true => RequestLimits { words: MOST_WORDS, word_length: self.config.max_word },
+                false => BEFORE_AUTHENTICATION,
+            };
+            args.clear();
+            match reader.read(&bytes[*start..], limits, &mut args) {
+                Ok(Request::Partial) => return false,
+                Ok(Request::Array(length)) => {
+                    *start += length;
+                    self.answer(client, &args);
+                }
+                Ok(Request::Inline(length, words)) => {
+                    *start += length;
+                    self.answer(client, &borrowed(&words));
+                }
+                Err(error) => {
+                    self.engine.reply.error(format!("ERR Protocol error: {error}"));
+                    client.life = Life::Closing;
+                }
+            }
+            if self.waiters.has_ready() {
+                self.leave(client);
+                self.serve_waiters();
+                self.enter(client);
+            }
+        }
+        true
+    }
+
+    #[inline]
+    fn answer(&mut self, client: &mut Client, args: Args<'_>) {
+        if args.is_empty() {
+            return;
+        }
+        let (replied, was_replica) = (self.engine.reply.bytes.len(), client.replica.is_synced());
+        match (self.admit(client, args), &mut client.transaction) {
+            (Err(failure), _) => self.reject(client, args, failure),
+            (Ok(command), Some(transaction)) if command.in_transaction() != InTransaction::Runs => {
+                transaction.push(command, args);
+                self.engine.reply.status("QUEUED");
+            }
+            (Ok(command), _) => {
+                self.engine.may_block = true;
+                match self.execute(client, command, args) {
+                    Ok(()) => {}
+                    Err(Failure::Blocked(blocked)) => self.start_waiting(client, command, args, *blocked),
+                    Err(failure) => self.fail(&failure),
+                }
+                self.spread_effects();
+            }
+        }
+        // A replica would take a reply for a part of the stream.
+        if client.replying != Replying::On || was_replica {
+            self.engine.reply.bytes.truncate(replied);
+            client.replying = match client.replying {
+                Replying::SkipNext => Replying::Skip,
+                Replying::Skip => Replying::On,
+                other => other,
+            };
+        }
+    }
+
+    #[inline]
+    fn admit(&mut self, client: &mut Client, args: Args<'_>) -> Outcome<Command> {
+        let command = table::resolve(args).map_err(|rejection| rejection.failure(args))?;
+        client.last_command = command.name();
+        if !client.is_authenticated && !matches!(command, Command::Server(row) if row.is_open) {
+            return Err(Failure::fixed("NOAUTH Authentication required."));
+        }
+        if client.transaction.is_some() && command.in_transaction() == InTransaction::Refused {
+            return Err(Failure::fixed("ERR Command not allowed inside a transaction"));
+        }
+        if matches!(command, Command::Engine(spec) if spec.access == Access::Write) {
+            if !self.settings.is_writable {
+                return Err(Failure::READ_ONLY);
+            }
+            // Deleting must stay possible when memory is short.
+            if !matches!(command.name(), "del" | "unlink" | "flushdb" | "flushall") {
+                self.engine.budget.claim(args.iter().map(|word| word.len() + 16).sum())?;
+            }
+        }
+        Ok(command)
+    }
+
+    #[cold]
+    fn reject(&mut self, client: &mut Client, args: Args<'_>, failure: Failure) {
+        let is = |name: &str| args[0].eq_ignore_ascii_case(name.as_bytes());
+        // A web page can have a browser send this to a local port, with commands in the body.
+        if is("post") || is("host:") {
+            client.life = Life::Closed;
+        } else if is("exec") {
+            client.transaction = None;
+            self.watchers.forget(client);
+            let text = failure.text();
+            let cause = text.strip_prefix(b"ERR ").unwrap_or(&text);
+            self.fail(&Failure::error([b"EXECABORT Transaction discarded because of: ", cause].concat()));
+        } else {
+            client.transaction.iter_mut().for_each(|transaction| transaction.has_failed = true);
+            self.fail(&failure);
+        }
+    }
+
+    /// Every command runs through here: a client's, a transaction's, and one that has waited.
+    #[inline]
+    pub(super) fn execute(&mut self, client: &mut Client, command: Command, args: Args<'_>) -> Outcome {
+        self.stats.commands += 1;
+        match command {
+            Command::Engine(spec) => self.engine.execute(spec, args),
+            Command::Server(row) => (row.run)(self, client, args),
+        }
+    }
+
+    pub(super) fn fail(&mut self, failure: &Failure) {
+        self.stats.errors += 1;
+        self.engine.reply.error(failure.text());
+    }
+}
+
+pub(super) fn borrowed(words: &[Vec<u8>]) -> Vec<&[u8]> {
+    words.iter().map(Vec::as_slice).collect()
+}
+
+pub(super) fn owned(args: Args<'_>) -> Vec<Vec<u8>> {
+    args.iter().map(|word| word.to_vec()).collect()
+}

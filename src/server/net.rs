@@ -1,0 +1,105 @@
+//! Sockets, of TCP and of Unix alike.
+
+use std::io::{self, Read, Write};
+use std::net::SocketAddr;
+use std::os::unix::fs::FileTypeExt;
+use std::path::{Path, PathBuf};
+
+use mio::event::Source;
+use mio::net::{TcpListener, UnixListener};
+use mio::{Interest, Registry, Token};
+use rustix::fs::Mode;
+use rustix::process::{self, Resource, Rlimit};
+
+use crate::diagnostics::{Error, Result, printable_path};
+
+/// No client has this ID.
+pub(super) const LISTENING: Token = Token(0);
+
+pub(super) trait Socket: Read + Write + Source {}
+
+impl<T: Read + Write + Source> Socket for T {}
+
+pub(super) struct Connection {
+    pub(super) socket: Box<dyn Socket>,
+    /// Each `HOST:PORT`, or `PATH:0`.
+    pub(super) peer: String,
+    pub(super) local: String,
+    pub(super) is_unix: bool,
+}
+
+/// The socket's file is removed when this is dropped.
+pub(crate) struct Listeners {
+    tcp: Option<(TcpListener, SocketAddr)>,
+    unix: Option<(UnixListener, PathBuf)>,
+}
+
+impl Listeners {
+    pub(crate) fn bind(address: Option<SocketAddr>, path: Option<&Path>) -> Result<Self> {
+        let tcp = address.map(|address| {
+            let bound = TcpListener::bind(address).and_then(|listener| Ok((listener.local_addr()?, listener)));
+            let (address, listener) = bound.map_err(Error::io("listen on", Path::new(&address.to_string())))?;
+            Ok::<_, Error>((listener, address))
+        });
+        let tcp = tcp.transpose()?;
+        let unix = path.map(|path| Ok::<_, Error>((bind_unix(path).map_err(Error::io("listen on", path))?, path.into())));
+        Ok(Listeners { tcp, unix: unix.transpose()? })
+    }
+
+    pub(crate) fn address(&self) -> Option<SocketAddr> {
+        self.tcp.as_ref().map(|(_, address)| *address)
+    }
+
+    pub(crate) fn path(&self) -> Option<&Path> {
+        self.unix.as_ref().map(|(_, path)| path.as_path())
+    }
+
+    pub(super) fn register(&mut self, registry: &Registry) -> io::Result<()> {
+        self.tcp.iter_mut().try_for_each(|(tcp, _)| registry.register(tcp, LISTENING, Interest::READABLE))?;
+        self.unix.iter_mut().try_for_each(|(unix, _)| registry.register(unix, LISTENING, Interest::READABLE))
+    }
+
+    /// `None` if nobody is waiting, or nobody can be taken just now.
+    pub(super) fn accept(&self) -> Option<Connection> {
+        let tcp = self.tcp.as_ref().and_then(|(listener, address)| {
+            let (socket, peer) = listener.accept().ok()?;
+            // Without it replies are only slower.
+            let _ = socket.set_nodelay(true);
+            let local = socket.local_addr().unwrap_or(*address).to_string();
+            Some(Connection { socket: Box::new(socket), peer: peer.to_string(), local, is_unix: false })
+        });
+        tcp.or_else(|| {
+            let (listener, path) = self.unix.as_ref()?;
+            let (socket, name) = (Box::new(listener.accept().ok()?.0), format!("{}:0", printable_path(path)));
+            Some(Connection { socket, peer: name.clone(), local: name, is_unix: true })
+        })
+    }
+}
+
+impl Drop for Listeners {
+    fn drop(&mut self) {
+        // What stays is replaced at the next start.
+        let _ = self.path().map(std::fs::remove_file);
+    }
+}
+
+/// For its owner alone. A socket that a killed server left is replaced; any other file stays.
+fn bind_unix(path: &Path) -> io::Result<UnixListener> {
+    let is_socket = path.symlink_metadata().is_ok_and(|file| file.file_type().is_socket());
+    let is_refused = |error: io::Error| error.kind() == io::ErrorKind::ConnectionRefused;
+    if is_socket && mio::net::UnixStream::connect(path).is_err_and(is_refused) {
+        std::fs::remove_file(path)?;
+    }
+    let mask = process::umask(Mode::from_raw_mode(0o177));
+    let listener = UnixListener::bind(path);
+    process::umask(mask);
+    listener
+}
+
+/// Raises the limit on open files as far as it goes, and keeps some for outputs.
+pub(super) fn room_for_clients() -> usize {
+    let limit = process::getrlimit(Resource::Nofile);
+    let is_raised = process::setrlimit(Resource::Nofile, Rlimit { current: limit.maximum, ..limit }).is_ok();
+    let files = if is_raised { limit.maximum } else { limit.current };
+    files.map_or(usize::MAX, |files| (files as usize).saturating_sub(32).max(1))
+}

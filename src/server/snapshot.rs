@@ -1,0 +1,80 @@
+//! The keyspace as a dump, for `SAVE` and for a full sync. Clients wait while it is written.
+
+use std::fs::File;
+use std::path::Path;
+
+use super::Server;
+use crate::diagnostics::{Error, ErrorKind, Fault, Finding, Losses, Result};
+use crate::engine::{Failure, Outcome};
+use crate::rdb::read::{Entry, Extra, Record};
+use crate::sink::atomic::Output;
+use crate::sink::dump::Chunk;
+use crate::sink::{Dump, Format, Out};
+
+impl Server {
+    pub(super) fn save(&mut self) -> Outcome {
+        let Some(to) = &self.settings.save_to else {
+            return Err(Failure::fixed("ERR there is nowhere to save to: start rdbkit serve with --writable -o FILE"));
+        };
+        let saved = Output::create(&to.path, to.force, &to.inputs).and_then(|mut output| {
+            self.write_dump(&mut output.out())?;
+            output.finish()
+        });
+        self.last_save.has_failed = saved.is_err();
+        saved.map_err(|error| self.refusal("SAVE", &error))?;
+        // The file is now our own.
+        self.settings.save_to.iter_mut().for_each(|to| to.force = true);
+        (self.last_save.at_ms, self.last_save.changes) = (self.engine.now_ms, self.changes);
+        Ok(())
+    }
+
+    /// In a file with no name, so that a slow replica costs no memory. Also returns its length.
+    pub(super) fn dump_for_replica(&self) -> Outcome<(File, u64)> {
+        let path = Path::new("a temporary file");
+        let written = tempfile::tempfile().map_err(Error::io("create", path)).and_then(|mut file| {
+            self.write_dump(&mut Out { path, writer: &mut file })?;
+            Ok((file.metadata().map_err(Error::io("read", path))?.len(), file))
+        });
+        written.map(|(length, file)| (file, length)).map_err(|error| self.refusal("a full sync", &error))
+    }
+
+    /// Tells the operator too, as a replica's error is seen only in its own log.
+    fn refusal(&self, what: &str, error: &Error) -> Failure {
+        let text = match error.kind() {
+            ErrorKind::Loss => format!(
+                "{what} would lose:\n{error}\nchoose another server with --target or CONFIG SET rdbkit-target, or start with --allow-loss"
+            ),
+            _ => format!("{what} failed: {error}"),
+        };
+        (self.settings.warn)(&text);
+        Failure::error(format!("ERR {}", text.replace("\n  ", " ").replace('\n', "; ")))
+    }
+
+    fn write_dump(&self, out: &mut Out<'_>) -> Result<()> {
+        let mut dump = Dump { writing: self.settings.writing.clone(), is_base: false };
+        dump.writing.target = self.engine.target;
+        dump.writing.provenance.written_at = Some(self.engine.now_ms / 1000);
+        let (mut file, mut losses, path) = (dump.start(out)?, Losses::default(), out.path);
+        self.engine.keys.scan(
+            |entry, (chunk, losses): &mut (Chunk, Losses)| match entry {
+                Entry::Extra { extra: Extra::Aux { .. }, .. } => Ok(()),
+                entry => dump.encode(entry, chunk, losses),
+            },
+            |fault: Fault, record: Option<&Record<'_>>| {
+                let finding = Finding::new(fault.code, path, fault.message.as_str());
+                record.map_or(finding.clone(), |record| finding.in_key(record.db, record.key)).into()
+            },
+            |(chunk, more)| {
+                losses.append(more);
+                dump.join(chunk, &mut file, out)
+            },
+        )?;
+        if losses.needs_consent() {
+            if !self.settings.allow_loss {
+                return Err(losses.into());
+            }
+            (self.settings.warn)(&format!("lost, as --allow-loss permits:\n{losses}"));
+        }
+        dump.finish(file, out)
+    }
+}
