@@ -35,7 +35,8 @@ impl Engine {
     fn sweep(&mut self, sweep: &mut Sweep, mut work: usize) -> usize {
         let (selected, has_fields, mut due) = (self.keys.selected(), self.keys.has_field_expiries, 0);
         while work > 0 {
-            let mut later = self.keys.databases().filter(|(db, keys)| *db >= sweep.db && (has_fields || keys.expiring() > 0));
+            let mut later =
+                self.keys.databases().filter(|(db, keys)| *db >= sweep.db && (has_fields || keys.expiring() > 0));
             let Some(db) = later.next().map(|(db, _)| db) else {
                 *sweep = Sweep::default();
                 break;

@@ -42,7 +42,8 @@ impl Listeners {
             Ok::<_, Error>((listener, address))
         });
         let tcp = tcp.transpose()?;
-        let unix = path.map(|path| Ok::<_, Error>((bind_unix(path).map_err(Error::io("listen on", path))?, path.into())));
+        let unix =
+            path.map(|path| Ok::<_, Error>((bind_unix(path).map_err(Error::io("listen on", path))?, path.into())));
         Ok(Listeners { tcp, unix: unix.transpose()? })
     }
 

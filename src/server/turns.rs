@@ -70,7 +70,11 @@ impl Server {
                 self.stats.rejected_connections += 1;
                 // It is turned away whether or not it hears why.
                 let _ = connection.socket.write(b"-ERR max number of clients reached\r\n");
-            } else if connection.socket.register(registry, Token(*last_id), Interest::READABLE | Interest::WRITABLE).is_ok() {
+            } else if connection
+                .socket
+                .register(registry, Token(*last_id), Interest::READABLE | Interest::WRITABLE)
+                .is_ok()
+            {
                 self.stats.connections += 1;
                 let client = Client::new(*last_id, connection, self.settings.password.is_none(), self.real_ms);
                 self.clients.insert(client.id, Box::new(client));

@@ -10,6 +10,8 @@ pub(super) const COMMANDS: &[Spec] = &[
     Spec::session("exec", 1, ignore),
     Spec::session("discard", 1, ignore),
     Spec::session("ping", -1, ping),
+    Spec::session("echo", 2, ping),
+    Spec::session("time", 1, time),
     Spec::session("publish", 3, publish),
     Spec::session("spublish", 3, publish).since(7, 0),
     Spec::session("replconf", -1, ignore),
@@ -36,6 +38,13 @@ fn ping(engine: &mut Engine, args: Args<'_>) -> Outcome {
         [_, message] => engine.reply.bulk(message),
         _ => return Err(Failure::wrong_arity(args[0])),
     }
+    Ok(())
+}
+
+fn time(engine: &mut Engine, _: Args<'_>) -> Outcome {
+    engine.reply.array(2);
+    engine.reply.bulk(engine.now_ms.div_euclid(1000).to_string());
+    engine.reply.bulk((engine.now_ms.rem_euclid(1000) * 1000).to_string());
     Ok(())
 }
 

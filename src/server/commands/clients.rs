@@ -6,9 +6,9 @@ use crate::encoding::number::parse_int;
 use crate::engine::args::{int, is};
 use crate::engine::{Args, Failure, Outcome};
 use crate::resp::Replies;
-use crate::server::{Server, Time};
 use crate::server::client::{Client, ClientId, Life, Replying};
 use crate::server::table::Row;
+use crate::server::{Server, Time};
 
 pub(super) const COMMANDS: &[Row] = &[
     Row::new("client|id", 2, id),
@@ -127,7 +127,8 @@ fn list(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
         _ => return Err(Failure::SYNTAX),
     };
     let others = server.clients.values().filter(|other| other.life != Life::Closed && is_wanted(other));
-    let mut lines: Vec<_> = others.map(|other| (other.id, describe(other, other.db, &other.reply, server.real_ms))).collect();
+    let mut lines: Vec<_> =
+        others.map(|other| (other.id, describe(other, other.db, &other.reply, server.real_ms))).collect();
     lines.extend(is_wanted(client).then(|| (client.id, describe_own(server, client))));
     lines.sort_unstable();
     server.engine.reply.verbatim(b"txt", lines.into_iter().map(|(_, line)| line).collect::<String>().as_bytes());
@@ -160,7 +161,9 @@ fn kill(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
     for pair in args[2..].chunks(2) {
         match *pair {
             [address] if is_old_form => filters.push(kill_filter(b"addr", address, server.real_ms)?),
-            [option, value] if is(option, "skipme") && (is(value, "yes") || is(value, "no")) => skips_own = is(value, "yes"),
+            [option, value] if is(option, "skipme") && (is(value, "yes") || is(value, "no")) => {
+                skips_own = is(value, "yes")
+            }
             [option, value] => filters.push(kill_filter(option, value, server.real_ms)?),
             _ => return Err(Failure::SYNTAX),
         }

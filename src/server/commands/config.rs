@@ -59,10 +59,22 @@ enum Parameter {
 use Parameter::{Fact, Fixed, Live, Tuning};
 
 const PARAMETERS: &[(&str, Parameter)] = &[
-    ("maxclients", Live(|s| s.config.max_clients.to_string(), |s, text| number(text, 1).map(|n| s.config.max_clients = n))),
-    ("timeout", Live(|s| s.config.timeout_seconds.to_string(), |s, text| number(text, 0).map(|n| s.config.timeout_seconds = n))),
-    ("proto-max-bulk-len", Live(|s| s.config.max_word.to_string(), |s, text| size(text).map(|n| s.config.max_word = n))),
-    ("client-query-buffer-limit", Live(|s| s.config.max_input.to_string(), |s, text| size(text).map(|n| s.config.max_input = n))),
+    (
+        "maxclients",
+        Live(|s| s.config.max_clients.to_string(), |s, text| number(text, 1).map(|n| s.config.max_clients = n)),
+    ),
+    (
+        "timeout",
+        Live(|s| s.config.timeout_seconds.to_string(), |s, text| number(text, 0).map(|n| s.config.timeout_seconds = n)),
+    ),
+    (
+        "proto-max-bulk-len",
+        Live(|s| s.config.max_word.to_string(), |s, text| size(text).map(|n| s.config.max_word = n)),
+    ),
+    (
+        "client-query-buffer-limit",
+        Live(|s| s.config.max_input.to_string(), |s, text| size(text).map(|n| s.config.max_input = n)),
+    ),
     ("rdbkit-target", Live(target, |s, text| text.parse().map(|target| s.engine.target = target))),
     ("databases", Fact(|s| s.engine.keys.databases().map(|(db, _)| u64::from(db) + 1).fold(16, u64::max).to_string())),
     ("port", Fact(|s| s.listeners.address().map_or(0, |address| address.port()).to_string())),
@@ -129,7 +141,16 @@ fn number(text: &str, least: i64) -> Result<usize, String> {
 /// With Redis's units, in which `1k` is 1000 and `1kb` is 1024.
 fn size(text: &str) -> Result<usize, String> {
     let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
-    let units = [("", 1), ("b", 1), ("k", 1000), ("kb", 1 << 10), ("m", 1_000_000), ("mb", 1 << 20), ("g", 1_000_000_000), ("gb", 1 << 30)];
+    let units = [
+        ("", 1),
+        ("b", 1),
+        ("k", 1000),
+        ("kb", 1 << 10),
+        ("m", 1_000_000),
+        ("mb", 1 << 20),
+        ("g", 1_000_000_000),
+        ("gb", 1 << 30),
+    ];
     let factor = units.iter().find(|(name, _)| unit.eq_ignore_ascii_case(name)).map(|(_, factor)| *factor);
     let bytes = factor.and_then(|factor| digits.parse::<i64>().ok()?.checked_mul(factor));
     within(bytes.ok_or("argument must be a memory value")?, 1 << 20, 1 << 40)
@@ -169,8 +190,11 @@ fn set(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
             return Err(Failure::READ_ONLY);
         }
         let is_repeated = pairs[..index].iter().any(|[earlier, _]| is(earlier, name));
-        let outcome = if is_repeated { Err("duplicate parameter".into()) } else { set_one(server, name, parameter, text) };
-        outcome.map_err(|why| error_about("ERR CONFIG SET failed (possibly related to argument '", word, &format!("') - {why}")))
+        let outcome =
+            if is_repeated { Err("duplicate parameter".into()) } else { set_one(server, name, parameter, text) };
+        outcome.map_err(|why| {
+            error_about("ERR CONFIG SET failed (possibly related to argument '", word, &format!("') - {why}"))
+        })
     });
     if let Some(failure) = outcomes.find_map(Result::err) {
         (server.config, server.engine.target) = before;

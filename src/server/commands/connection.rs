@@ -60,7 +60,9 @@ fn hello(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
         match rest {
             [] => break,
             [option, user, attempt, more @ ..] if is(option, "auth") => (login, rest) = (Some((user, attempt)), more),
-            [option, word, more @ ..] if is(option, "setname") => (name, rest) = (Some(label("Client names", word)?), more),
+            [option, word, more @ ..] if is(option, "setname") => {
+                (name, rest) = (Some(label("Client names", word)?), more)
+            }
             [option, ..] => return Err(error_about("ERR Syntax error in HELLO option '", option, "'")),
         }
     }

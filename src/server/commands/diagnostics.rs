@@ -58,7 +58,8 @@ fn memory_usage(server: &mut Server, _: &mut Client, args: Args<'_>) -> Outcome 
 
 fn memory_stats(server: &mut Server, _: &mut Client, _: Args<'_>) -> Outcome {
     let (used, keys) = (Budget::used(), server.engine.keys.databases().map(|(_, keys)| keys.len() as u64).sum());
-    let stats = [("total.allocated", used), ("keys.count", keys), ("keys.bytes-per-key", used.checked_div(keys).unwrap_or(0))];
+    let stats =
+        [("total.allocated", used), ("keys.count", keys), ("keys.bytes-per-key", used.checked_div(keys).unwrap_or(0))];
     server.engine.reply.map(stats.len());
     for (name, number) in stats {
         server.engine.reply.bulk(name);

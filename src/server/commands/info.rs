@@ -42,7 +42,10 @@ fn about(server: &Server) -> Lines {
         format!("redis_version:{REDIS_VERSION}"),
         format!("rdbkit_version:{}", env!("CARGO_PKG_VERSION")),
         format!("rdbkit_writable:{}", u8::from(server.settings.is_writable)),
-        format!("rdbkit_clock:{}", if matches!(server.settings.time, Time::Still { .. }) { "still" } else { "running" }),
+        format!(
+            "rdbkit_clock:{}",
+            if matches!(server.settings.time, Time::Still { .. }) { "still" } else { "running" }
+        ),
         "redis_mode:standalone".into(),
         format!("os:{} {}", std::env::consts::OS, std::env::consts::ARCH),
         format!("arch_bits:{}", usize::BITS),

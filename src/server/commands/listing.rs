@@ -117,7 +117,9 @@ fn list(server: &mut Server, _: &mut Client, args: Args<'_>) -> Outcome {
             names.retain(|name| glob::matches(&pattern, name.as_bytes()));
         }
         [by, kind, _] if is(by, "filterby") && is(kind, "module") => names.clear(),
-        [by, kind, _] if is(by, "filterby") && is(kind, "aclcat") => return Err(Failure::Unsupported("ACL categories".into())),
+        [by, kind, _] if is(by, "filterby") && is(kind, "aclcat") => {
+            return Err(Failure::Unsupported("ACL categories".into()));
+        }
         _ => return Err(Failure::SYNTAX),
     }
     server.engine.reply.array(names.len());
@@ -128,9 +130,13 @@ fn list(server: &mut Server, _: &mut Client, args: Args<'_>) -> Outcome {
 fn keys(server: &mut Server, _: &mut Client, args: Args<'_>) -> Outcome {
     let mut keys = Vec::new();
     match table::resolve(&args[2..]) {
-        Ok(Command::Engine(spec)) if !matches!(spec.keys, Keys::None) => spec.keys.for_each(&args[2..], |key| keys.push(key)),
+        Ok(Command::Engine(spec)) if !matches!(spec.keys, Keys::None) => {
+            spec.keys.for_each(&args[2..], |key| keys.push(key))
+        }
         Ok(_) => return Err(Failure::fixed("ERR The command has no key arguments")),
-        Err(Rejection::WrongArity(_)) => return Err(Failure::fixed("ERR Invalid number of arguments specified for command")),
+        Err(Rejection::WrongArity(_)) => {
+            return Err(Failure::fixed("ERR Invalid number of arguments specified for command"));
+        }
         Err(_) => return Err(Failure::fixed("ERR Invalid command specified")),
     }
     server.engine.reply.array(keys.len());

@@ -146,7 +146,8 @@ fn wait(server: &mut Server, _: &mut Client, args: Args<'_>) -> Outcome {
     if parse_int(args[2]).ok_or(Failure::fixed("ERR timeout is not an integer or out of range"))? < 0 {
         return Err(Failure::fixed("ERR timeout is negative"));
     }
-    let has_all = |replica: &Replica| replica.acknowledged.is_some() && replica.synced_at_change == Some(server.changes);
+    let has_all =
+        |replica: &Replica| replica.acknowledged.is_some() && replica.synced_at_change == Some(server.changes);
     let count = server.replicas().filter(|client| has_all(&client.replica)).count();
     server.engine.reply.int(count);
     Ok(())
