@@ -119,7 +119,7 @@ impl Server {
         if client.transaction.is_some() && command.in_transaction() == InTransaction::Refused {
             return Err(Failure::fixed("ERR Command not allowed inside a transaction"));
         }
-        if matches!(command, Command::Engine(spec) if spec.access == Access::Write) {
+        if matches!(command, Command::Engine(spec) if spec.access == Access::Write && !only_reads(spec.name, args)) {
             if !self.settings.is_writable {
                 return Err(Failure::READ_ONLY);
             }
@@ -163,6 +163,16 @@ impl Server {
         self.stats.errors += 1;
         self.engine.reply.error(failure.text());
     }
+}
+
+/// Whether a command that can write has been given none of the options that make it.
+fn only_reads(name: &str, args: Args<'_>) -> bool {
+    let writing = match name {
+        "sort" | "georadius" | "georadiusbymember" => ["store", "storedist"],
+        "bitfield" => ["set", "incrby"],
+        _ => return false,
+    };
+    !args[2..].iter().any(|word| writing.iter().any(|option| word.eq_ignore_ascii_case(option.as_bytes())))
 }
 
 pub(super) fn borrowed(words: &[Vec<u8>]) -> Vec<&[u8]> {

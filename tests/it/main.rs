@@ -8,6 +8,7 @@ mod generated;
 mod memory;
 mod reading;
 mod replay;
+mod serve;
 mod support;
 mod workload;
 mod writing;

@@ -3,6 +3,8 @@
 use super::{empty_array, help, ok};
 use crate::engine::args::{int, is};
 use crate::engine::{Args, Budget, Failure, Outcome};
+use crate::rdb::footprint::Model;
+use crate::rdb::write::Units;
 use crate::server::Server;
 use crate::server::client::Client;
 use crate::server::table::Row;
@@ -40,8 +42,6 @@ fn no_cluster(_: &mut Server, _: &mut Client, _: Args<'_>) -> Outcome {
 }
 
 fn memory_usage(server: &mut Server, _: &mut Client, args: Args<'_>) -> Outcome {
-    /// What a server takes for a key beside its name and its value.
-    const OVERHEAD: usize = 32;
     for option in args[3..].chunks(2) {
         if !matches!(option, [name, count] if is(name, "samples") && int(count)? >= 0) {
             return Err(Failure::SYNTAX);
@@ -49,10 +49,14 @@ fn memory_usage(server: &mut Server, _: &mut Client, args: Args<'_>) -> Outcome 
     }
     let (engine, key) = (&mut server.engine, args[2]);
     engine.expire_if_due(key);
-    match engine.keys.get(key) {
-        Some(value) => engine.reply.int(OVERHEAD + key.len() + value.weight()),
-        None => engine.reply.null(),
-    }
+    let Some(value) = engine.keys.get(key) else {
+        engine.reply.null();
+        return Ok(());
+    };
+    let model = Model::new(engine.target);
+    let shape = model.measure(&value.to_stored(&mut Units::default()));
+    let shape = shape.map_err(|fault| Failure::error(format!("ERR {}", fault.message)))?;
+    engine.reply.int(model.footprint(key.len(), engine.keys.expiry(key).is_some(), &shape).usage);
     Ok(())
 }
 
