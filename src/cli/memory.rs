@@ -58,7 +58,8 @@ pub(super) struct Args {
     separator: Vec<String>,
 
     /// How many parts a prefix may have
-    #[arg(long, value_name = "N", default_value_t = 4, value_parser = clap::value_parser!(u8).range(1..=i64::from(MAX_DEPTH)))]
+    #[arg(long, value_name = "N", default_value_t = 4)]
+    #[arg(value_parser = clap::value_parser!(u8).range(1..=i64::from(MAX_DEPTH)))]
     depth: u8,
 
     /// Write to this file, which appears only when it is whole

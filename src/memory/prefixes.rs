@@ -223,11 +223,12 @@ mod tests {
         #![proptest_config(seeded(30))]
 
         #[test]
-        fn a_full_tree_bounds_every_true_figure(keys in prop::collection::vec(("[g-j]:[g-z]:[g-k]", 1..500u64), 1..600)) {
+        fn a_full_tree_bounds_the_truth(keys in prop::collection::vec(("[g-j]:[g-z]:[g-k]", 1..500u64), 1..600)) {
             let (folding, mut patterns) = (Folding::new(&[":".to_owned()], 3), Patterns::default());
             let (mut tree, mut truth) = (Tree::new(40), HashMap::<&[u8], u64>::new());
             for (name, bytes) in &keys {
-                patterns.add(name.as_bytes(), &folding, Sum { share: Share { keys: 1, bytes: *bytes }, lasting_bytes: 0 });
+                let share = Share { keys: 1, bytes: *bytes };
+                patterns.add(name.as_bytes(), &folding, Sum { share, lasting_bytes: 0 });
                 tree.drain(&mut patterns);
                 prop_assert!(tree.nodes.len() < 40 + 3);
                 [1, 3, 5].into_iter().for_each(|end| *truth.entry(&name.as_bytes()[..end]).or_default() += bytes);

@@ -27,7 +27,8 @@ function table(rows, columns, firstCell = (row) => columns[0][1](row)) {
   const align = (show) => ({ className: show ? "number" : "" });
   const cell = (row, [, value, show], index) =>
     element("td", align(show), index === 0 ? firstCell(row) : show ? show(value(row), row) : value(row));
-  const fill = (sorted) => body.replaceChildren(...sorted.map((row) => element("tr", {}, ...columns.map((column, index) => cell(row, column, index)))));
+  const line = (row) => element("tr", {}, ...columns.map((column, index) => cell(row, column, index)));
+  const fill = (sorted) => body.replaceChildren(...sorted.map(line));
   const heads = columns.map(([title, value, show], index) => {
     const onclick = () => {
       const was = heads[index].getAttribute("aria-sort");
