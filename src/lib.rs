@@ -26,7 +26,10 @@ mod sink;
 
 mod check;
 mod convert;
+mod diff;
+mod history;
 mod info;
+mod inspect;
 mod memory;
 mod repair;
 mod server;

@@ -122,6 +122,18 @@ impl<T: Copy> Lines<T> {
     }
 }
 
+/// Gives `each` a command whose `bytes` were kept from an earlier reading.
+pub(crate) fn with_command<T: Copy, E>(
+    bytes: &[u8],
+    offset: u64,
+    tag: T,
+    mut each: impl FnMut(Command<'_, T>) -> Result<(), E>,
+) -> Result<(), E> {
+    let (mut lines, block) = (Lines::default(), Cursor::new(bytes, offset));
+    lines.parse(block, &|_| tag);
+    lines.iter(block).try_for_each(|line| if let Line::Command(command) = line { each(command) } else { Ok(()) })
+}
+
 pub(crate) fn annotation_length(cursor: Cursor<'_>) -> Result<u64, Fault> {
     let line = &cursor.rest()[..cursor.rest().len().min(MAX_ANNOTATION)];
     match memchr::memchr2(b'\n', 0, line).map(|end| (end as u64, line[end])) {

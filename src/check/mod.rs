@@ -57,7 +57,9 @@ pub(crate) fn check_with(source: Result<Source>, options: &Options) -> Result<Re
         }
     }
     // An export has no checks of its own: it is sound if it loads.
-    if (source.options.replay || report.is_export) && report.verdict() == Verdict::Ok {
+    if (source.options.replay || source.options.rewind.is_wanted() || report.is_export)
+        && report.verdict() == Verdict::Ok
+    {
         log::replay(source, &mut report)?;
     }
     Ok(report)

@@ -9,7 +9,7 @@ use super::options::Reading;
 use super::terminal::{self, BAD, DOUBTFUL, GOOD, LABEL, Progress};
 use super::{Status, report};
 use crate::check::{self, Report, Verdict};
-use crate::diagnostics::{Finding, Result, count, printable_path};
+use crate::diagnostics::{Finding, Result, count, printable_path, shell_word};
 use crate::rdb::read::Checksum;
 use crate::sink::text::to_text;
 
@@ -89,6 +89,17 @@ fn as_text(path: &Path, report: &Report) -> String {
             let _ = writeln!(text, "    {LABEL}next:{LABEL:#} {step}");
             steps.push(step);
         }
+    }
+    let can_be_inspected =
+        |finding: &&Finding| finding.is_error() && finding.code.is_about_bytes() && finding.file != Path::new("-");
+    if let Some(Finding { file, offset: Some(offset), .. }) =
+        report.findings().iter().find(can_be_inspected).filter(|_| !report.is_export)
+    {
+        let _ = writeln!(
+            text,
+            "  {LABEL}bytes:{LABEL:#} see them with `rdbkit inspect {} --at {offset}`",
+            shell_word(file)
+        );
     }
     if report.unlisted_findings > 0 {
         let _ = writeln!(text, "  and {} more; raise --max-findings to see them", count(report.unlisted_findings, ""));

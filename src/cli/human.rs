@@ -1,8 +1,7 @@
 //! Sizes, times and durations as people read them.
 
-use jiff::Timestamp;
-
 use crate::diagnostics::count;
+pub(super) use crate::diagnostics::utc as time;
 
 pub(super) fn size(bytes: u64) -> String {
     let (mut scaled, mut unit) = (bytes as f64, None);
@@ -12,14 +11,6 @@ pub(super) fn size(bytes: u64) -> String {
         }
     }
     unit.map_or_else(|| count(bytes, "byte"), |unit| format!("{scaled:.1} {unit}"))
-}
-
-/// A time beyond the year 9999 is given as its number.
-pub(super) fn time(unix_ms: i64) -> String {
-    match Timestamp::from_millisecond(unix_ms) {
-        Ok(time) => time.strftime("%Y-%m-%d %H:%M:%S UTC").to_string(),
-        Err(_) => format!("{unix_ms} ms after 1970"),
-    }
 }
 
 /// In the largest unit of which there are at least two.

@@ -6,10 +6,14 @@ mod check;
 mod check_aof;
 mod check_rdb;
 mod convert;
+mod diff;
+mod diff_report;
 mod export;
 mod generate;
 mod human;
 mod info;
+mod inspect;
+mod log;
 mod memory;
 mod options;
 mod repair;
@@ -59,6 +63,9 @@ enum Command {
     Convert(convert::Args),
     Rewrite(rewrite::Args),
     Split(split::Args),
+    Diff(diff::Args),
+    Log(log::Args),
+    Inspect(inspect::Args),
     Memory(memory::Args),
     Serve(serve::Args),
     CheckAof(check_aof::Args),
@@ -88,6 +95,9 @@ pub fn main() -> ExitCode {
         Command::Rewrite(args) => finish(rewrite::run(&args), &args.source),
         Command::Split(args) => finish_with_several(split::run(&args), &args.sources),
         Command::Memory(args) => finish(memory::run(&args), &args.source),
+        Command::Diff(args) => finish_with_several(diff::run(&args), &args.sources),
+        Command::Log(args) => finish(log::run(&args), &args.source),
+        Command::Inspect(args) => finish(inspect::run(&args), &args.source),
         Command::Serve(args) => finish(serve::run(&args), &args.source),
         Command::CheckAof(args) => finish(check_aof::run(&args.words, Dialect::Redis), Path::new("FILE")),
         Command::CheckRdb(args) => finish(check_rdb::run(&args.words, Dialect::Redis), Path::new("FILE")),

@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 use std::ops::RangeInclusive;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use regex::bytes::Regex;
 
@@ -13,7 +13,7 @@ use crate::engine::Renames;
 use crate::model::KeyType;
 use crate::rdb::read::Limits;
 use crate::sink::atomic::{self, Inputs, Output};
-use crate::source::{self, Selection, Source};
+use crate::source::{self, Position, Rewind, Selection, Source};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading")]
@@ -43,7 +43,25 @@ pub(super) struct Reading {
     /// Go on where data would be lost, such as a module's commands in a log, and list the losses
     #[arg(long)]
     pub(super) allow_loss: bool,
+
+    /// Take the log as it was at the end of this second
+    #[arg(long, value_name = "TIME", value_parser = values::time, help_heading = PAST)]
+    until: Option<i64>,
+
+    /// Take only the commands that end at or before this offset
+    #[arg(long, value_name = "[FILE:]N", value_parser = values::position, help_heading = PAST)]
+    until_offset: Option<Position>,
+
+    /// Leave out every command of this name, such as FLUSHALL
+    #[arg(long, value_name = "COMMAND", value_parser = values::command_name, value_delimiter = ',', help_heading = PAST)]
+    skip: Vec<String>,
+
+    /// Leave out the command that starts at this offset
+    #[arg(long, value_name = "[FILE:]N", value_parser = values::position, help_heading = PAST)]
+    skip_offset: Vec<Position>,
 }
+
+const PAST: &str = "A log's past (a transaction counts whole, or not at all)";
 
 impl Reading {
     pub(super) fn now_ms(&self) -> i64 {
@@ -62,6 +80,12 @@ impl Reading {
             now_ms: self.now_ms(),
             max_memory: self.max_memory,
             renames: Renames(self.rename_command.clone()),
+            rewind: Rewind {
+                until_ms: self.until,
+                until_offset: self.until_offset.clone(),
+                skipped_names: self.skip.clone(),
+                skipped_offsets: self.skip_offset.clone(),
+            },
             progress: progress.counter(),
         }
     }
@@ -69,6 +93,22 @@ impl Reading {
     /// Also says which file was taken from a folder.
     pub(super) fn open(&self, path: &Path, progress: &Progress) -> Result<Source> {
         self.open_to_read_again(path, progress, false)
+    }
+
+    /// Of several sources, a rewind applies to those that are logs, if any is.
+    pub(super) fn open_all(&self, paths: &[PathBuf], progress: &Progress, again: bool) -> Result<Vec<Source>> {
+        let mut sources =
+            paths.iter().map(|path| self.open_to_read_again(path, progress, again)).collect::<Result<Vec<_>>>()?;
+        progress.set_total(sources.iter().map(Source::size).sum());
+        if sources.iter().any(|source| source.options.rewind.is_wanted()) {
+            let has_commands = sources.iter().map(Source::has_commands).collect::<Result<Vec<_>>>()?;
+            for (source, _) in
+                sources.iter_mut().zip(&has_commands).filter(|(_, has)| !**has && has_commands.contains(&true))
+            {
+                source.options.rewind = Rewind::default();
+            }
+        }
+        Ok(sources)
     }
 
     /// With `again`, a pipe is first copied to a temporary file.

@@ -30,6 +30,11 @@ pub(super) fn print(text: &str) -> Result<()> {
         .map_err(Error::io("write", Path::new("standard output")))
 }
 
+/// For output that does not go through [`print()`].
+pub(super) fn has_colour() -> bool {
+    anstream::AutoStream::choice(&std::io::stdout()) != anstream::ColorChoice::Never
+}
+
 /// One line.
 pub(super) fn print_json(document: &serde_json::Value) -> Result<()> {
     let mut line = Vec::new();
@@ -55,6 +60,7 @@ pub(super) fn warning(message: impl Display) {
 pub(super) fn remarks(summary: &Summary) {
     const SHOWN_FAILURES: usize = 3;
     summary.warnings.iter().for_each(warning);
+    summary.notes.iter().for_each(note);
     if let Some(tally) = &summary.log {
         tally.failures.iter().take(SHOWN_FAILURES).for_each(warning);
         if tally.failed > SHOWN_FAILURES as u64 {

@@ -8,6 +8,7 @@ use jiff::tz::TimeZone;
 
 use crate::encoding::slot::SLOTS;
 use crate::model::KeyType;
+use crate::source::Position;
 
 /// To Unix milliseconds. A time with no zone is UTC, as in all that we print, so it means the same on every machine.
 pub(super) fn time(text: &str) -> Result<i64, String> {
@@ -114,6 +115,24 @@ pub(super) fn signed_duration(text: &str) -> Result<i64, String> {
         Some(back) => duration(back).map(|length| -(length as i64)),
         None => duration(text.trim().trim_start_matches('+')).map(|length| length as i64),
     }
+}
+
+/// In decimal, as we print offsets, or in hexadecimal after `0x`, as other tools do.
+pub(super) fn offset(text: &str) -> Result<u64, String> {
+    let text = text.trim().to_lowercase();
+    let offset = text.strip_prefix("0x").map_or_else(|| text.parse(), |digits| u64::from_str_radix(digits, 16));
+    offset.map_err(|_| "expected an offset such as 10482 or 0x28f2".to_owned())
+}
+
+pub(super) fn position(text: &str) -> Result<Position, String> {
+    let (file, number) = text.rsplit_once(':').map_or((None, text), |(file, number)| (Some(file.into()), number));
+    Ok(Position { file, offset: offset(number)? })
+}
+
+/// As the command table spells it.
+pub(super) fn command_name(text: &str) -> Result<String, String> {
+    let name = text.split_whitespace().collect::<Vec<_>>().join("|").to_lowercase();
+    if name.is_empty() { Err("expected the name of a command".to_owned()) } else { Ok(name) }
 }
 
 #[cfg(test)]

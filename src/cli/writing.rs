@@ -1,6 +1,6 @@
 //! What the commands that write for a server share: their options, and their report.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
@@ -90,7 +90,7 @@ impl Editing {
     /// Opens and prepares the sources, and gives `job` their transfer.
     pub(super) fn transfer<T>(
         &self,
-        paths: &[impl AsRef<Path>],
+        paths: &[PathBuf],
         (selecting, reading): (&Selecting, &Reading),
         progress: &Progress,
         job: impl FnOnce(&Transfer<'_>) -> Result<T>,
@@ -100,9 +100,7 @@ impl Editing {
         {
             return Err(Error::usage(format!("--map-db moves database {db} to two places")));
         }
-        let open = |path: &Path| reading.open_to_read_again(path, progress, self.on_conflict.is_some());
-        let sources = paths.iter().map(|path| open(path.as_ref())).collect::<Result<Vec<_>>>()?;
-        progress.set_total(sources.iter().map(Source::size).sum());
+        let sources = reading.open_all(paths, progress, self.on_conflict.is_some())?;
         let prepared = sources.iter().map(Source::prepare).collect::<Result<Vec<Prepared<'_>>>>()?;
         let edits = Edits {
             databases: self.map_db.clone(),

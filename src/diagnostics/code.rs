@@ -109,6 +109,16 @@ codes! {
 }
 
 impl Code {
+    /// Whether looking at a dump's or log's bytes at the finding's offset can tell more.
+    pub(crate) fn is_about_bytes(self) -> bool {
+        !self.is_beyond_us()
+            && !matches!(self, Code::EmptyFile | Code::BadManifest | Code::MissingFile | Code::ChecksumMismatch)
+    }
+
+    pub(crate) fn is_zeros(self) -> bool {
+        matches!(self, Code::ZeroedRange | Code::ZeroFilledTail)
+    }
+
     /// Whether this says that we cannot judge the file, rather than that it is damaged.
     pub(crate) fn is_beyond_us(self) -> bool {
         matches!(self, Code::UnknownFormat | Code::UnsupportedVersion | Code::UnsupportedFeature | Code::LimitExceeded)

@@ -78,6 +78,14 @@ pub(crate) fn count(number: u64, noun: &str) -> String {
     }
 }
 
+/// A time beyond the year 9999 is given as its number.
+pub(crate) fn utc(unix_ms: i64) -> String {
+    match jiff::Timestamp::from_millisecond(unix_ms) {
+        Ok(time) => time.strftime("%Y-%m-%d %H:%M:%S UTC").to_string(),
+        Err(_) => format!("{unix_ms} ms after 1970"),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -88,16 +88,11 @@ impl<'a> Replay<'a> {
         }
     }
 
-    /// Each file starts in database 0.
+    /// Each file starts in database 0, and outside any transaction.
     pub(crate) fn start_file(&mut self, file: &Path) {
         file.clone_into(&mut self.file);
         self.engine.keys.select(0);
-    }
-
-    /// Drops an open transaction, and returns the finding for it.
-    pub(crate) fn end_file(&mut self) -> Option<Finding> {
-        self.queued = Default::default();
-        std::mem::take(&mut self.transaction).finish().err().map(|fault| Finding::of(&fault, &self.file))
+        (self.transaction, self.queued) = Default::default();
     }
 
     /// A `#TS` line.

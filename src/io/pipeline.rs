@@ -67,6 +67,16 @@ pub(crate) fn map<T: Send>(count: usize, work: impl Fn(usize) -> T + Sync) -> Re
     Ok(results)
 }
 
+/// Runs the two at once, where a thread can be had.
+pub(crate) fn both(first: impl Fn() -> Result<()> + Sync, second: impl Fn() -> Result<()>) -> Result<()> {
+    thread::scope(|scope| {
+        let (other, ours) = (thread::Builder::new().spawn_scoped(scope, &first), second());
+        other
+            .map_or_else(|_| first(), |other| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            .and(ours)
+    })
+}
+
 struct Pipeline<S, F, C> {
     filler: Mutex<Filler<F>>,
     committer: Mutex<C>,

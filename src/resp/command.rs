@@ -80,6 +80,20 @@ pub(crate) fn push_command(out: &mut Vec<u8>, words: &[impl AsRef<[u8]>]) {
     words.iter().for_each(|word| super::push_bulk(out, word.as_ref()));
 }
 
+/// A word in double quotes, as `MONITOR` shows it and `redis-cli` reads it back.
+pub(crate) fn push_quoted(out: &mut Vec<u8>, word: &[u8]) {
+    out.push(b'"');
+    for &byte in word {
+        match byte {
+            b'\'' => out.push(byte),
+            0x07 => out.extend_from_slice(b"\\a"),
+            0x08 => out.extend_from_slice(b"\\b"),
+            _ => out.extend(byte.escape_ascii()),
+        }
+    }
+    out.push(b'"');
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

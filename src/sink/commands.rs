@@ -79,6 +79,11 @@ fn has_commands(encoding: Encoding) -> bool {
 }
 
 impl Chunk {
+    pub(crate) fn push(&mut self, db: u32, words: &[impl AsRef<[u8]>]) {
+        self.enter(db);
+        push_command(&mut self.bytes, words);
+    }
+
     fn enter(&mut self, db: u32) {
         if self.seams.last().is_none_or(|last| last.1 != db) {
             self.seams.push((self.bytes.len(), db));
@@ -193,10 +198,7 @@ impl Commands {
             }
             Extra::Function { code } => push_command(&mut chunk.bytes, &[b"FUNCTION".as_slice(), b"LOAD", code]),
             Extra::Script { code } => push_command(&mut chunk.bytes, &[b"SCRIPT".as_slice(), b"LOAD", code]),
-            Extra::Update { words } => {
-                chunk.enter(db);
-                push_command(&mut chunk.bytes, words);
-            }
+            Extra::Update { words } => chunk.push(db, words),
             _ => losses.add(&format!("no command sets {kind}"), || which),
         }
     }

@@ -1,7 +1,7 @@
 //! Records in, a file out.
 
 pub(crate) mod atomic;
-mod commands;
+pub(crate) mod commands;
 mod csv;
 pub(crate) mod dump;
 pub(crate) mod folder;
@@ -10,7 +10,7 @@ mod json;
 mod json_value;
 mod keys;
 mod rebuild;
-mod spool;
+pub(crate) mod spool;
 pub(crate) mod text;
 pub(crate) mod transfer;
 

@@ -1,6 +1,6 @@
 //! Bytes that must wait for something that comes after them: in memory while they are few, then in a nameless file.
 
-use std::io::{Read, Seek, Write};
+use std::io::{Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::SpooledTempFile;
@@ -10,22 +10,29 @@ use crate::io::Block;
 
 const IN_MEMORY: usize = 8 << 20;
 
-pub(super) struct Spool {
+pub(crate) struct Spool {
     file: SpooledTempFile,
     folder: PathBuf,
 }
 
 impl Spool {
-    pub(super) fn new(folder: &Path) -> Self {
+    pub(crate) fn new(folder: &Path) -> Self {
         Spool { file: SpooledTempFile::new_in(IN_MEMORY, folder), folder: folder.to_owned() }
     }
 
-    pub(super) fn write(&mut self, bytes: &[u8]) -> Result<()> {
+    pub(crate) fn write(&mut self, bytes: &[u8]) -> Result<()> {
         self.file.write_all(bytes).map_err(Error::io("write a temporary file in", &self.folder))
     }
 
+    /// For when all has been written.
+    pub(crate) fn read(&mut self, at: u64, length: usize) -> Result<Vec<u8>> {
+        let mut bytes = vec![0; length];
+        let read = self.file.seek(SeekFrom::Start(at)).and_then(|_| self.file.read_exact(&mut bytes));
+        read.map(|()| bytes).map_err(Error::io("read a temporary file in", &self.folder))
+    }
+
     /// Gives all that was written to `each`, in pieces.
-    pub(super) fn drain(mut self, mut each: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+    pub(crate) fn drain(mut self, mut each: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
         let failed = || Error::io("read a temporary file in", &self.folder);
         self.file.rewind().map_err(failed())?;
         let mut piece = vec![0; Block::SIZE];

@@ -1,5 +1,6 @@
 //! A path in, records out: finding the files, telling them by content, unwrapping them, and selecting keys.
 
+mod commands;
 mod compression;
 mod dump;
 mod file;
@@ -8,6 +9,7 @@ mod json;
 mod provenance;
 mod replay;
 mod replication;
+mod rewind;
 mod scan;
 mod selection;
 mod sniff;
@@ -16,10 +18,12 @@ mod summary;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub(crate) use commands::Listener;
 pub(crate) use dump::{AfterDump, read_dump};
 pub(crate) use file::{Opened, Part, Wrapper};
 pub(crate) use provenance::Provenance;
 pub(crate) use replication::{MARK_LENGTH, is_mark};
+pub(crate) use rewind::{Position, Rewind};
 pub(crate) use scan::{Prepared, discard};
 pub(crate) use selection::Selection;
 pub(crate) use sniff::Content;
@@ -44,6 +48,7 @@ pub(crate) struct Options {
     pub(crate) now_ms: i64,
     pub(crate) max_memory: Option<u64>,
     pub(crate) renames: Renames,
+    pub(crate) rewind: Rewind,
     /// Is told the number of bytes of each read from a file.
     pub(crate) progress: Option<Arc<dyn Fn(u64) + Send + Sync>>,
 }

@@ -1,13 +1,14 @@
 //! Any source into the engine: its dump is loaded, and its commands are run.
 
 use std::os::unix::fs::FileExt;
+use std::path::Path;
 
 use memchr::memmem;
 
-use super::{AfterDump, Content, Opened, Part, Source, Summary, read_dump};
-use crate::aof::{self, Event};
-use crate::diagnostics::{Code, Finding, Losses, Result};
-use crate::engine::{Budget, Engine, Loaded, Loader, Replay};
+use super::{AfterDump, Content, Listener, Opened, Part, Source, Summary, read_dump};
+use crate::aof::Command;
+use crate::diagnostics::{Losses, Result};
+use crate::engine::{Budget, Engine, Loaded, Loader, Replay, Resolved};
 use crate::model::{Servers, Version};
 use crate::rdb::format::opcode;
 use crate::rdb::read::Entry;
@@ -19,26 +20,15 @@ impl Source {
     /// The keys that a server would have after loading the source. What cannot be replayed stops this, unless the
     /// options allow a loss.
     pub(crate) fn load(&self) -> Result<(Engine, Summary)> {
-        let mut summary = Summary::default();
-        summary.heed(self.findings.iter().cloned())?;
         let mut engine = Engine::new(Budget::new(self.options.max_memory), self.options.now_ms);
         if self.manifest.is_some() {
             engine.writers = Servers::since(7, 0);
         }
-        let (mut replay, mut is_log) = (Replay::new(engine, &self.options.renames), self.manifest.is_some());
-        for (index, part) in self.parts.iter().enumerate() {
-            let mut opened = self.open_part(part, &mut summary)?;
-            let has_commands = match opened.content {
-                Content::Dump(_) | Content::Json => self.load_records(part, &mut opened, &mut replay, &mut summary)?,
-                _ => true,
-            };
-            if has_commands {
-                self.run_commands(&mut opened, index + 1 == self.parts.len(), &mut replay, &mut summary)?;
-            }
-            is_log |= has_commands;
-            summary.heed(opened.findings)?;
-            summary.wrappers.extend(opened.wrappers);
-        }
+        let mut replay = Replay::new(engine, &self.options.renames);
+        let (mut summary, is_log) = self.read_parts(&mut replay, |part, opened, replay, summary| {
+            let has_commands = self.load_records(part, opened, replay, summary)?;
+            Ok((Some(replay.engine.stamp_ms / 1000).filter(|&seconds| seconds != 0), has_commands))
+        })?;
         let Replay { engine, mut tally, .. } = replay;
         summary.losses.append(&mut tally.losses);
         if !summary.losses.is_empty() && !self.options.allow_loss {
@@ -56,7 +46,7 @@ impl Source {
         replay: &mut Replay<'_>,
         summary: &mut Summary,
     ) -> Result<bool> {
-        let is_preamble = part.role.is_some() || calls_itself_a_preamble(opened)?;
+        let is_preamble = is_preamble(part, opened)?;
         let room = part.size().unwrap_or(0) / SMALLEST_KEY;
         if let Content::Dump(version) = opened.content {
             replay.engine.writers = replay.engine.writers.and(Servers::writing(version));
@@ -72,40 +62,18 @@ impl Source {
         Ok(has_commands)
     }
 
-    /// As in a server, only the last file may be cut short.
-    fn run_commands(
-        &self,
-        opened: &mut Opened,
-        is_last: bool,
-        replay: &mut Replay<'_>,
-        summary: &mut Summary,
-    ) -> Result<()> {
-        let (file, renames) = (opened.input.path().to_owned(), &self.options.renames);
-        let mut heed = |mut finding: Finding| {
-            if is_last && matches!(finding.code, Code::Truncated | Code::OpenTransaction) {
-                finding.message += "; all before it was read";
-                finding = finding.warning();
-            }
-            summary.heed([finding])
-        };
-        replay.start_file(&file);
-        let listener = |event: Event<'_, _>| match event {
-            Event::Command(command) => replay.command(&command),
-            Event::Time { seconds } => {
-                replay.time(seconds);
-                Ok(())
-            }
-            Event::BadTime(fault) => heed(Finding::of(&fault, &file).warning()),
-            Event::Damage(damage) => heed(Finding::of(&damage.fault, &file)),
-        };
-        aof::read(&mut opened.input, self.options.limits.max_string, |words| renames.resolve(words), listener)?;
-        replay.end_file().map_or(Ok(()), heed)
-    }
-
     /// The one part that holds all keys, if it has no commands and so can be streamed in flat memory.
     pub(super) fn streamed_part(&self) -> Result<Option<&Part>> {
+        if self.options.replay || self.options.rewind.is_wanted() { Ok(None) } else { self.sole_dump() }
+    }
+
+    pub(crate) fn has_commands(&self) -> Result<bool> {
+        Ok(self.sole_dump()?.is_none())
+    }
+
+    fn sole_dump(&self) -> Result<Option<&Part>> {
         let Some((part, later)) = self.parts.split_first() else { return Ok(None) };
-        if self.options.replay || later.iter().any(|part| part.size() != Some(0)) {
+        if later.iter().any(|part| part.size() != Some(0)) {
             return Ok(None);
         }
         let mut opened = part.open()?;
@@ -127,13 +95,32 @@ impl Source {
     fn commands_follow(&self, part: &Part, version: Version) -> bool {
         let look = || {
             let mut opened = part.open()?;
-            let is_preamble = part.role.is_some() || calls_itself_a_preamble(&mut opened)?;
+            let is_preamble = is_preamble(part, &mut opened)?;
             let (ending, _) =
                 read_dump(&mut opened.input, version, self.options.limits, |_, (): &mut ()| Ok(()), |()| Ok(()))?;
             opened.after_dump(ending, is_preamble)
         };
         matches!(look(), Ok(AfterDump::Commands))
     }
+}
+
+impl Listener for Replay<'_> {
+    fn start_file(&mut self, file: &Path) {
+        Replay::start_file(self, file);
+    }
+
+    fn time(&mut self, seconds: i64) {
+        Replay::time(self, seconds);
+    }
+
+    #[inline]
+    fn command(&mut self, command: &Command<'_, Resolved>) -> Result<()> {
+        Replay::command(self, command)
+    }
+}
+
+pub(super) fn is_preamble(part: &Part, opened: &mut Opened) -> Result<bool> {
+    Ok(part.role.is_some() || calls_itself_a_preamble(opened)?)
 }
 
 fn calls_itself_a_preamble(opened: &mut Opened) -> Result<bool> {

@@ -4,6 +4,7 @@
 //! `cargo test -- --ignored`.
 
 mod fixtures;
+mod forensics;
 mod generated;
 mod memory;
 mod reading;

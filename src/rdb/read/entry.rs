@@ -83,6 +83,19 @@ pub(crate) enum Extra {
 }
 
 impl Extra {
+    /// The name under which a server holds it, if it can hold only one of that name.
+    pub(crate) fn identity(&self) -> Option<String> {
+        match self {
+            Extra::Function { code } => Some(format!("function library {}", library_name(code)?)),
+            Extra::ModuleData { module, before_keys, .. } => Some(format!(
+                "data of module {} {} the keys",
+                module.name(),
+                if *before_keys { "before" } else { "after" }
+            )),
+            _ => None,
+        }
+    }
+
     /// The first version of the format that has it.
     pub(crate) fn since(&self) -> Version {
         Version(match self {

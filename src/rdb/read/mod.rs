@@ -3,6 +3,7 @@
 //! Finding where a record ends needs only its lengths, so the [`Framer`] cuts the file into [`Batch`]es without
 //! decompressing anything. Any thread can then take a batch's [`Entry`]s and walk each [`Value`], which verifies it.
 
+mod annotate;
 mod batch;
 mod ending;
 mod entry;
@@ -20,6 +21,7 @@ mod value;
 mod walk;
 mod zeros;
 
+pub(crate) use annotate::Note;
 pub(crate) use batch::Batch;
 pub(crate) use ending::{Checksum, Ending};
 pub(crate) use entry::{Entry, Extra, Record, library_name};

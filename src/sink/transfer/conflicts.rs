@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::{Pass, Transfer};
 use crate::diagnostics::{Code, Finding, Result, count, printable_path};
 use crate::io::repeats::{Repeat, Sightings};
-use crate::rdb::read::{Entry, Extra, library_name};
+use crate::rdb::read::{Entry, Extra};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum OnConflict {
@@ -23,17 +23,6 @@ pub(super) struct Decisions {
     pub(super) extras: HashMap<String, Extra>,
 }
 
-/// The name under which a server holds `extra`, if it can hold only one of that name.
-pub(super) fn identity(extra: &Extra) -> Option<String> {
-    match extra {
-        Extra::Function { code } => Some(format!("function library {}", library_name(code)?)),
-        Extra::ModuleData { module, before_keys, .. } => {
-            Some(format!("data of module {} {} the keys", module.name(), if *before_keys { "before" } else { "after" }))
-        }
-        _ => None,
-    }
-}
-
 impl Transfer<'_> {
     /// Reads all sources once to learn which of each repeated key is to be kept.
     pub(super) fn decide(&self) -> Result<Decisions> {
@@ -48,7 +37,7 @@ impl Transfer<'_> {
         };
         self.pass(note, |(names, extras), _| {
             keys.append(names);
-            for (name, extra) in extras.drain(..).filter_map(|extra| Some((identity(&extra)?, extra))) {
+            for (name, extra) in extras.drain(..).filter_map(|extra| Some((extra.identity()?, extra))) {
                 if self.on_conflict == OnConflict::Last || !decisions.extras.contains_key(&name) {
                     decisions.extras.insert(name, extra);
                 }

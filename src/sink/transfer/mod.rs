@@ -9,7 +9,7 @@ use std::path::Path;
 pub(crate) use conflicts::OnConflict;
 pub(crate) use edits::Edits;
 
-use self::conflicts::{Decisions, identity};
+use self::conflicts::Decisions;
 use super::{Format, Out, Writing};
 use crate::diagnostics::{Code, Error, Fault, Finding, Losses, Result};
 use crate::io::repeats::Sightings;
@@ -220,7 +220,7 @@ struct Extras<'a> {
 impl Extras<'_> {
     /// What to write now for `extra`, which is from `path`.
     fn admit(&mut self, mut extra: Extra, path: &Path) -> Result<Option<Extra>> {
-        if let Some(name) = identity(&extra) {
+        if let Some(name) = extra.identity() {
             extra = self.winners.get(&name).cloned().unwrap_or(extra);
             match self.met.insert(name.clone(), extra.clone()) {
                 Some(earlier) if earlier == extra => return Ok(None),

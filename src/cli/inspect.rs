@@ -1,0 +1,125 @@
+//! `rdbkit inspect`
+
+use std::ffi::OsString;
+use std::io::Write;
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use super::check::finding_as_json;
+use super::options::Reading;
+use super::terminal::{self, BAD, DOUBTFUL, Progress};
+use super::{Status, values};
+use crate::diagnostics::{Error, Result};
+use crate::inspect::{self, Focus, Row};
+use crate::io::Block;
+use crate::sink::atomic::Output;
+use crate::sink::text::push_document;
+
+const SHOWN_BYTES: usize = 16;
+
+/// Show a dump or log as bytes with their meanings
+///
+/// Each row has an offset, the bytes and what they mean, down to a listpack's entries. Inside a compressed string,
+/// offsets are written +N and count from the start of its content. On a damaged file the listing shows where decoding
+/// stopped and what was expected, and the status is 1.
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    /// A dump, a single log, or one part of a log; `-` is standard input
+    #[arg(value_name = "FILE")]
+    pub(super) source: PathBuf,
+
+    /// Show only the rows around this offset, in decimal or as 0x1f4
+    #[arg(long, value_name = "OFFSET", value_parser = values::offset)]
+    at: Option<u64>,
+
+    /// Show only the keys that match this pattern, or the commands that name one
+    #[arg(long, value_name = "GLOB", allow_hyphen_values = true, conflicts_with = "at")]
+    key: Vec<OsString>,
+
+    /// Print a line of JSON for each row
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    reading: Reading,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  rdbkit inspect dump.rdb | less
+  rdbkit inspect dump.rdb --key user:42
+  rdbkit inspect appendonly.aof --at 10482";
+
+pub(super) fn run(args: &Args) -> Result<Status> {
+    let source = args.reading.open_to_read_again(&args.source, &Progress::new(false), true)?;
+    if source.options.rewind.is_wanted() {
+        return Err(Error::usage("inspect shows a file as it is; go to a place in it with --at"));
+    }
+    let focus = match args.at {
+        Some(offset) => Focus::At(offset),
+        None if args.key.is_empty() => Focus::Everything,
+        None => Focus::Keys(args.key.iter().map(|glob| glob.as_encoded_bytes().to_vec()).collect()),
+    };
+    let (mut output, mut text, has_colour) = (Output::stdout()?, Vec::new(), terminal::has_colour());
+    let mut out = output.out();
+    let (has_damage, has_rows) = inspect::inspect(&source, &focus, &mut |row| {
+        if args.json {
+            push_as_json(&mut text, row, args)
+        } else {
+            push_as_text(&mut text, row, has_colour)
+        }
+        if text.len() >= Block::SIZE { out.drain(&mut text) } else { Ok(()) }
+    })?;
+    out.drain(&mut text)?;
+    match focus {
+        Focus::At(offset) if !has_rows => Err(Error::usage(format!("offset {offset} is past the end of the file"))),
+        Focus::Keys(_) if !has_rows => Err(Error::usage("no key matches")),
+        _ => Ok(if has_damage { Status::FoundSomething } else { Status::Fine }),
+    }
+}
+
+fn hex(bytes: &[u8], separator: &str) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().join(separator)
+}
+
+fn push_as_text(out: &mut Vec<u8>, row: &Row, has_colour: bool) {
+    let _ = match row {
+        Row::Bytes { offset, inner, start, length, depth, meaning, is_focus } => {
+            let place = inner.map_or_else(|| offset.to_string(), |inner| format!("+{inner}"));
+            let bytes = if *length > SHOWN_BYTES {
+                format!("{} .. ({length})", hex(&start[..SHOWN_BYTES - 4], " "))
+            } else {
+                hex(start, " ")
+            };
+            let (mark, indent) = (if *is_focus { '>' } else { ' ' }, 2 * usize::from(*depth));
+            writeln!(out, "{mark}{place:>10}  {bytes:<48}  {:indent$}{meaning}", "")
+        }
+        Row::Gap => writeln!(out, "{:>11}", "..."),
+        Row::Finding(finding) => {
+            let style =
+                [anstyle::Style::new(), DOUBTFUL, BAD][usize::from(has_colour) * (1 + usize::from(finding.is_error()))];
+            let offset = finding.offset.map(|offset| offset.to_string()).unwrap_or_default();
+            writeln!(
+                out,
+                "!{offset:>10}  {style}{}[{}]{style:#} {}",
+                finding.severity.name(),
+                finding.code,
+                finding.message
+            )
+        }
+    };
+}
+
+fn push_as_json(out: &mut Vec<u8>, row: &Row, args: &Args) {
+    let line = match row {
+        Row::Bytes { offset, inner, start, length, depth, meaning, .. } => {
+            json!({"offset": offset, "inner_offset": inner, "length": length, "hex": hex(start, ""), "depth": depth, "meaning": meaning.trim_start()})
+        }
+        Row::Gap => return,
+        Row::Finding(finding) => json!({"finding": finding_as_json(finding, &args.source)}),
+    };
+    push_document(out, &line);
+    out.push(b'\n');
+}

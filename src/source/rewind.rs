@@ -1,0 +1,261 @@
+//! A log as it was at an earlier point, or as it would be without some commands. A transaction is never split.
+
+use std::path::{Path, PathBuf};
+
+use super::{Part, Source};
+use crate::aof::manifest::Role;
+use crate::aof::{self, Command, Event, Step};
+use crate::diagnostics::{Error, Result, count, printable_path, utc};
+use crate::engine::{Access, Resolved, Spec};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Rewind {
+    /// The last moment that counts. A log's times are whole seconds.
+    pub(crate) until_ms: Option<i64>,
+    /// Only what ends at or before this counts.
+    pub(crate) until_offset: Option<Position>,
+    /// In lower case; a subcommand is `function|flush`.
+    pub(crate) skipped_names: Vec<String>,
+    pub(crate) skipped_offsets: Vec<Position>,
+}
+
+/// An offset in a log, with the name of the part where that is needed.
+#[derive(Clone, Debug)]
+pub(crate) struct Position {
+    pub(crate) file: Option<PathBuf>,
+    pub(crate) offset: u64,
+}
+
+impl Rewind {
+    pub(crate) fn is_wanted(&self) -> bool {
+        self.until_ms.is_some()
+            || self.until_offset.is_some()
+            || !self.skipped_names.is_empty()
+            || !self.skipped_offsets.is_empty()
+    }
+}
+
+/// A [`Rewind`] on its way through one source. Places are the index of a part and an offset in it.
+pub(super) struct Rewinder<'s> {
+    source: &'s Source,
+    until: Option<(usize, u64)>,
+    /// Those not met yet.
+    skipped: Vec<(usize, u64)>,
+    part: usize,
+    /// In seconds.
+    pub(super) base_time: Option<i64>,
+    last_time: Option<i64>,
+    has_commands: bool,
+    /// The open transaction's commands with their offsets, and whether it is to be left out.
+    transaction: Option<(Vec<(u64, Vec<u8>, Resolved)>, bool)>,
+    skipped_commands: u64,
+    skipped_transactions: u64,
+    stopped_at: Option<(usize, u64)>,
+    end: u64,
+}
+
+impl<'s> Rewinder<'s> {
+    pub(super) fn new(source: &'s Source) -> Result<Self> {
+        let (rewind, locate) = (&source.options.rewind, |position| locate(source, position));
+        Ok(Rewinder {
+            source,
+            until: rewind.until_offset.as_ref().map(locate).transpose()?,
+            skipped: rewind.skipped_offsets.iter().map(locate).collect::<Result<_>>()?,
+            part: 0,
+            base_time: None,
+            last_time: None,
+            has_commands: false,
+            transaction: None,
+            skipped_commands: 0,
+            skipped_transactions: 0,
+            stopped_at: None,
+            end: 0,
+        })
+    }
+
+    /// Whether nothing further is to be read.
+    pub(super) fn has_stopped(&self) -> bool {
+        self.stopped_at.is_some()
+    }
+
+    /// The commands of part number `part` start at `offset`.
+    pub(super) fn start_part(&mut self, part: usize, offset: u64) -> Result<()> {
+        (self.part, self.end) = (part, offset);
+        match self.until {
+            Some(until) if until < (part, offset) => Err(Error::usage(
+                "--until-offset lies inside the log's base, which holds no history; `rdbkit log` shows the offsets",
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    /// Nothing of a later part lies before an offset in this one.
+    pub(super) fn leave_part(&mut self, size: u64) -> Result<()> {
+        match self.until.filter(|&(part, _)| part == self.part && !self.has_stopped()) {
+            Some((part, offset)) if offset > size => {
+                let path = printable_path(self.source.parts[part].path());
+                return Err(Error::usage(format!("offset {offset} is past the end of {path}")));
+            }
+            Some(_) => self.stop(),
+            None => {}
+        }
+        Ok(())
+    }
+
+    /// Passes on to `listener` what of `event` counts.
+    pub(super) fn pass(
+        &mut self,
+        event: Event<'_, Resolved>,
+        listener: &mut impl FnMut(Event<'_, Resolved>) -> Result<()>,
+    ) -> Result<()> {
+        let end = match &event {
+            Event::Command(command) => command.offset + command.bytes.len() as u64,
+            Event::Damage(damage) => damage.range.start + 1,
+            _ => self.end,
+        };
+        if self.until.is_some_and(|until| (self.part, end) > until) {
+            self.stop();
+            return Ok(());
+        }
+        match event {
+            Event::Time { seconds }
+                if self.source.options.rewind.until_ms.is_some_and(|until| seconds > until.div_euclid(1000)) =>
+            {
+                self.refuse_a_time_before(seconds).map(|()| self.stop())
+            }
+            Event::Time { seconds } => {
+                self.last_time = Some(seconds);
+                listener(event)
+            }
+            Event::Command(command) => self.command(command, listener).map(|()| self.end = end),
+            other => listener(other),
+        }
+    }
+
+    fn stop(&mut self) {
+        let open = self.transaction.take().and_then(|(commands, _)| Some(commands.first()?.0));
+        self.stopped_at = Some((self.part, open.unwrap_or(self.end)));
+    }
+
+    /// `later` is the first timestamp after the wanted time.
+    fn refuse_a_time_before(&self, later: i64) -> Result<()> {
+        let until = self.source.options.rewind.until_ms.unwrap_or(0).div_euclid(1000);
+        if self.last_time.is_some() || !self.has_commands && self.base_time.is_some_and(|base| base <= until) {
+            return Ok(());
+        }
+        let first = utc(self.base_time.filter(|_| !self.has_commands).unwrap_or(later).saturating_mul(1000));
+        let instead =
+            if self.has_commands { "--until-offset, with an offset from `rdbkit log`" } else { "an older backup" };
+        Err(Error::usage(format!("the log's first known time is {first}; for an earlier one, use {instead}")))
+    }
+
+    fn command(
+        &mut self,
+        command: Command<'_, Resolved>,
+        listener: &mut impl FnMut(Event<'_, Resolved>) -> Result<()>,
+    ) -> Result<()> {
+        self.has_commands = true;
+        let (is_skipped, step) = (self.is_skipped(&command)?, command.tag.ok().and_then(Spec::step));
+        if step == Some(Step::Multi) {
+            self.end_part(listener)?;
+            self.transaction = Some(Default::default());
+        }
+        let Some((commands, is_left_out)) = &mut self.transaction else {
+            self.skipped_commands += u64::from(is_skipped);
+            return if is_skipped { Ok(()) } else { listener(Event::Command(command)) };
+        };
+        commands.push((command.offset, command.bytes.to_vec(), command.tag));
+        *is_left_out |= is_skipped;
+        if !matches!(step, Some(Step::Exec | Step::Discard)) {
+            return Ok(());
+        }
+        if *is_left_out {
+            // The commands after the transaction rely on the database that it selected.
+            commands.retain(|(.., tag)| step == Some(Step::Exec) && is_select(*tag));
+            self.skipped_transactions += 1;
+        }
+        self.end_part(listener)
+    }
+
+    fn is_skipped(&mut self, command: &Command<'_, Resolved>) -> Result<bool> {
+        let before = self.skipped.len();
+        self.skipped.retain(|&place| place != (self.part, command.offset));
+        if self.skipped.len() < before && is_select(command.tag) {
+            return Err(Error::usage("--skip-offset names a SELECT, which only says where the next commands apply"));
+        }
+        let name = command.tag.map_or(command.words.name(), |spec| spec.name.as_bytes());
+        let family = name.split(|&byte| byte == b'|').next().unwrap_or(name);
+        let mut names = self.source.options.rewind.skipped_names.iter().map(String::as_bytes);
+        let is_named = names.any(|skipped| skipped.eq_ignore_ascii_case(name) || skipped == family);
+        Ok(self.skipped.len() < before || is_named && command.tag.map_or(true, |spec| spec.access != Access::Session))
+    }
+
+    /// Passes on what is held of a transaction.
+    pub(super) fn end_part(&mut self, listener: &mut impl FnMut(Event<'_, Resolved>) -> Result<()>) -> Result<()> {
+        let (commands, _) = self.transaction.take().unwrap_or_default();
+        commands.iter().try_for_each(|(offset, bytes, tag)| {
+            aof::with_command(bytes, *offset, *tag, |command| listener(Event::Command(command)))
+        })
+    }
+
+    /// Fails if what was asked for could not be done; else says what was.
+    pub(super) fn finish(self, is_log: bool) -> Result<Vec<String>> {
+        let (rewind, path) =
+            (&self.source.options.rewind, |part: usize| printable_path(self.source.parts[part].path()));
+        let until = rewind.until_ms.filter(|_| !self.has_stopped() && self.last_time.is_none());
+        let problem = match self.skipped.iter().find(|&&place| self.stopped_at.is_none_or(|stop| place < stop)) {
+            _ if !rewind.is_wanted() => return Ok(Vec::new()),
+            _ if !is_log => Some(format!("{} is not a log, so it holds no history", printable_path(self.source.path()))),
+            Some(&(part, offset)) => Some(format!("no command starts at offset {offset} of {}; `rdbkit log` shows the offsets", path(part))),
+            _ if until.is_some() && self.has_commands => Some(
+                "the log has no timestamps (`aof-timestamp-enabled no`); use --until-offset or --skip, with offsets from `rdbkit log`".into(),
+            ),
+            _ => None,
+        };
+        problem.map_or(Ok(()), |problem| Err(Error::usage(problem)))?;
+        if let Some(base) = self.base_time.filter(|base| until.is_some_and(|until| until.div_euclid(1000) < *base)) {
+            self.refuse_a_time_before(base)?;
+        }
+        let mut notes = Vec::new();
+        if !rewind.skipped_names.is_empty() || !rewind.skipped_offsets.is_empty() {
+            let whole = (self.skipped_transactions > 0)
+                .then(|| format!(" and {}", count(self.skipped_transactions, "whole transaction")));
+            notes.push(format!("skipped {}{}", count(self.skipped_commands, "command"), whole.unwrap_or_default()));
+        }
+        match self.stopped_at {
+            Some((part, offset)) => notes.push(format!("stopped at offset {offset} of {}", path(part))),
+            None if rewind.until_ms.is_some() => {
+                notes.push("the log ends before that time, so all of it counts".to_owned())
+            }
+            None => {}
+        }
+        Ok(notes)
+    }
+}
+
+fn is_select(tag: Resolved) -> bool {
+    tag.is_ok_and(|spec| spec.name == "select")
+}
+
+/// With no file named, the only part that can be meant.
+fn locate(source: &Source, position: &Position) -> Result<(usize, u64)> {
+    let is_meant = |part: &Part| match &position.file {
+        Some(file) => part.path().file_name() == Path::new(file).file_name(),
+        None => source.parts.len() == 1 || part.role == Some(Role::Increment) && part.size() != Some(0),
+    };
+    let mut meant = source.parts.iter().enumerate().filter(|(_, part)| is_meant(part));
+    if let (Some((index, _)), None) = (meant.next(), meant.next()) {
+        return Ok((index, position.offset));
+    }
+    let names: Vec<_> = source
+        .parts
+        .iter()
+        .filter_map(|part| part.path().file_name())
+        .map(|name| printable_path(name.as_ref()))
+        .collect();
+    Err(Error::usage(format!(
+        "write the offset as FILE:{}, where FILE is one of {}",
+        position.offset,
+        names.join(", ")
+    )))
+}
