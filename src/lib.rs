@@ -1,6 +1,8 @@
 //! Reads, checks and converts the files that Redis and Valkey persist to: RDB dumps and AOF logs.
 //!
-//! [`check()`] judges a source. [`Source::export`] writes its keys as JSON Lines.
+//! [`check()`] judges a source. A [`Source`] gives its keys ([`Source::for_each_key`]), as JSON Lines
+//! ([`Source::export`]), or as a dump for any server ([`Source::write_dump`]). A log is replayed, and is then a source
+//! like any dump.
 //!
 //! `docs/architecture.md` maps the layers. Each module below uses only those before it.
 
@@ -34,8 +36,10 @@ mod memory;
 mod repair;
 mod server;
 
+mod api;
 mod cli;
 
+pub use api::{Field, Key, Value};
 pub use check::{Report, Verdict, check};
 #[doc(hidden)]
 pub use cli::main as run_command_line;

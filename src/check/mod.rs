@@ -25,7 +25,7 @@ use crate::source::{AfterDump, Content, Part, Source};
 /// # Ok::<(), rdbkit::Error>(())
 /// ```
 pub fn check(path: impl AsRef<Path>) -> Result<Report> {
-    check_with(Source::open(path), &Options::default())
+    check_with(Source::open_with(path.as_ref(), crate::source::Options::default()), &Options::default())
 }
 
 pub(crate) struct Options {

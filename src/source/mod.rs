@@ -67,13 +67,6 @@ pub struct Source {
 }
 
 impl Source {
-    /// Opens a file, a manifest, a log's folder or a server's data folder; `-` is standard input.
-    ///
-    /// The format is told by the content. Nothing is ever written to a source.
-    pub fn open(path: impl AsRef<Path>) -> Result<Source> {
-        Source::open_with(path.as_ref(), Options::default())
-    }
-
     pub(crate) fn open_with(path: &Path, options: Options) -> Result<Source> {
         let mut source = Source {
             path: path.to_owned(),

@@ -6,6 +6,7 @@
 mod fixtures;
 mod forensics;
 mod generated;
+mod layers;
 mod memory;
 mod reading;
 mod replay;
