@@ -28,7 +28,7 @@ pub(crate) fn rewrite(source: &Source, mut destination: Destination, in_place: b
         _lock = in_use::lock(&destination.path)?;
     }
     let sources = [source.prepare()?];
-    if !sources[0].is_log() {
+    if !sources[0].is_log()? {
         let (path, word) = (printable_path(source.path()), shell_word(source.path()));
         return Err(Error::usage(format!(
             "{path} is not a log; to make one of it, use `rdbkit convert {word} --to aof-dir -o DIR`"

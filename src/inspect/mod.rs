@@ -60,7 +60,9 @@ impl Inspector<'_> {
             _ => return self.undecoded(opened.input.offset()),
         };
         let (mut reached, header) = (opened.input.offset() + HEADER_LENGTH as u64, opened.input.peek(HEADER_LENGTH)?);
-        self.note(opened.input.offset(), &header, 0, &format_args!("header: {version}"));
+        if !matches!(self.window.focus, Focus::Keys(_)) {
+            self.note(opened.input.offset(), &header, 0, &format_args!("header: {version}"));
+        }
         let limits = Limits { keeps_whole: Some(|_| true), ..self.source.options.limits };
         let (mut framer, mut batch) = (Framer::new(&mut opened.input, version, limits)?, Batch::default());
         loop {

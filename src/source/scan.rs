@@ -145,8 +145,13 @@ impl Prepared<'_> {
         if let Form::Replayed(replayed) = &self.form { replayed.as_deref() } else { None }
     }
 
-    pub(crate) fn is_log(&self) -> bool {
-        self.source.manifest.is_some() || self.replayed().is_some_and(|(_, summary)| summary.log.is_some())
+    /// A log that has had no write since it was rewritten is a dump that calls itself a preamble.
+    pub(crate) fn is_log(&self) -> Result<bool> {
+        let Form::Streamed(part) = self.form else {
+            return Ok(self.replayed().is_some_and(|(_, summary)| summary.log.is_some()));
+        };
+        let mut opened = part.open()?;
+        super::replay::is_preamble(part, &mut opened).inspect(|_| part.put_back(opened))
     }
 
     /// Whether the keys come from the engine, and so are known to differ.
