@@ -7,7 +7,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use super::check_rdb::{self, print_version, tool_name};
-use super::{Status, terminal};
+use super::{Status, terminal, urls};
 use crate::aof::manifest::{self, Manifest, Role};
 use crate::diagnostics::{Error, Result, printable, printable_path};
 use crate::model::Dialect;
@@ -59,6 +59,7 @@ macro_rules! fail {
 }
 
 pub(super) fn run(words: &[OsString], dialect: Dialect) -> Result<Status> {
+    words.iter().try_for_each(|word| urls::refuse(word, "`rdbkit check` reads a server"))?;
     if matches!(words, [word] if word == "-v" || word == "--version") {
         return print_version(&tool_name(dialect, "aof"));
     }

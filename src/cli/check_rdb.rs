@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::fmt::Write;
 use std::path::Path;
 
-use super::{Status, terminal};
+use super::{Status, terminal, urls};
 use crate::diagnostics::{Code, Result, printable, printable_path};
 use crate::model::Dialect;
 use crate::rdb::read::Checksum;
@@ -35,6 +35,7 @@ pub(super) fn say(text: &str) -> Result<()> {
 }
 
 pub(super) fn run(words: &[OsString], dialect: Dialect) -> Result<Status> {
+    words.iter().try_for_each(|word| urls::refuse(word, "`rdbkit check` reads a server"))?;
     let tool = tool_name(dialect, "rdb");
     match words {
         [word] if word == "-v" || word == "--version" => print_version(&tool),

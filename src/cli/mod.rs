@@ -21,6 +21,7 @@ mod rewrite;
 mod serve;
 mod split;
 mod terminal;
+mod urls;
 mod values;
 mod writing;
 
@@ -35,7 +36,8 @@ use crate::model::Dialect;
 /// Check, read and convert Redis and Valkey dumps and logs
 ///
 /// A SOURCE is told by its content: an RDB dump, a single AOF, a manifest or its folder, or a server's data folder. Any
-/// file may be compressed with gzip, zstd or LZ4. `-` is standard input.
+/// file may be compressed with gzip, zstd or LZ4. `-` is standard input. A redis://, rediss:// or unix:// URL is a running
+/// server, which is read as a replica would read it.
 #[derive(Parser)]
 #[command(name = "rdbkit", version, max_term_width = 110, after_help = AFTER_HELP)]
 struct Cli {
@@ -86,7 +88,7 @@ pub fn main() -> ExitCode {
     if let Some(status) = stand_in() {
         return ExitCode::from(status as u8);
     }
-    let status = match Cli::parse().command {
+    let status = match urls::parse_arguments::<Cli>().command {
         Command::Info(args) => finish(info::run(&args), &args.source),
         Command::Check(args) => finish(check::run(&args), Path::new("SOURCE")),
         Command::Repair(args) => finish(repair::run(&args), &args.source),

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use regex::bytes::Regex;
 
 use super::terminal::{self, Progress};
+use super::urls::Connecting;
 use super::values;
 use crate::diagnostics::Result;
 use crate::engine::Renames;
@@ -59,6 +60,9 @@ pub(super) struct Reading {
     /// Leave out the command that starts at this offset
     #[arg(long, value_name = "[FILE:]N", value_parser = values::position, help_heading = PAST)]
     skip_offset: Vec<Position>,
+
+    #[command(flatten)]
+    connecting: Connecting,
 }
 
 const PAST: &str = "A log's past (a transaction counts whole, or not at all)";
@@ -86,6 +90,7 @@ impl Reading {
                 skipped_names: self.skip.clone(),
                 skipped_offsets: self.skip_offset.clone(),
             },
+            remote: self.connecting.options(),
             progress: progress.counter(),
         }
     }

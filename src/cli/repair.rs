@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 use super::check::finding_as_json;
 use super::options::clean_up_on_signals;
 use super::terminal::{self, BAD, DOUBTFUL, GOOD, LABEL, Progress};
+use super::urls::{self, Connecting};
 use super::{Status, values};
 use crate::diagnostics::{Error, Finding, Result, count, printable_path, quoted, shell_word};
 use crate::rdb::read::Limits;
@@ -55,6 +56,9 @@ pub(super) struct Args {
     /// Take a longer string than this for damage
     #[arg(long, value_name = "SIZE", value_parser = values::size, default_value = "1GiB")]
     max_string_size: u64,
+
+    #[command(flatten)]
+    connecting: Connecting,
 }
 
 const EXAMPLES: &str = "\
@@ -70,9 +74,13 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     if args.output.as_deref() == Some(Path::new("-")) {
         return Err(Error::usage("name a file or folder to write: the report goes to standard output"));
     }
+    if args.in_place {
+        urls::refuse(&args.source, "a server cannot be repaired in place; use -o")?;
+    }
     let progress = Progress::new(true);
     let limits = Limits { max_string: args.max_string_size, ..Limits::default() };
-    let options = source::Options { limits, progress: progress.counter(), ..source::Options::default() };
+    let remote = args.connecting.options();
+    let options = source::Options { limits, remote, progress: progress.counter(), ..source::Options::default() };
     let source = match args.in_place && is_unused_folder(&args.source) {
         true => Source::of_parts(&args.source, Vec::new(), options),
         false => Source::open_with(&args.source, options)?,
@@ -200,7 +208,9 @@ impl Report<'_> {
         let (args, plan) = (self.args, self.plan);
         let place = match &args.output {
             Some(path) => format!("-o {}{}", shell_word(path), if args.force { " --force" } else { "" }),
-            None if plan.is_compressed() || args.source == Path::new("-") => "-o OUT".to_owned(),
+            None if plan.is_compressed() || args.source == Path::new("-") || source::remote::is_url(&args.source) => {
+                "-o OUT".to_owned()
+            }
             None => "--in-place".to_owned(),
         };
         let command = |option: &str| format!("`rdbkit repair {}{option} {place}`", shell_word(&args.source));

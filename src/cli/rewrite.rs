@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::options::Reading;
 use super::terminal::{self, Progress};
 use super::writing::{self, Base, Writing};
-use super::{Status, human};
+use super::{Status, human, urls};
 use crate::convert;
 use crate::diagnostics::{Error, Result, count, printable_path};
 
@@ -57,6 +57,10 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     if args.output.as_deref() == Some(Path::new("-")) {
         return Err(Error::usage("name a file or folder; `convert --to aof -o -` writes a log to standard output"));
     }
+    urls::refuse(
+        &args.source,
+        "a server rewrites its own log on BGREWRITEAOF, and `convert --to aof-dir` makes a new one",
+    )?;
     let source = args.reading.open(&args.source, &progress)?;
     let converted = convert::rewrite(&source, args.writing.destination(path, args.force, args.base), args.in_place)?;
     drop(progress);

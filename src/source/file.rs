@@ -2,16 +2,16 @@
 
 use std::fmt;
 use std::fs::{File, Metadata};
-use std::io::{self, Read};
+use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::compression::{self, Codec};
 use super::sniff::{self, Content};
-use super::{Options, json, replication};
+use super::{Options, json, remote, replication};
 use crate::aof::manifest::Role;
 use crate::diagnostics::{Code, Error, Finding, Result, printable_path};
-use crate::io::{FileError, Input};
+use crate::io::{Block, FileError, Input};
 
 /// A pipe that gives less than this is kept in memory, so that it can be read again as a file can.
 const KEPT_FROM_A_PIPE: u64 = 4 << 20;
@@ -71,6 +71,13 @@ impl Part {
         };
         let origin = origin.map_err(Error::io("read", path))?;
         Ok(Part { path: path.to_owned(), role, origin, metadata, options: options.clone(), sniffed: Mutex::default() })
+    }
+
+    /// A snapshot of the server at `url`, which is read as a pipe is.
+    pub(super) fn of_server(url: &Path, options: &Options) -> Result<Part> {
+        let (snapshot, path) = (remote::snapshot(url, &options.remote)?, remote::redacted(url));
+        let origin = Origin::of_pipe(snapshot, options).map_err(Error::io("read", &path))?;
+        Ok(Part { path, role: None, origin, metadata: None, options: options.clone(), sniffed: Mutex::default() })
     }
 
     /// A file that is not written yet: each reader that `open` gives yields its `size` bytes.
@@ -148,7 +155,13 @@ impl Origin {
         if options.spool_pipes {
             let failed = |error: io::Error| io::Error::new(error.kind(), format!("{error}, in copying it to $TMPDIR"));
             let mut copy = tempfile::tempfile().map_err(failed)?;
-            let length = io::copy(&mut io::Cursor::new(start).chain(pipe), &mut copy).map_err(failed)?;
+            let (mut pipe, mut length) = (BufReader::with_capacity(Block::SIZE, io::Cursor::new(start).chain(pipe)), 0);
+            // Not `io::copy`, whose error does not say which side failed.
+            while let read @ 1.. = pipe.fill_buf()?.len() {
+                copy.write_all(pipe.buffer()).map_err(failed)?;
+                pipe.consume(read);
+                length += read as u64;
+            }
             return Ok(Origin::Spooled(Arc::new(copy), length));
         }
         Ok(Origin::Pipe(Mutex::new(Some(Box::new(io::Cursor::new(start).chain(pipe))))))

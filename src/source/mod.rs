@@ -7,6 +7,7 @@ mod file;
 mod folder;
 mod json;
 mod provenance;
+pub(crate) mod remote;
 mod replay;
 mod replication;
 mod rewind;
@@ -49,6 +50,7 @@ pub(crate) struct Options {
     pub(crate) max_memory: Option<u64>,
     pub(crate) renames: Renames,
     pub(crate) rewind: Rewind,
+    pub(crate) remote: remote::Options,
     /// Is told the number of bytes of each read from a file.
     pub(crate) progress: Option<Arc<dyn Fn(u64) + Send + Sync>>,
 }
@@ -69,14 +71,16 @@ pub struct Source {
 impl Source {
     pub(crate) fn open_with(path: &Path, options: Options) -> Result<Source> {
         let mut source = Source {
-            path: path.to_owned(),
+            path: remote::redacted(path),
             parts: Vec::new(),
             manifest: None,
             findings: Vec::new(),
             choice: None,
             options,
         };
-        if path.is_dir() && path != Path::new("-") {
+        if remote::is_url(path) {
+            source.parts.push(Part::of_server(path, &source.options)?);
+        } else if path.is_dir() && path != Path::new("-") {
             source.add_folder(path)?;
         } else {
             source.add_file(path)?;
@@ -89,7 +93,7 @@ impl Source {
         Source { path: path.to_owned(), parts, manifest: None, findings: Vec::new(), choice: None, options }
     }
 
-    /// The path as it was given.
+    /// The path as it was given, less a URL's user and password.
     pub fn path(&self) -> &Path {
         &self.path
     }

@@ -9,6 +9,7 @@ mod generated;
 mod layers;
 mod memory;
 mod reading;
+mod remote;
 mod replay;
 mod serve;
 mod support;

@@ -1,0 +1,85 @@
+//! Servers' URLs on the command line. Their secrets are taken out here, before a command or a usage error sees them.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::builder::{PathBufValueParser, TypedValueParser, ValueParser};
+use clap::error::ErrorKind;
+use clap::{Arg, Parser};
+
+use super::values;
+use crate::diagnostics::{Error, Result, printable_path};
+use crate::source::remote;
+
+#[derive(clap::Args)]
+pub(super) struct Connecting {
+    /// Give up on a source that is a server once it has been silent for this long; 0 waits for ever
+    #[arg(long, value_name = "DURATION", value_parser = timeout, default_value = "60s")]
+    timeout: Duration,
+
+    /// For rediss://, trust the authorities in this PEM file, and not the system's
+    #[arg(long, value_name = "FILE")]
+    cacert: Option<PathBuf>,
+
+    /// For rediss://, show the server this PEM certificate
+    #[arg(long, value_name = "FILE", requires = "client_key")]
+    client_cert: Option<PathBuf>,
+
+    /// The private key of --client-cert
+    #[arg(long, value_name = "FILE", requires = "client_cert")]
+    client_key: Option<PathBuf>,
+}
+
+impl Connecting {
+    pub(super) fn options(&self) -> remote::Options {
+        remote::Options {
+            timeout: Some(self.timeout).filter(|timeout| !timeout.is_zero()),
+            authority: self.cacert.clone(),
+            identity: self.client_cert.clone().zip(self.client_key.clone()),
+        }
+    }
+}
+
+/// A bare number is seconds, as in `redis-cli -t`.
+fn timeout(text: &str) -> Result<Duration, String> {
+    values::duration(text).or_else(|why| values::duration(&format!("{text}s")).or(Err(why))).map(Duration::from_millis)
+}
+
+/// As [`Parser::parse`], with every path redacted. Other values stay as they are: a key's name may well be a URL.
+pub(super) fn parse_arguments<T: Parser>() -> T {
+    let mut command = T::command().mut_subcommands(|command| command.mut_args(guard));
+    let matches = command.try_get_matches_from_mut(std::env::args_os());
+    matches.and_then(|matches| T::from_arg_matches(&matches)).unwrap_or_else(|_| {
+        // The error may quote any argument, so it is made anew from arguments that hold no secret.
+        let error = command.try_get_matches_from_mut(std::env::args_os().map(redacted_word)).err();
+        error.unwrap_or_else(|| command.error(ErrorKind::InvalidValue, "an option's value is not valid")).exit()
+    })
+}
+
+fn guard(arg: Arg) -> Arg {
+    if arg.get_value_parser().type_id() != ValueParser::path_buf().type_id() {
+        return arg;
+    }
+    let is_output = arg.get_id() == "output";
+    arg.value_parser(PathBufValueParser::new().try_map(move |path| match is_output && remote::is_url(&path) {
+        true => Err("nothing is ever written to a server; `export --format resp` feeds `redis-cli --pipe`"),
+        false => Ok(remote::set_aside(path)),
+    }))
+}
+
+/// The URL may follow something else, as in `--option=URL`.
+fn redacted_word(word: OsString) -> OsString {
+    let text = word.to_string_lossy().into_owned();
+    let Some(end) = text.find("://") else { return word };
+    let (before, url) = text.split_at(text[..end].trim_end_matches(|c: char| c.is_ascii_alphanumeric()).len());
+    format!("{before}{}", remote::redacted(Path::new(url)).display()).into()
+}
+
+/// For a job that needs a file. It is asked before a server is put to the work of a snapshot.
+pub(super) fn refuse(path: impl AsRef<Path>, why: &str) -> Result<()> {
+    if !remote::is_url(path.as_ref()) {
+        return Ok(());
+    }
+    Err(Error::usage(format!("{} is a URL, not a file: {why}", printable_path(&remote::redacted(path.as_ref())))))
+}

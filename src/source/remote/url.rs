@@ -1,0 +1,196 @@
+//! A server's URL, and the form of it that may be shown.
+//!
+//! ```text
+//! redis://[[USER]:PASSWORD@]HOST[:PORT][/DB][?QUERY]       rediss:// is the same over TLS
+//! unix://[[USER]:PASSWORD@]PATH[?QUERY]
+//! ```
+//!
+//! A general URL parser ends the login at a `/` or `#`, which passwords often hold, and would show the rest as a path.
+
+use std::ffi::OsString;
+use std::os::unix::ffi::OsStringExt;
+use std::path::{Path, PathBuf};
+
+use percent_encoding::percent_decode_str;
+
+const DEFAULT_PORT: u16 = 6379;
+pub(super) const MASK: &str = "***";
+
+pub(super) struct Url {
+    pub(super) address: Address,
+    pub(super) is_tls: bool,
+    pub(super) login: Login,
+    pub(super) db: Option<u32>,
+    shown: String,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub(super) enum Address {
+    Tcp { host: String, port: u16 },
+    Unix(PathBuf),
+}
+
+/// Either may be empty. It has no `Debug`, so that it cannot be printed by mistake.
+#[derive(Default)]
+pub(super) struct Login {
+    pub(super) user: Vec<u8>,
+    pub(super) password: Vec<u8>,
+    /// The URL had one word and no colon, which clients read in both ways.
+    is_one_word: bool,
+}
+
+impl Login {
+    /// Takes the environment's password where the URL has none.
+    pub(super) fn or_password(self, password: Option<Vec<u8>>) -> Login {
+        match password {
+            _ if !self.password.is_empty() => self,
+            Some(password) => Login { password, ..self },
+            None if self.is_one_word => Login { password: self.user, ..Login::default() },
+            None => self,
+        }
+    }
+}
+
+/// Any scheme counts, so that a mistyped one does not get its password printed as a file's name.
+pub(crate) fn is_url(path: &Path) -> bool {
+    split_scheme(&path.to_string_lossy()).is_some()
+}
+
+/// `path` with no user or password. Of a malformed URL, where they could be anywhere, only the scheme is left.
+pub(crate) fn redacted(path: &Path) -> PathBuf {
+    match split_scheme(&path.to_string_lossy()) {
+        Some((scheme, _)) => Url::parse(path).map_or_else(|_| format!("{scheme}://{MASK}"), |url| url.shown).into(),
+        None => path.to_owned(),
+    }
+}
+
+fn split_scheme(text: &str) -> Option<(&str, &str)> {
+    let is_of_a_scheme = |c: char| c.is_ascii_alphanumeric() || "+-".contains(c);
+    text.split_once("://").filter(|(scheme, _)| !scheme.is_empty() && scheme.chars().all(is_of_a_scheme))
+}
+
+impl Url {
+    /// An error quotes no part of the URL.
+    pub(super) fn parse(path: &Path) -> Result<Url, &'static str> {
+        let (scheme, rest) = path.to_str().and_then(split_scheme).ok_or("percent-encode what is not UTF-8 in a URL")?;
+        let (is_unix, is_tls) = match &*scheme.to_ascii_lowercase() {
+            "redis" | "valkey" => (false, false),
+            "rediss" | "valkeys" => (false, true),
+            "unix" | "redis+unix" | "valkey+unix" => (true, false),
+            _ => return Err("a server's URL starts with redis://, rediss://, valkey://, valkeys:// or unix://"),
+        };
+        let (rest, query) = rest.split_once('?').unwrap_or((rest, ""));
+        if query.contains('@') {
+            return Err("in a password, write `?` as %3F and `@` as %40");
+        }
+        // A socket's path may hold an `@`, as systemd's instances do.
+        let at = match is_unix {
+            true => rest.rfind("@/").or_else(|| rest.rfind('@').filter(|_| !rest.starts_with('/'))),
+            false => rest.rfind('@'),
+        };
+        let (login, place) = at.map_or(("", rest), |at| (&rest[..at], &rest[at + 1..]));
+        let (address, db) = if is_unix { (socket(place)?, None) } else { host_and_db(place)? };
+        let mask = |part: &str, shown: String| if part.is_empty() { String::new() } else { shown };
+        let shown = format!("{scheme}://{}{place}{}", mask(login, format!("{MASK}@")), mask(query, format!("?{MASK}")));
+        let (user, password) = login.split_once(':').unwrap_or((login, ""));
+        let login = Login { user: decoded(user), password: decoded(password), is_one_word: !login.contains(':') };
+        let mut url = Url { address, is_tls, login, db, shown };
+        for pair in query.split('&').filter(|pair| !pair.is_empty()) {
+            match pair.split_once('=') {
+                Some(("user" | "username", user)) => (url.login.user, url.login.is_one_word) = (decoded(user), false),
+                Some(("pass" | "password", password)) => url.login.password = decoded(password),
+                Some(("db", number)) => url.db = Some(number.parse().map_err(|_| "`db` takes a number")?),
+                // So that what is shown can be shown again.
+                None if pair.starts_with(MASK) => {}
+                _ => return Err("only `username` and `password` may follow the `?` in a URL"),
+            }
+        }
+        Ok(url)
+    }
+}
+
+fn decoded(text: &str) -> Vec<u8> {
+    percent_decode_str(text).collect()
+}
+
+fn socket(place: &str) -> Result<Address, &'static str> {
+    if place.is_empty() || !place.starts_with('/') && place.contains(':') {
+        return Err("expected a socket's path, as in unix:///run/redis.sock");
+    }
+    Ok(Address::Unix(OsString::from_vec(decoded(place)).into()))
+}
+
+fn host_and_db(place: &str) -> Result<(Address, Option<u32>), &'static str> {
+    const EXPECTED: &str = "expected [[USER]:PASSWORD@]HOST[:PORT] after the scheme, with an IPv6 address in brackets";
+    let (place, db) = place.split_once('/').unwrap_or((place, ""));
+    let (host, port) = match place.strip_prefix('[') {
+        Some(rest) => rest.split_once(']').ok_or(EXPECTED)?,
+        None => place.split_at(place.find(':').unwrap_or(place.len())),
+    };
+    if host.is_empty() || !host.chars().all(|c| c.is_alphanumeric() || ".-_:%".contains(c)) {
+        return Err(EXPECTED);
+    }
+    let port = match port {
+        "" => DEFAULT_PORT,
+        _ => port.strip_prefix(':').and_then(|digits| digits.parse().ok()).ok_or(EXPECTED)?,
+    };
+    let db = (!db.is_empty()).then(|| db.parse().map_err(|_| EXPECTED)).transpose()?;
+    Ok((Address::Tcp { host: host.to_owned(), port }, db))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parse(text: &str) -> Url {
+        Url::parse(Path::new(text)).unwrap()
+    }
+
+    #[test]
+    fn addresses_have_a_default_port() {
+        let tcp = |host: &str, port| Address::Tcp { host: host.to_owned(), port };
+        for (text, address, is_tls) in [
+            ("redis://cache", tcp("cache", 6379), false),
+            ("VALKEYS://u:p@cache:1/", tcp("cache", 1), true),
+            ("rediss://[::1]", tcp("::1", 6379), true),
+            ("valkey://[::1]:7", tcp("::1", 7), false),
+            ("unix:///run/redis@1/a%20b", Address::Unix("/run/redis@1/a b".into()), false),
+            ("unix://:p@/run/redis@1/s", Address::Unix("/run/redis@1/s".into()), false),
+        ] {
+            assert_eq!((parse(text).address, parse(text).is_tls), (address, is_tls), "{text}");
+        }
+    }
+
+    #[test]
+    fn the_urls_password_wins_over_the_environments() {
+        for (text, environment, user, password) in [
+            ("redis://u:p%40%3f@h", Some("e"), "u", "p@?"),
+            ("redis://:a/b#c@d:e@h", None, "", "a/b#c@d:e"),
+            ("redis://word@h", None, "", "word"),
+            ("redis://word@h", Some("e"), "word", "e"),
+            ("redis://h", Some("e"), "", "e"),
+            ("unix:///s?username=u&password=p", None, "u", "p"),
+        ] {
+            let login = parse(text).login.or_password(environment.map(Vec::from));
+            assert_eq!((login.user, login.password), (user.into(), password.into()), "{text}");
+        }
+    }
+
+    #[test]
+    fn no_part_of_a_login_is_shown() {
+        for (text, shown) in [
+            ("redis://u:a/b@c@h:1/2", "redis://***@h:1/2"),
+            ("unix:///s?password=p", "unix:///s?***"),
+            ("redis://h?password=a@b", "redis://***"),
+            ("redis://:a?b@h", "redis://***"),
+            ("redis://user:password", "redis://***"),
+            ("unix://user:password", "unix://***"),
+            ("reddis://:p@h", "reddis://***"),
+            ("redis://h:1", "redis://h:1"),
+            ("./redis://a@b", "./redis://a@b"),
+        ] {
+            assert_eq!(redacted(Path::new(text)).to_str(), Some(shown));
+            assert_eq!(redacted(Path::new(shown)).to_str(), Some(shown));
+        }
+    }
+}
