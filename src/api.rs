@@ -61,6 +61,7 @@ pub enum Value {
 /// command that cannot be replayed.
 impl Source {
     /// Opens a dump, a log, a manifest, a log's folder, a server's data folder or a JSON export; `-` is standard input.
+    /// A `redis://`, `rediss://` or `unix://` URL is a new snapshot of that server, which is read as a pipe is.
     ///
     /// The format is told by the content, and nothing is ever written to a source. In a log with no timestamps,
     /// relative expiries count from now.
