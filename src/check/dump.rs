@@ -5,10 +5,11 @@ use std::path::Path;
 
 use super::{Report, line_ends};
 use crate::diagnostics::{Code, Fault, Finding, Result, count, fault};
+use crate::encoding::number::parse_int;
 use crate::io::repeats::{Repeat, Sightings};
 use crate::model::{KeyType, Version};
-use crate::rdb::UniqueMembers;
 use crate::rdb::read::{Batch, Ending, Entry, Extra, Limits, Record, library_name};
+use crate::rdb::{Features, UniqueMembers};
 use crate::source::{Opened, Part, read_dump};
 
 /// What one batch adds to the report.
@@ -25,6 +26,9 @@ struct Checked {
     foreign_record: Option<Finding>,
     is_preamble: bool,
     is_valkey: bool,
+    written_at: Option<i64>,
+    /// If they are wanted.
+    features: Option<Features>,
 }
 
 /// Returns how the dump ended and whether it calls itself a log's preamble, if its end could be reached.
@@ -33,12 +37,20 @@ pub(super) fn check(
     opened: &mut Opened,
     version: Version,
     limits: Limits,
+    mut features: Option<&mut Features>,
     report: &mut Report,
 ) -> Result<Option<(Ending, bool)>> {
     let (file, listed_before, mut whole) = (part.path(), report.findings().len(), Checked::default());
     report.version = Some(version);
-    let outcome =
-        read_dump(&mut opened.input, version, limits, check_batch, |checked| whole.add(checked, file, report));
+    let wants_features = features.is_some();
+    let work = |batch: &Batch, checked: &mut Checked| {
+        checked.features = wants_features.then(Features::default);
+        check_batch(batch, checked)
+    };
+    let outcome = read_dump(&mut opened.input, version, limits, work, |checked| {
+        features.iter_mut().zip(&checked.features).for_each(|(all, more)| all.add(more));
+        whole.add(checked, file, report)
+    });
     let ending = match outcome {
         Ok((ending, _)) => Some(ending),
         Err(error) => {
@@ -74,7 +86,10 @@ fn check_batch(batch: &Batch, checked: &mut Checked) -> Result<()> {
     batch.for_each(
         |entry| match entry {
             Entry::Key(record) => checked.key(record, file),
-            Entry::Extra { offset, extra, .. } => checked.extra(extra, offset, file),
+            Entry::Extra { offset, db, extra } => {
+                checked.features.iter_mut().for_each(|features| features.add_extra(&extra, offset, db));
+                checked.extra(extra, offset, file)
+            }
         },
         |finding| {
             faults.push(finding);
@@ -97,10 +112,13 @@ impl Checked {
             self.keys += 1;
             self.names.add(record.db, record.key, record.offset);
         }
-        if kind == KeyType::String {
-            return value.walk(&mut ()).map(drop);
+        let walked = if kind == KeyType::String { value.walk(&mut ()) } else { self.members.walk(record) }?;
+        if let Some(features) = &mut self.features {
+            features.add_key(record, walked.back_lengths);
         }
-        let walked = self.members.walk(record)?;
+        if kind == KeyType::String {
+            return Ok(());
+        }
         if walked.elements == 0 && value.is_whole() && kind.needs_elements() {
             self.findings.push(found(Code::EmptyValue, &format!("the {kind} has no elements")).warning());
         }
@@ -119,6 +137,7 @@ impl Checked {
             Extra::Aux { name, value } => {
                 self.is_preamble |= matches!(&name[..], b"aof-preamble" | b"aof-base") && value == b"1";
                 self.is_valkey |= name == b"valkey-ver";
+                self.written_at = self.written_at.or(parse_int(&value).filter(|_| name == b"ctime"));
             }
             Extra::SizeHint { keys, expiring, .. } => self.size_hint = self.size_hint.max((keys.max(expiring), offset)),
             Extra::Function { code } => {
@@ -140,6 +159,7 @@ impl Checked {
     fn add(&mut self, batch: &mut Checked, file: &Path, report: &mut Report) -> Result<()> {
         report.extend(batch.findings.drain(..));
         report.keys += std::mem::take(&mut batch.keys);
+        report.written_at = report.written_at.max(batch.written_at);
         self.names.append(&mut batch.names);
         report.extend(self.members.follow(&mut batch.members, file)?);
         self.libraries.append(&mut batch.libraries);

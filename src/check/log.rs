@@ -8,12 +8,21 @@ use crate::diagnostics::{Code, Finding, Result, count};
 use crate::engine::Resolved;
 use crate::engine::table::Rejection;
 use crate::io::Input;
-use crate::source::{self, Source};
+use crate::model::Servers;
+use crate::rdb::features::{Feature, Features, Place};
+use crate::source::{self, Source, Summary};
 
 /// A file chooses the names, so their number needs a bound.
 const UNKNOWN_NAMES: usize = 200;
 
-pub(super) fn check(input: &mut Input, options: &source::Options, report: &mut Report) -> Result<()> {
+/// With `asked`, also collects what keeps those servers from loading the commands.
+pub(super) fn check(
+    input: &mut Input,
+    options: &source::Options,
+    mut asked: Option<(Servers, &mut Features)>,
+    report: &mut Report,
+) -> Result<()> {
+    let (commands_before, mut last_time) = (report.commands, None);
     let (file, mut transaction) = (input.path().to_owned(), Transaction::default());
     // The first offset and the count of each.
     let mut unknown: BTreeMap<String, (u64, u64)> = BTreeMap::new();
@@ -32,6 +41,9 @@ pub(super) fn check(input: &mut Input, options: &source::Options, report: &mut R
         match event {
             Event::Command(command) => {
                 report.commands += 1;
+                if let Some((servers, features)) = &mut asked {
+                    note_features(&command, *servers, features);
+                }
                 match command.tag.map(|spec| spec.step()) {
                     Ok(Some(step)) => {
                         let is_stray = transaction.is_stray(step);
@@ -44,7 +56,7 @@ pub(super) fn check(input: &mut Input, options: &source::Options, report: &mut R
                     Err(rejection) => rejected(rejection, &command, report),
                 }
             }
-            Event::Time { .. } => {}
+            Event::Time { seconds } => last_time = Some(seconds),
             Event::BadTime(fault) => report.add(Finding::of(&fault, &file).warning()),
             Event::Damage(damage) => report.add(Finding::of(&damage.fault, &file)),
         }
@@ -52,6 +64,15 @@ pub(super) fn check(input: &mut Input, options: &source::Options, report: &mut R
     };
     aof::read(input, options.limits.max_string, |words| options.renames.resolve(words), listener)?;
     report.extend(transaction.finish().err().map(|fault| Finding::of(&fault, &file)));
+    report.written_at = report.written_at.max(last_time);
+    if report.commands > commands_before {
+        report.has_untimed_commands = last_time.is_none();
+    }
+    if let Some((_, features)) = asked {
+        last_time.into_iter().for_each(|_| features.add_timestamp());
+        // The target's modules decide about unknown commands.
+        return Ok(());
+    }
     report.extend(unknown.into_iter().map(|(name, (offset, times))| {
         let message = format!(
             "unknown command, met {}: {name}; a server loads the log only if it knows it",
@@ -62,19 +83,37 @@ pub(super) fn check(input: &mut Input, options: &source::Options, report: &mut R
     Ok(())
 }
 
-/// For a source that has been found sound.
-pub(super) fn replay(mut source: Source, report: &mut Report) -> Result<()> {
-    // Unknown commands have been reported.
-    source.options.allow_loss = true;
-    match source.load() {
-        Ok((engine, summary)) => {
-            report.replayed_keys = Some(engine.keys.databases().map(|(_, keys)| keys.len() as u64).sum());
-            let tally = summary.log.unwrap_or_default();
-            report.unlisted_findings += tally.failed - tally.failures.len() as u64;
-            report.extend(tally.failures);
-            source::discard(engine);
+#[inline(never)]
+fn note_features(command: &aof::Command<'_, Resolved>, asked: Servers, features: &mut Features) {
+    let (mut few, many): ([&[u8]; 8], Vec<_>);
+    let args = if command.words.len() <= 8 {
+        few = [b""; 8].map(|word| &word[..]);
+        few.iter_mut().zip(command.words.iter()).for_each(|(arg, word)| *arg = word);
+        &few[..command.words.len()]
+    } else {
+        many = command.words.iter().collect();
+        &many[..]
+    };
+    match command.tag {
+        Ok(spec) => _ = spec.note_features(args, command.offset, asked, features),
+        Err(rejection @ Rejection::UnknownCommand) => {
+            features.meet(Feature::ModuleCommand(rejection.describe(args)), || Place::at(command.offset));
         }
-        Err(error) => report.add(error.into_finding()?),
+        Err(_) => {}
     }
+}
+
+/// For a source that has been found sound.
+pub(super) fn replay(source: &Source, report: &mut Report) -> Result<()> {
+    let (engine, summary) = source.load()?;
+    report_replay(engine.keys.databases().map(|(_, keys)| keys.len() as u64).sum(), summary, report);
+    source::discard(engine);
     Ok(())
+}
+
+pub(super) fn report_replay(keys: u64, summary: Summary, report: &mut Report) {
+    report.replayed_keys = Some(keys);
+    let tally = summary.log.unwrap_or_default();
+    report.unlisted_findings += tally.failed - tally.failures.len() as u64;
+    report.extend(tally.failures);
 }

@@ -1,15 +1,22 @@
 //! Is a source sound? As deep as a server's strict load and further, with every fault that can be reached.
 
+mod census;
 mod dump;
 mod line_ends;
 mod log;
 mod report;
+mod rules;
+mod target;
 
 use std::path::Path;
 
+pub(crate) use census::count_keys;
 pub use report::{Report, Verdict};
+pub(crate) use rules::{Baseline, Rule, Rules};
 
 use crate::diagnostics::Result;
+use crate::model::Servers;
+use crate::rdb::Features;
 use crate::source::{AfterDump, Content, Part, Source};
 
 /// Checks the dump, log or folder at `path`.
@@ -31,18 +38,19 @@ pub fn check(path: impl AsRef<Path>) -> Result<Report> {
 pub(crate) struct Options {
     /// Further findings are only counted.
     pub(crate) max_findings: usize,
+    pub(crate) rules: Rules,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Options { max_findings: 1000 }
+        Options { max_findings: 1000, rules: Rules::default() }
     }
 }
 
 /// `source` is the outcome of opening it, since damage may show that early.
 pub(crate) fn check_with(source: Result<Source>, options: &Options) -> Result<Report> {
     let mut report = Report::new(options.max_findings);
-    let source = match source {
+    let mut source = match source {
         Ok(source) => source,
         Err(error) => {
             report.add(error.into_finding()?);
@@ -51,21 +59,58 @@ pub(crate) fn check_with(source: Result<Source>, options: &Options) -> Result<Re
     };
     report.is_log = source.manifest.is_some();
     report.extend(source.findings.iter().cloned());
+    let (rules, mut features) = (&options.rules, Vec::new());
     for part in &source.parts {
-        if let Err(error) = check_part(&source, part, &mut report) {
+        let mut of_part = Features::default();
+        let asked = rules.host.as_ref().map(|host| (Servers::only(host.target.server), &mut of_part));
+        if let Err(error) = check_part(&source, part, asked, &mut report) {
             report.add(error.into_finding()?);
         }
+        features.push((part.path().to_owned(), of_part));
     }
-    // An export has no checks of its own: it is sound if it loads.
-    if (source.options.replay || source.options.rewind.is_wanted() || report.is_export)
-        && report.verdict() == Verdict::Ok
+    if report.verdict() == Verdict::Ok
+        && let Err(error) = check_keys(&mut source, rules, &mut report)
     {
-        log::replay(source, &mut report)?;
+        report.add(error.into_finding()?);
+    }
+    if report.verdict() <= Verdict::Rejected {
+        if let Some(host) = &rules.host {
+            if let Some((_, first)) = features.first_mut() {
+                first.add_layout(report.version, report.is_log, source.manifest.is_some(), report.is_export);
+            }
+            report.judge(Rule::Target, target::judge(host, &features, &report));
+        }
+        rules.judge_files(&source, &mut report);
     }
     Ok(report)
 }
 
-fn check_part(source: &Source, part: &Part, report: &mut Report) -> Result<()> {
+/// The second reading of a sound source, if a replay or a rule asks for one.
+fn check_keys(source: &mut Source, rules: &Rules, report: &mut Report) -> Result<()> {
+    // An export has no checks of its own: it is sound if it loads.
+    let replays = source.options.replay || source.options.rewind.is_wanted() || report.is_export;
+    // Unknown commands have been reported.
+    source.options.allow_loss = true;
+    if !rules.concern_keys() {
+        return if replays { log::replay(source, report) } else { Ok(()) };
+    }
+    source.options.replay = replays || report.commands > 0;
+    let (census, summary) = census::take(source, rules, report.room())?;
+    let is_partial = !summary.losses.is_empty();
+    if source.options.replay {
+        log::report_replay(census.keys, summary, report);
+    }
+    rules.judge_keys(source, census, is_partial, report);
+    Ok(())
+}
+
+/// With `asked`, also collects what keeps those servers from loading the part.
+fn check_part(
+    source: &Source,
+    part: &Part,
+    mut asked: Option<(Servers, &mut Features)>,
+    report: &mut Report,
+) -> Result<()> {
     let mut opened = part.open()?;
     report.extend(opened.findings.drain(..).chain(source.misfit(part, opened.content)));
     if opened.content == Content::Json {
@@ -75,7 +120,9 @@ fn check_part(source: &Source, part: &Part, report: &mut Report) -> Result<()> {
     }
     let has_commands = match opened.content {
         Content::Dump(version) => {
-            let Some((ending, is_preamble)) = dump::check(part, &mut opened, version, source.options.limits, report)?
+            let features = asked.as_mut().map(|(_, features)| &mut **features);
+            let Some((ending, is_preamble)) =
+                dump::check(part, &mut opened, version, source.options.limits, features, report)?
             else {
                 return Ok(());
             };
@@ -90,5 +137,5 @@ fn check_part(source: &Source, part: &Part, report: &mut Report) -> Result<()> {
         Content::Empty => source.may_be_empty(part),
         _ => false,
     };
-    if has_commands { log::check(&mut opened.input, &source.options, report) } else { Ok(()) }
+    if has_commands { log::check(&mut opened.input, &source.options, asked, report) } else { Ok(()) }
 }

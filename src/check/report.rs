@@ -1,5 +1,6 @@
 //! What a check found.
 
+use super::Rule;
 use crate::diagnostics::Finding;
 use crate::model::Version;
 use crate::rdb::read::Checksum;
@@ -10,6 +11,8 @@ use crate::rdb::read::Checksum;
 pub enum Verdict {
     /// Sound. There may be warnings.
     Ok,
+    /// Sound, but it fails a rule that was asked for.
+    Rejected,
     /// Not ours, newer than we know, or over a limit: it may be sound or not.
     Unreadable,
     /// Damaged.
@@ -21,6 +24,7 @@ impl Verdict {
     pub fn name(self) -> &'static str {
         match self {
             Verdict::Ok => "ok",
+            Verdict::Rejected => "rejected",
             Verdict::Unreadable => "unreadable",
             Verdict::Damaged => "damaged",
         }
@@ -44,6 +48,12 @@ pub struct Report {
     pub(crate) commands: u64,
     /// At the end of a replay.
     pub(crate) replayed_keys: Option<u64>,
+    /// The latest time that the server recorded, in Unix seconds.
+    pub(super) written_at: Option<i64>,
+    /// Whether the last commands are in a file with no `#TS` line.
+    pub(super) has_untimed_commands: bool,
+    /// Those that were judged, each with what it found.
+    pub(crate) rules: Vec<(Rule, Vec<Finding>)>,
 }
 
 impl Report {
@@ -60,6 +70,9 @@ impl Report {
             keys: 0,
             commands: 0,
             replayed_keys: None,
+            written_at: None,
+            has_untimed_commands: false,
+            rules: Vec::new(),
         }
     }
 
@@ -77,6 +90,7 @@ impl Report {
         let verdict = match finding.is_error() {
             false => Verdict::Ok,
             true if finding.code.is_beyond_us() => Verdict::Unreadable,
+            true if finding.code.is_of_a_rule() => Verdict::Rejected,
             true => Verdict::Damaged,
         };
         if self.room() > 0 || verdict > self.verdict {
@@ -89,6 +103,12 @@ impl Report {
 
     pub(super) fn extend(&mut self, findings: impl IntoIterator<Item = Finding>) {
         findings.into_iter().for_each(|finding| self.add(finding));
+    }
+
+    pub(super) fn judge(&mut self, rule: Rule, findings: impl IntoIterator<Item = Finding>) {
+        let findings: Vec<_> = findings.into_iter().collect();
+        self.extend(findings.iter().cloned());
+        self.rules.push((rule, findings));
     }
 
     /// How many more findings will be listed.

@@ -48,7 +48,7 @@ struct Cli {
 const AFTER_HELP: &str = "\
 Exit status:
   0  fine
-  1  found something: damage, or a loss that was not allowed
+  1  found something: damage, a failed rule, or a loss that was not allowed
   2  could not run: usage, I/O, not a file of ours, or a format newer than we know
 
 Examples:

@@ -33,6 +33,8 @@ macro_rules! codes {
 
 const REPAIR: &str = "see what can be done with `rdbkit repair SOURCE`";
 const SALVAGE: &str = "restore another copy, or see what can be kept with `rdbkit repair SOURCE --salvage`";
+const CONVERT: &str = "write what it loads with `rdbkit convert SOURCE --target SERVER -o OUT`";
+const LOOK: &str = "keep the older backups, and see what this one holds with `rdbkit info SOURCE`";
 const HARMLESS: &str = "nothing: a server loads it as it is";
 
 codes! {
@@ -106,17 +108,49 @@ codes! {
     BadManifest "bad-manifest" "A line of the manifest is malformed, or the lines contradict each other." REPAIR;
     MissingFile "missing-file" "The manifest, or a file that it names, is not there." REPAIR;
     UnlistedFile "unlisted-file" "The folder holds a later part of the log that the manifest does not name." REPAIR;
+
+    // Rules.
+    TargetVersion "target-version" "The target does not read this version or dialect of the format." CONVERT;
+    TargetRecord "target-record" "The target does not read a type or an opcode that is in use." CONVERT;
+    TargetBackLength "target-back-length" "The target misreads the form of a listpack entry's back-length." CONVERT;
+    TargetLayout "target-layout" "The target does not read a manifest, a preamble, timestamps or JSON." CONVERT;
+    TargetCommand "target-command" "The target does not know a command of the log, or one of its options." CONVERT;
+    TargetPayload "target-payload" "The target would pass over a `RESTORE`, whose payload it does not read." CONVERT;
+    TargetDatabases "target-databases" "A database's number is beyond the target's `databases`."
+        "raise the setting and `--databases`, or move the keys with `rdbkit convert SOURCE --map-db A=B -o OUT`";
+    TargetModule "target-module" "A value, a module's own data or a command needs a module that the target lacks."
+        "load the module in the server, and name it with `--module NAME`";
+    TooOld "too-old" "The source is older than `--max-age` allows."
+        "see whether the server still saves, and whether the job that copies its files still runs";
+    UnknownAge "unknown-age" "The source does not record when it was last written."
+        "for a log, set `aof-timestamp-enabled yes`; or check a file whose time was kept, as by `cp -p`";
+    NoChecksum "no-checksum" "There is no checksum, and `--require-checksum` asks for one."
+        "have the server save with `rdbchecksum yes`, and start a log with `aof-use-rdb-preamble yes`";
+    TooFewKeys "too-few-keys" "There are fewer keys than `--min-keys` asks for." LOOK;
+    MissingKey "missing-key" "No key matches a pattern of `--require-key`." LOOK;
+    Shrunk "shrunk" "There are fewer keys than in the baseline, by more than `--max-shrink` allows." LOOK;
+    KeyTooLarge "key-too-large" "A key's value is larger than `--max-key-size` allows."
+        "trim or split the key in the server, or raise the limit";
 }
 
 impl Code {
     /// Whether looking at a dump's or log's bytes at the finding's offset can tell more.
     pub(crate) fn is_about_bytes(self) -> bool {
         !self.is_beyond_us()
+            && !self.is_of_a_rule()
             && !matches!(self, Code::EmptyFile | Code::BadManifest | Code::MissingFile | Code::ChecksumMismatch)
     }
 
     pub(crate) fn is_zeros(self) -> bool {
         matches!(self, Code::ZeroedRange | Code::ZeroFilledTail)
+    }
+
+    /// Whether this says that a sound source fails a rule.
+    pub(crate) fn is_of_a_rule(self) -> bool {
+        use Code::*;
+        matches!(self, TargetVersion | TargetRecord | TargetBackLength | TargetLayout | TargetCommand | TargetPayload)
+            || matches!(self, TargetDatabases | TargetModule | TooOld | UnknownAge | NoChecksum)
+            || matches!(self, TooFewKeys | MissingKey | Shrunk | KeyTooLarge)
     }
 
     /// Whether this says that we cannot judge the file, rather than that it is damaged.

@@ -11,7 +11,7 @@ use super::{Code, Fault, printable_path, quoted, shell_word};
 pub enum Severity {
     /// Worth knowing; the verdict stands.
     Warning,
-    /// The source is damaged, or cannot be read.
+    /// The source is damaged, cannot be read, or fails a rule.
     Error,
 }
 
@@ -43,12 +43,14 @@ pub struct Finding {
     pub db: Option<u32>,
     /// The key that it concerns.
     pub key: Option<Vec<u8>>,
+    /// A next step that is more exact than that of the code.
+    pub(crate) cure: Option<Box<str>>,
 }
 
 impl Finding {
     pub(crate) fn new(code: Code, file: &Path, message: impl Into<String>) -> Self {
         let (message, file) = (message.into(), file.to_owned());
-        Finding { severity: Severity::Error, code, message, file, offset: None, db: None, key: None }
+        Finding { severity: Severity::Error, code, message, file, offset: None, db: None, key: None, cure: None }
     }
 
     pub(crate) fn of(fault: &Fault, file: &Path) -> Self {
@@ -73,7 +75,7 @@ impl Finding {
 
     /// What to do about it, with commands that name `source`.
     pub fn next_step(&self, source: &Path) -> String {
-        self.code.cure().replace("SOURCE", &shell_word(source))
+        self.cure.as_deref().unwrap_or(self.code.cure()).replace("SOURCE", &shell_word(source))
     }
 
     /// The file, the offset and the key, as far as they are known.

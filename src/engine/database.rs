@@ -215,6 +215,7 @@ impl Database {
             frequency: usage.frequency,
             no_evict: usage.no_evict,
             module_metadata: self.module_metadata.0.get(position).and_then(Option::as_deref),
+            ..Meta::default()
         }
     }
 }

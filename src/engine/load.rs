@@ -86,7 +86,7 @@ impl Loaded {
             Entry::Key(record) if record.value.is_whole() => {
                 self.bytes += record.key.len() + record.value.bytes().len() + size_of::<Key>();
                 if let Some((value, walked)) = Value::from_stored(&record.value, &mut self.units)? {
-                    self.features.add_value(record.value.encoding, walked.back_lengths);
+                    self.features.add_key(record, walked.back_lengths);
                     self.keys.push(Key::new(record, value));
                 }
             }
@@ -94,7 +94,10 @@ impl Loaded {
             Entry::Extra { offset, extra: Extra::Function { code }, .. } if library_name(&code).is_none() => {
                 return Err(fault!(BadFunction, offset, "a function library does not start with `#!lua name=NAME`"));
             }
-            Entry::Extra { db, extra, .. } => self.extras.push((self.keys.len(), db, extra)),
+            Entry::Extra { offset, db, extra } => {
+                self.features.add_extra(&extra, offset, db);
+                self.extras.push((self.keys.len(), db, extra));
+            }
         }
         Ok(())
     }
@@ -102,7 +105,7 @@ impl Loaded {
     fn add_run(&mut self, record: &Record<'_>) -> Result<(), Fault> {
         let (value, mut bytes) = (&record.value, Vec::new());
         let walked = value.walk(&mut ())?;
-        self.features.add_value(value.encoding, walked.back_lengths);
+        self.features.add_key(record, walked.back_lengths);
         if let Some((header, _)) = value.run().filter(|_| value.starts()) {
             push_header(&mut bytes, value.encoding, header);
         }

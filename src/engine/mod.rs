@@ -11,6 +11,7 @@ mod database;
 mod effects;
 mod expire;
 mod failure;
+mod features;
 mod keyspace;
 mod load;
 mod records;

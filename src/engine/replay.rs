@@ -8,6 +8,7 @@ use crate::aof::{Command, Step, Transaction, Words};
 use crate::diagnostics::{Code, Finding, Losses, Result, printable};
 use crate::encoding::Cursor;
 use crate::model::Servers;
+use crate::rdb::Features;
 use crate::resp::read_command;
 
 /// What a command may take beyond its own bytes.
@@ -56,12 +57,14 @@ pub(crate) struct Tally {
     pub(crate) time_span: Option<(i64, i64)>,
     /// Those that know every command, option and payload.
     pub(crate) servers: Servers,
+    /// Enough to give each of the others a reason.
+    pub(crate) features: Features,
 }
 
 impl Default for Tally {
     fn default() -> Self {
-        let (failures, losses) = Default::default();
-        Tally { commands: 0, failed: 0, failures, losses, time_span: None, servers: Servers::ALL }
+        let (failures, losses, features) = Default::default();
+        Tally { commands: 0, failed: 0, failures, losses, time_span: None, servers: Servers::ALL, features }
     }
 }
 
@@ -100,6 +103,7 @@ impl<'a> Replay<'a> {
         self.engine.now_ms = seconds.saturating_mul(1000);
         self.engine.stamp_ms = self.engine.now_ms;
         self.tally.time_span = Some((self.tally.time_span.map_or(seconds, |(first, _)| first), seconds));
+        self.tally.features.add_timestamp();
         self.needs(const { Servers::since(7, 0) });
     }
 
@@ -169,7 +173,8 @@ impl<'a> Replay<'a> {
             Err(rejection) => return self.rejected(rejection, args, offset),
         };
         args[0] = self.renames.original(args[0]);
-        self.needs(spec.servers_for(args));
+        let servers = spec.note_features(args, offset, self.tally.servers, &mut self.tally.features);
+        self.needs(servers);
         let outcome = self.engine.budget.claim(length + OVERHEAD).and_then(|()| self.engine.execute(spec, args));
         outcome.or_else(|failure| self.failed(failure, args, offset))
     }

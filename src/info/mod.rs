@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::diagnostics::{Fault, Result, printable};
 use crate::encoding::number::parse_int;
-use crate::model::{KeyType, Server};
+use crate::model::{Host, KeyType, Server};
 use crate::rdb::Features;
-use crate::rdb::read::{Entry, Extra, Origin, Record, library_name};
+use crate::rdb::read::{Entry, Extra, Record, library_name};
 use crate::source::{Selection, Source, Summary};
 
 /// A file chooses the names in our lists, so their length needs a bound.
@@ -15,7 +15,8 @@ const MAX_LISTED: usize = 1000;
 pub(crate) struct Info {
     pub(crate) summary: Summary,
     pub(crate) contents: Contents,
-    has_manifest: bool,
+    /// Of the layout, and of the dump or base.
+    features: Features,
 }
 
 #[derive(Default)]
@@ -44,11 +45,13 @@ pub(crate) struct Keys {
 /// Keys count as expired by `now_ms`.
 pub(crate) fn info(source: &Source, selection: &Selection, now_ms: i64) -> Result<Info> {
     let mut contents = Contents::default();
-    let (summary, _) = source.scan(
+    let prepared = source.prepare()?;
+    let (summary, _) = prepared.scan(
         selection,
         |entry, batch: &mut Contents| match entry {
             Entry::Key(record) => batch.add_key(record, now_ms),
-            Entry::Extra { extra, .. } => {
+            Entry::Extra { offset, db, extra } => {
+                batch.features.add_extra(&extra, offset, db);
                 batch.add_extra(&extra);
                 Ok(())
             }
@@ -58,7 +61,11 @@ pub(crate) fn info(source: &Source, selection: &Selection, now_ms: i64) -> Resul
             Ok(())
         },
     )?;
-    Ok(Info { summary, contents, has_manifest: source.manifest.is_some() })
+    let (mut features, version) = (Features::default(), summary.dump.map(|(version, _)| version));
+    features.add_layout(version, summary.log.is_some(), source.manifest.is_some(), summary.is_export);
+    // The engine's records are no longer as the files hold them.
+    features.add(if prepared.is_replayed() { &summary.features } else { &contents.features });
+    Ok(Info { summary, contents, features })
 }
 
 impl Info {
@@ -87,21 +94,9 @@ impl Info {
 
     /// Why `server` would not load all of the source, given its modules and enough databases.
     pub(crate) fn obstacle(&self, server: Server) -> Option<String> {
-        let Summary { dump, log, features, .. } = &self.summary;
-        let mut features = *features;
-        features.add(self.contents.features);
-        let of_the_base = dump.and_then(|(version, _)| features.obstacle(version, server));
-        of_the_base.or_else(|| match log {
-            None if self.summary.is_export => Some("does not read JSON".to_owned()),
-            Some(_) if self.has_manifest && server.release < (7, 0) => {
-                Some("does not read a multi-part log".to_owned())
-            }
-            Some(_) if dump.is_some() && server.release < (4, 0) => Some("does not read a dump in a log".to_owned()),
-            Some(tally) if !tally.servers.contains(server) => {
-                Some("does not know all commands, options and payloads in the log".to_owned())
-            }
-            _ => None,
-        })
+        let (host, of_commands) = (Host::equipped(server.into()), self.summary.log.iter().map(|tally| &tally.features));
+        let mut obstacles = [&self.features].into_iter().chain(of_commands).flat_map(|part| part.obstacles(&host));
+        obstacles.next().map(|obstacle| obstacle.reason)
     }
 }
 
@@ -110,9 +105,7 @@ impl Contents {
     fn add_key(&mut self, record: &Record<'_>, now_ms: i64) -> Result<(), Fault> {
         let value = &record.value;
         let walked = value.walk(&mut ())?;
-        if value.origin != Origin::Built {
-            self.features.add_value(value.encoding, walked.back_lengths);
-        }
+        self.features.add_key(record, walked.back_lengths);
         if !value.starts() {
             return Ok(());
         }
@@ -153,7 +146,7 @@ impl Contents {
             }
         }
         later.extras.into_iter().for_each(|(kind, count)| *self.extras.entry(kind).or_default() += count);
-        self.features.add(later.features);
+        self.features.add(&later.features);
         self.is_keydb |= later.is_keydb;
     }
 }

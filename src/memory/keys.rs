@@ -72,6 +72,6 @@ pub(super) fn scan<O: Default + Send>(
 #[inline(always)]
 fn facts(record: &Record<'_>, footprint: Footprint) -> Facts {
     let Meta { expires_at_ms, idle_seconds, frequency, no_evict, .. } = record.meta;
-    let meta = Meta { expires_at_ms, idle_seconds, frequency, no_evict, module_metadata: None };
+    let meta = Meta { expires_at_ms, idle_seconds, frequency, no_evict, ..Meta::default() };
     Facts { offset: record.offset, db: record.db, kind: record.value.key_type(), meta, footprint }
 }

@@ -79,6 +79,8 @@ pub(crate) struct Meta<'a> {
     pub(crate) idle_seconds: Option<u64>,
     pub(crate) frequency: Option<u8>,
     pub(crate) no_evict: bool,
+    /// Whether Redis Enterprise noted where it keeps the key, with an opcode that no other server reads.
+    pub(crate) has_enterprise_note: bool,
     /// What modules attached to the key, as the dump holds it.
     pub(crate) module_metadata: Option<&'a [u8]>,
 }

@@ -1,5 +1,6 @@
 //! What a key is, whatever file it came from, and the servers that files are for.
 
+mod host;
 mod key;
 mod module;
 mod server;
@@ -8,6 +9,7 @@ mod target;
 mod version;
 mod visitor;
 
+pub(crate) use host::Host;
 pub use key::KeyType;
 pub(crate) use key::Meta;
 pub(crate) use module::ModuleId;

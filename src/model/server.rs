@@ -90,7 +90,11 @@ impl Servers {
     }
 
     pub(crate) const fn before(major: u8, minor: u8) -> Servers {
-        Servers(Servers::ALL.0 & !Servers::since(major, minor).0)
+        Servers::since(major, minor).others()
+    }
+
+    pub(crate) const fn others(self) -> Servers {
+        Servers(Servers::ALL.0 & !self.0)
     }
 
     pub(crate) const fn since_valkey(major: u8, minor: u8) -> Servers {
@@ -116,6 +120,10 @@ impl Servers {
     /// Those that write dumps of `version`.
     pub(crate) fn writing(version: Version) -> Servers {
         Servers::that(|server| server.version == version)
+    }
+
+    pub(crate) fn only(server: Server) -> Servers {
+        Servers::that(|other| *other == server)
     }
 
     fn that(belongs: impl Fn(&Server) -> bool) -> Servers {

@@ -6,7 +6,7 @@
 //! key:  | expiry, idle time, ... | type | name | value |
 //! ```
 
-mod features;
+pub(crate) mod features;
 pub(crate) mod footprint;
 pub(crate) mod format;
 pub(crate) mod read;

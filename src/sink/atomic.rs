@@ -97,12 +97,18 @@ pub(crate) struct Inputs {
 impl Inputs {
     pub(crate) fn of<'a>(sources: impl IntoIterator<Item = &'a Source>) -> Inputs {
         let mut inputs = Inputs::default();
-        for source in sources {
-            inputs.has_pipe |= source.parts.iter().any(|part| part.metadata.is_none());
-            inputs.files.extend(source.parts.iter().filter_map(|part| part.metadata.clone()));
-            inputs.files.extend(source.manifest.iter().filter_map(|(path, _)| path.metadata().ok()));
-        }
+        sources.into_iter().for_each(|source| inputs.add(source));
         inputs
+    }
+
+    pub(crate) fn add(&mut self, source: &Source) {
+        self.has_pipe |= source.parts.iter().any(|part| part.metadata.is_none());
+        self.files.extend(source.parts.iter().filter_map(|part| part.metadata.clone()));
+        source.manifest.iter().for_each(|(path, _)| self.add_file(path));
+    }
+
+    pub(crate) fn add_file(&mut self, path: &Path) {
+        self.files.extend(path.metadata().ok());
     }
 
     pub(crate) fn in_place(self) -> Inputs {

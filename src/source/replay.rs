@@ -57,7 +57,7 @@ impl Source {
         let add = |entry: Entry<'_>, loaded: &mut Loaded| loaded.add(entry);
         let (batches, has_commands) =
             Source::read_records(opened, limits, is_preamble, summary, add, |loaded| loader.commit(loaded))?;
-        batches.iter().for_each(|loaded| summary.features.add(loaded.features));
+        batches.iter().for_each(|loaded| summary.features.add(&loaded.features));
         summary.losses.append(&mut losses);
         Ok(has_commands)
     }

@@ -11,6 +11,7 @@ mod memory;
 mod reading;
 mod remote;
 mod replay;
+mod rules;
 mod serve;
 mod support;
 mod workload;

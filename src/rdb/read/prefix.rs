@@ -25,7 +25,10 @@ pub(super) fn read<'a>(cursor: &mut Cursor<'a>, version: Version) -> Result<Meta
                 meta.module_metadata = Some(next.since(&payload));
             }
             // Redis Enterprise's notes on where it keeps the key say nothing about the data.
-            opcode::ENTERPRISE_RAM_LRU | opcode::ENTERPRISE_SLOT if version.0 >= 9 => next.length().map(drop)?,
+            opcode::ENTERPRISE_RAM_LRU | opcode::ENTERPRISE_SLOT if version.0 >= 9 => {
+                next.length()?;
+                meta.has_enterprise_note = true;
+            }
             // KeyDB puts the key's replication clock between its expiry and its type.
             opcode::AUX if cursor.offset() > start => next.string().and_then(|_| next.string()).map(drop)?,
             _ => return Ok(meta),

@@ -96,6 +96,7 @@ fn key_record(
         frequency: row.frequency,
         no_evict: row.no_evict == Some(true),
         module_metadata,
+        ..Meta::default()
     };
     let value = value::build(kind, row, units)?;
     value.verify_framing()?;

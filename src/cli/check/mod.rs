@@ -1,19 +1,25 @@
 //! `rdbkit check`
 
+mod junit;
+mod rules;
+
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
-use super::options::Reading;
+use self::junit::Junit;
+use self::rules::RuleArgs;
+use super::options::{Reading, create_output};
 use super::terminal::{self, BAD, DOUBTFUL, GOOD, LABEL, Progress};
 use super::{Status, report};
-use crate::check::{self, Report, Verdict};
-use crate::diagnostics::{Finding, Result, count, printable_path, shell_word};
+use crate::check::{self, Report, Rules, Verdict};
+use crate::diagnostics::{Error, Finding, Result, count, printable_path, shell_word};
 use crate::rdb::read::Checksum;
+use crate::sink::atomic::Inputs;
 use crate::sink::text::to_text;
 
-/// Is it sound? Reports every fault that can be reached
+/// Is it sound, and does it meet my rules? Reports every fault that can be reached
 ///
 /// Goes as deep as a server's strict load, and further: the checksum, every container, repeated keys, fields and
 /// members, streams' counters and pending lists, a log's framing and transactions, and the manifest. Each finding has a
@@ -33,6 +39,17 @@ pub(super) struct Args {
     #[arg(long, value_name = "N", default_value_t = check::Options::default().max_findings)]
     max_findings: usize,
 
+    /// Also write a JUnit XML report, for a CI system
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+
+    /// Replace the JUnit report if it exists
+    #[arg(long, requires = "junit")]
+    force: bool,
+
+    #[command(flatten)]
+    rules: RuleArgs,
+
     #[command(flatten)]
     reading: Reading,
 }
@@ -41,14 +58,42 @@ const EXAMPLES: &str = "\
 Examples:
   rdbkit check dump.rdb
   rdbkit check /var/lib/redis/appendonlydir
-  rdbkit check --json backups/*.rdb.gz";
+  rdbkit check --json backups/*.rdb.gz
+  rdbkit check dump.rdb --target valkey-9.1 --module json
+  rdbkit check today.rdb --max-age 26h --baseline yesterday.rdb --max-shrink 10% --junit report.xml";
 
 pub(super) fn run(args: &Args) -> Result<Status> {
-    let (options, mut worst) = (check::Options { max_findings: args.max_findings }, Status::Fine);
+    let (mut inputs, mut junit, mut worst) = (Inputs::default(), Junit::default(), Status::Fine);
+    let is_stdin = |path: &PathBuf| path == Path::new("-");
+    if args.rules.baseline.as_ref().is_some_and(is_stdin) && args.sources.iter().any(is_stdin) {
+        return Err(Error::usage("standard input cannot be both a source and the baseline"));
+    }
+    if let Some(path) = &args.junit {
+        if is_stdin(path) {
+            return Err(Error::usage("--junit needs a file, since the report is printed too"));
+        }
+        args.sources.iter().filter(|source| source.is_file()).for_each(|source| inputs.add_file(source));
+        // So that a file that cannot be written is known before a long check.
+        if path.is_file() || !path.exists() {
+            create_output(Some(path), args.force, &inputs)?;
+        }
+    }
+    let rules = match read_rules(args, &mut inputs) {
+        Ok(rules) => rules,
+        Err(error) => {
+            report(&error, args.rules.baseline.as_deref().unwrap_or(Path::new("")));
+            return Err(Error::usage("the baseline could not be read, so nothing was checked"));
+        }
+    };
+    let options = check::Options { max_findings: args.max_findings, rules };
     for path in &args.sources {
         let progress = Progress::new(true);
-        let outcome = check::check_with(args.reading.open(path, &progress), &options);
+        let source = args.reading.open_to_read_again(path, &progress, options.rules.concern_keys());
+        let outcome = check::check_with(source.inspect(|source| inputs.add(source)), &options);
         drop(progress);
+        if args.junit.is_some() {
+            junit.add(path, outcome.as_ref(), &options.rules);
+        }
         let (status, printed) = match outcome {
             Ok(found) if args.json => (status_of(&found), terminal::print_json(&as_json(path, &found))),
             Ok(found) => (status_of(&found), terminal::print(&as_text(path, &found))),
@@ -61,7 +106,18 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         // The status still speaks for every source when nobody reads the report.
         printed.or_else(|error| if error.is_broken_pipe() { Ok(()) } else { Err(error) })?;
     }
+    if let Some(path) = &args.junit {
+        let mut output = create_output(Some(path), args.force, &inputs)?;
+        output.out().write(junit.finish().as_bytes())?;
+        output.finish()?;
+    }
     Ok(worst)
+}
+
+fn read_rules(args: &Args, inputs: &mut Inputs) -> Result<Rules> {
+    let progress = Progress::new(args.rules.baseline.is_some());
+    let baseline = args.rules.baseline.as_ref().map(|path| args.reading.open(path, &progress)).transpose()?;
+    args.rules.rules(baseline.inspect(|source| inputs.add(source)))
 }
 
 fn status_of(report: &Report) -> Status {
@@ -75,7 +131,7 @@ fn status_of(report: &Report) -> Status {
 fn as_text(path: &Path, report: &Report) -> String {
     let style = if report.verdict() == Verdict::Ok { GOOD } else { BAD };
     let mut text = format!("{}: {style}{}{style:#}", printable_path(path), report.verdict().name());
-    if report.verdict() == Verdict::Ok {
+    if report.verdict() <= Verdict::Rejected {
         let _ = write!(text, " ({})", facts(report).join(", "));
     }
     text.push('\n');
@@ -123,6 +179,9 @@ fn facts(report: &Report) -> Vec<String> {
     facts.extend(report.replayed_keys.map(|keys| {
         format!("{} {}", if report.is_export { "JSON export of" } else { "replayed to" }, count(keys, "key"))
     }));
+    if report.verdict() == Verdict::Ok && !report.rules.is_empty() {
+        facts.push(format!("{} met", count(report.rules.len() as u64, "rule")));
+    }
     facts
 }
 
@@ -136,6 +195,9 @@ fn as_json(path: &Path, report: &Report) -> Value {
         "keys": report.keys,
         "commands": report.commands,
         "replayed_keys": report.replayed_keys,
+        "rules": report.rules.iter()
+            .map(|(rule, findings)| (rule.name().to_owned(), (!findings.iter().any(Finding::is_error)).into()))
+            .collect::<Map<_, _>>(),
         "findings": report.findings().iter().map(|finding| finding_as_json(finding, path)).collect::<Vec<_>>(),
         "unlisted_findings": report.unlisted_findings,
     })

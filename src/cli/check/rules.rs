@@ -1,0 +1,81 @@
+//! The options that make a sound source `rejected`.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use crate::check::{self, Baseline, Rules};
+use crate::cli::values;
+use crate::diagnostics::Result;
+use crate::model::{Host, Target};
+use crate::source::Source;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Rules (a sound source that fails one is `rejected`, with status 1)", about = None, long_about = None)]
+pub(super) struct RuleArgs {
+    /// This server must load it, whole: redis-2.8 to redis-8.12, valkey-7.2 to valkey-9.2, or rdb-N
+    #[arg(long, value_name = "SERVER")]
+    target: Option<Target>,
+
+    /// The target's `databases` setting
+    #[arg(long, value_name = "N", requires = "target", default_value_t = 16, value_parser = clap::value_parser!(u32).range(1..))]
+    databases: u32,
+
+    /// A module that the target has: its name in MODULE LIST, a data type such as ReJSON-RL, or its commands' prefix
+    #[arg(long, value_name = "NAME", requires = "target", value_delimiter = ',')]
+    module: Vec<String>,
+
+    /// It must have been written within this time before --now, such as 26h
+    #[arg(long, value_name = "DURATION", value_parser = values::duration)]
+    max_age: Option<u64>,
+
+    /// The dump, or the log's base, must have a checksum
+    #[arg(long)]
+    require_checksum: bool,
+
+    /// It must hold at least this many keys
+    #[arg(long, value_name = "N")]
+    min_keys: Option<u64>,
+
+    /// Some key must match this pattern; if repeated, each pattern
+    #[arg(long, value_name = "GLOB", allow_hyphen_values = true)]
+    require_key: Vec<OsString>,
+
+    /// No key's value may take more than this in a dump, uncompressed
+    #[arg(long, value_name = "SIZE", value_parser = values::size)]
+    max_key_size: Option<u64>,
+
+    /// An earlier backup, for --max-shrink
+    #[arg(long, value_name = "OLDER")]
+    pub(super) baseline: Option<PathBuf>,
+
+    /// It may hold this much fewer keys than the baseline
+    #[arg(long, value_name = "PERCENT", requires = "baseline", default_value = "10%", value_parser = percent)]
+    max_shrink: f64,
+}
+
+impl RuleArgs {
+    /// Reads `baseline`, which is the source that the option names.
+    pub(super) fn rules(&self, baseline: Option<Source>) -> Result<Rules> {
+        let host = |target| Host { target, databases: Some(self.databases), modules: Some(self.module.clone()) };
+        let counted = |source: Source| {
+            let path = source.path().to_owned();
+            check::count_keys(source).map(|keys| Baseline { path, keys, max_shrink_percent: self.max_shrink })
+        };
+        Ok(Rules {
+            host: self.target.map(host),
+            max_age_ms: self.max_age,
+            require_checksum: self.require_checksum,
+            min_keys: self.min_keys,
+            required_keys: self.require_key.iter().map(|glob| glob.as_encoded_bytes().to_vec()).collect(),
+            max_key_size: self.max_key_size,
+            baseline: baseline.map(counted).transpose()?,
+        })
+    }
+}
+
+/// The sign is needed, since `0.1` could be a tenth or a thousandth.
+fn percent(text: &str) -> Result<f64, String> {
+    let number = text.trim().strip_suffix('%').or((text == "0").then_some(text));
+    let number = number.and_then(|number| number.trim().parse().ok()).filter(|number| (0.0..=100.0).contains(number));
+    number.ok_or("expected a share from 0% to 100%, with its sign".to_owned())
+}

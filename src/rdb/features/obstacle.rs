@@ -1,0 +1,88 @@
+//! Which features a server refuses, drops or misreads.
+
+use super::{Feature, Features, Place};
+use crate::diagnostics::Code;
+use crate::model::{Dialect, Host};
+use crate::rdb::format::Encoding;
+
+/// Why a server would not load all of a source.
+pub(crate) struct Obstacle<'a> {
+    pub(crate) feature: &'a Feature,
+    pub(crate) place: &'a Place,
+    pub(crate) code: Code,
+    /// Follows the server's name: "does not read format REDIS0012".
+    pub(crate) reason: String,
+}
+
+impl Features {
+    /// In the order of the file.
+    pub(crate) fn obstacles(&self, host: &Host) -> Vec<Obstacle<'_>> {
+        let judged = self.met.iter().filter_map(|(feature, place)| {
+            feature.objection(place, host).map(|(code, reason)| Obstacle { feature, place, code, reason })
+        });
+        let mut obstacles: Vec<_> = judged.collect();
+        // A newer format has newer types and records as a matter of course.
+        if obstacles.iter().any(|obstacle| obstacle.code == Code::TargetVersion) {
+            obstacles.retain(|obstacle| obstacle.code != Code::TargetRecord);
+        }
+        obstacles.sort_by_key(|obstacle| obstacle.place.offset);
+        obstacles
+    }
+}
+
+impl Feature {
+    fn objection(&self, place: &Place, host: &Host) -> Option<(Code, String)> {
+        let (target, server) = (host.target, host.target.server);
+        Some(match *self {
+            Feature::Format(version) if !target.has(version) => {
+                (Code::TargetVersion, format!("does not read format {version}"))
+            }
+            Feature::Encoding(encoding) if encoding == Encoding::KeyDbCron || !target.has(encoding.since()) => (
+                Code::TargetRecord,
+                format!("does not read {} values of type {}", encoding.key_type(), encoding.byte()),
+            ),
+            Feature::Record(what, readers) if !readers.contains(server) => {
+                (Code::TargetRecord, format!("does not read {what}"))
+            }
+            Feature::BackLength { is_compact } => {
+                // Redis 8.12 widens compact back-lengths as it loads them.
+                let widens = server.family == Dialect::Redis && server.release >= (8, 12);
+                if is_compact == server.has_compact_back_lengths() || widens {
+                    return None;
+                }
+                (Code::TargetBackLength, "misreads the back-length of one of its listpack entries".to_owned())
+            }
+            Feature::Database(db) => {
+                let last = host.databases.filter(|&databases| db >= databases)?.saturating_sub(1);
+                (Code::TargetDatabases, format!("has no database {db}: its last is {last}"))
+            }
+            Feature::Layout(what, readers) if !readers.contains(server) => {
+                (Code::TargetLayout, format!("does not read {what}"))
+            }
+            Feature::Command(_, servers) if !servers.contains(server) => {
+                (Code::TargetCommand, format!("does not know {}", place.detail))
+            }
+            Feature::Payload(version) if !version.is_some_and(|version| target.has(version)) => {
+                let format = version.map_or("an unknown format".to_owned(), |version| format!("format {version}"));
+                (Code::TargetPayload, format!("passes over each RESTORE of a payload in {format}"))
+            }
+            Feature::ModuleValue(module) if !host.has_type(&module.name()) => {
+                (Code::TargetModule, format!("needs a module for the values of type {}", module.name()))
+            }
+            Feature::ModuleData(module) if !host.has_type(&module.name()) => {
+                (Code::TargetModule, format!("needs the module that saved its own data as {}", module.name()))
+            }
+            Feature::ModuleCommand(ref name) if !host.has_command(name) => {
+                (Code::TargetModule, format!("needs a module for the command {name}"))
+            }
+            // Only the module knows the short name that its metadata goes by.
+            Feature::KeyMetadata if host.modules.as_ref().is_some_and(Vec::is_empty) => {
+                (Code::TargetModule, "needs the module that attached metadata to keys".to_owned())
+            }
+            Feature::TooManyModules if host.modules.is_some() => {
+                (Code::TargetModule, "needs more modules than rdbkit keeps track of".to_owned())
+            }
+            _ => return None,
+        })
+    }
+}
