@@ -5,14 +5,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
 
 use super::options::Reading;
 use super::terminal::{self, Progress};
 use super::{Status, human};
 use crate::diagnostics::{Error, Result, count, printable_path};
 use crate::model::Target;
-use crate::server::{Listeners, Password, SaveTo, Server, Settings, Time};
+use crate::server::{Fsync, Journal, Listeners, Password, SaveTo, Server, Settings, Time};
 use crate::sink::atomic::{Inputs, Output};
 use crate::sink::transfer::{Edits, OnConflict, Transfer};
 use crate::source::{Selection, Source};
@@ -62,6 +62,14 @@ pub(super) struct Args {
     #[arg(long, requires = "output")]
     force: bool,
 
+    /// Append every write to this log, which must not exist yet
+    #[arg(long, value_name = "FILE", requires = "writable")]
+    journal: Option<PathBuf>,
+
+    /// When the journal is forced to the disk: before each reply, once a second, or only at the end
+    #[arg(long, value_name = "WHEN", default_value = "everysec", requires = "journal")]
+    appendfsync: Fsync,
+
     /// The server that SAVE, DUMP and a full sync write for, such as redis-7.4 or valkey-9.1 [default: the source's own]
     #[arg(long, value_name = "SERVER")]
     target: Option<Target>,
@@ -74,11 +82,13 @@ const EXAMPLES: &str = "\
 Examples:
   rdbkit serve backup.rdb --port 6380
   rdbkit serve /var/lib/redis --unixsocket /tmp/backup.sock
-  rdbkit serve dump.rdb --port 6380 --writable -o edited.rdb";
+  rdbkit serve dump.rdb --port 6380 --writable -o edited.rdb
+  rdbkit serve dump.rdb --port 6380 --writable --journal edits.aof --appendfsync always";
 
 pub(super) fn run(args: &Args) -> Result<Status> {
     let password = args.password()?;
     let address = args.address(password.is_some())?;
+    args.journal.as_deref().map_or(Ok(()), check_journal)?;
     let progress = Progress::new(true);
     let source = args.reading.open(&args.source, &progress)?;
     let save_to = args.output.as_deref().map(|path| save_to(path, args.force, &source)).transpose()?;
@@ -94,11 +104,23 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     let time = args.time(writing.provenance.written_at, &source);
     let keys: usize = engine.keys.databases().map(|(_, keys)| keys.len()).sum();
     let warn = |text: &str| terminal::warning(text);
-    let settings = Settings { is_writable: args.writable, password, clock, time, writing, allow_loss, save_to, warn };
+    let settings = Settings {
+        is_writable: args.writable,
+        password,
+        clock,
+        time,
+        writing,
+        allow_loss,
+        save_to,
+        fsync: args.appendfsync,
+        warn,
+    };
     let stop = stop_on_signals().map_err(Error::io("handle", Path::new("signals")))?;
     let listeners = Listeners::bind(address, args.unixsocket.as_deref())?;
     let urls = urls(&listeners);
-    let (mut server, expired) = Server::new(engine, settings, listeners);
+    // It comes last, so that a start that fails leaves no file in the way of the next.
+    let journal = args.journal.as_deref().map(|path| create_journal(path, args.output.as_deref(), &source));
+    let (mut server, expired) = Server::new(engine, settings, listeners, journal.transpose()?);
     announce(args, time, keys - expired, expired);
     // Clients are served whether or not anybody reads this.
     let _ = terminal::print(&urls);
@@ -161,6 +183,32 @@ fn save_to(path: &Path, force: bool, source: &Source) -> Result<SaveTo> {
         return Err(Error::usage(format!("SAVE writes a file, and {} is not one", printable_path(path))));
     }
     Output::create(path, force, &inputs).map(|_| SaveTo { path: path.to_owned(), force, inputs })
+}
+
+/// A journal records one run over one source. More writes at its end would replay over other data than they were made on.
+fn check_journal(path: &Path) -> Result<()> {
+    match path.symlink_metadata() {
+        _ if path == Path::new("-") => Err(Error::usage("the journal is a file, and - is not one")),
+        Ok(_) => Err(Error::usage(format!(
+            "{} exists, and a journal is never replaced or continued; name a new file",
+            printable_path(path)
+        ))),
+        Err(_) => Ok(()),
+    }
+}
+
+fn create_journal(path: &Path, output: Option<&Path>, source: &Source) -> Result<Journal> {
+    // A limit on the size of files then fails a write, as a full disk does, and does not end the process.
+    signal_hook::flag::register(SIGXFSZ, Arc::default()).map_err(Error::io("handle", Path::new("signals")))?;
+    let journal = Journal::create(path, &Inputs::of([source]))?;
+    if output
+        .and_then(|output| output.canonicalize().ok())
+        .is_some_and(|output| path.canonicalize().is_ok_and(|path| path == output))
+    {
+        std::fs::remove_file(path).map_err(Error::io("remove", path))?;
+        return Err(Error::usage(format!("{} cannot be both the journal and the output", printable_path(path))));
+    }
+    Ok(journal)
 }
 
 /// A second signal ends the process at once.

@@ -27,12 +27,18 @@ pub(crate) enum Effect {
     Replaced { db: Option<u32> },
     /// A command, in RESP, that has the same result whenever and wherever it is replayed.
     Logged { db: u32, command: Vec<u8> },
+    /// A message for subscribers.
+    Published { channel: Vec<u8>, message: Vec<u8>, is_sharded: bool },
+    /// A command for monitors. `caller` is a client's address, or `lua`.
+    Called { db: u32, caller: Box<str>, words: Vec<Vec<u8>> },
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct Effects {
-    /// With `false`, nothing is recorded.
+    /// With `false`, no change is recorded.
     pub(crate) is_wanted: bool,
+    /// Whether anybody wants [`Effect::Called`].
+    pub(crate) is_monitored: bool,
     /// The listener takes them after each command.
     pub(crate) stream: Vec<Effect>,
     pub(super) log: Log,
@@ -73,6 +79,17 @@ impl Effects {
         if self.is_wanted {
             self.stream.push(Effect::Replaced { db });
             self.dirty();
+        }
+    }
+
+    pub(crate) fn published(&mut self, channel: &[u8], message: &[u8], is_sharded: bool) {
+        self.stream.push(Effect::Published { channel: channel.to_vec(), message: message.to_vec(), is_sharded });
+    }
+
+    pub(crate) fn called(&mut self, db: u32, caller: &str, args: Args<'_>) {
+        if self.is_monitored {
+            let words = args.iter().map(|word| word.to_vec()).collect();
+            self.stream.push(Effect::Called { db, caller: caller.into(), words });
         }
     }
 

@@ -137,7 +137,7 @@ mod tests {
             match effect {
                 Effect::Changed { event, .. } => text.extend(format!("{event}\n").bytes()),
                 Effect::Logged { command, .. } => text.extend(command),
-                Effect::Replaced { .. } => {}
+                _ => {}
             }
         }
         let text = String::from_utf8(text).unwrap();

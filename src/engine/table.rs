@@ -143,7 +143,7 @@ impl Rejection {
                         listed.extend([b"'", &cut(word, 128 - listed.len())[..], b"' "].concat());
                     }
                 }
-                let middle = b"', with args beginning with: ";
+                let middle: &[u8] = if args.len() > 1 { b"', with args beginning with: " } else { b"'" };
                 Failure::error([b"ERR unknown command '", &cut(args[0], 128)[..], middle, &listed].concat())
             }
         }

@@ -183,6 +183,11 @@ impl Replies {
         self.header(if self.is_resp3() { b'~' } else { b'*' }, length);
     }
 
+    /// What a subscriber is sent.
+    pub(crate) fn push(&mut self, length: usize) {
+        self.header(if self.is_resp3() { b'>' } else { b'*' }, length);
+    }
+
     pub(crate) fn map(&mut self, pairs: usize) {
         if self.is_resp3() { self.header(b'%', pairs) } else { self.array(2 * pairs) }
     }

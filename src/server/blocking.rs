@@ -75,6 +75,7 @@ impl Server {
         let Some(wait) = client.wait.take() else { return };
         wait.keys.iter().for_each(|key| self.waiters.clients.remove(client.db, key, |id| *id == client.id));
         wait.deadline_ms.map(|deadline| self.waiters.deadlines.remove(&(deadline, client.id)));
+        self.replication.awaited.remove(&client.id);
         client.active_at_ms = self.real_ms;
         client.schedule(&mut self.due);
     }
@@ -86,7 +87,10 @@ impl Server {
         match error {
             _ if !was_waiting => {}
             Some(error) => client.reply.error(error),
-            None => client.reply.null_array(),
+            None => match self.replication.awaited.get(&id) {
+                Some(awaited) => client.reply.int(self.replicas_at(awaited.offset)),
+                None => client.reply.null_array(),
+            },
         }
         self.stop_waiting(&mut client);
         self.clients.insert(id, client);
@@ -121,16 +125,22 @@ impl Server {
 
     fn retry(&mut self, client: &mut Client) {
         let Some(wait) = client.wait.take() else { return };
+        let (replied, changes) = (client.reply.bytes.len(), self.changes);
         self.enter(client);
         self.engine.may_block = true;
         let outcome = self.execute(client, wait.command, &borrowed(&wait.words));
         let still_waits = matches!(outcome, Err(Failure::Blocked(_)));
         outcome.err().filter(|_| !still_waits).into_iter().for_each(|failure| self.fail(&failure));
         self.leave(client);
+        let wait_may_write = !wait.command.is_read();
         client.wait = Some(wait);
         if !still_waits {
             self.stop_waiting(client);
         }
         self.spread_effects();
+        if self.changes != changes && wait_may_write {
+            self.hold_for_journal(client.id, replied..client.reply.bytes.len());
+        }
+        self.subscribers.release_held(&mut client.reply);
     }
 }

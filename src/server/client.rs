@@ -6,8 +6,10 @@ use std::ops::Range;
 use std::os::unix::fs::FileExt;
 
 use super::blocking::Wait;
-use super::commands::{Replica, Transaction};
+use super::commands::Transaction;
 use super::net::Connection;
+use super::replicas::Replica;
+use super::subscribers::Subscriptions;
 use crate::resp::{Protocol, Replies, RequestReader};
 
 /// Counts from 1, and is never used again.
@@ -39,6 +41,8 @@ pub(super) struct Client {
     pub(super) watched: Vec<(u32, Vec<u8>)>,
     pub(super) wait: Option<Wait>,
     pub(super) replica: Replica,
+    pub(super) subscriptions: Subscriptions,
+    pub(super) is_monitor: bool,
 
     pub(super) name: String,
     pub(super) library: String,
@@ -119,6 +123,8 @@ impl Client {
             watched: Vec::new(),
             wait: None,
             replica: Replica::default(),
+            subscriptions: Subscriptions::default(),
+            is_monitor: false,
             name: String::new(),
             library: String::new(),
             library_version: String::new(),
@@ -133,6 +139,22 @@ impl Client {
         if !std::mem::replace(&mut self.is_due, true) {
             due.push(self.id);
         }
+    }
+
+    /// Comes before output that it did not ask for, and returns whether to add that. A client with more than `limit` to
+    /// read is closed instead.
+    pub(super) fn make_room(&mut self, limit: usize, due: &mut Vec<ClientId>, warn: fn(&str)) -> bool {
+        self.schedule(due);
+        if self.unread() > limit {
+            warn(&format!("closed client {}, which does not read what it is sent", self.id));
+            self.life = Life::Closed;
+        }
+        self.life == Life::Open
+    }
+
+    /// Whether it is sent things without asking.
+    pub(super) fn is_listening(&self) -> bool {
+        self.replica.is_synced() || self.is_monitor || !self.subscriptions.is_empty()
     }
 
     pub(super) fn unread(&self) -> usize {

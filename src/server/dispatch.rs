@@ -1,8 +1,8 @@
 //! From a client's bytes to its replies: the checks before a command, in Redis's order, and running it.
 
-use super::Server;
 use super::client::{Client, Input, Life, Replying};
 use super::table::{self, Command, InTransaction};
+use super::{Server, commands};
 use crate::engine::{Access, Args, Failure, Outcome};
 use crate::resp::{Request, RequestLimits};
 
@@ -82,6 +82,7 @@ impl Server {
             return;
         }
         let (replied, was_replica) = (self.engine.reply.bytes.len(), client.replica.is_synced());
+        let mut has_written = false;
         match (self.admit(client, args), &mut client.transaction) {
             (Err(failure), _) => self.reject(client, args, failure),
             (Ok(command), Some(transaction)) if command.in_transaction() != InTransaction::Runs => {
@@ -90,12 +91,14 @@ impl Server {
             }
             (Ok(command), _) => {
                 self.engine.may_block = true;
-                match self.execute(client, command, args) {
+                let changes = self.changes;
+                match self.execute_in_view(client, command, args) {
                     Ok(()) => {}
                     Err(Failure::Blocked(blocked)) => self.start_waiting(client, command, args, *blocked),
                     Err(failure) => self.fail(&failure),
                 }
                 self.spread_effects();
+                has_written = self.changes != changes && !command.is_read();
             }
         }
         // A replica would take a reply for a part of the stream.
@@ -107,6 +110,10 @@ impl Server {
                 other => other,
             };
         }
+        if has_written {
+            self.hold_for_journal(client.id, replied..self.engine.reply.bytes.len());
+        }
+        self.subscribers.release_held(&mut self.engine.reply);
     }
 
     #[inline]
@@ -119,7 +126,19 @@ impl Server {
         if client.transaction.is_some() && command.in_transaction() == InTransaction::Refused {
             return Err(Failure::fixed("ERR Command not allowed inside a transaction"));
         }
-        if matches!(command, Command::Engine(spec) if spec.access == Access::Write && !only_reads(spec.name, args)) {
+        if !client.subscriptions.is_empty() && !self.engine.reply.is_resp3() {
+            return commands::for_subscriber(command);
+        }
+        if client.replica.is_synced() && !matches!(command.name(), "replconf" | "ping" | "quit") {
+            return Err(Failure::fixed("ERR Replica can't interact with the keyspace"));
+        }
+        if let Some(refusal) = self.journal_refusal() {
+            let mut queued = client.transaction.iter().filter(|_| command.name() == "exec").flat_map(|all| &all.queue);
+            if writes(command, args) || queued.any(|(command, words)| writes(*command, &borrowed(words))) {
+                return Err(refusal);
+            }
+        }
+        if writes(command, args) {
             if !self.settings.is_writable {
                 return Err(Failure::READ_ONLY);
             }
@@ -149,6 +168,21 @@ impl Server {
         }
     }
 
+    /// Also shows the command to monitors: a script before its commands and `EXEC` after its own, as Redis does.
+    #[inline]
+    pub(super) fn execute_in_view(&mut self, client: &mut Client, command: Command, args: Args<'_>) -> Outcome {
+        if self.monitors.is_empty() {
+            return self.execute(client, command, args);
+        }
+        if ["eval", "fcall"].iter().any(|start| command.name().starts_with(start)) {
+            self.record_call(client, command, args);
+            return self.execute(client, command, args);
+        }
+        let outcome = self.execute(client, command, args);
+        self.record_call(client, command, args);
+        outcome
+    }
+
     /// Every command runs through here: a client's, a transaction's, and one that has waited.
     #[inline]
     pub(super) fn execute(&mut self, client: &mut Client, command: Command, args: Args<'_>) -> Outcome {
@@ -163,6 +197,11 @@ impl Server {
         self.stats.errors += 1;
         self.engine.reply.error(failure.text());
     }
+}
+
+#[inline]
+fn writes(command: Command, args: Args<'_>) -> bool {
+    matches!(command, Command::Engine(spec) if spec.access == Access::Write && !only_reads(spec.name, args))
 }
 
 /// Whether a command that can write has been given none of the options that make it.

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use subtle::ConstantTimeEq;
 
+use super::Fsync;
 use crate::sink::Writing;
 use crate::sink::atomic::Inputs;
 
@@ -17,6 +18,7 @@ pub(crate) struct Settings {
     pub(crate) writing: Writing,
     pub(crate) allow_loss: bool,
     pub(crate) save_to: Option<SaveTo>,
+    pub(crate) fsync: Fsync,
     /// Tells the operator.
     pub(crate) warn: fn(&str),
 }

@@ -64,6 +64,14 @@ impl Command {
         }
     }
 
+    /// Whether all that it can change is to delete what has expired.
+    pub(super) fn is_read(self) -> bool {
+        match self {
+            Command::Engine(spec) => spec.access == Access::Read,
+            Command::Server(row) => row.name != "exec",
+        }
+    }
+
     pub(super) fn in_transaction(self) -> InTransaction {
         if let Command::Server(row) = self { row.in_transaction } else { InTransaction::Queued }
     }
@@ -83,7 +91,7 @@ pub(super) fn all() -> impl Iterator<Item = Command> {
 #[inline]
 pub(super) fn resolve(args: Args<'_>) -> Result<Command, Rejection> {
     match engine_table::resolve(args) {
-        Ok(spec) if spec.access != Access::Session => Ok(Command::Engine(spec)),
+        Ok(spec) if spec.access != Access::Session || spec.name == "ping" => Ok(Command::Engine(spec)),
         other => resolve_own(args).unwrap_or(other.map(Command::Engine)),
     }
 }

@@ -22,7 +22,8 @@ const TIME_TO_AUTHENTICATE_MS: i64 = 30_000;
 impl Server {
     /// Serves until `stop` is set or a client sends `SHUTDOWN`.
     pub(crate) fn run(&mut self, stop: &AtomicBool) -> Result<()> {
-        self.take_turns(stop).map_err(Error::io("wait for", Path::new("clients")))
+        let outcome = self.take_turns(stop).map_err(Error::io("wait for", Path::new("clients")));
+        self.finish_journal().and(outcome)
     }
 
     fn take_turns(&mut self, stop: &AtomicBool) -> io::Result<()> {
@@ -57,7 +58,9 @@ impl Server {
             }
             std::mem::swap(&mut turn, &mut self.due);
             turn.iter().for_each(|&id| self.read_and_run(id, &mut scratch));
-            // All of a turn's commands have run before any of their replies leaves.
+            // All of a turn's commands have run, and are on record, before any of their replies leaves.
+            self.write_journal(is_tick);
+            self.feed_replicas();
             turn.drain(..).for_each(|id| self.write(id, &mut scratch));
         }
         Ok(())
@@ -86,7 +89,7 @@ impl Server {
     fn tick(&mut self) -> bool {
         let idle_limit_ms = self.config.timeout_seconds as i64 * 1000;
         for client in self.clients.values_mut() {
-            let is_busy = client.wait.is_some() || client.replica.is_synced();
+            let is_busy = client.wait.is_some() || client.is_listening();
             let is_idle = idle_limit_ms > 0 && !is_busy && self.real_ms - client.active_at_ms > idle_limit_ms;
             if is_idle || !client.is_authenticated && self.real_ms - client.active_at_ms > TIME_TO_AUTHENTICATE_MS {
                 client.life = Life::Closed;
@@ -96,7 +99,7 @@ impl Server {
         self.ping_replicas();
         let is_expiring = self.config.expires_actively && matches!(self.settings.time, Time::Running { .. });
         let is_behind = is_expiring && self.engine.expire_some(&mut self.sweep);
-        self.spread_effects();
+        self.spread_expiries();
         self.serve_waiters();
         is_behind
     }
@@ -134,6 +137,8 @@ impl Server {
             if let Some(mut client) = self.clients.remove(&id) {
                 self.stop_waiting(&mut client);
                 self.watchers.forget(&mut client);
+                self.stop_pushing(&mut client);
+                self.replication.followers.remove(&id);
             }
         } else if has_more || client.input.is_readable || client.input.is_backlogged && client.may_run(&client.reply) {
             client.schedule(&mut self.due);

@@ -2,7 +2,7 @@
 //!
 //! Transactions and messages are the business of whoever drives the engine; here they only have their rows.
 
-use crate::engine::{Args, Engine, Failure, Outcome, Spec, args};
+use crate::engine::{Args, Engine, Failure, Mode, Outcome, Spec, args};
 
 pub(super) const COMMANDS: &[Spec] = &[
     Spec::session("select", 2, select),
@@ -48,7 +48,11 @@ fn time(engine: &mut Engine, _: Args<'_>) -> Outcome {
     Ok(())
 }
 
-fn publish(engine: &mut Engine, _: Args<'_>) -> Outcome {
+/// For a log or a script. The engine knows no subscribers, so it counts none.
+fn publish(engine: &mut Engine, args: Args<'_>) -> Outcome {
+    if engine.mode == Mode::Serve {
+        engine.effects.published(args[1], args[2], args::is(args[0], "spublish"));
+    }
     engine.reply.int(0);
     Ok(())
 }

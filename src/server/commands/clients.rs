@@ -7,6 +7,7 @@ use crate::engine::args::{int, is};
 use crate::engine::{Args, Failure, Outcome};
 use crate::resp::Replies;
 use crate::server::client::{Client, ClientId, Life, Replying};
+use crate::server::subscribers::Kind;
 use crate::server::table::Row;
 use crate::server::{Server, Time};
 
@@ -70,14 +71,17 @@ fn describe(client: &Client, db: u32, reply: &Replies, now_ms: i64) -> String {
     let Client { id, name, connection, last_command, library, library_version, .. } = client;
     let flags = [
         (client.replica.is_synced(), 'S'),
+        (client.is_monitor, 'O'),
+        (!client.subscriptions.is_empty(), 'P'),
         (client.transaction.is_some(), 'x'),
         (client.wait.is_some(), 'b'),
         (connection.is_unix, 'U'),
     ];
     let flags: String = flags.iter().filter(|flag| flag.0).map(|flag| flag.1).collect();
+    let [sub, psub, ssub] = [Kind::Channel, Kind::Pattern, Kind::Shard].map(|kind| client.subscriptions.of(kind).len());
     format!(
-        "id={id} addr={} laddr={} name={name} age={} idle={} flags={} db={db} sub=0 psub=0 ssub=0 multi={} watch={} \
-         qbuf={} qbuf-free=0 argv-mem=0 multi-mem={} obl=0 oll=0 omem={} tot-mem={} events=r cmd={last_command} \
+        "id={id} addr={} laddr={} name={name} age={} idle={} flags={} db={db} sub={sub} psub={psub} ssub={ssub} \
+         multi={} watch={} qbuf={} qbuf-free=0 argv-mem=0 multi-mem={} obl=0 oll=0 omem={} tot-mem={} events=r cmd={last_command} \
          user={USER} redir=-1 resp={} lib-name={library} lib-ver={library_version}\n",
         connection.peer,
         connection.local,
@@ -108,9 +112,10 @@ type Filter<'a> = Box<dyn Fn(&Client) -> bool + 'a>;
 
 fn of_type(word: &[u8]) -> Outcome<Filter<'static>> {
     match &word.to_ascii_lowercase()[..] {
-        b"normal" => Ok(Box::new(|client| !client.replica.is_synced())),
+        b"normal" => Ok(Box::new(|client| !client.replica.is_synced() && client.subscriptions.is_empty())),
         b"replica" | b"slave" => Ok(Box::new(|client| client.replica.is_synced())),
-        b"master" | b"pubsub" => Ok(Box::new(|_| false)),
+        b"pubsub" => Ok(Box::new(|client| !client.subscriptions.is_empty())),
+        b"master" => Ok(Box::new(|_| false)),
         _ => Err(error_about("ERR Unknown client type '", word, "'")),
     }
 }

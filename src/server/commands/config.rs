@@ -2,14 +2,17 @@
 
 use std::collections::BTreeMap;
 
+use clap::ValueEnum;
+
 use super::{error_about, help, ok};
 use crate::encoding::glob;
 use crate::encoding::number::parse_int;
 use crate::engine::args::is;
 use crate::engine::{Args, Failure, Outcome};
 use crate::server::client::Client;
+use crate::server::notifications::Notifying;
 use crate::server::table::Row;
-use crate::server::{Server, Stats};
+use crate::server::{Fsync, Server, Stats};
 
 pub(super) const COMMANDS: &[Row] = &[
     Row::new("config|get", -3, get),
@@ -27,18 +30,24 @@ pub(in crate::server) struct Config {
     pub(in crate::server) max_input: usize,
     pub(in crate::server) timeout_seconds: usize,
     pub(in crate::server) expires_actively: bool,
+    pub(in crate::server) fsync: Fsync,
+    pub(in crate::server) backlog_size: usize,
+    pub(in crate::server) notifying: Notifying,
     /// What clients have set of the parameters that change nothing here.
     tuning: BTreeMap<&'static str, String>,
 }
 
 impl Config {
-    pub(in crate::server) fn new(room_for_clients: usize) -> Self {
+    pub(in crate::server) fn new(room_for_clients: usize, fsync: Fsync) -> Self {
         Config {
             max_clients: room_for_clients.min(10_000),
             max_word: 512 << 20,
             max_input: 1 << 30,
             timeout_seconds: 0,
             expires_actively: true,
+            fsync,
+            backlog_size: 1 << 20,
+            notifying: Notifying::default(),
             tuning: BTreeMap::new(),
         }
     }
@@ -69,12 +78,21 @@ const PARAMETERS: &[(&str, Parameter)] = &[
     ),
     (
         "proto-max-bulk-len",
-        Live(|s| s.config.max_word.to_string(), |s, text| size(text).map(|n| s.config.max_word = n)),
+        Live(|s| s.config.max_word.to_string(), |s, text| size(text, 1 << 20).map(|n| s.config.max_word = n)),
     ),
     (
         "client-query-buffer-limit",
-        Live(|s| s.config.max_input.to_string(), |s, text| size(text).map(|n| s.config.max_input = n)),
+        Live(|s| s.config.max_input.to_string(), |s, text| size(text, 1 << 20).map(|n| s.config.max_input = n)),
     ),
+    (
+        "repl-backlog-size",
+        Live(|s| s.config.backlog_size.to_string(), |s, text| size(text, 1).map(|n| s.config.backlog_size = n)),
+    ),
+    (
+        "notify-keyspace-events",
+        Live(|s| s.config.notifying.to_string(), |s, text| text.parse().map(|classes| s.config.notifying = classes)),
+    ),
+    ("appendfsync", Live(fsync, set_fsync)),
     ("rdbkit-target", Live(target, |s, text| text.parse().map(|target| s.engine.target = target))),
     ("databases", Fact(|s| s.engine.keys.databases().map(|(db, _)| u64::from(db) + 1).fold(16, u64::max).to_string())),
     ("port", Fact(|s| s.listeners.address().map_or(0, |address| address.port()).to_string())),
@@ -82,14 +100,12 @@ const PARAMETERS: &[(&str, Parameter)] = &[
     ("unixsocket", Fact(|s| s.listeners.path().map(|path| path.display().to_string()).unwrap_or_default())),
     ("dir", Fact(|s| save_path(s, |path| Some(crate::sink::atomic::folder_of(path).as_os_str())))),
     ("dbfilename", Fact(|s| save_path(s, std::path::Path::file_name))),
-    ("appendonly", Fixed("no")),
+    ("appendonly", Fact(|s| if s.journal.is_some() { "yes" } else { "no" }.into())),
     ("cluster-enabled", Fixed("no")),
     ("maxmemory", Fixed("0")),
-    ("notify-keyspace-events", Fixed("")),
     ("rdbchecksum", Fixed("yes")),
     ("save", Fixed("")),
     ("activedefrag", Tuning("no")),
-    ("appendfsync", Tuning("everysec")),
     ("hash-max-listpack-entries", Tuning("512")),
     ("hash-max-listpack-value", Tuning("64")),
     ("hash-max-ziplist-entries", Tuning("512")),
@@ -125,6 +141,16 @@ fn target(server: &Server) -> String {
     if target.version == target.server.version { target.server.id() } else { format!("rdb-{}", target.version.0) }
 }
 
+fn fsync(server: &Server) -> String {
+    server.config.fsync.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+}
+
+fn set_fsync(server: &mut Server, text: &str) -> Result<(), String> {
+    let fsync = Fsync::from_str(text, true).or(Err("argument(s) must be one of the following: everysec, always, no"));
+    server.config.fsync = fsync?;
+    Ok(())
+}
+
 fn save_path(server: &Server, part: fn(&std::path::Path) -> Option<&std::ffi::OsStr>) -> String {
     server.settings.save_to.as_ref().and_then(|to| part(&to.path)).unwrap_or_default().to_string_lossy().into_owned()
 }
@@ -139,7 +165,7 @@ fn number(text: &str, least: i64) -> Result<usize, String> {
 }
 
 /// With Redis's units, in which `1k` is 1000 and `1kb` is 1024.
-fn size(text: &str) -> Result<usize, String> {
+fn size(text: &str, least: i64) -> Result<usize, String> {
     let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
     let units = [
         ("", 1),
@@ -153,7 +179,7 @@ fn size(text: &str) -> Result<usize, String> {
     ];
     let factor = units.iter().find(|(name, _)| unit.eq_ignore_ascii_case(name)).map(|(_, factor)| *factor);
     let bytes = factor.and_then(|factor| digits.parse::<i64>().ok()?.checked_mul(factor));
-    within(bytes.ok_or("argument must be a memory value")?, 1 << 20, 1 << 40)
+    within(bytes.ok_or("argument must be a memory value")?, least, 1 << 40)
 }
 
 fn value(server: &Server, name: &str, parameter: &Parameter) -> String {
@@ -207,7 +233,7 @@ fn set_one(server: &mut Server, name: &'static str, parameter: &Parameter, text:
     let text = String::from_utf8_lossy(text);
     match parameter {
         Live(_, set) => set(server, &text),
-        Fixed(fixed) if text.eq_ignore_ascii_case(fixed) => Ok(()),
+        Fixed(_) | Fact(_) if text.eq_ignore_ascii_case(&value(server, name, parameter)) => Ok(()),
         Fixed(_) | Fact(_) => Err("can't set immutable config".into()),
         Tuning(default) if parse_int(default.as_bytes()).is_some() && parse_int(text.as_bytes()).is_none() => {
             Err("argument couldn't be parsed into an integer".into())

@@ -93,6 +93,7 @@ fn quit(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
 
 fn reset(server: &mut Server, client: &mut Client, _: Args<'_>) -> Outcome {
     server.watchers.forget(client);
+    server.stop_pushing(client);
     (client.transaction, client.replying, client.name) = (None, Replying::On, String::new());
     client.is_authenticated = server.settings.password.is_none();
     server.engine.keys.select(0);

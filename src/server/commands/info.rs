@@ -4,6 +4,7 @@ use super::{REDIS_VERSION, replication};
 use crate::engine::args::is;
 use crate::engine::{Args, Budget, Outcome};
 use crate::server::client::Client;
+use crate::server::subscribers::Kind;
 use crate::server::table::Row;
 use crate::server::{Server, Time};
 
@@ -64,6 +65,7 @@ fn clients(server: &Server) -> Lines {
         format!("connected_clients:{}", 1 + count(|client| !client.replica.is_synced())),
         format!("maxclients:{}", server.config.max_clients),
         format!("blocked_clients:{}", count(|client| client.wait.is_some())),
+        format!("pubsub_clients:{}", count(|client| !client.subscriptions.is_empty())),
     ]
 }
 
@@ -81,16 +83,20 @@ fn memory(_: &Server) -> Lines {
 }
 
 fn persistence(server: &Server) -> Lines {
-    vec![
+    let journal = server.journal.as_ref();
+    let mut lines = vec![
         "loading:0".into(),
         "async_loading:0".into(),
         format!("rdb_changes_since_last_save:{}", server.unsaved_changes()),
         "rdb_bgsave_in_progress:0".into(),
         format!("rdb_last_save_time:{}", server.last_save.at_ms / 1000),
         format!("rdb_last_bgsave_status:{}", if server.last_save.has_failed { "err" } else { "ok" }),
-        "aof_enabled:0".into(),
+        format!("aof_enabled:{}", u8::from(journal.is_some())),
         "aof_rewrite_in_progress:0".into(),
-    ]
+        format!("aof_last_write_status:{}", if server.journal_refusal().is_some() { "err" } else { "ok" }),
+    ];
+    lines.extend(journal.map(|journal| format!("aof_current_size:{}", journal.length)));
+    lines
 }
 
 fn stats(server: &Server) -> Lines {
@@ -102,8 +108,13 @@ fn stats(server: &Server) -> Lines {
         ("total_net_output_bytes", stats.bytes_out),
         ("rejected_connections", stats.rejected_connections),
         ("sync_full", stats.full_syncs),
+        ("sync_partial_ok", stats.partial_syncs),
+        ("sync_partial_err", stats.refused_partial_syncs),
         ("expired_keys", stats.expired_keys),
         ("evicted_keys", 0),
+        ("pubsub_channels", server.subscribers.of(Kind::Channel).len() as u64),
+        ("pubsub_patterns", server.subscribers.of(Kind::Pattern).len() as u64),
+        ("pubsubshard_channels", server.subscribers.of(Kind::Shard).len() as u64),
         ("total_error_replies", stats.errors),
     ];
     counts.iter().map(|(name, count)| format!("{name}:{count}")).collect()

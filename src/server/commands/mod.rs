@@ -7,11 +7,12 @@ mod diagnostics;
 mod info;
 mod listing;
 mod persistence;
+mod pubsub;
 mod replication;
 mod transaction;
 
 pub(super) use config::Config;
-pub(super) use replication::{Replica, Replication};
+pub(super) use pubsub::for_subscriber;
 pub(super) use transaction::Transaction;
 
 use super::Server;
@@ -27,6 +28,7 @@ pub(super) const FAMILIES: &[&[Row]] = &[
     info::COMMANDS,
     listing::COMMANDS,
     persistence::COMMANDS,
+    pubsub::COMMANDS,
     replication::COMMANDS,
     diagnostics::COMMANDS,
 ];

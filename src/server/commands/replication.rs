@@ -1,12 +1,15 @@
-//! Being a primary, as far as a full sync goes.
+//! The commands of a primary.
+
+use std::time::Duration;
 
 use super::{error_about, ok};
-use crate::encoding::number::parse_int;
+use crate::encoding::number::{parse_int, parse_unsigned};
 use crate::engine::args::{int, is};
-use crate::engine::{Args, Failure, Outcome};
+use crate::engine::{Args, Blocked, Failure, Outcome};
 use crate::resp::push_header;
 use crate::server::Server;
 use crate::server::client::{Attachment, Client, Life, Replying};
+use crate::server::replicas::Awaited;
 use crate::server::table::Row;
 
 pub(super) const COMMANDS: &[Row] = &[
@@ -19,73 +22,31 @@ pub(super) const COMMANDS: &[Row] = &[
     Row::new("slaveof", 3, follow),
 ];
 
-/// A replica that hears nothing for a minute drops its link, and asks for all the data again.
-const PING_PERIOD_MS: i64 = 10_000;
-const PING: &[u8] = b"*1\r\n$4\r\nPING\r\n";
 /// Each takes a temporary file of the dump's size.
 const MOST_SYNCS: usize = 8;
-
-pub(in crate::server) struct Replication {
-    pub(super) id: String,
-    /// The bytes of the stream that follows the dump.
-    offset: u64,
-    pinged_at_ms: i64,
-}
-
-impl Replication {
-    pub(in crate::server) fn new() -> Self {
-        Replication { id: (0..40).map(|_| fastrand::digit(16)).collect(), offset: 0, pinged_at_ms: 0 }
-    }
-}
-
-/// What a client has said and done as a replica.
-#[derive(Default)]
-pub(in crate::server) struct Replica {
-    port: i64,
-    wants_only_the_dump: bool,
-    /// The server's count of writes when its dump was made.
-    synced_at_change: Option<u64>,
-    acknowledged: Option<i64>,
-}
-
-impl Replica {
-    #[inline]
-    pub(in crate::server) fn is_synced(&self) -> bool {
-        self.synced_at_change.is_some()
-    }
-}
-
-impl Server {
-    pub(in crate::server) fn ping_replicas(&mut self) {
-        if self.real_ms.abs_diff(self.replication.pinged_at_ms) < PING_PERIOD_MS as u64 {
-            return;
-        }
-        self.replication.pinged_at_ms = self.real_ms;
-        if self.replicas().next().is_some() {
-            self.replication.offset += PING.len() as u64;
-        }
-        for client in self.clients.values_mut().filter(|client| is_replica(client)) {
-            client.reply.bytes.extend_from_slice(PING);
-            client.schedule(&mut self.due);
-        }
-    }
-
-    fn replicas(&self) -> impl Iterator<Item = &Client> {
-        self.clients.values().map(|client| &**client).filter(|client| is_replica(client))
-    }
-}
-
-fn is_replica(client: &Client) -> bool {
-    client.replica.is_synced() && client.life == Life::Open
-}
 
 fn host(client: &Client) -> &str {
     client.connection.peer.rsplit_once(':').map_or("", |(host, _)| host).trim_matches(['[', ']'])
 }
 
 fn sync(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
-    if client.replica.is_synced() {
-        return Ok(());
+    if client.is_listening() {
+        return Err(Failure::fixed("ERR a subscriber or a monitor cannot become a replica"));
+    }
+    if let [_, id, next_byte, ..] = *args {
+        // A replica counts the stream's bytes from 1.
+        let offset = u64::try_from(int(next_byte)?.saturating_sub(1)).ok();
+        let replication = &server.replication;
+        let is_kept = |offset: &u64| {
+            replication.backlog_start().is_some_and(|start| (start..=replication.offset()).contains(offset))
+        };
+        if let Some(offset) = offset.filter(|offset| is(id, &replication.id) && is_kept(offset)) {
+            server.engine.reply.status(format!("CONTINUE {}", replication.id));
+            server.stats.partial_syncs += 1;
+            start_feeding(server, client, offset);
+            return Ok(());
+        }
+        server.stats.refused_partial_syncs += u64::from(id != b"?");
     }
     if server.clients.values().filter(|other| other.attachment.is_some()).count() >= MOST_SYNCS {
         return Err(Failure::fixed("ERR too many full syncs are under way; try again later"));
@@ -93,17 +54,23 @@ fn sync(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
     let (file, length) = server.dump_for_replica()?;
     let reply = &mut server.engine.reply;
     if args.len() > 1 {
-        reply.status(format!("FULLRESYNC {} {}", server.replication.id, server.replication.offset));
+        reply.status(format!("FULLRESYNC {} {}", server.replication.id, server.replication.offset()));
     }
     push_header(&mut reply.bytes, b'$', length);
     client.attachment = Some(Attachment { at: reply.bytes.len(), file, left: 0..length });
-    client.replying = Replying::On;
-    client.replica.synced_at_change = Some(server.changes);
+    server.replication.start_afresh();
+    start_feeding(server, client, server.replication.offset());
     if client.replica.wants_only_the_dump {
         client.life = Life::Closing;
     }
     server.stats.full_syncs += 1;
     Ok(())
+}
+
+fn start_feeding(server: &mut Server, client: &mut Client, offset: u64) {
+    client.replying = Replying::On;
+    (client.replica.fed_to, client.replica.acknowledged_at_ms) = (Some(offset), server.real_ms);
+    server.replication.followers.insert(client.id);
 }
 
 fn configure(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
@@ -113,7 +80,8 @@ fn configure(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcom
             b"listening-port" => client.replica.port = int(value)?,
             b"rdb-only" => client.replica.wants_only_the_dump = int(value)? == 1,
             b"ack" => {
-                client.replica.acknowledged = parse_int(value);
+                client.replica.acknowledged = client.replica.acknowledged.max(parse_unsigned(value));
+                client.replica.acknowledged_at_ms = server.real_ms;
                 return Ok(());
             }
             b"capa" | b"ip-address" | b"version" => {}
@@ -131,7 +99,7 @@ fn role(server: &mut Server, _: &mut Client, _: Args<'_>) -> Outcome {
     let reply = &mut server.engine.reply;
     reply.array(3);
     reply.bulk("master");
-    reply.int(server.replication.offset);
+    reply.int(server.replication.offset());
     reply.array(replicas.len());
     for replica in replicas {
         reply.array(3);
@@ -140,17 +108,20 @@ fn role(server: &mut Server, _: &mut Client, _: Args<'_>) -> Outcome {
     Ok(())
 }
 
-/// A replica is sent no writes, so it has them all only if there was none since its dump. Waiting would change nothing.
-fn wait(server: &mut Server, _: &mut Client, args: Args<'_>) -> Outcome {
-    int(args[1])?;
-    if parse_int(args[2]).ok_or(Failure::fixed("ERR timeout is not an integer or out of range"))? < 0 {
-        return Err(Failure::fixed("ERR timeout is negative"));
+/// Waits for all writes so far, whichever client made them.
+fn wait(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
+    let awaited = Awaited { offset: server.replication.written_to, replicas: int(args[1])? };
+    let timeout_ms = parse_int(args[2]).ok_or(Failure::fixed("ERR timeout is not an integer or out of range"))?;
+    let timeout_ms = u64::try_from(timeout_ms).or(Err(Failure::fixed("ERR timeout is negative")))?;
+    let count = server.replicas_at(awaited.offset);
+    if count as i64 >= awaited.replicas || !server.engine.may_block {
+        server.engine.reply.int(count);
+        return Ok(());
     }
-    let has_all =
-        |replica: &Replica| replica.acknowledged.is_some() && replica.synced_at_change == Some(server.changes);
-    let count = server.replicas().filter(|client| has_all(&client.replica)).count();
-    server.engine.reply.int(count);
-    Ok(())
+    server.replication.tell(&["REPLCONF", "GETACK", "*"]);
+    server.replication.awaited.insert(client.id, awaited);
+    let timeout = (timeout_ms > 0).then(|| Duration::from_millis(timeout_ms));
+    Err(Failure::Blocked(Box::new(Blocked { keys: Vec::new(), timeout, retry_as: None })))
 }
 
 /// The server never connects to an address that a client names.
@@ -163,10 +134,18 @@ pub(super) fn info(server: &Server) -> Vec<String> {
     let mut lines = vec!["role:master".into(), format!("connected_slaves:{}", server.replicas().count())];
     lines.extend(server.replicas().enumerate().map(|(index, client)| {
         let state = if client.attachment.is_some() { "send_bulk" } else { "online" };
-        let (offset, lag) = (client.replica.acknowledged.unwrap_or(0), (server.real_ms - client.active_at_ms) / 1000);
+        let (offset, lag) =
+            (client.replica.acknowledged.unwrap_or(0), (server.real_ms - client.replica.acknowledged_at_ms) / 1000);
         format!("slave{index}:ip={},port={},state={state},offset={offset},lag={lag}", host(client), client.replica.port)
     }));
-    lines.push(format!("master_replid:{}", server.replication.id));
-    lines.push(format!("master_repl_offset:{}", server.replication.offset));
+    let (start, offset) = (server.replication.backlog_start(), server.replication.offset());
+    lines.extend([
+        format!("master_replid:{}", server.replication.id),
+        format!("master_repl_offset:{offset}"),
+        format!("repl_backlog_active:{}", u8::from(start.is_some())),
+        format!("repl_backlog_size:{}", server.config.backlog_size),
+        format!("repl_backlog_first_byte_offset:{}", start.map_or(0, |start| start + 1)),
+        format!("repl_backlog_histlen:{}", start.map_or(0, |start| offset - start)),
+    ]);
     lines
 }

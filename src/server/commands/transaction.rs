@@ -63,7 +63,7 @@ fn exec(server: &mut Server, client: &mut Client, _: Args<'_>) -> Outcome {
     for (command, words) in &transaction.queue {
         // All of it runs, but replies that memory cannot hold end the connection.
         let replied = server.engine.reply.bytes.len();
-        if let Err(failure) = server.execute(client, *command, &borrowed(words)) {
+        if let Err(failure) = server.execute_in_view(client, *command, &borrowed(words)) {
             server.fail(&failure);
         }
         outcome = outcome.and_then(|()| server.engine.budget.claim(server.engine.reply.bytes.len() - replied));

@@ -1,5 +1,8 @@
 //! `rdbkit serve`, through its sockets.
 
+mod effects;
+mod journal;
+mod listening;
 mod real;
 mod sessions;
 mod starting;

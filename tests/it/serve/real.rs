@@ -48,17 +48,17 @@ fn a_replica_of_another_version_restores_itself() {
 }
 
 /// Their replies, or what they leave behind, depend on chance, the clock or the layout in memory.
-const UNREPEATABLE: &str = "SPOP SRANDMEMBER HRANDFIELD ZRANDMEMBER RANDOMKEY SCAN SSCAN HSCAN ZSCAN TTL PTTL HTTL HPTTL \
+pub(super) const UNREPEATABLE: &str = "SPOP SRANDMEMBER HRANDFIELD ZRANDMEMBER RANDOMKEY SCAN SSCAN HSCAN ZSCAN TTL PTTL HTTL HPTTL \
     DUMP OBJECT XINFO XPENDING ARINFO PFDEBUG";
 /// Their replies come in the order of a hash table.
 const UNORDERED: &str = "KEYS SMEMBERS SUNION SINTER SDIFF HGETALL HKEYS HVALS";
 
-fn is_among(names: &str, command: &[Vec<u8>]) -> bool {
+pub(super) fn is_among(names: &str, command: &[Vec<u8>]) -> bool {
     names.split(' ').any(|name| command[0].eq_ignore_ascii_case(name.as_bytes()))
 }
 
 /// The workload has Valkey's commands and options too, which we take and Redis does not.
-fn is_only_valkeys(command: &[Vec<u8>], from_redis: &Reply) -> bool {
+pub(super) fn is_only_valkeys(command: &[Vec<u8>], from_redis: &Reply) -> bool {
     let Reply::Error(text) = from_redis else { return false };
     let has = |option: &str| command.iter().any(|word| word.eq_ignore_ascii_case(option.as_bytes()));
     text.starts_with("ERR unknown command")

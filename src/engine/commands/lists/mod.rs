@@ -92,8 +92,9 @@ fn trim(engine: &mut Engine, args: Args<'_>) -> Outcome {
         let kept = args::span(start, stop, list.len());
         if kept.len() < list.len() {
             list.trim(kept.clone());
-            shrunk(engine, "ltrim", args[1], kept.len());
         }
+        // Redis announces a trim that removes nothing too.
+        shrunk(engine, "ltrim", args[1], kept.len());
     }
     engine.reply.ok();
     Ok(())

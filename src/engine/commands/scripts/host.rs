@@ -73,6 +73,7 @@ impl<'a> Host<'a> {
         let engine = &mut *self.engine;
         engine.budget.claim(args.iter().map(|word| word.len() + size_of::<Reply>()).sum())?;
         engine.reply = Replies::new(if self.protocol.is_resp3() { Protocol::Resp3 } else { Protocol::Resp2 });
+        engine.effects.called(engine.keys.selected(), "lua", args);
         engine.is_in_script = true;
         let outcome = engine.execute(spec, args);
         engine.is_in_script = false;
