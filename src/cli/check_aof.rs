@@ -148,7 +148,9 @@ impl Tool {
         self.lines += lines;
         match stop {
             Stop::BadTime => fail!("Invalid timestamp annotation"),
-            Stop::Time if sound_to == 0 => fail!("AOF {name} has nothing before timestamp {until}, aborting..."),
+            Stop::Time if sound_to == 0 => {
+                fail!("AOF {} has nothing before timestamp {until}, aborting...", printable_path(path))
+            }
             Stop::Time if !is_last => fail!(
                 "Failed to truncate AOF {} to timestamp {until} to offset {sound_to} because it is not the last file.",
                 printable_path(path)

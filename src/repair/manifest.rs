@@ -22,7 +22,11 @@ impl Listing {
     pub(super) fn of(source: &Source, account: &mut Account) -> Result<Option<Listing>> {
         let (path, old) = match (&source.manifest, source.findings.first()) {
             (Some((path, old)), None) => {
-                return Ok(Some(Listing { path: path.clone(), manifest: old.clone(), is_rebuilt: false }));
+                let listing = Listing { path: path.clone(), manifest: old.clone(), is_rebuilt: false };
+                if !listing.is_overtaken(old)? {
+                    return Ok(Some(listing));
+                }
+                (path.clone(), old.clone())
             }
             (Some((path, old)), _) => (path.clone(), old.clone()),
             (None, Some(finding)) if finding.code == Code::MissingFile => {
@@ -49,10 +53,11 @@ impl Listing {
         let (bases, mut increments): (Vec<_>, Vec<_>) = there.into_iter().partition(|listed| listed.role == Role::Base);
         increments.dedup_by_key(|listed| listed.seq);
 
-        // A rewrite that the manifest has not heard of explains missing files. With none missing, it adds nothing.
+        // A rewrite that the manifest has not heard of explains missing files.
         let first_listed = old.live().find(|listed| listed.role == Role::Increment).map(|listed| listed.seq);
         let is_rewritten = bases.last().map(|base| base.seq) > listed_base.map(|base| base.seq);
-        let is_trusted = is_readable && old.live().next().is_some() && (missing.is_empty() || !is_rewritten);
+        let is_stale = is_rewritten && !missing.is_empty() || self.is_overtaken(old)?;
+        let is_trusted = is_readable && old.live().next().is_some() && !is_stale;
         let base = if is_trusted { bases.iter().find(|base| Some(*base) == listed_base) } else { bases.last() };
         // A rewrite opens an increment of its base's number, unless earlier ones failed or ran with the log off.
         let from = match base {
@@ -78,13 +83,20 @@ impl Listing {
             account.doubtful.push(Note::new("part-in-doubt", &self.path_of(&increments[0]), 0..0, message));
             account.needs_consent = true;
         }
+        // A server that finds no manifest starts empty, and writes to parts of number 1 beside the real ones.
+        let has_bytes = |listed: &&Listed| self.path_of(listed).metadata().is_ok_and(|file| file.len() > 0);
+        for listed in older.iter().filter(has_bytes) {
+            let message = "a later base replaces this part; if a server has run on it since, those writes are lost";
+            account.doubtful.push(Note::new("part-in-doubt", &self.path_of(listed), 0..0, message));
+            account.needs_consent = true;
+        }
         let left_out = bases.iter().filter(|other| Some(*other) != base).chain(older);
         let left_out = left_out.map(|listed| {
             Note::new(
                 "leave-out-part",
                 &self.path_of(listed),
                 0..0,
-                "leave this out of the manifest: other parts hold its data",
+                "leave this part out of the manifest; the file stays",
             )
         });
         account.actions.extend(left_out);
@@ -93,6 +105,14 @@ impl Listing {
         let message = format!("write a manifest that names {}", names.join(", "));
         account.actions.push(Note::new("rebuild-manifest", &self.path, 0..0, message));
         Ok(())
+    }
+
+    /// Whether the folder holds both a later base and a later increment than `old` names.
+    fn is_overtaken(&self, old: &Manifest) -> Result<bool> {
+        let unlisted = self.unlisted(old)?;
+        let latest =
+            |files: &[Listed], role| files.iter().filter(|listed| listed.role == role).map(|listed| listed.seq).max();
+        Ok([Role::Base, Role::Increment].into_iter().all(|role| latest(&unlisted, role) > latest(&old.files, role)))
     }
 
     /// The parts beside the manifest that are named after it, and of which `old` says nothing.

@@ -95,9 +95,7 @@ impl<'o> Job<'o> {
             return Ok(());
         }
         self.report = None;
-        let is_text = |finding: &&Finding| matches!(finding.code, Code::LineEndsChanged | Code::TextEncoding);
-        let may_end_abruptly = is_last && self.draft.role != Some(Role::Base) && !found.iter().any(is_text);
-        let rules = log::Rules { mode, max_string: self.options.limits.max_string, may_end_abruptly };
+
         let version = if let Content::Dump(version) = self.content { Some(version) } else { None };
         let is_dump =
             version.is_some() || self.content != Content::Commands && self.draft.role != Some(Role::Increment);
@@ -115,13 +113,21 @@ impl<'o> Job<'o> {
         }
         let commands = match is_dump {
             true => self.repair_dump(version, mode, is_summed, first)?,
-            false if found.iter().any(is_text) => Some(self.undo_text_in_log()?),
+            false if self.has_text_damage() => Some(self.undo_text_in_log()?),
             false => Some(self.start),
         };
         if let Some(start) = commands {
+            let may_end_abruptly = is_last && self.draft.role != Some(Role::Base) && !self.has_text_damage();
+            let rules = log::Rules { mode, max_string: self.options.limits.max_string, may_end_abruptly };
             self.truncates |= log::repair(&mut self.draft, start, &rules, &mut self.account)?;
         }
         Ok(())
+    }
+
+    /// Other than a byte-order mark, which stands before the content.
+    fn has_text_damage(&self) -> bool {
+        let is_text = |finding: &Finding| matches!(finding.code, Code::LineEndsChanged | Code::TextEncoding);
+        self.findings.iter().any(|finding| is_text(finding) && finding.offset >= Some(self.start))
     }
 
     /// Returns where commands follow the dump, if they do.
@@ -184,6 +190,8 @@ impl<'o> Job<'o> {
             format!("put {} right, as the checksum shows: {wrong} becomes {right}", count(bytes.len() as u64, "byte"));
         self.act("correct-bytes", range.clone(), &message);
         self.draft.replace(range, bytes);
+        // That was a guess at the cause, and the checksum has disproved it.
+        self.findings.retain(|finding| finding.code != Code::LineEndsChanged);
         self.report = Some(report);
         Ok(true)
     }

@@ -10,6 +10,7 @@ mod layers;
 mod memory;
 mod reading;
 mod remote;
+mod repair;
 mod replay;
 mod rules;
 mod serve;

@@ -6,6 +6,9 @@ use std::path::Path;
 use crate::diagnostics::count;
 use crate::repair::account::{Account, Note};
 
+/// Few keys take fewer bytes.
+const SMALL_KEY: u64 = 8;
+
 /// The keys from one `SELECT` to the next.
 #[derive(Clone, Default)]
 pub(super) struct Section {
@@ -17,6 +20,8 @@ pub(super) struct Section {
     first_hole: Option<(u64, u64)>,
     /// The end of the last hole that no more than the promised keys come before.
     last_possible_end: Option<u64>,
+    /// The end of the first hole that is large enough for all the keys still promised, and the keys before it.
+    likely_end: Option<(u64, u64)>,
 }
 
 /// Keys that cannot be in the database that was last selected.
@@ -31,7 +36,10 @@ impl Section {
         Section { db, promised, ..Section::default() }
     }
 
-    pub(super) fn add_hole(&mut self, end: u64) {
+    pub(super) fn add_hole(&mut self, Range { start, end }: Range<u64>) {
+        if self.promised.is_some_and(|promised| promised <= self.keys + 1 + (end - start) / SMALL_KEY) {
+            self.likely_end.get_or_insert((end, self.keys));
+        }
         self.first_hole.get_or_insert((end, self.keys));
         if Some(self.keys) <= self.promised {
             self.last_possible_end = Some(end);
@@ -40,34 +48,30 @@ impl Section {
 
     /// The section ends at `end`, where database `next` is selected or the dump ends.
     pub(super) fn close(self, end: u64, next: Option<u32>, file: &Path, account: &mut Account) -> Option<Moved> {
-        let (Section { db, keys, .. }, (hole_end, keys_before)) = (&self, self.first_hole?);
+        let (db, keys, first_hole) = (self.db, self.keys, self.first_hole?);
         let mut doubt = |from: u64, db: u32, message: String| {
             account.doubtful.push(Note::new("database-in-doubt", file, from..end, message).about(db, None));
         };
-        match (self.promised, self.last_possible_end) {
-            (Some(promised), _) if promised >= *keys => {
+        // A server writes its databases in ascending order.
+        let may_hide_another = next.is_none_or(|next| next > db + 1) && db < i32::MAX as u32;
+        let hole = match (self.promised, self.last_possible_end) {
+            (Some(promised), _) if promised >= keys => {
                 let message =
-                    format!("db {db} keeps {} of the {} that it had", count(*keys, ""), count(promised, "key"));
+                    format!("db {db} keeps {} of the {} that it had", count(keys, ""), count(promised, "key"));
                 account.actions.push(Note::new("count-keys", file, 0..0, message));
+                self.likely_end.filter(|_| may_hide_another)
             }
-            // A server writes its databases in ascending order.
-            (Some(_), Some(from)) if next.is_none_or(|next| next > db + 1) && *db < i32::MAX as u32 => {
+            (Some(_), Some(from)) if may_hide_another => {
                 let later = db + 1;
-                doubt(
-                    from,
-                    later,
-                    format!("these keys are more than db {db} had, so their SELECT was lost; they go to db {later}"),
-                );
+                let message =
+                    format!("these keys are more than db {db} had, so their SELECT was lost; they go to db {later}");
+                doubt(from, later, message);
                 return Some(Moved { range: from..end, db: later });
             }
-            _ if *keys > keys_before => {
-                doubt(
-                    hole_end,
-                    *db,
-                    format!("these keys go to db {db}; if a SELECT was lost before them, that is wrong"),
-                );
-            }
-            _ => {}
+            _ => Some(first_hole),
+        };
+        if let Some((from, _)) = hole.filter(|&(_, keys_before)| keys > keys_before) {
+            doubt(from, db, format!("these keys go to db {db}; if a SELECT was lost before them, that is wrong"));
         }
         None
     }

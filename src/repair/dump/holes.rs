@@ -12,6 +12,10 @@ use crate::repair::account::Note;
 /// Fewer zeros than this may well be data.
 const ZEROED_BLOCK: u64 = 32;
 
+/// A disk loses at least this much at a time.
+const SECTOR: usize = 512;
+const MAX_SUSPECTS: usize = 1000;
+
 /// A stretch that is left out.
 pub(super) struct Hole {
     pub(super) range: Range<u64>,
@@ -76,7 +80,7 @@ impl Survey<'_> {
         let note = Note::new(code.name(), &self.file, start..end, message).about(self.section.db, key);
         self.before_hole = Some((self.holes.len(), self.section.clone()));
         self.holes.push(Hole { range: start..end, note, doubts });
-        self.section.add_hole(end);
+        self.section.add_hole(start..end);
         Ok(resume)
     }
 
@@ -91,11 +95,25 @@ impl Survey<'_> {
         self.moved.retain(|moved| moved.range.start < hole.range.start);
         self.selects.retain(|&(offset, _)| offset < hole.range.start);
         self.section = section;
-        self.section.add_hole(end);
+        self.section.add_hole(hole.range.clone());
         let mut context = self.records.framer.context();
         context.db = self.section.db;
         self.records.framer.restore(context);
         true
+    }
+
+    /// Zeros inside a plain string break no rule, so only the checksum can tell that they are damage.
+    pub(super) fn note_zeros_in(&mut self, key: Range<u64>) -> Result<()> {
+        let length = (key.end - key.start) as usize;
+        if length < SECTOR || self.suspects.len() == MAX_SUSPECTS {
+            return Ok(());
+        }
+        let bytes = self.records.window.at(key.start)?.rest();
+        if memchr::memmem::find(&bytes[..length.min(bytes.len())], &[0; SECTOR]).is_some() {
+            let note = Note::new("holds-zeros", &self.file, key, "this key holds a long run of zero bytes");
+            self.suspects.push(note.about(self.records.framer.db(), [self.records.name.clone()]));
+        }
+        Ok(())
     }
 
     /// Drops the latest records that may be damaged bytes read as records, and takes the key before them.

@@ -22,7 +22,7 @@ use super::account::{Account, Note};
 use super::draft::{Draft, Original};
 use super::window::Window;
 use super::{Mode, checksum};
-use crate::diagnostics::{Fault, Result, fault};
+use crate::diagnostics::{Result, fault};
 use crate::io::Input;
 use crate::io::repeats::Sightings;
 use crate::model::Version;
@@ -112,6 +112,8 @@ struct Survey<'i> {
     /// The index of the last hole that was searched through, and the section before it.
     before_hole: Option<(usize, Section)>,
     moved: Vec<Moved>,
+    /// The keys to look at first, if the checksum proves wrong.
+    suspects: Vec<Note>,
     edits: Vec<(Range<u64>, Vec<u8>)>,
     account: Account,
 }
@@ -147,6 +149,7 @@ impl<'i> Survey<'i> {
             holes: Vec::new(),
             before_hole: None,
             moved: Vec::new(),
+            suspects: Vec::new(),
             edits: Vec::new(),
             account: Account::default(),
         }
@@ -199,6 +202,7 @@ impl<'i> Survey<'i> {
         let Some(fault) = found.fault.take() else {
             if let Kind::Key(_) = found.kind {
                 self.sightings.add(self.records.framer.db(), &self.records.name, range.start);
+                self.note_zeros_in(range)?;
             }
             self.recent.push_back(found);
             if self.recent.len() > UNSETTLED {
@@ -282,7 +286,7 @@ impl<'i> Survey<'i> {
         {
             return Ok(Resume::Records(range.end));
         }
-        let fault: Fault = fault!(EarlyEnd, range.start, "an end mark stands before the end");
+        let fault = fault!(EarlyEnd, range.start, "an end mark stands before the end");
         self.skip_hole(range.start, &fault)
     }
 
@@ -338,6 +342,7 @@ impl<'i> Survey<'i> {
             self.edits.push((range.start..range.start, select));
         }
         if is_sum_wrong {
+            self.account.doubtful.append(&mut self.suspects);
             let message = "the checksum is wrong, and the damage cannot be placed: any key may hold changed bytes";
             self.account.doubtful.push(Note::new("checksum-mismatch", &self.file, self.start..range.start, message));
             self.account.lose(Note::new(

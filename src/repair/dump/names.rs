@@ -14,10 +14,14 @@ const NAMES_PER_FIRST_BYTE: u64 = 32;
 /// Binary names are usual if one in so many is binary.
 const BINARY_SHARE: u64 = 8;
 
+const STEM: usize = 4;
+
 /// What matters about a key's name here.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Name {
     first: u8,
+    /// A hash of the letters that it starts with.
+    pub(super) stem: u8,
     pub(super) length: usize,
     is_text: bool,
     /// Whether the value has sizes and counts that must agree.
@@ -32,7 +36,9 @@ impl Name {
         let has_container = matches!(encoding, SetIntset | SetListpack | SortedSetListpack | SortedSetZiplist)
             || matches!(encoding, HashListpack | HashZiplist | ExpiringHashListpack | ListZiplist);
         let first = name.first().copied().unwrap_or(0);
-        Name { first, length: name.len(), is_text: is_text && !name.is_empty(), has_container }
+        let letters = name.iter().take(STEM).take_while(|byte| !byte.is_ascii_digit());
+        let stem = letters.fold(0_u8, |hash, &byte| hash.wrapping_mul(31).wrapping_add(byte));
+        Name { first, stem, length: name.len(), is_text: is_text && !name.is_empty(), has_container }
     }
 }
 
@@ -44,11 +50,19 @@ pub(super) struct Names {
     lengths: (usize, usize),
     is_first_byte: [bool; 256],
     first_bytes: u64,
+    is_stem: [bool; 256],
 }
 
 impl Default for Names {
     fn default() -> Self {
-        Names { count: 0, binary: 0, lengths: (usize::MAX, 0), is_first_byte: [false; 256], first_bytes: 0 }
+        Names {
+            count: 0,
+            binary: 0,
+            lengths: (usize::MAX, 0),
+            is_first_byte: [false; 256],
+            first_bytes: 0,
+            is_stem: [false; 256],
+        }
     }
 }
 
@@ -56,6 +70,7 @@ impl Names {
     #[inline]
     pub(super) fn add(&mut self, name: Name) {
         self.count += 1;
+        self.is_stem[usize::from(name.stem)] = true;
         self.first_bytes += u64::from(!std::mem::replace(&mut self.is_first_byte[usize::from(name.first)], true));
         if !name.is_text {
             self.binary += 1;
@@ -72,6 +87,10 @@ impl Names {
             Kind::Select { keys: Some(_), .. } | Kind::Fact { .. } => 1,
             _ => 0,
         }
+    }
+
+    pub(super) fn has_stem_of(&self, name: Name) -> bool {
+        self.is_stem[usize::from(name.stem)]
     }
 
     fn is_familiar(&self, name: Name) -> bool {

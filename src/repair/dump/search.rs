@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use super::Survey;
 use super::names::{CONVINCING, Name, SAMPLE};
-use super::records::Kind;
+use super::records::{Found, Kind};
 use crate::aof::looks_like_a_command;
 use crate::diagnostics::Result;
-use crate::rdb::format::{HEADER_LENGTH, opcode, parse_header};
+use crate::rdb::format::{Encoding, HEADER_LENGTH, marker, opcode, parse_header};
 use crate::source::{MARK_LENGTH, is_mark};
 
 /// From the year 2001 to 6429. Other bytes before a key could read as an expiry that it never had.
@@ -45,11 +45,27 @@ impl Survey<'_> {
                 _ => self.may_start_a_run(at)?,
             };
             if is_candidate && self.starts_a_run(at, damaged, true)? {
-                return Ok(Resume::Records(at));
+                return self.pass_last_pair(at, damaged).map(Resume::Records);
             }
             at += 1;
         }
         Ok(Resume::End(size))
+    }
+
+    /// The last two elements of a collection read as a string key where a zero byte comes before them, and real
+    /// records follow. Returns where the run at `at` starts without such a pair.
+    fn pass_last_pair(&mut self, at: u64, damaged: u64) -> Result<u64> {
+        let lead = self.records.window.glance(at.saturating_sub(4), 5)?;
+        let ends_a_number = matches!(lead[..], [marker::INT_32, _, _, _, 0] | [_, _, marker::INT_16, _, 0]);
+        let is_in_a_collection = self.records.peek_key(damaged, |_, encoding| encoding != Encoding::String)?
+            == Some(true)
+            && self.has_familiar_name(damaged)?;
+        if self.records.window.glance(at, 1)? != [Encoding::String.byte()] || !ends_a_number && !is_in_a_collection {
+            return Ok(at);
+        }
+        let Ok(Found { kind: Kind::Key(name), range, .. }) = self.records.read(at)? else { return Ok(at) };
+        let is_like_the_next = self.records.peek_key(range.end, Name::of)?.is_some_and(|next| next.stem == name.stem);
+        Ok(if self.names.has_stem_of(name) || is_like_the_next { at } else { range.end })
     }
 
     /// Of the opcodes before a key only the expiry counts: the others are too easily made by chance.
@@ -89,6 +105,8 @@ impl Survey<'_> {
             match found.kind {
                 Kind::End => break self.is_end_at(at)?,
                 _ if found.fault.is_some() && worth == 0 => break false,
+                // Such a record can swallow real ones, and end where one of them does.
+                Kind::Key(name) if is_after_hole && worth == 0 && points == 1 && name.length > 0 => break false,
                 Kind::Key(name) if first.is_some() => later_names.add(name),
                 _ => {}
             }

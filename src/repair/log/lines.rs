@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use memchr::memmem;
+
 use crate::aof::{Step, annotation_length, looks_like_a_command};
 use crate::diagnostics::{Code, Fault, Result};
 use crate::encoding::number::parse_unsigned;
@@ -11,6 +13,10 @@ use crate::resp::read_command;
 
 /// `*1 $1 x`, with its line ends. A shorter word cannot hide a command.
 const SHORTEST_COMMAND: u64 = 11;
+/// Of a `$length` line.
+const LONGEST_COUNT: u64 = 16;
+/// The end of a value is looked for within so many bytes after the commands that it may hold.
+const LONGEST_REST: u64 = 1024;
 /// A loss names at most this many keys.
 const NAMED_KEYS: usize = 1000;
 
@@ -72,9 +78,7 @@ impl Lines {
                 at = self.pass_word(word)?.map_or(at, |end| end - 1);
             } else if starts_a_line && self.window.may_try(at) {
                 let (end, commands) = self.run(at)?;
-                // The CRLF of a word, not of a command, follows what a value holds.
-                let is_in_a_value = self.ends_a_word(end)? && end < self.window.size();
-                if commands > 0 && !is_in_a_value {
+                if commands > 0 && !self.is_in_a_value(at..end)? {
                     return Ok(at);
                 }
                 at = at.max(end - 1);
@@ -91,8 +95,30 @@ impl Lines {
             return Ok(Some(word.end));
         }
         // The word was cut. Had only its length been changed, its true content would come first.
-        let is_commands = looks_like_a_command(self.window.at(word.start)?.rest()) && self.window.may_try(word.start);
-        Ok(if is_commands { Some(self.run(word.start)?.0).filter(|&end| end <= word.end) } else { None })
+        if !looks_like_a_command(self.window.at(word.start)?.rest()) || !self.window.may_try(word.start) {
+            return Ok(None);
+        }
+        let (end, _) = self.run(word.start)?;
+        self.window.waste(end - word.start);
+        Ok(Some(end).filter(|&end| end <= word.end))
+    }
+
+    /// Whether the whole lines in `run` are the content of a word whose length is lost.
+    fn is_in_a_value(&mut self, run: Range<u64>) -> Result<bool> {
+        if self.ends_a_word(run.end)? {
+            return Ok(true);
+        }
+        // A real command follows the CRLF of a word, not that of a length. Damage seldom ends or starts right at one.
+        let before = self.window.glance(run.start.saturating_sub(LONGEST_COUNT), run.start.min(LONGEST_COUNT))?;
+        let line = before.strip_suffix(b"\r\n").and_then(|lines| lines.rsplit(|&byte| byte == b'\n').next());
+        if line.is_some_and(|line| !line.starts_with(b"$")) {
+            return Ok(false);
+        }
+        let after = self.window.glance(run.end, LONGEST_REST)?;
+        let is_text = !matches!(after[..], [] | [0 | b'*' | b'#', ..] | [_, b'1'..=b'9', b'\r', b'\n', b'$', ..]);
+        let ends_as_a_word =
+            memmem::find_iter(&after, b"\r\n").any(|at| matches!(after[at + 2..], [] | [b'*' | b'$' | b'#', ..]));
+        Ok(is_text && ends_as_a_word)
     }
 
     fn ends_a_word(&self, at: u64) -> Result<bool> {

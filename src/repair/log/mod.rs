@@ -48,6 +48,8 @@ struct Survey {
     /// The end of a gap that no `SELECT` has followed yet.
     adrift_from: Option<u64>,
     adrift: Vec<(Range<u64>, u32)>,
+    /// The first command after a length that runs past the end of the file.
+    may_be_content_from: Option<u64>,
     commands: u64,
 }
 
@@ -62,6 +64,7 @@ pub(super) fn repair(draft: &mut Draft, start: u64, rules: &Rules, account: &mut
         unseen: None,
         adrift_from: None,
         adrift: Vec::new(),
+        may_be_content_from: None,
         commands: 0,
     };
     survey.run(start)?;
@@ -94,6 +97,11 @@ pub(super) fn repair(draft: &mut Draft, start: u64, rules: &Rules, account: &mut
     for (range, db) in survey.adrift {
         let message = format!("these commands now run in db {db}; if a SELECT was lost before them, that is wrong");
         account.doubtful.push(Note::new("database-in-doubt", &file, range, message).about(db, None));
+    }
+    if let Some(from) = survey.may_be_content_from.filter(|_| !truncates) {
+        let message =
+            "a length before these commands runs past the end; if it is right, they are part of a half-written value";
+        account.doubtful.push(Note::new("commands-in-doubt", &file, from..size, message));
     }
     Ok(truncates)
 }
@@ -167,6 +175,9 @@ impl Survey {
             (None, false) if is_zeros => (Code::ZeroedRange, "zero bytes in place of commands"),
             (None, false) => (Code::BadCommand, "damaged bytes in place of commands"),
         };
+        if is_truncated && end < size {
+            self.may_be_content_from.get_or_insert(end);
+        }
         let from = self.open.take().unwrap_or((at, self.db()));
         // A search that had to pass places over cannot say that no command follows.
         self.cut(from, end, code.name(), why, self.lines.window.may_try(at));
