@@ -11,9 +11,10 @@ pub(super) const CONVINCING: u32 = 4;
 pub(super) const SAMPLE: u64 = 32;
 /// The names' first bytes are taken to be all known once there are so many names to each.
 const NAMES_PER_FIRST_BYTE: u64 = 32;
-/// Binary names are usual if one in so many is binary.
-const BINARY_SHARE: u64 = 8;
-
+/// A trait is usual if so many names have it, and one in so many.
+const USUAL_TIMES: u64 = 3;
+const USUAL_SHARE: u64 = 16;
+/// The bytes of a name that make its stem, unless a digit comes first.
 const STEM: usize = 4;
 
 /// What matters about a key's name here.
@@ -50,7 +51,7 @@ pub(super) struct Names {
     lengths: (usize, usize),
     is_first_byte: [bool; 256],
     first_bytes: u64,
-    is_stem: [bool; 256],
+    stems: [u64; 256],
 }
 
 impl Default for Names {
@@ -61,7 +62,7 @@ impl Default for Names {
             lengths: (usize::MAX, 0),
             is_first_byte: [false; 256],
             first_bytes: 0,
-            is_stem: [false; 256],
+            stems: [0; 256],
         }
     }
 }
@@ -70,7 +71,7 @@ impl Names {
     #[inline]
     pub(super) fn add(&mut self, name: Name) {
         self.count += 1;
-        self.is_stem[usize::from(name.stem)] = true;
+        self.stems[usize::from(name.stem)] += 1;
         self.first_bytes += u64::from(!std::mem::replace(&mut self.is_first_byte[usize::from(name.first)], true));
         if !name.is_text {
             self.binary += 1;
@@ -89,14 +90,18 @@ impl Names {
         }
     }
 
-    pub(super) fn has_stem_of(&self, name: Name) -> bool {
-        self.is_stem[usize::from(name.stem)]
+    pub(super) fn has_usual_stem(&self, name: Name) -> bool {
+        self.is_usual(self.stems[usize::from(name.stem)])
+    }
+
+    fn is_usual(&self, times: u64) -> bool {
+        times >= USUAL_TIMES && times * USUAL_SHARE >= self.count
     }
 
     fn is_familiar(&self, name: Name) -> bool {
         let knows_first_bytes = self.count > 0 && self.count >= NAMES_PER_FIRST_BYTE * self.first_bytes;
         let is_usual_binary =
-            self.binary * BINARY_SHARE >= self.count && (self.lengths.0.max(1)..=self.lengths.1).contains(&name.length);
+            self.is_usual(self.binary) && (self.lengths.0.max(1)..=self.lengths.1).contains(&name.length);
         (name.is_text || is_usual_binary) && (!knows_first_bytes || self.is_first_byte[usize::from(name.first)])
     }
 }

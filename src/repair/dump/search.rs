@@ -65,7 +65,7 @@ impl Survey<'_> {
         }
         let Ok(Found { kind: Kind::Key(name), range, .. }) = self.records.read(at)? else { return Ok(at) };
         let is_like_the_next = self.records.peek_key(range.end, Name::of)?.is_some_and(|next| next.stem == name.stem);
-        Ok(if self.names.has_stem_of(name) || is_like_the_next { at } else { range.end })
+        Ok(if self.names.has_usual_stem(name) || is_like_the_next { at } else { range.end })
     }
 
     /// Of the opcodes before a key only the expiry counts: the others are too easily made by chance.
