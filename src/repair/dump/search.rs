@@ -26,7 +26,7 @@ pub(super) enum Resume {
 impl Survey<'_> {
     /// Searches from `from`. A run that starts before `damaged` must reach past it, or it is a value's content.
     pub(super) fn search(&mut self, from: u64, damaged: u64) -> Result<Resume> {
-        let (size, mut at) = (self.records.window.size(), from);
+        let (size, mut at, mut may_meet_last_pair) = (self.records.window.size(), from, true);
         while at < size {
             let rest = self.records.window.at(at)?.rest();
             let is_candidate = match *rest {
@@ -45,7 +45,11 @@ impl Survey<'_> {
                 _ => self.may_start_a_run(at)?,
             };
             if is_candidate && self.starts_a_run(at, damaged, true)? {
-                return self.pass_last_pair(at, damaged).map(Resume::Records);
+                if may_meet_last_pair && self.is_last_pair(at, damaged)? {
+                    may_meet_last_pair = false;
+                } else {
+                    return Ok(Resume::Records(at));
+                }
             }
             at += 1;
         }
@@ -53,19 +57,19 @@ impl Survey<'_> {
     }
 
     /// The last two elements of a collection read as a string key where a zero byte comes before them, and real
-    /// records follow. Returns where the run at `at` starts without such a pair.
-    fn pass_last_pair(&mut self, at: u64, damaged: u64) -> Result<u64> {
+    /// records follow. Whether the key at `at` seems to be such a pair.
+    fn is_last_pair(&mut self, at: u64, damaged: u64) -> Result<bool> {
         let lead = self.records.window.glance(at.saturating_sub(4), 5)?;
         let ends_a_number = matches!(lead[..], [marker::INT_32, _, _, _, 0] | [_, _, marker::INT_16, _, 0]);
         let is_in_a_collection = self.records.peek_key(damaged, |_, encoding| encoding != Encoding::String)?
             == Some(true)
             && self.has_familiar_name(damaged)?;
         if self.records.window.glance(at, 1)? != [Encoding::String.byte()] || !ends_a_number && !is_in_a_collection {
-            return Ok(at);
+            return Ok(false);
         }
-        let Ok(Found { kind: Kind::Key(name), range, .. }) = self.records.read(at)? else { return Ok(at) };
+        let Ok(Found { kind: Kind::Key(name), range, .. }) = self.records.read(at)? else { return Ok(false) };
         let is_like_the_next = self.records.peek_key(range.end, Name::of)?.is_some_and(|next| next.stem == name.stem);
-        Ok(if self.names.has_usual_stem(name) || is_like_the_next { at } else { range.end })
+        Ok(!self.names.has_usual_stem(name) && !is_like_the_next)
     }
 
     /// Of the opcodes before a key only the expiry counts: the others are too easily made by chance.
