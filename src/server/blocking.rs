@@ -141,6 +141,6 @@ impl Server {
         if self.changes != changes && wait_may_write {
             self.hold_for_journal(client.id, replied..client.reply.bytes.len());
         }
-        self.subscribers.release_held(&mut client.reply);
+        self.subscribers.release_held(client.id, &mut client.reply);
     }
 }

@@ -70,6 +70,7 @@ impl Server {
             if self.waiters.has_ready() {
                 self.leave(client);
                 self.serve_waiters();
+                self.subscribers.release_held(client.id, &mut client.reply);
                 self.enter(client);
             }
         }
@@ -113,7 +114,7 @@ impl Server {
         if has_written {
             self.hold_for_journal(client.id, replied..self.engine.reply.bytes.len());
         }
-        self.subscribers.release_held(&mut self.engine.reply);
+        self.subscribers.release_held(client.id, &mut self.engine.reply);
     }
 
     #[inline]

@@ -7,7 +7,7 @@ use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
 use super::Server;
-use super::client::ClientId;
+use super::client::{ClientId, Life};
 use super::log::Log;
 use crate::diagnostics::{Error, Result, printable_path};
 use crate::engine::Failure;
@@ -116,8 +116,11 @@ impl Server {
                 "MISCONF Errors writing to the AOF file: {trouble}; this write is only in memory so far"
             ));
             for (id, reply) in journal.replies.drain(..).rev() {
-                if let Some(client) = self.clients.get_mut(&id) {
-                    client.reply.bytes.splice(reply, error.bytes.iter().copied());
+                match self.clients.get_mut(&id) {
+                    // Its dump has a fixed place among the replies.
+                    Some(client) if client.attachment.is_some() => client.life = Life::Closed,
+                    Some(client) => drop(client.reply.bytes.splice(reply, error.bytes.iter().copied())),
+                    None => {}
                 }
             }
         }

@@ -37,8 +37,8 @@ type Audiences = BTreeMap<Vec<u8>, BTreeSet<ClientId>>;
 #[derive(Default)]
 pub(super) struct Subscribers {
     audiences: [Audiences; 3],
-    /// What was pushed to the client that is being served. It follows the reply to its command.
-    held: Vec<Vec<u8>>,
+    /// What was pushed to clients while they were being served. It follows the reply to their command.
+    held: Vec<(ClientId, Vec<u8>)>,
 }
 
 impl Subscribers {
@@ -78,11 +78,11 @@ impl Subscribers {
         direct.into_iter().flatten().map(|id| (*id, None)).chain(by_pattern).collect()
     }
 
-    /// `reply` is that of the client that is being served.
+    /// `reply` is the client's own, wherever it is just now.
     #[inline]
-    pub(super) fn release_held(&mut self, reply: &mut Replies) {
+    pub(super) fn release_held(&mut self, id: ClientId, reply: &mut Replies) {
         if !self.held.is_empty() {
-            self.held.drain(..).for_each(|frame| append(reply, &frame));
+            self.held.extract_if(.., |held| held.0 == id).for_each(|(_, frame)| append(reply, &frame));
         }
     }
 }
@@ -113,7 +113,7 @@ impl Server {
     }
 
     pub(super) fn push(&mut self, id: ClientId, frame: &[u8]) {
-        let Some(client) = self.clients.get_mut(&id) else { return self.subscribers.held.push(frame.to_vec()) };
+        let Some(client) = self.clients.get_mut(&id) else { return self.subscribers.held.push((id, frame.to_vec())) };
         if client.life == Life::Open && client.make_room(UNREAD_PUSHES, &mut self.due, self.settings.warn) {
             append(&mut client.reply, frame);
         }

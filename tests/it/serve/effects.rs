@@ -24,7 +24,7 @@ const PATTERNS: &str = "HSET k f 1 f 2|HSET k f 1|HSETNX k f 1|HDEL k f f|HINCRB
     HSETEX k FXX KEEPTTL FIELDS 1 f 2|HSETEX k FNX EX t FIELDS 2 f 1 f 2|SADD k f f|SADD k f|SREM k f f|SMOVE k k f|\
     SPOP k|SPOP k n|SINTERSTORE k k k|SUNIONSTORE k k k|SDIFFSTORE k k k|SORT k ALPHA STORE k|DEL k k|UNLINK k|\
     EXPIRE k t|EXPIREAT k t c|PERSIST k|RENAME k k|RENAMENX k k|COPY k k REPLACE|COPY k k DB 1|MOVE k 1|SET k 1 EXAT t|\
-    SETEX k t 1|GETEX k EXAT t|GETEX k PERSIST|GETDEL k|MSETEX 2 k 1 k 2 EXAT t|INCRBYFLOAT k 0.1";
+    SETEX k t 1|GETEX k EXAT t|GETEX k PERSIST|GETDEL k|MSETEX 2 k 1 k 2 EX 90000|INCRBYFLOAT k 0.1";
 
 fn random_command(rng: &mut Rng) -> Vec<Vec<u8>> {
     if rng.chance(0.7) {

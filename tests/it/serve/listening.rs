@@ -47,6 +47,20 @@ fn a_client_hears_of_its_own_write_after_the_reply_in_resp3() {
 }
 
 #[test]
+fn a_subscriber_that_wakes_a_waiting_client_hears_what_that_takes() {
+    let server = Served::empty(&[]);
+    let (client, waiter) = (&mut server.client(), &mut server.client());
+    waiter.send(b"BLPOP l 0\r\n").unwrap();
+    wait_for_info(client, "blocked_clients:1");
+    for line in ["HELLO 3", "CONFIG SET notify-keyspace-events Kl", "SUBSCRIBE __keyspace@0__:l", "RPUSH l a"] {
+        say(client, line);
+    }
+    assert_eq!([next(client), next(client)], ["message __keyspace@0__:l rpush", "message __keyspace@0__:l lpop"]);
+    assert_eq!(next(waiter), "l a");
+    assert_eq!(say(waiter, "PING").text(), "PONG");
+}
+
+#[test]
 fn a_subscriber_that_does_not_read_is_closed() {
     let server = Served::empty(&[]);
     let (client, listener, message) = (&mut server.client(), &mut server.client(), "x".repeat(1 << 20));

@@ -147,12 +147,12 @@ fn holds_for_all(engine: &Engine, pairs: Pairs<'_>, condition: Condition<'_>) ->
     condition == Condition::Always || pairs.iter().all(|[key, _]| condition.holds(engine.keys.get(key)) == Ok(true))
 }
 
-fn store_all(engine: &mut Engine, pairs: Pairs<'_>, lifetime: Lifetime) {
-    pairs.iter().for_each(|[key, text]| store(engine, key, text, lifetime, "set"));
+fn store_all(engine: &mut Engine, pairs: Pairs<'_>) {
+    pairs.iter().for_each(|[key, text]| store(engine, key, text, Lifetime::Endless, "set"));
 }
 
 pub(super) fn many(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    store_all(engine, pairs(args)?, Lifetime::Endless);
+    store_all(engine, pairs(args)?);
     engine.reply.ok();
     Ok(())
 }
@@ -161,7 +161,7 @@ pub(super) fn many_if_absent(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let pairs = pairs(args)?;
     let holds = holds_for_all(engine, pairs, Condition::Absent);
     if holds {
-        store_all(engine, pairs, Lifetime::Endless);
+        store_all(engine, pairs);
     }
     engine.reply.flag(holds);
     Ok(())
@@ -175,10 +175,17 @@ pub(super) fn many_expiring(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let (pairs, options) = (head[2..].as_chunks().0, Options::parse(Rest(rest), Syntax::MSetEx)?);
     let lifetime = Lifetime::of(options.expiry, engine, args[0])?;
     let holds = holds_for_all(engine, pairs, options.condition);
-    if holds && lifetime.is_over(engine) {
-        pairs.iter().for_each(|[key, _]| engine.delete_instead(key));
-    } else if holds {
-        store_all(engine, pairs, lifetime);
+    if holds {
+        for [key, text] in pairs {
+            // Unlike `SET`, Redis stores a key whose deadline has passed, and announces the deadline first.
+            if let Lifetime::Until(deadline) = lifetime {
+                engine.keys.set(key, (*text).into(), Some(deadline));
+                engine.changed(Class::Generic, "expire", key);
+                engine.changed(Class::String, "set", key);
+            } else {
+                store(engine, key, text, lifetime, "set");
+            }
+        }
         lifetime.log(engine, head);
     }
     engine.reply.flag(holds);
