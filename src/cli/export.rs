@@ -6,12 +6,13 @@ use std::path::PathBuf;
 use super::Status;
 use super::options::{Reading, Selecting, create_output};
 use super::terminal::{self, Progress};
-use crate::diagnostics::{Error, Result};
+use crate::diagnostics::{Error, Losses, Result};
 use crate::model::Target;
+use crate::rdb::footprint::Model;
 use crate::sink::atomic::{Inputs, Output};
 use crate::sink::transfer::{Edits, OnConflict, Transfer};
-use crate::sink::{self, Commands, Csv, Json, Keys, Layout};
-use crate::source::{Selection, Source};
+use crate::sink::{self, Commands, Csv, Json, Keys, Layout, Out, ParquetElements, ParquetSizes};
+use crate::source::{Selection, Source, Summary};
 
 /// Print the keys and their values
 ///
@@ -47,9 +48,18 @@ pub(super) struct Args {
     #[arg(long)]
     replace: bool,
 
-    /// In RESP, the server that is to take the commands, such as redis-7.0 [default: the source's own]
+    /// In RESP, the server that is to take the commands, such as redis-7.0; in Parquet, the one whose memory is
+    /// estimated [default: the source's own]
     #[arg(long, value_name = "SERVER")]
     target: Option<Target>,
+
+    /// In Parquet, a row for each element instead of one for each key
+    #[arg(long)]
+    values: bool,
+
+    /// In Parquet, what the `source` column holds [default: the source's path]
+    #[arg(long, value_name = "NAME")]
+    source_name: Option<String>,
 
     #[command(flatten)]
     selecting: Selecting,
@@ -73,6 +83,8 @@ enum Format {
     Keys,
     /// Commands for `redis-cli --pipe`
     Resp,
+    /// Typed columns for DuckDB or Spark: a row for each key with its sizes, or with --values for each element
+    Parquet,
 }
 
 const EXAMPLES: &str = "\
@@ -80,15 +92,26 @@ Examples:
   rdbkit export dump.rdb > keys.jsonl
   rdbkit export dump.rdb --db 0 --type hash --key 'user:*' --format csv -o users.csv
   rdbkit export dump.rdb.gz --min-size 10MB --format keys
+  rdbkit export shard-1.rdb --format parquet -o keys/shard-1.parquet
   rdbkit export dump.rdb --format resp --replace --target valkey-8.1 | redis-cli --pipe";
 
 pub(super) fn run(args: &Args) -> Result<Status> {
-    if args.format != Format::Resp && (args.restore || args.replace || args.target.is_some()) {
-        return Err(Error::usage("--restore, --replace and --target are for --format resp"));
+    if args.format != Format::Resp && (args.restore || args.replace) {
+        return Err(Error::usage("--restore and --replace are for --format resp"));
+    }
+    let is_parquet = args.format == Format::Parquet;
+    if !is_parquet && (args.values || args.source_name.is_some()) {
+        return Err(Error::usage("--values and --source-name are for --format parquet"));
+    }
+    if args.target.is_some() && args.format != Format::Resp && (!is_parquet || args.values) {
+        return Err(Error::usage("--target is for --format resp, and for --format parquet without --values"));
     }
     let progress = Progress::new(args.output.is_some() || !std::io::stdout().is_terminal());
     let (source, selection) = (args.reading.open(&args.source, &progress)?, args.selecting.selection(&args.reading));
     let mut output = create_output(args.output.as_deref(), args.force, &Inputs::of([&source]))?;
+    if is_parquet && output.is_terminal() {
+        return Err(Error::usage("Parquet is binary; name a file with -o"));
+    }
     let csv = Csv { raw_cells: args.raw_cells, for_a_terminal: output.is_terminal() };
     let out = &mut output.out();
     let (summary, left_out) = match args.format {
@@ -97,6 +120,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         Format::NestedJson => sink::export(&source, &selection, &Json(Layout::Nested), out),
         Format::Csv => sink::export(&source, &selection, &csv, out),
         Format::Resp => return commands(args, &source, selection, output, progress),
+        Format::Parquet => parquet(args, &source, &selection, out),
         Format::Keys => sink::export(&source, &selection, &Keys, out),
     }?;
     output.finish()?;
@@ -106,6 +130,16 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         terminal::note(format_args!("this format has no place for what follows; jsonl has\n{left_out}"));
     }
     Ok(Status::Fine)
+}
+
+fn parquet(args: &Args, source: &Source, selection: &Selection, out: &mut Out<'_>) -> Result<(Summary, Losses)> {
+    let name = args.source_name.clone().unwrap_or_else(|| source.path().to_string_lossy().into_owned());
+    if args.values {
+        return sink::export(source, selection, &ParquetElements { source: name }, out);
+    }
+    let prepared = source.prepare()?;
+    let model = Model::new(super::memory::target_for(&prepared, args.target)?);
+    sink::export_prepared(&prepared, selection, &ParquetSizes { source: name, model }, out)
 }
 
 /// Unlike the other formats, this one changes a server, so what it cannot hold is a loss.

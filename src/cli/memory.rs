@@ -17,6 +17,7 @@ use crate::rdb::footprint::{Allocator, Model};
 use crate::sink::Csv;
 use crate::sink::atomic::Inputs;
 use crate::sink::text::push_document;
+use crate::source::Prepared;
 
 /// For an export, which does not say where it came from.
 const DEFAULT_TARGET: &str = "redis-8.2";
@@ -110,6 +111,11 @@ fn separator(text: &str) -> Result<String, String> {
     fits.then(|| text.to_owned()).ok_or_else(|| format!("expected 1 to {MAX_SEPARATOR} bytes"))
 }
 
+/// The server whose memory is estimated.
+pub(super) fn target_for(source: &Prepared<'_>, given: Option<Target>) -> Result<Target> {
+    given.or(source.provenance()?.target).map_or_else(|| DEFAULT_TARGET.parse().map_err(Error::usage), Ok)
+}
+
 pub(super) fn run(args: &Args) -> Result<Status> {
     let format = if args.json { Format::Json } else { args.format };
     if format == Format::Csv && args.top.is_some() {
@@ -119,10 +125,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     let (source, selection) = (args.reading.open(&args.source, &progress)?, args.selecting.selection(&args.reading));
     let mut output = create_output(args.output.as_deref(), args.force, &Inputs::of([&source]))?;
     let prepared = source.prepare()?;
-    let target = match args.target.or(prepared.provenance()?.target) {
-        Some(target) => target,
-        None => DEFAULT_TARGET.parse().map_err(Error::usage)?,
-    };
+    let target = target_for(&prepared, args.target)?;
     let model = Model::new(target).with_allocator(args.allocator);
     if format == Format::Csv {
         let csv = Csv { raw_cells: args.raw_cells, for_a_terminal: output.is_terminal() };

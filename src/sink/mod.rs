@@ -9,6 +9,7 @@ pub(crate) mod in_use;
 mod json;
 mod json_value;
 mod keys;
+mod parquet;
 mod rebuild;
 pub(crate) mod spool;
 pub(crate) mod text;
@@ -17,6 +18,7 @@ pub(crate) mod transfer;
 use std::io;
 use std::path::Path;
 
+pub(crate) use self::parquet::{ParquetElements, ParquetSizes};
 pub(crate) use commands::Commands;
 pub(crate) use csv::Csv;
 pub(crate) use dump::{Dump, Writing};
@@ -26,7 +28,7 @@ pub(crate) use keys::Keys;
 use crate::diagnostics::{Error, Fault, Losses, Result};
 use crate::rdb::format::Encoding;
 use crate::rdb::read::{Entry, Extra};
-use crate::source::{Selection, Source, Summary};
+use crate::source::{Prepared, Selection, Source, Summary};
 
 /// An output format. Entries are encoded into chunks on any thread; the chunks are then joined in order.
 pub(crate) trait Format: Sync {
@@ -83,6 +85,15 @@ fn note_left_out(extra: &Extra, losses: &mut Losses) {
 /// Writes the selected entries of `source`. Also returns what the format has no place for.
 pub(crate) fn export<F: Format>(
     source: &Source,
+    selection: &Selection,
+    format: &F,
+    out: &mut Out<'_>,
+) -> Result<(Summary, Losses)> {
+    export_prepared(&source.prepare()?, selection, format, out)
+}
+
+pub(crate) fn export_prepared<F: Format>(
+    source: &Prepared<'_>,
     selection: &Selection,
     format: &F,
     out: &mut Out<'_>,

@@ -8,6 +8,7 @@ mod forensics;
 mod generated;
 mod layers;
 mod memory;
+mod parquet;
 mod reading;
 mod remote;
 mod repair;
