@@ -28,6 +28,11 @@ impl Spec {
         if matches!(self.name, "select" | "swapdb" | "move" | "copy" | "restore" | "restore-asking") {
             self.note_arguments(args, offset, features);
         }
+        if self.name == "xadd" && matches!(args, [_, _, b"MAXLEN", b"0", b"0-0", _, _]) {
+            let detail = || "XADD with the ID 0-0, by which Redis 5 writes an empty stream".to_owned();
+            let feature = Feature::Command(self.name, const { Servers::before(6, 0) });
+            features.meet(feature, || Place { detail: detail(), ..self.place(args, offset) });
+        }
         servers
     }
 

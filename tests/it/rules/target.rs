@@ -86,6 +86,13 @@ fn the_command_or_the_option_is_named() {
 }
 
 #[test]
+fn the_empty_stream_of_redis_5_is_dropped_by_later_servers() {
+    let log = commands(&["XADD s MAXLEN 0 0-0 x y"]);
+    passes(&log, "--target redis-5");
+    assert_eq!(fails(&log, "--target redis-6.2", "target-command", "empty stream")["key"], "s");
+}
+
+#[test]
 fn every_database_must_exist() {
     let (folder, dump) = (Folder::new(), Rdb::redis(9).select_db(16).string("a", "1").finish());
     passes(&dump, "--target redis-7 --databases 17");
