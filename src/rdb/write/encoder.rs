@@ -1,7 +1,7 @@
 //! A value in a form that the target reads: copied where the target would write those very bytes, else encoded anew.
 
 use super::small::Small;
-use super::string::Strings;
+use super::string::{Strings, WORTH_COMPRESSING};
 use super::units::{Units, push_header};
 use crate::diagnostics::Fault;
 use crate::encoding::crc64;
@@ -114,8 +114,10 @@ impl Encoder {
         Ok(match value.origin {
             Origin::Built => false,
             Origin::Verified => true,
-            // A long string that was saved uncompressed gets another chance.
-            Origin::File if value.plain_string().is_some_and(|text| text.len() > 256) => false,
+            // What was saved uncompressed gets another chance, since its server may not have tried.
+            Origin::File if value.bytes().len() > WORTH_COMPRESSING && value.size() <= value.bytes().len() as u64 => {
+                false
+            }
             Origin::File => {
                 let walked = value.walk(&mut ())?;
                 !walked.back_lengths.any() && (walked.elements > 0 || !kind.needs_elements())

@@ -5,7 +5,7 @@ use crate::encoding::lzf::Compressor;
 use crate::rdb::format::marker;
 
 /// As in Redis, a string is compressed only if it is longer than this, and only if that saves a few bytes.
-const WORTH_COMPRESSING: usize = 20;
+pub(super) const WORTH_COMPRESSING: usize = 20;
 const LEAST_SAVING: usize = 4;
 
 #[inline]

@@ -72,6 +72,11 @@ impl Transfer<'_> {
         let source_stream_layout =
             all.iter().map(|own| own.target.and_then(layout).unwrap_or(u8::MAX)).max().unwrap_or(0);
         for (own, source) in all.iter_mut().zip(self.sources).filter(|(own, _)| own.target.or(target).is_none()) {
+            if !source.can_be_scanned_again() {
+                return Err(Error::usage(
+                    "an export names no server, and a pipe is read only once; name one with --target",
+                ));
+            }
             own.target = Some(source.oldest_target(&self.selection)?);
         }
         let targets = || all.iter().filter_map(|own| own.target);

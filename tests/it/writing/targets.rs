@@ -126,9 +126,11 @@ fn the_output_is_the_same_on_every_run_and_no_larger_than_the_servers_own() {
     assert_eq!(convert(&log, &[], 0).bytes(), convert(&log, &[], 0).bytes());
     let tour = testdata::path("redis-8.2/tour.rdb");
     let plain = convert(&tour, &["--no-compression"], 0);
-    let (ours, theirs) = (convert(&plain.path, &["--shift-expiry", "0"], 0), testdata::read("redis-8.2/tour.rdb"));
-    let recompressed = convert_bytes(jsonl(&ours.lines()), &["--target", "redis-8.2"], 0).bytes().len();
-    assert!(plain.bytes().len() > 3 * theirs.len() && recompressed * 100 <= theirs.len() * 103, "{recompressed}");
+    let theirs = testdata::read("redis-8.2/tour.rdb").len();
+    assert!(plain.bytes().len() > 3 * theirs);
+    for again in [convert(&plain.path, &[], 0), convert_bytes(jsonl(&plain.lines()), &["--target", "redis-8.2"], 0)] {
+        assert!(again.bytes().len() * 100 <= theirs * 103, "{} against {theirs}", again.bytes().len());
+    }
 }
 
 #[test]
