@@ -24,6 +24,18 @@ pub(crate) struct Command<'a, T> {
     pub(crate) bytes: &'a [u8],
     pub(crate) words: Words<'a>,
     pub(crate) tag: T,
+    /// The lines of its block, and the index of the next one.
+    block_lines: (&'a Lines<T>, usize),
+}
+
+impl<'a, T> Command<'a, T> {
+    /// The second word, which is mostly the key, of each later command of the block.
+    #[inline]
+    pub(crate) fn later_keys(&self) -> impl Iterator<Item = &'a [u8]> {
+        let ((lines, next), block) = (self.block_lines, self.words.block);
+        let spans = lines.ends[next - 1..].windows(2).map(|pair| &lines.spans[pair[0].1 as usize..pair[1].1 as usize]);
+        spans.filter_map(move |spans| Words { block, spans }.get(1))
+    }
 }
 
 /// The words of a command, of which there is at least one.
@@ -109,13 +121,13 @@ impl<T: Copy> Lines<T> {
     #[inline]
     pub(super) fn iter<'a>(&'a self, block: Cursor<'a>) -> impl Iterator<Item = Line<'a, T>> {
         let mut previous = (0, 0);
-        self.ends.iter().map(move |&(end, words_end, tag)| {
+        self.ends.iter().enumerate().map(move |(index, &(end, words_end, tag))| {
             let (end, words_end) = (end as usize, words_end as usize);
             let (start, words_start) = std::mem::replace(&mut previous, (end, words_end));
             let (offset, bytes) = (block.offset() + start as u64, &block.rest()[start..end]);
             let words = Words { block: block.rest(), spans: &self.spans[words_start..words_end] };
             match tag {
-                Some(tag) => Line::Command(Command { offset, bytes, words, tag }),
+                Some(tag) => Line::Command(Command { offset, bytes, words, tag, block_lines: (self, index + 1) }),
                 None => Line::Annotation { offset, text: bytes },
             }
         })

@@ -95,11 +95,14 @@ struct File {
     bytes: u64,
 }
 
+/// A record's shard and database, and whether it starts a key.
+type Route = (u32, u32, bool);
+
 #[derive(Default)]
 struct Chunk {
     records: dump::Chunk,
-    /// The bytes of each record, with its shard, its database and whether it is new, unless it is for all shards.
-    routes: Vec<(Range<usize>, Option<(u32, u32, bool)>)>,
+    /// The bytes of each record, with its route unless it is for all shards.
+    routes: Vec<(Range<usize>, Option<Route>)>,
 }
 
 impl Format for Split<'_> {

@@ -7,6 +7,9 @@ use super::types::{Bytes, Dict};
 use super::value::{Value, Variant};
 use crate::model::Meta;
 
+/// About as many loads as a core can wait for at once, and a few more.
+pub(super) const WARMED_AT_ONCE: usize = 32;
+
 #[derive(Default)]
 pub(crate) struct Database {
     values: Dict<Value>,
@@ -161,6 +164,28 @@ impl Database {
         let position = self.values.add_hashed(hash, key, held.value)?;
         self.annotate(position, held.expires_at_ms, held.usage, held.module_metadata);
         Ok(())
+    }
+
+    /// Brings what the keys with these hashes need into the cache.
+    ///
+    /// A lookup waits for memory up to four times in a row. Taking many keys through each step together lets those waits
+    /// overlap, which is what a prefetch instruction would do, with no `unsafe`.
+    pub(super) fn warm(&self, hashes: impl Iterator<Item = u64>) {
+        let (mut all, mut count) = ([0; WARMED_AT_ONCE], 0);
+        for (slot, hash) in all.iter_mut().zip(hashes) {
+            (*slot, count) = (hash, count + 1);
+        }
+        let mut positions = [usize::MAX; WARMED_AT_ONCE];
+        for (position, &hash) in positions.iter_mut().zip(&all[..count]) {
+            *position = self.values.guess(hash).unwrap_or(usize::MAX);
+        }
+        let found = || positions.iter().filter_map(|&position| Some((position, self.entries().get(position)?)));
+        let entries = found().fold(0, |sum, (position, (key, value))| {
+            sum ^ key.len()
+                ^ usize::from(matches!(value, Value::String(_)))
+                ^ usize::from(self.expiry_at(position).is_some())
+        });
+        std::hint::black_box(found().fold(entries, |sum, (_, (_, value))| sum ^ value.touch()));
     }
 
     pub(super) fn reserve(&mut self, keys: usize) {

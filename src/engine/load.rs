@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::database::Held;
+use super::database::{Held, WARMED_AT_ONCE};
 use super::types::{Bytes, hash};
 use super::value::Value;
 use super::{Engine, Failure, table};
@@ -133,13 +133,22 @@ impl Loader<'_> {
         self.engine.keys.has_field_expiries |= batch.features.has_expiring_elements();
         let (mut keys, mut added) = (batch.keys.drain(..), 0);
         for (keys_before, db, extra) in batch.extras.drain(..) {
-            keys.by_ref()
-                .take(keys_before - std::mem::replace(&mut added, keys_before))
-                .try_for_each(|key| self.key(key))?;
+            self.keys(&mut keys, keys_before - std::mem::replace(&mut added, keys_before))?;
             self.extra(db, extra)?;
         }
-        keys.try_for_each(|key| self.key(key))?;
+        self.keys(&mut keys, usize::MAX)?;
         batch.run.take().map_or(Ok(()), |run| self.run(run))
+    }
+
+    /// Adds up to `count` of `keys`.
+    fn keys(&mut self, keys: &mut std::vec::Drain<'_, Key>, count: usize) -> Result<()> {
+        for index in 0..count.min(keys.len()) {
+            if index.is_multiple_of(WARMED_AT_ONCE) {
+                self.engine.keys.warm(keys.as_slice().iter().map(|key| key.hash));
+            }
+            keys.next().map_or(Ok(()), |key| self.key(key))?;
+        }
+        Ok(())
     }
 
     fn claim(&mut self, bytes: usize) -> Result<()> {

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::database::WARMED_AT_ONCE;
 use super::table::{self, Rejection};
 use super::{Access, Args, Engine, Failure, Spec};
 use crate::aof::{Command, Step, Transaction, Words};
@@ -116,6 +117,9 @@ impl<'a> Replay<'a> {
 
     #[inline]
     pub(crate) fn command(&mut self, command: &Command<'_, Resolved>) -> Result<()> {
+        if self.tally.commands.is_multiple_of(WARMED_AT_ONCE as u64) {
+            self.engine.keys.warm(command.later_keys().map(super::types::hash));
+        }
         self.tally.commands += 1;
         if let Some(step) = command.tag.ok().and_then(Spec::step) {
             return self.step(step, command.offset);

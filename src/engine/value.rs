@@ -172,6 +172,17 @@ impl Value {
         }
     }
 
+    /// Reads from the memory that a command on it would read first. The result only keeps that from being optimised away.
+    #[inline]
+    pub(super) fn touch(&self) -> usize {
+        match self {
+            Value::String(text) => text.first().map_or(0, |&byte| byte.into()),
+            // A field is searched for from the start, and the search goes far.
+            Value::Hash(types::Hash::Small(pack)) => pack.touch(),
+            other => other.weight(),
+        }
+    }
+
     /// The bytes of a value that is still packed.
     #[inline]
     pub(crate) fn as_packed(&self) -> Option<read::Value<'_>> {

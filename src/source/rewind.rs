@@ -35,6 +35,9 @@ impl Rewind {
     }
 }
 
+/// A command's offset, bytes and row.
+type Held = (u64, Vec<u8>, Resolved);
+
 /// A [`Rewind`] on its way through one source. Places are the index of a part and an offset in it.
 pub(super) struct Rewinder<'s> {
     source: &'s Source,
@@ -46,8 +49,8 @@ pub(super) struct Rewinder<'s> {
     pub(super) base_time: Option<i64>,
     last_time: Option<i64>,
     has_commands: bool,
-    /// The open transaction's commands with their offsets, and whether it is to be left out.
-    transaction: Option<(Vec<(u64, Vec<u8>, Resolved)>, bool)>,
+    /// The open transaction's commands, and whether it is to be left out.
+    transaction: Option<(Vec<Held>, bool)>,
     skipped_commands: u64,
     skipped_transactions: u64,
     stopped_at: Option<(usize, u64)>,

@@ -62,6 +62,12 @@ impl<V> Dict<V> {
         self.position(key).map(|position| &self.entries[position].1)
     }
 
+    /// The likely position of the key with this [`hash`], from the table alone.
+    #[inline]
+    pub(crate) fn guess(&self, hash: u64) -> Option<usize> {
+        self.positions.find(hash, |_| true).map(|&position| position as usize)
+    }
+
     /// The position of `key`, and whether it was added just now, with the value that `make` gives.
     #[inline]
     pub(crate) fn position_or_add(&mut self, key: &[u8], make: impl FnOnce() -> V) -> (usize, bool) {

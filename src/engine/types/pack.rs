@@ -81,6 +81,12 @@ impl Pack {
         header.copy_from_slice(&(new_used as u64 | ((count - removed + added.len()) as u64) << 32).to_le_bytes());
     }
 
+    /// Reads a byte of each of its first cache lines.
+    #[inline]
+    pub(crate) fn touch(&self) -> usize {
+        self.0.iter().step_by(64).take(8).fold(0, |sum, &byte| sum ^ usize::from(byte))
+    }
+
     #[inline]
     fn header(&self) -> (usize, usize) {
         let both = self.0.first_chunk().map_or(0, |header| u64::from_le_bytes(*header));

@@ -55,10 +55,6 @@ impl Default for Batch {
 }
 
 impl Batch {
-    pub(crate) fn version(&self) -> Version {
-        self.version
-    }
-
     pub(crate) fn file(&self) -> &Path {
         &self.file
     }

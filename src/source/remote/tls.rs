@@ -20,6 +20,7 @@ pub(super) fn config(options: &Options) -> Result<Arc<ClientConfig>> {
         }
         None => drop(roots.add_parsable_certificates(rustls_native_certs::load_native_certs().certs)),
     }
+    #[expect(deprecated, reason = "ring lacks only post-quantum key exchange, and is far lighter to build")]
     let builder = ClientConfig::builder_with_provider(Arc::new(rustls::crypto::ring::default_provider()))
         .with_safe_default_protocol_versions()
         .map_err(|error| Error::usage(format!("cannot set up TLS: {error}")))?
