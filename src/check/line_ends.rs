@@ -34,7 +34,9 @@ pub(super) fn diagnose(part: &Part, version: Version, fault_at: u64) -> Result<O
     let message = if counts.feeds > 0 && counts.pairs == counts.feeds {
         let undone = without_returns(&start);
         let is_cured = reach(undone) > reach(start.clone());
-        (is_cured || counts.feeds >= CONVINCING).then(|| format!("every LF has become CRLF: {CAUSE}"))
+        // The commands after a preamble end their lines with CRLF of their own accord.
+        (is_cured || counts.feeds >= CONVINCING && !counts.has_commands)
+            .then(|| format!("every LF has become CRLF: {CAUSE}"))
     } else if counts.feeds > 0 && counts.pairs == 0 {
         // The fault's offset is that of its record or container, so the lost byte may lie on either side of it.
         let (before, after) = start.split_at(fault_at);
@@ -65,6 +67,7 @@ struct Counts {
     feeds: u64,
     pairs: u64,
     reversed_pairs: u64,
+    has_commands: bool,
 }
 
 impl Counts {
@@ -79,6 +82,7 @@ impl Counts {
             counts.pairs +=
                 memmem::find_iter(bytes, b"\r\n").count() as u64 + u64::from(after_return && bytes[0] == b'\n');
             counts.reversed_pairs += memmem::find_iter(bytes, b"\n\r").count() as u64;
+            counts.has_commands |= memmem::find(bytes, b"\r\n$").is_some();
             after_return = bytes.ends_with(b"\r");
             if counts.pairs > 0 && counts.pairs < counts.feeds {
                 return None;

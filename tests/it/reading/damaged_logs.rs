@@ -88,3 +88,10 @@ fn damage_after_a_preamble_has_its_offset_in_the_file() {
     let preamble = dump(9).aux("aof-preamble", "1").finish();
     assert_eq!(damage(&[&preamble[..], &[0; 50]].concat(), "zero-filled-tail")["offset"], preamble.len());
 }
+
+#[test]
+fn the_line_ends_of_commands_are_not_blamed_for_a_damaged_preamble() {
+    let mut preamble = super::dump(9).string("key", "value").finish_with_zero_checksum();
+    *preamble.last_mut().unwrap() = 1;
+    super::damage(&[preamble, crate::support::resp::commands(&["SET k v"; 9])].concat(), "checksum-mismatch");
+}
