@@ -28,14 +28,17 @@ impl Mock {
 
     pub(super) fn with_tls(answer: Vec<u8>, wants_certificate: bool) -> Mock {
         let certificate = |name| CertificateDer::from_pem_file(testdata::path(name)).unwrap();
+        #[expect(deprecated, reason = "the provider that the product uses")]
+        let provider = std::sync::Arc::new(rustls::crypto::ring::default_provider());
         let mut roots = RootCertStore::empty();
         roots.add(certificate("tls/authority.pem")).unwrap();
         let verifier = match wants_certificate {
-            true => WebPkiClientVerifier::builder(roots.into()).build().unwrap(),
+            true => WebPkiClientVerifier::builder_with_provider(roots.into(), provider.clone()).build().unwrap(),
             false => WebPkiClientVerifier::no_client_auth(),
         };
         let key = PrivateKeyDer::from_pem_file(testdata::path("tls/leaf.key")).unwrap();
-        let builder = ServerConfig::builder().with_client_cert_verifier(verifier);
+        let builder = ServerConfig::builder_with_provider(provider).with_safe_default_protocol_versions().unwrap();
+        let builder = builder.with_client_cert_verifier(verifier);
         Mock::start(
             "PSYNC",
             answer,

@@ -1,8 +1,6 @@
 //! What the tests share. Nothing here uses the crate's own code, so a mistake in the crate cannot
 //! hide behind the same mistake in its judge.
 
-#![allow(dead_code, reason = "a toolbox: each area uses its own part")]
-
 pub(crate) mod cli;
 pub(crate) mod client;
 pub(crate) mod folder;
