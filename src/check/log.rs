@@ -37,32 +37,38 @@ pub(super) fn check(
             code => report.add(Finding::new(code, &file, what).at(command.offset)),
         }
     };
-    let listener = |event: Event<'_, Resolved>| {
-        match event {
-            Event::Command(command) => {
-                report.commands += 1;
-                if let Some((servers, features)) = &mut asked {
-                    note_features(&command, *servers, features);
-                }
-                match command.tag.map(|spec| spec.step()) {
-                    Ok(Some(step)) => {
-                        let is_stray = transaction.is_stray(step);
-                        if let Err(fault) = transaction.step(step, command.offset) {
-                            let finding = Finding::of(&fault, &file);
-                            report.add(if is_stray { finding.warning() } else { finding });
-                        }
+    aof::read(
+        input,
+        options.limits.max_string,
+        #[inline(always)]
+        |words| options.renames.resolve(words),
+        #[inline(always)]
+        |event: Event<'_, Resolved>| {
+            match event {
+                Event::Command(command) => {
+                    report.commands += 1;
+                    if let Some((servers, features)) = &mut asked {
+                        note_features(&command, *servers, features);
                     }
-                    Ok(None) => {}
-                    Err(rejection) => rejected(rejection, &command, report),
+                    match command.tag.map(|spec| spec.step()) {
+                        Ok(Some(step)) => {
+                            let is_stray = transaction.is_stray(step);
+                            if let Err(fault) = transaction.step(step, command.offset) {
+                                let finding = Finding::of(&fault, &file);
+                                report.add(if is_stray { finding.warning() } else { finding });
+                            }
+                        }
+                        Ok(None) => {}
+                        Err(rejection) => rejected(rejection, &command, report),
+                    }
                 }
+                Event::Time { seconds } => last_time = Some(seconds),
+                Event::BadTime(fault) => report.add(Finding::of(&fault, &file).warning()),
+                Event::Damage(damage) => report.add(Finding::of(&damage.fault, &file)),
             }
-            Event::Time { seconds } => last_time = Some(seconds),
-            Event::BadTime(fault) => report.add(Finding::of(&fault, &file).warning()),
-            Event::Damage(damage) => report.add(Finding::of(&damage.fault, &file)),
-        }
-        Ok(())
-    };
-    aof::read(input, options.limits.max_string, |words| options.renames.resolve(words), listener)?;
+            Ok(())
+        },
+    )?;
     report.extend(transaction.finish().err().map(|fault| Finding::of(&fault, &file)));
     report.written_at = report.written_at.max(last_time);
     if report.commands > commands_before {

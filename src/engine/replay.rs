@@ -25,7 +25,7 @@ pub(crate) type Resolved = Result<&'static Spec, Rejection>;
 pub(crate) struct Renames(pub(crate) Vec<(String, String)>);
 
 impl Renames {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn resolve(&self, words: Words<'_>) -> Resolved {
         table::find(self.original(words.name()), || words.get(1), words.len())
     }

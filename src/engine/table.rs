@@ -39,11 +39,11 @@ static TABLE: LazyLock<Table> = LazyLock::new(|| {
             table.by_name.insert(family.as_bytes(), Row::Family(family));
         }
     }
-    // The first of two names that share a slot keeps it, so the commonest go first.
-    for spec in all().filter(|spec| spec.access == super::Access::Write).chain(all()) {
+    for spec in all() {
         let is_letters = spec.name.bytes().all(|byte| byte.is_ascii_lowercase());
         if let Some(print) = fingerprint(spec.name.as_bytes()).filter(|_| is_letters) {
-            table.short[slot(print, spec.name.len())].get_or_insert((print, spec));
+            let free = (slot(print)..).map(|slot| slot % SLOTS).find(|&slot| table.short[slot].is_none());
+            free.into_iter().for_each(|slot| table.short[slot] = Some((print, spec)));
         }
     }
     table
@@ -70,21 +70,26 @@ fn fingerprint(name: &[u8]) -> Option<u64> {
 }
 
 #[inline]
-fn slot(fingerprint: u64, length: usize) -> usize {
-    ((fingerprint.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48) as usize + length) % SLOTS
+fn slot(fingerprint: u64) -> usize {
+    (fingerprint.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - SLOTS.ilog2())) as usize
+}
+
+#[inline(always)]
+fn find_short(name: &[u8]) -> Option<&'static Spec> {
+    let (print, short) = (fingerprint(name)?, &TABLE.short);
+    let mut taken = (slot(print)..).map_while(|slot| short[slot % SLOTS]);
+    taken.find(|(known, spec)| *known == print && spec.name.len() == name.len()).map(|(_, spec)| spec)
 }
 
 /// The row for a command of `words` words, of which these are the first two.
-#[inline]
+#[inline(always)]
 pub(crate) fn find<'a>(
     name: &[u8],
     second: impl FnOnce() -> Option<&'a [u8]>,
     words: usize,
 ) -> Result<&'static Spec, Rejection> {
-    let short =
-        fingerprint(name).and_then(|print| TABLE.short[slot(print, name.len())].filter(|known| known.0 == print));
-    let spec = match short {
-        Some((_, spec)) => spec,
+    let spec = match find_short(name) {
+        Some(spec) => spec,
         None => find_by_name(name, second())?,
     };
     if spec.takes(words) { Ok(spec) } else { Err(Rejection::WrongArity(spec.name)) }
