@@ -33,7 +33,7 @@ use clap::{Parser, Subcommand};
 use crate::diagnostics::{Code, Error, ErrorKind, Result};
 use crate::model::Dialect;
 
-/// Check, read and convert Redis and Valkey dumps and logs
+/// Check, repair, convert, compare and serve Redis and Valkey dumps and logs
 ///
 /// A SOURCE is told by its content: an RDB dump, a single AOF, a manifest or its folder, or a server's data folder. Any
 /// file may be compressed with gzip, zstd or LZ4. `-` is standard input. A redis://, rediss:// or unix:// URL is a running
