@@ -84,6 +84,7 @@ pub(super) fn check(
 fn check_batch(batch: &Batch, checked: &mut Checked) -> Result<()> {
     let (file, mut faults) = (batch.file(), Vec::new());
     batch.for_each(
+        #[inline(always)]
         |entry| match entry {
             Entry::Key(record) => checked.key(record, file),
             Entry::Extra { offset, db, extra } => {

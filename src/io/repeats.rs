@@ -50,7 +50,7 @@ impl Default for Sightings {
 
 impl Sightings {
     /// Notes `name` at `place`, an offset or an ordinal. The same name in another `space` is another thing.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn add(&mut self, space: u32, name: &[u8], place: u64) {
         let seed = self.seed ^ u64::from(space).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         self.open.push(xxh3_128_with_seed(name, seed) << PLACE_BITS | u128::from(place % (1 << PLACE_BITS)));
