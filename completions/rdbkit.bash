@@ -190,7 +190,7 @@ _rdbkit() {
                     return 0
                     ;;
                 --target)
-                    COMPREPLY=($(compgen -f "${cur}"))
+                    COMPREPLY=($(compgen -W "redis-2.8 redis-3.0 redis-3.2 redis-4.0 redis-5.0 redis-6.0 redis-6.2 redis-7.0 redis-7.2 redis-7.4 redis-8.0 redis-8.2 redis-8.4 redis-8.6 redis-8.8 redis-8.10 redis-8.12 valkey-7.2 valkey-8.0 valkey-8.1 valkey-9.0 valkey-9.1 valkey-9.2" -- "${cur}"))
                     return 0
                     ;;
                 --databases)
@@ -336,7 +336,7 @@ _rdbkit() {
                     return 0
                     ;;
                 --target)
-                    COMPREPLY=($(compgen -f "${cur}"))
+                    COMPREPLY=($(compgen -W "redis-2.8 redis-3.0 redis-3.2 redis-4.0 redis-5.0 redis-6.0 redis-6.2 redis-7.0 redis-7.2 redis-7.4 redis-8.0 redis-8.2 redis-8.4 redis-8.6 redis-8.8 redis-8.10 redis-8.12 valkey-7.2 valkey-8.0 valkey-8.1 valkey-9.0 valkey-9.1 valkey-9.2" -- "${cur}"))
                     return 0
                     ;;
                 --map-db)
@@ -376,7 +376,7 @@ _rdbkit() {
                     return 0
                     ;;
                 --type)
-                    COMPREPLY=($(compgen -f "${cur}"))
+                    COMPREPLY=($(compgen -W "string list set zset hash stream array module bitmap gcra path-hash keydb-cron" -- "${cur}"))
                     return 0
                     ;;
                 --slot)
@@ -466,7 +466,7 @@ _rdbkit() {
                     return 0
                     ;;
                 --target)
-                    COMPREPLY=($(compgen -f "${cur}"))
+                    COMPREPLY=($(compgen -W "redis-2.8 redis-3.0 redis-3.2 redis-4.0 redis-5.0 redis-6.0 redis-6.2 redis-7.0 redis-7.2 redis-7.4 redis-8.0 redis-8.2 redis-8.4 redis-8.6 redis-8.8 redis-8.10 redis-8.12 valkey-7.2 valkey-8.0 valkey-8.1 valkey-9.0 valkey-9.1 valkey-9.2" -- "${cur}"))
                     return 0
                     ;;
                 --output)
@@ -494,7 +494,7 @@ _rdbkit() {
                     return 0
                     ;;
                 --type)
-                    COMPREPLY=($(compgen -f "${cur}"))
+                    COMPREPLY=($(compgen -W "string list set zset hash stream array module bitmap gcra path-hash keydb-cron" -- "${cur}"))
                     return 0
                     ;;
                 --slot)
@@ -584,7 +584,7 @@ _rdbkit() {
                     return 0
                     ;;
                 --target)
-                    COMPREPLY=($(compgen -f "${cur}"))
+                    COMPREPLY=($(compgen -W "redis-2.8 redis-3.0 redis-3.2 redis-4.0 redis-5.0 redis-6.0 redis-6.2 redis-7.0 redis-7.2 redis-7.4 redis-8.0 redis-8.2 redis-8.4 redis-8.6 redis-8.8 redis-8.10 redis-8.12 valkey-7.2 valkey-8.0 valkey-8.1 valkey-9.0 valkey-9.1 valkey-9.2" -- "${cur}"))
                     return 0
                     ;;
                 --source-name)
@@ -608,7 +608,7 @@ _rdbkit() {
                     return 0
                     ;;
                 --type)
-                    COMPREPLY=($(compgen -f "${cur}"))
+                    COMPREPLY=($(compgen -W "string list set zset hash stream array module bitmap gcra path-hash keydb-cron" -- "${cur}"))
                     return 0
                     ;;
                 --slot)
@@ -1146,7 +1146,7 @@ _rdbkit() {
                     return 0
                     ;;
                 --type)
-                    COMPREPLY=($(compgen -f "${cur}"))
+                    COMPREPLY=($(compgen -W "string list set zset hash stream array module bitmap gcra path-hash keydb-cron" -- "${cur}"))
                     return 0
                     ;;
                 --slot)
@@ -1372,7 +1372,7 @@ _rdbkit() {
             fi
             case "${prev}" in
                 --target)
-                    COMPREPLY=($(compgen -f "${cur}"))
+                    COMPREPLY=($(compgen -W "redis-2.8 redis-3.0 redis-3.2 redis-4.0 redis-5.0 redis-6.0 redis-6.2 redis-7.0 redis-7.2 redis-7.4 redis-8.0 redis-8.2 redis-8.4 redis-8.6 redis-8.8 redis-8.10 redis-8.12 valkey-7.2 valkey-8.0 valkey-8.1 valkey-9.0 valkey-9.1 valkey-9.2" -- "${cur}"))
                     return 0
                     ;;
                 --allocator)
@@ -1424,7 +1424,7 @@ _rdbkit() {
                     return 0
                     ;;
                 --type)
-                    COMPREPLY=($(compgen -f "${cur}"))
+                    COMPREPLY=($(compgen -W "string list set zset hash stream array module bitmap gcra path-hash keydb-cron" -- "${cur}"))
                     return 0
                     ;;
                 --slot)
@@ -1552,7 +1552,7 @@ _rdbkit() {
                     return 0
                     ;;
                 --target)
-                    COMPREPLY=($(compgen -f "${cur}"))
+                    COMPREPLY=($(compgen -W "redis-2.8 redis-3.0 redis-3.2 redis-4.0 redis-5.0 redis-6.0 redis-6.2 redis-7.0 redis-7.2 redis-7.4 redis-8.0 redis-8.2 redis-8.4 redis-8.6 redis-8.8 redis-8.10 redis-8.12 valkey-7.2 valkey-8.0 valkey-8.1 valkey-9.0 valkey-9.1 valkey-9.2" -- "${cur}"))
                     return 0
                     ;;
                 --now)
@@ -1650,7 +1650,7 @@ _rdbkit() {
                     return 0
                     ;;
                 --target)
-                    COMPREPLY=($(compgen -f "${cur}"))
+                    COMPREPLY=($(compgen -W "redis-2.8 redis-3.0 redis-3.2 redis-4.0 redis-5.0 redis-6.0 redis-6.2 redis-7.0 redis-7.2 redis-7.4 redis-8.0 redis-8.2 redis-8.4 redis-8.6 redis-8.8 redis-8.10 redis-8.12 valkey-7.2 valkey-8.0 valkey-8.1 valkey-9.0 valkey-9.1 valkey-9.2" -- "${cur}"))
                     return 0
                     ;;
                 --now)
@@ -1732,7 +1732,7 @@ _rdbkit() {
                     return 0
                     ;;
                 --target)
-                    COMPREPLY=($(compgen -f "${cur}"))
+                    COMPREPLY=($(compgen -W "redis-2.8 redis-3.0 redis-3.2 redis-4.0 redis-5.0 redis-6.0 redis-6.2 redis-7.0 redis-7.2 redis-7.4 redis-8.0 redis-8.2 redis-8.4 redis-8.6 redis-8.8 redis-8.10 redis-8.12 valkey-7.2 valkey-8.0 valkey-8.1 valkey-9.0 valkey-9.1 valkey-9.2" -- "${cur}"))
                     return 0
                     ;;
                 --map-db)
@@ -1772,7 +1772,7 @@ _rdbkit() {
                     return 0
                     ;;
                 --type)
-                    COMPREPLY=($(compgen -f "${cur}"))
+                    COMPREPLY=($(compgen -W "string list set zset hash stream array module bitmap gcra path-hash keydb-cron" -- "${cur}"))
                     return 0
                     ;;
                 --slot)

@@ -46,7 +46,18 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l db -d 'Keys in th
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l key -d 'Keys that match this pattern, as in KEYS' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l regex -d 'Keys in which this regular expression matches' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l exclude -d 'Not the keys that match this pattern' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l type -d 'Keys of this type: string, list, set, zset, hash, stream, array, module, ...' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l type -d 'Keys of this type: string, list, set, zset, hash, stream, array, module, ...' -r -f -a "string\t''
+list\t''
+set\t''
+zset\t''
+hash\t''
+stream\t''
+array\t''
+module\t''
+bitmap\t''
+gcra\t''
+path-hash\t''
+keydb-cron\t''"
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l slot -d 'Keys in these cluster slots' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l min-size -d 'Keys whose value takes at least this much in a dump, uncompressed' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l now -d 'The present, for ages, expiries, and relative expiries in a log with no timestamps [default: the real time]' -r
@@ -57,7 +68,7 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l until -d 'Take th
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l until-offset -d 'Take only the commands that end at or before this offset' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l skip -d 'Leave out every command of this name, such as FLUSHALL' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l skip-offset -d 'Leave out the command that starts at this offset' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l timeout -d 'Give up on a source that is a server once it has been silent for this long; 0 waits for ever' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l timeout -d 'Give up once the server has been silent for this long; 0 waits for ever' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l cacert -d 'For rediss://, trust the authorities in this PEM file, and not the system\'s' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l client-cert -d 'For rediss://, show the server this PEM certificate' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l client-key -d 'The private key of --client-cert' -r -F
@@ -68,7 +79,29 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l allow-loss -d 'Go
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l max-findings -d 'List at most this many findings for each source, and count the rest' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l junit -d 'Also write a JUnit XML report, for a CI system' -r -F
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l target -d 'This server must load it, whole: redis-2.8 to redis-8.12, valkey-7.2 to valkey-9.2, or rdb-N' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l target -d 'This server must load it, whole: redis-2.8 to redis-8.12, valkey-7.2 to valkey-9.2, or rdb-N' -r -f -a "redis-2.8\t''
+redis-3.0\t''
+redis-3.2\t''
+redis-4.0\t''
+redis-5.0\t''
+redis-6.0\t''
+redis-6.2\t''
+redis-7.0\t''
+redis-7.2\t''
+redis-7.4\t''
+redis-8.0\t''
+redis-8.2\t''
+redis-8.4\t''
+redis-8.6\t''
+redis-8.8\t''
+redis-8.10\t''
+redis-8.12\t''
+valkey-7.2\t''
+valkey-8.0\t''
+valkey-8.1\t''
+valkey-9.0\t''
+valkey-9.1\t''
+valkey-9.2\t''"
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l databases -d 'The target\'s `databases` setting' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l module -d 'A module that the target has: its name in MODULE LIST, a data type such as ReJSON-RL, or its commands\' prefix' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l max-age -d 'It must have been written within this time before --now, such as 26h' -r
@@ -85,7 +118,7 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l until -d 'Take t
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l until-offset -d 'Take only the commands that end at or before this offset' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l skip -d 'Leave out every command of this name, such as FLUSHALL' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l skip-offset -d 'Leave out the command that starts at this offset' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l timeout -d 'Give up on a source that is a server once it has been silent for this long; 0 waits for ever' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l timeout -d 'Give up once the server has been silent for this long; 0 waits for ever' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l cacert -d 'For rediss://, trust the authorities in this PEM file, and not the system\'s' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l client-cert -d 'For rediss://, show the server this PEM certificate' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l client-key -d 'The private key of --client-cert' -r -F
@@ -97,7 +130,7 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l allow-loss -d 'G
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand repair" -s o -l output -d 'Write a repaired copy: a file, or a folder for a multi-part log' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand repair" -l max-string-size -d 'Take a longer string than this for damage' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand repair" -l timeout -d 'Give up on a source that is a server once it has been silent for this long; 0 waits for ever' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand repair" -l timeout -d 'Give up once the server has been silent for this long; 0 waits for ever' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand repair" -l cacert -d 'For rediss://, trust the authorities in this PEM file, and not the system\'s' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand repair" -l client-cert -d 'For rediss://, show the server this PEM certificate' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand repair" -l client-key -d 'The private key of --client-cert' -r -F
@@ -115,13 +148,46 @@ keys\t'The names alone'
 resp\t'Commands for `redis-cli --pipe`'
 parquet\t'Typed columns for DuckDB or Spark: a row for each key with its sizes, or with --values for each element'"
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -s o -l output -d 'Write to this file, which appears only when it is whole' -r -F
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l target -d 'In RESP, the server that is to take the commands, such as redis-7.0; in Parquet, the one whose memory is estimated [default: the source\'s own]' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l target -d 'In RESP, the server that is to take the commands, such as redis-7.0; in Parquet, the one whose memory is estimated [default: the source\'s own]' -r -f -a "redis-2.8\t''
+redis-3.0\t''
+redis-3.2\t''
+redis-4.0\t''
+redis-5.0\t''
+redis-6.0\t''
+redis-6.2\t''
+redis-7.0\t''
+redis-7.2\t''
+redis-7.4\t''
+redis-8.0\t''
+redis-8.2\t''
+redis-8.4\t''
+redis-8.6\t''
+redis-8.8\t''
+redis-8.10\t''
+redis-8.12\t''
+valkey-7.2\t''
+valkey-8.0\t''
+valkey-8.1\t''
+valkey-9.0\t''
+valkey-9.1\t''
+valkey-9.2\t''"
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l source-name -d 'In Parquet, what the `source` column holds [default: the source\'s path]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l db -d 'Keys in this database' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l key -d 'Keys that match this pattern, as in KEYS' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l regex -d 'Keys in which this regular expression matches' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l exclude -d 'Not the keys that match this pattern' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l type -d 'Keys of this type: string, list, set, zset, hash, stream, array, module, ...' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l type -d 'Keys of this type: string, list, set, zset, hash, stream, array, module, ...' -r -f -a "string\t''
+list\t''
+set\t''
+zset\t''
+hash\t''
+stream\t''
+array\t''
+module\t''
+bitmap\t''
+gcra\t''
+path-hash\t''
+keydb-cron\t''"
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l slot -d 'Keys in these cluster slots' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l min-size -d 'Keys whose value takes at least this much in a dump, uncompressed' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l now -d 'The present, for ages, expiries, and relative expiries in a log with no timestamps [default: the real time]' -r
@@ -132,7 +198,7 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l until -d 'Take 
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l until-offset -d 'Take only the commands that end at or before this offset' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l skip -d 'Leave out every command of this name, such as FLUSHALL' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l skip-offset -d 'Leave out the command that starts at this offset' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l timeout -d 'Give up on a source that is a server once it has been silent for this long; 0 waits for ever' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l timeout -d 'Give up once the server has been silent for this long; 0 waits for ever' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l cacert -d 'For rediss://, trust the authorities in this PEM file, and not the system\'s' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l client-cert -d 'For rediss://, show the server this PEM certificate' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l client-key -d 'The private key of --client-cert' -r -F
@@ -152,7 +218,29 @@ aof-dir\t'A folder with a manifest, a base and an increment (Redis 7 and later)'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l base -d 'The form of a log\'s base [default: rdb, where the target reads that]' -r -f -a "rdb\t'A dump: smaller, and faster to load (Redis 4 and later)'
 commands\t'Commands, as with `aof-use-rdb-preamble no`'"
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l appendfilename -d 'The server\'s `appendfilename`, with which the files of an aof-dir start' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l target -d 'The server that is to load it: redis-2.8 to redis-8.12, valkey-7.2 to valkey-9.2, or rdb-N [default: the source\'s own]' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l target -d 'The server that is to load it: redis-2.8 to redis-8.12, valkey-7.2 to valkey-9.2, or rdb-N [default: the source\'s own]' -r -f -a "redis-2.8\t''
+redis-3.0\t''
+redis-3.2\t''
+redis-4.0\t''
+redis-5.0\t''
+redis-6.0\t''
+redis-6.2\t''
+redis-7.0\t''
+redis-7.2\t''
+redis-7.4\t''
+redis-8.0\t''
+redis-8.2\t''
+redis-8.4\t''
+redis-8.6\t''
+redis-8.8\t''
+redis-8.10\t''
+redis-8.12\t''
+valkey-7.2\t''
+valkey-8.0\t''
+valkey-8.1\t''
+valkey-9.0\t''
+valkey-9.1\t''
+valkey-9.2\t''"
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l map-db -d 'Move the keys of database A to database B' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l rename-prefix -d 'Replace this start of keys\' names; the first that matches applies, and either side may be empty' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l shift-expiry -d 'Move every expiry by this much, such as 26h or -90m' -r
@@ -163,7 +251,18 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l db -d 'Keys in
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l key -d 'Keys that match this pattern, as in KEYS' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l regex -d 'Keys in which this regular expression matches' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l exclude -d 'Not the keys that match this pattern' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l type -d 'Keys of this type: string, list, set, zset, hash, stream, array, module, ...' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l type -d 'Keys of this type: string, list, set, zset, hash, stream, array, module, ...' -r -f -a "string\t''
+list\t''
+set\t''
+zset\t''
+hash\t''
+stream\t''
+array\t''
+module\t''
+bitmap\t''
+gcra\t''
+path-hash\t''
+keydb-cron\t''"
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l slot -d 'Keys in these cluster slots' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l min-size -d 'Keys whose value takes at least this much in a dump, uncompressed' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l now -d 'The present, for ages, expiries, and relative expiries in a log with no timestamps [default: the real time]' -r
@@ -174,7 +273,7 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l until -d 'Take
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l until-offset -d 'Take only the commands that end at or before this offset' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l skip -d 'Leave out every command of this name, such as FLUSHALL' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l skip-offset -d 'Leave out the command that starts at this offset' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l timeout -d 'Give up on a source that is a server once it has been silent for this long; 0 waits for ever' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l timeout -d 'Give up once the server has been silent for this long; 0 waits for ever' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l cacert -d 'For rediss://, trust the authorities in this PEM file, and not the system\'s' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l client-cert -d 'For rediss://, show the server this PEM certificate' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l client-key -d 'The private key of --client-cert' -r -F
@@ -190,7 +289,29 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -s h -l help -d '
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -s o -l output -d 'The file or folder to write' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l base -d 'The form of the new base [default: rdb, where the server reads that]' -r -f -a "rdb\t'A dump: smaller, and faster to load (Redis 4 and later)'
 commands\t'Commands, as with `aof-use-rdb-preamble no`'"
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l target -d 'The server that is to load it: redis-2.8 to redis-8.12, valkey-7.2 to valkey-9.2, or rdb-N [default: the source\'s own]' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l target -d 'The server that is to load it: redis-2.8 to redis-8.12, valkey-7.2 to valkey-9.2, or rdb-N [default: the source\'s own]' -r -f -a "redis-2.8\t''
+redis-3.0\t''
+redis-3.2\t''
+redis-4.0\t''
+redis-5.0\t''
+redis-6.0\t''
+redis-6.2\t''
+redis-7.0\t''
+redis-7.2\t''
+redis-7.4\t''
+redis-8.0\t''
+redis-8.2\t''
+redis-8.4\t''
+redis-8.6\t''
+redis-8.8\t''
+redis-8.10\t''
+redis-8.12\t''
+valkey-7.2\t''
+valkey-8.0\t''
+valkey-8.1\t''
+valkey-9.0\t''
+valkey-9.1\t''
+valkey-9.2\t''"
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l now -d 'The present, for ages, expiries, and relative expiries in a log with no timestamps [default: the real time]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l max-string-size -d 'Refuse a single string that is longer than this' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l max-memory -d 'Stop a replay before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
@@ -199,7 +320,7 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l until -d 'Take
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l until-offset -d 'Take only the commands that end at or before this offset' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l skip -d 'Leave out every command of this name, such as FLUSHALL' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l skip-offset -d 'Leave out the command that starts at this offset' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l timeout -d 'Give up on a source that is a server once it has been silent for this long; 0 waits for ever' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l timeout -d 'Give up once the server has been silent for this long; 0 waits for ever' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l cacert -d 'For rediss://, trust the authorities in this PEM file, and not the system\'s' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l client-cert -d 'For rediss://, show the server this PEM certificate' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l client-key -d 'The private key of --client-cert' -r -F
@@ -213,7 +334,29 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -s h -l help -d '
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -s o -l output -d 'The folder to write to' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l shards -d 'Share the slots evenly among this many, as `redis-cli --cluster create` does' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l nodes -d 'One dump for each primary in this nodes.conf or output of CLUSTER NODES; `-` is standard input' -r -F
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l target -d 'The server that is to load it: redis-2.8 to redis-8.12, valkey-7.2 to valkey-9.2, or rdb-N [default: the source\'s own]' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l target -d 'The server that is to load it: redis-2.8 to redis-8.12, valkey-7.2 to valkey-9.2, or rdb-N [default: the source\'s own]' -r -f -a "redis-2.8\t''
+redis-3.0\t''
+redis-3.2\t''
+redis-4.0\t''
+redis-5.0\t''
+redis-6.0\t''
+redis-6.2\t''
+redis-7.0\t''
+redis-7.2\t''
+redis-7.4\t''
+redis-8.0\t''
+redis-8.2\t''
+redis-8.4\t''
+redis-8.6\t''
+redis-8.8\t''
+redis-8.10\t''
+redis-8.12\t''
+valkey-7.2\t''
+valkey-8.0\t''
+valkey-8.1\t''
+valkey-9.0\t''
+valkey-9.1\t''
+valkey-9.2\t''"
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l map-db -d 'Move the keys of database A to database B' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l rename-prefix -d 'Replace this start of keys\' names; the first that matches applies, and either side may be empty' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l shift-expiry -d 'Move every expiry by this much, such as 26h or -90m' -r
@@ -224,7 +367,18 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l db -d 'Keys in t
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l key -d 'Keys that match this pattern, as in KEYS' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l regex -d 'Keys in which this regular expression matches' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l exclude -d 'Not the keys that match this pattern' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l type -d 'Keys of this type: string, list, set, zset, hash, stream, array, module, ...' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l type -d 'Keys of this type: string, list, set, zset, hash, stream, array, module, ...' -r -f -a "string\t''
+list\t''
+set\t''
+zset\t''
+hash\t''
+stream\t''
+array\t''
+module\t''
+bitmap\t''
+gcra\t''
+path-hash\t''
+keydb-cron\t''"
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l slot -d 'Keys in these cluster slots' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l min-size -d 'Keys whose value takes at least this much in a dump, uncompressed' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l now -d 'The present, for ages, expiries, and relative expiries in a log with no timestamps [default: the real time]' -r
@@ -235,7 +389,7 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l until -d 'Take t
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l until-offset -d 'Take only the commands that end at or before this offset' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l skip -d 'Leave out every command of this name, such as FLUSHALL' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l skip-offset -d 'Leave out the command that starts at this offset' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l timeout -d 'Give up on a source that is a server once it has been silent for this long; 0 waits for ever' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l timeout -d 'Give up once the server has been silent for this long; 0 waits for ever' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l cacert -d 'For rediss://, trust the authorities in this PEM file, and not the system\'s' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l client-cert -d 'For rediss://, show the server this PEM certificate' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l client-key -d 'The private key of --client-cert' -r -F
@@ -253,13 +407,46 @@ json\t'The same as --json'
 resp\t'The patch that turns A into B, for `redis-cli --pipe`'"
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l max-details -d 'Show at most this many of the differences within one key' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l expiry-tolerance -d 'Take expiries for equal if they are at most this far apart, such as 2s' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l target -d 'For a patch, the server that is to take it [default: the newer of the sources\' own]' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l target -d 'For a patch, the server that is to take it [default: the newer of the sources\' own]' -r -f -a "redis-2.8\t''
+redis-3.0\t''
+redis-3.2\t''
+redis-4.0\t''
+redis-5.0\t''
+redis-6.0\t''
+redis-6.2\t''
+redis-7.0\t''
+redis-7.2\t''
+redis-7.4\t''
+redis-8.0\t''
+redis-8.2\t''
+redis-8.4\t''
+redis-8.6\t''
+redis-8.8\t''
+redis-8.10\t''
+redis-8.12\t''
+valkey-7.2\t''
+valkey-8.0\t''
+valkey-8.1\t''
+valkey-9.0\t''
+valkey-9.1\t''
+valkey-9.2\t''"
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -s o -l output -d 'Write to this file, which appears only when it is whole' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l db -d 'Keys in this database' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l key -d 'Keys that match this pattern, as in KEYS' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l regex -d 'Keys in which this regular expression matches' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l exclude -d 'Not the keys that match this pattern' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l type -d 'Keys of this type: string, list, set, zset, hash, stream, array, module, ...' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l type -d 'Keys of this type: string, list, set, zset, hash, stream, array, module, ...' -r -f -a "string\t''
+list\t''
+set\t''
+zset\t''
+hash\t''
+stream\t''
+array\t''
+module\t''
+bitmap\t''
+gcra\t''
+path-hash\t''
+keydb-cron\t''"
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l slot -d 'Keys in these cluster slots' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l min-size -d 'Keys whose value takes at least this much in a dump, uncompressed' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l now -d 'The present, for ages, expiries, and relative expiries in a log with no timestamps [default: the real time]' -r
@@ -270,7 +457,7 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l until -d 'Take th
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l until-offset -d 'Take only the commands that end at or before this offset' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l skip -d 'Leave out every command of this name, such as FLUSHALL' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l skip-offset -d 'Leave out the command that starts at this offset' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l timeout -d 'Give up on a source that is a server once it has been silent for this long; 0 waits for ever' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l timeout -d 'Give up once the server has been silent for this long; 0 waits for ever' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l cacert -d 'For rediss://, trust the authorities in this PEM file, and not the system\'s' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l client-cert -d 'For rediss://, show the server this PEM certificate' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l client-key -d 'The private key of --client-cert' -r -F
@@ -295,7 +482,7 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand log" -l until -d 'Take the
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand log" -l until-offset -d 'Take only the commands that end at or before this offset' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand log" -l skip -d 'Leave out every command of this name, such as FLUSHALL' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand log" -l skip-offset -d 'Leave out the command that starts at this offset' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand log" -l timeout -d 'Give up on a source that is a server once it has been silent for this long; 0 waits for ever' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand log" -l timeout -d 'Give up once the server has been silent for this long; 0 waits for ever' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand log" -l cacert -d 'For rediss://, trust the authorities in this PEM file, and not the system\'s' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand log" -l client-cert -d 'For rediss://, show the server this PEM certificate' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand log" -l client-key -d 'The private key of --client-cert' -r -F
@@ -314,7 +501,7 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand inspect" -l until -d 'Take
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand inspect" -l until-offset -d 'Take only the commands that end at or before this offset' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand inspect" -l skip -d 'Leave out every command of this name, such as FLUSHALL' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand inspect" -l skip-offset -d 'Leave out the command that starts at this offset' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand inspect" -l timeout -d 'Give up on a source that is a server once it has been silent for this long; 0 waits for ever' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand inspect" -l timeout -d 'Give up once the server has been silent for this long; 0 waits for ever' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand inspect" -l cacert -d 'For rediss://, trust the authorities in this PEM file, and not the system\'s' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand inspect" -l client-cert -d 'For rediss://, show the server this PEM certificate' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand inspect" -l client-key -d 'The private key of --client-cert' -r -F
@@ -322,7 +509,29 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand inspect" -l json -d 'Print
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand inspect" -l replay -d 'Run the source through the keyspace engine, even if it looks like a dump; for `check`, report what fails'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand inspect" -l allow-loss -d 'Go on where data would be lost, such as a module\'s commands in a log, and list the losses'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand inspect" -s h -l help -d 'Print help (see more with \'--help\')'
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l target -d 'The server to estimate for, such as redis-7.4 or valkey-8.1 [default: the source\'s own]' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l target -d 'The server to estimate for, such as redis-7.4 or valkey-8.1 [default: the source\'s own]' -r -f -a "redis-2.8\t''
+redis-3.0\t''
+redis-3.2\t''
+redis-4.0\t''
+redis-5.0\t''
+redis-6.0\t''
+redis-6.2\t''
+redis-7.0\t''
+redis-7.2\t''
+redis-7.4\t''
+redis-8.0\t''
+redis-8.2\t''
+redis-8.4\t''
+redis-8.6\t''
+redis-8.8\t''
+redis-8.10\t''
+redis-8.12\t''
+valkey-7.2\t''
+valkey-8.0\t''
+valkey-8.1\t''
+valkey-9.0\t''
+valkey-9.1\t''
+valkey-9.2\t''"
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l allocator -d 'The server\'s allocator; system-jemalloc is that of Debian\'s and Ubuntu\'s packages' -r -f -a "jemalloc\t''
 system-jemalloc\t''
 libc\t''"
@@ -338,7 +547,18 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l db -d 'Keys in 
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l key -d 'Keys that match this pattern, as in KEYS' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l regex -d 'Keys in which this regular expression matches' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l exclude -d 'Not the keys that match this pattern' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l type -d 'Keys of this type: string, list, set, zset, hash, stream, array, module, ...' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l type -d 'Keys of this type: string, list, set, zset, hash, stream, array, module, ...' -r -f -a "string\t''
+list\t''
+set\t''
+zset\t''
+hash\t''
+stream\t''
+array\t''
+module\t''
+bitmap\t''
+gcra\t''
+path-hash\t''
+keydb-cron\t''"
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l slot -d 'Keys in these cluster slots' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l min-size -d 'Keys whose value takes at least this much in a dump, uncompressed' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l now -d 'The present, for ages, expiries, and relative expiries in a log with no timestamps [default: the real time]' -r
@@ -349,7 +569,7 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l until -d 'Take 
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l until-offset -d 'Take only the commands that end at or before this offset' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l skip -d 'Leave out every command of this name, such as FLUSHALL' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l skip-offset -d 'Leave out the command that starts at this offset' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l timeout -d 'Give up on a source that is a server once it has been silent for this long; 0 waits for ever' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l timeout -d 'Give up once the server has been silent for this long; 0 waits for ever' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l cacert -d 'For rediss://, trust the authorities in this PEM file, and not the system\'s' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l client-cert -d 'For rediss://, show the server this PEM certificate' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l client-key -d 'The private key of --client-cert' -r -F
@@ -369,7 +589,29 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand serve" -l journal -d 'Appe
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand serve" -l appendfsync -d 'When the journal is forced to the disk: before each reply, once a second, or only at the end' -r -f -a "always\t''
 everysec\t''
 no\t''"
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand serve" -l target -d 'The server that SAVE, DUMP and a full sync write for, such as redis-7.4 or valkey-9.1 [default: the source\'s own]' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand serve" -l target -d 'The server that SAVE, DUMP and a full sync write for, such as redis-7.4 or valkey-9.1 [default: the source\'s own]' -r -f -a "redis-2.8\t''
+redis-3.0\t''
+redis-3.2\t''
+redis-4.0\t''
+redis-5.0\t''
+redis-6.0\t''
+redis-6.2\t''
+redis-7.0\t''
+redis-7.2\t''
+redis-7.4\t''
+redis-8.0\t''
+redis-8.2\t''
+redis-8.4\t''
+redis-8.6\t''
+redis-8.8\t''
+redis-8.10\t''
+redis-8.12\t''
+valkey-7.2\t''
+valkey-8.0\t''
+valkey-8.1\t''
+valkey-9.0\t''
+valkey-9.1\t''
+valkey-9.2\t''"
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand serve" -l now -d 'The present, for ages, expiries, and relative expiries in a log with no timestamps [default: the real time]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand serve" -l max-string-size -d 'Refuse a single string that is longer than this' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand serve" -l max-memory -d 'Stop a replay before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
@@ -378,7 +620,7 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand serve" -l until -d 'Take t
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand serve" -l until-offset -d 'Take only the commands that end at or before this offset' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand serve" -l skip -d 'Leave out every command of this name, such as FLUSHALL' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand serve" -l skip-offset -d 'Leave out the command that starts at this offset' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand serve" -l timeout -d 'Give up on a source that is a server once it has been silent for this long; 0 waits for ever' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand serve" -l timeout -d 'Give up once the server has been silent for this long; 0 waits for ever' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand serve" -l cacert -d 'For rediss://, trust the authorities in this PEM file, and not the system\'s' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand serve" -l client-cert -d 'For rediss://, show the server this PEM certificate' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand serve" -l client-key -d 'The private key of --client-cert' -r -F

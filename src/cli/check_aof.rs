@@ -20,12 +20,19 @@ use crate::sink::atomic::folder_of;
 /// A link to rdbkit that is named redis-check-aof or valkey-check-aof runs this. As there, --fix throws away all after
 /// the first bad byte and saves none of it; `rdbkit repair` loses less.
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 #[command(override_usage = "rdbkit check-aof [--fix | --truncate-to-timestamp SECONDS] FILE")]
 pub(super) struct Args {
     /// A single log or a manifest, after either option
-    #[arg(value_name = "FILE", allow_hyphen_values = true)]
+    #[arg(value_name = "FILE", allow_hyphen_values = true, value_hint = clap::ValueHint::FilePath)]
     pub(super) words: Vec<OsString>,
 }
+
+const EXAMPLES: &str = "\
+Examples:
+  rdbkit check-aof appendonlydir/appendonly.aof.manifest
+  rdbkit check-aof --fix appendonly.aof
+  rdbkit check-aof --truncate-to-timestamp 1797829200 appendonly.aof";
 
 #[derive(Clone, Copy)]
 struct Tool {

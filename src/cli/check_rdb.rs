@@ -14,9 +14,10 @@ use crate::repair::stand_in::{Tally, walk_dump};
 ///
 /// A link to rdbkit that is named redis-check-rdb or valkey-check-rdb runs this. `rdbkit check` finds more.
 #[derive(clap::Args)]
+#[command(override_usage = "rdbkit check-rdb FILE", after_help = "Examples:\n  rdbkit check-rdb dump.rdb")]
 pub(super) struct Args {
     /// The dump
-    #[arg(value_name = "FILE", allow_hyphen_values = true)]
+    #[arg(value_name = "FILE", allow_hyphen_values = true, value_hint = clap::ValueHint::FilePath)]
     pub(super) words: Vec<OsString>,
 }
 

@@ -4,10 +4,10 @@ use std::ffi::OsString;
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
-use super::Status;
 use super::options::{Reading, Selecting};
 use super::terminal::{self, Progress};
 use super::writing::{self, Base, Editing, Writing};
+use super::{Status, output_name};
 use crate::convert::{self, Form};
 use crate::diagnostics::{Error, Result};
 
@@ -18,7 +18,7 @@ use crate::diagnostics::{Error, Result};
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// Dumps, logs, manifests, folders or JSON exports; `-` is standard input
+    /// Dumps, logs, manifests, folders, JSON exports or servers' URLs; `-` is standard input
     #[arg(required = true, value_name = "SOURCE")]
     pub(super) sources: Vec<PathBuf>,
 
@@ -72,9 +72,10 @@ enum To {
 const EXAMPLES: &str = "\
 Examples:
   rdbkit convert dump.rdb --target redis-7.0 -o for-7.0.rdb
-  rdbkit convert dump.rdb --to aof-dir -o /var/lib/redis/appendonlydir
-  rdbkit convert shard-*.rdb --on-conflict last --rename-prefix old:=new: -o merged.rdb
-  rdbkit convert edited.jsonl --target valkey-9.1 -o dump.rdb";
+  rdbkit convert dump.rdb --to aof-dir -o appendonlydir
+  rdbkit convert shard-*.rdb --on-conflict last -o merged.rdb
+  rdbkit convert dump.rdb --rename-prefix user:=customer: -o renamed.rdb
+  rdbkit convert edited.jsonl --target valkey-9.1 -o edited.rdb";
 
 pub(super) fn run(args: &Args) -> Result<Status> {
     let to_stdout = args.output == Path::new("-");
@@ -102,6 +103,12 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         .transfer(&args.sources, options, &progress, |transfer| convert::convert(transfer, &form, &destination))?;
     drop(progress);
     writing::remarks(&converted.done);
+    match args.to {
+        // A dump with no commands after it is a log too.
+        To::Rdb => output_name::warn_if_misleading(&args.output, "a dump", &["rdb", "aof"]),
+        To::Aof => output_name::warn_if_misleading(&args.output, "a log in one file", &["aof"]),
+        To::AofDir => {}
+    }
     match args.json {
         true => terminal::print_json(&writing::outcome_as_json(&args.output, &converted))?,
         false if to_stdout => {}

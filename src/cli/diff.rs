@@ -20,7 +20,7 @@ use crate::source::{Prepared, Selection, Source, Summary};
 /// Encoding, order and compression make no difference, so a dump can be held against a log, and Redis against Valkey.
 /// Status 0 if they are equal and 1 if not. --until and --skip apply to each source that is a log.
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, override_usage = "rdbkit diff [OPTIONS] <A> <B>")]
 pub(super) struct Args {
     /// The earlier source, and the later one; `-` is standard input
     #[arg(required = true, num_args = 2, value_names = ["A", "B"])]
@@ -83,7 +83,7 @@ const EXAMPLES: &str = "\
 Examples:
   rdbkit diff monday.rdb tuesday.rdb
   rdbkit diff dump.rdb appendonlydir --expiry-tolerance 2s --summary
-  rdbkit diff now.rdb backup.rdb --key 'user:*' --format resp | redis-cli --pipe";
+  rdbkit diff now.rdb backup.rdb --format resp | redis-cli --pipe";
 
 pub(super) fn run(args: &Args) -> Result<Status> {
     if args.sources.iter().all(|path| path == Path::new("-")) {

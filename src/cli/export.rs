@@ -3,9 +3,9 @@
 use std::io::IsTerminal;
 use std::path::PathBuf;
 
-use super::Status;
 use super::options::{Reading, Selecting, create_output};
 use super::terminal::{self, Progress};
+use super::{Status, output_name};
 use crate::diagnostics::{Error, Losses, Result};
 use crate::model::Target;
 use crate::rdb::footprint::Model;
@@ -21,7 +21,7 @@ use crate::source::{Selection, Source, Summary};
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// A dump, log, manifest or folder; `-` is standard input
+    /// A dump, log, manifest, folder, JSON export or server's URL; `-` is standard input
     pub(super) source: PathBuf,
 
     /// What to print
@@ -87,15 +87,35 @@ enum Format {
     Parquet,
 }
 
+impl Format {
+    /// What a file of it holds, and the endings of names that suit it.
+    fn naming(self) -> (&'static str, &'static [&'static str]) {
+        match self {
+            Format::Jsonl => ("JSON Lines", &["jsonl", "json"]),
+            Format::Json | Format::NestedJson => ("JSON", &["json"]),
+            Format::Csv => ("CSV", &["csv"]),
+            Format::Keys => ("keys' names", &[]),
+            Format::Resp => ("RESP commands", &["aof"]),
+            Format::Parquet => ("Parquet", &["parquet"]),
+        }
+    }
+}
+
 const EXAMPLES: &str = "\
 Examples:
   rdbkit export dump.rdb > keys.jsonl
-  rdbkit export dump.rdb --db 0 --type hash --key 'user:*' --format csv -o users.csv
+  rdbkit export dump.rdb --type hash --key 'user:*' --format csv -o users.csv
   rdbkit export dump.rdb.gz --min-size 10MB --format keys
-  rdbkit export shard-1.rdb --format parquet -o keys/shard-1.parquet
-  rdbkit export dump.rdb --format resp --replace --target valkey-8.1 | redis-cli --pipe";
+  rdbkit export shard-1.rdb --format parquet -o shard-1.parquet
+  rdbkit export dump.rdb --format resp --replace | redis-cli --pipe";
 
 pub(super) fn run(args: &Args) -> Result<Status> {
+    let (status, (holds, fitting)) = (export(args)?, args.format.naming());
+    args.output.iter().for_each(|path| output_name::warn_if_misleading(path, holds, fitting));
+    Ok(status)
+}
+
+fn export(args: &Args) -> Result<Status> {
     if args.format != Format::Resp && (args.restore || args.replace) {
         return Err(Error::usage("--restore and --replace are for --format resp"));
     }

@@ -3,13 +3,14 @@
 use std::fmt::Write;
 use std::path::PathBuf;
 
-use clap::CommandFactory;
+use clap::builder::PossibleValuesParser;
+use clap::{Arg, Command, CommandFactory};
 use clap_complete::Shell;
 
-use super::{Cli, Status};
+use super::{Cli, Status, man};
 use crate::diagnostics::{Code, Error, Result};
 use crate::engine::{Access, Spec, table};
-use crate::model::{Dialect, Server};
+use crate::model::{Dialect, KeyType, Server};
 use crate::sink::atomic::Output;
 
 /// Print shell completions, or write the man pages
@@ -23,34 +24,58 @@ pub(super) struct Args {
 #[derive(clap::Subcommand)]
 enum What {
     /// Print the completions for a shell
+    #[command(after_help = COMPLETIONS_EXAMPLES)]
     Completions {
+        /// The shell that is to load them
         #[arg(ignore_case = true)]
         shell: Shell,
     },
     /// Write a man page for each command into a folder
-    Man { folder: PathBuf },
+    #[command(after_help = "Examples:\n  rdbkit generate man ~/.local/share/man/man1")]
+    Man {
+        /// It is made if need be, and older pages in it are replaced
+        folder: PathBuf,
+    },
     /// Print the finding codes with their causes and cures, as Markdown
+    #[command(after_help = "Examples:\n  rdbkit generate findings | grep checksum-mismatch")]
     Findings,
     /// Print the commands that can be replayed, as Markdown
+    #[command(after_help = "Examples:\n  rdbkit generate commands | grep HEXPIRE")]
     Commands,
 }
 
 const EXAMPLES: &str = "\
 Examples:
-  rdbkit generate completions bash > ~/.local/share/bash-completion/completions/rdbkit
+  source <(rdbkit generate completions bash)
   rdbkit generate man ~/.local/share/man/man1";
+
+const COMPLETIONS_EXAMPLES: &str = "\
+Examples:
+  source <(rdbkit generate completions bash)
+  rdbkit generate completions fish > ~/.config/fish/completions/rdbkit.fish";
 
 pub(super) fn run(args: &Args) -> Result<Status> {
     let mut text = Vec::new();
     match &args.what {
-        What::Completions { shell } => clap_complete::generate(*shell, &mut Cli::command(), "rdbkit", &mut text),
-        What::Man { folder } => std::fs::create_dir_all(folder)
-            .and_then(|()| clap_mangen::generate_to(Cli::command(), folder))
-            .map_err(Error::io("write to", folder))?,
+        What::Completions { shell } => {
+            clap_complete::generate(*shell, &mut with_suggested_values(), "rdbkit", &mut text)
+        }
+        What::Man { folder } => man::write_pages(Cli::command(), folder).map_err(Error::io("write to", folder))?,
         What::Findings => text = findings().into_bytes(),
         What::Commands => text = commands().into_bytes(),
     }
     Output::stdout()?.out().write(&text).map(|()| Status::Fine)
+}
+
+/// Targets and types have many spellings, so the parser has no list of them. A shell is given the usual ones.
+fn with_suggested_values() -> Command {
+    let targets = PossibleValuesParser::new(Server::ALL.iter().map(|server| &*server.id().leak()));
+    let suggest = |arg: Arg| match arg.get_long() {
+        Some("target") => arg.value_parser(targets.clone()),
+        Some("type") => arg.value_parser(KeyType::ALL.map(KeyType::name)),
+        _ => arg,
+    };
+    Cli::command().mut_subcommands(|command| command.mut_args(suggest))
 }
 
 fn findings() -> String {

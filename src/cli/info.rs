@@ -21,7 +21,7 @@ const SHOWN: usize = 12;
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// A dump, log, manifest or folder; `-` is standard input
+    /// A dump, log, manifest, folder, JSON export or server's URL; `-` is standard input
     pub(super) source: PathBuf,
 
     /// Print one JSON object

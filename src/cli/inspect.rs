@@ -17,6 +17,8 @@ use crate::sink::atomic::Output;
 use crate::sink::text::push_document;
 
 const SHOWN_BYTES: usize = 16;
+/// In a terminal narrower than this, the meanings line up after half as many bytes, and longer rows push theirs aside.
+const ROOMY_COLUMNS: usize = 100;
 
 /// Show a dump or log as bytes with their meanings
 ///
@@ -49,7 +51,7 @@ pub(super) struct Args {
 const EXAMPLES: &str = "\
 Examples:
   rdbkit inspect dump.rdb | less
-  rdbkit inspect dump.rdb --key user:42
+  rdbkit inspect dump.rdb --key user:1
   rdbkit inspect appendonly.aof --at 10482";
 
 pub(super) fn run(args: &Args) -> Result<Status> {
@@ -63,12 +65,13 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         None => Focus::Keys(args.key.iter().map(|glob| glob.as_encoded_bytes().to_vec()).collect()),
     };
     let (mut output, mut text, has_colour) = (Output::stdout()?, Vec::new(), terminal::has_colour());
-    let mut out = output.out();
+    let is_narrow = terminal::columns().is_some_and(|columns| columns < ROOMY_COLUMNS);
+    let (mut out, hex_width) = (output.out(), 3 * if is_narrow { SHOWN_BYTES / 2 } else { SHOWN_BYTES });
     let (has_damage, has_rows) = inspect::inspect(&source, &focus, &mut |row| {
         if args.json {
             push_as_json(&mut text, row, args)
         } else {
-            push_as_text(&mut text, row, has_colour)
+            push_as_text(&mut text, row, has_colour, hex_width)
         }
         if text.len() >= Block::SIZE { out.drain(&mut text) } else { Ok(()) }
     })?;
@@ -84,7 +87,7 @@ fn hex(bytes: &[u8], separator: &str) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().join(separator)
 }
 
-fn push_as_text(out: &mut Vec<u8>, row: &Row, has_colour: bool) {
+fn push_as_text(out: &mut Vec<u8>, row: &Row, has_colour: bool, hex_width: usize) {
     let _ = match row {
         Row::Bytes { offset, inner, start, length, depth, meaning, is_focus } => {
             let place = inner.map_or_else(|| offset.to_string(), |inner| format!("+{inner}"));
@@ -94,7 +97,7 @@ fn push_as_text(out: &mut Vec<u8>, row: &Row, has_colour: bool) {
                 hex(start, " ")
             };
             let (mark, indent) = (if *is_focus { '>' } else { ' ' }, 2 * usize::from(*depth));
-            writeln!(out, "{mark}{place:>10}  {bytes:<48}  {:indent$}{meaning}", "")
+            writeln!(out, "{mark}{place:>10}  {bytes:<hex_width$}  {:indent$}{meaning}", "")
         }
         Row::Gap => writeln!(out, "{:>11}", "..."),
         Row::Finding(finding) => {

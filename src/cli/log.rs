@@ -62,9 +62,9 @@ pub(super) struct Args {
 
 const EXAMPLES: &str = "\
 Examples:
-  rdbkit log appendonlydir --key user:42
+  rdbkit log appendonlydir --key user:1
   rdbkit log appendonlydir --command FLUSHALL,FLUSHDB
-  rdbkit log appendonly.aof --since '2026-12-21 05:00' --until '2026-12-21 05:10' --stats";
+  rdbkit log appendonly.aof --since '2026-12-21 05:00' --stats";
 
 pub(super) fn run(args: &Args) -> Result<Status> {
     let progress = Progress::new(args.stats || !std::io::stdout().is_terminal());
@@ -72,8 +72,9 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     let keys = args.key.iter().map(|glob| glob.as_encoded_bytes().to_vec()).collect();
     let filter = Filter { keys, dbs: args.db.clone(), names: args.command.clone(), since_ms: args.since };
     let (mut stats, mut output, mut lines) = (Stats::default(), Output::stdout()?, Vec::new());
-    let (mut out, mut lead) = (output.out(), Lead::default());
+    let (mut out, mut lead, mut has_match) = (output.out(), Lead::default(), false);
     let outcome = history::history(&source, &filter, |line| {
+        has_match = true;
         match (args.stats, args.json) {
             (true, _) => stats.add(line),
             (_, true) => push_as_json(&mut lines, line),
@@ -91,6 +92,9 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         ));
     }
     terminal::remarks(&summary);
+    if !has_match {
+        terminal::note("no command matches");
+    }
     match (args.stats, args.json) {
         (true, true) => terminal::print_json(&stats_as_json(&stats, args.top))?,
         (true, false) => terminal::print(&stats_as_text(&stats, args.top))?,

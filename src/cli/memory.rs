@@ -31,7 +31,7 @@ const PREFIXES_IN_A_PAGE: usize = 2000;
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// A dump, log, manifest or folder; `-` is standard input
+    /// A dump, log, manifest, folder, JSON export or server's URL; `-` is standard input
     pub(super) source: PathBuf,
 
     /// The server to estimate for, such as redis-7.4 or valkey-8.1 [default: the source's own]
@@ -94,6 +94,18 @@ enum Format {
     Html,
 }
 
+impl Format {
+    /// What a file of it holds, and the endings of names that suit it.
+    fn naming(self) -> (&'static str, &'static [&'static str]) {
+        match self {
+            Format::Text => ("plain text", &[]),
+            Format::Json => ("JSON", &["json", "jsonl"]),
+            Format::Csv => ("CSV", &["csv"]),
+            Format::Html => ("HTML", &["html"]),
+        }
+    }
+}
+
 const EXAMPLES: &str = "\
 Examples:
   rdbkit memory dump.rdb
@@ -118,6 +130,12 @@ pub(super) fn target_for(source: &Prepared<'_>, given: Option<Target>) -> Result
 
 pub(super) fn run(args: &Args) -> Result<Status> {
     let format = if args.json { Format::Json } else { args.format };
+    let (status, (holds, fitting)) = (write_report(args, format)?, format.naming());
+    args.output.iter().for_each(|path| super::output_name::warn_if_misleading(path, holds, fitting));
+    Ok(status)
+}
+
+fn write_report(args: &Args, format: Format) -> Result<Status> {
     if format == Format::Csv && args.top.is_some() {
         return Err(Error::usage("CSV has every key, so it takes no --top; --min-size leaves out the small ones"));
     }
@@ -145,8 +163,8 @@ pub(super) fn run(args: &Args) -> Result<Status> {
             line.push(b'\n');
             output.out().write(&line)
         }
-        _ if args.output.is_none() => terminal::print(&text::render(&report)),
-        _ => output.out().write(anstream::adapter::strip_str(&text::render(&report)).to_string().as_bytes()),
+        _ if args.output.is_none() => terminal::print(&text::render(&report, terminal::columns())),
+        _ => output.out().write(anstream::adapter::strip_str(&text::render(&report, None)).to_string().as_bytes()),
     }?;
     output.finish().map(|()| Status::Fine)
 }

@@ -14,13 +14,16 @@ mod human;
 mod info;
 mod inspect;
 mod log;
+mod man;
 mod memory;
 mod options;
+mod output_name;
 mod repair;
 mod rewrite;
 mod serve;
 mod split;
 mod terminal;
+mod tips;
 mod urls;
 mod values;
 mod writing;
@@ -35,9 +38,9 @@ use crate::model::Dialect;
 
 /// Check, repair, convert, compare and serve Redis and Valkey dumps and logs
 ///
-/// A SOURCE is told by its content: an RDB dump, a single AOF, a manifest or its folder, or a server's data folder. Any
-/// file may be compressed with gzip, zstd or LZ4. `-` is standard input. A redis://, rediss:// or unix:// URL is a running
-/// server, which is read as a replica would read it.
+/// A SOURCE is told by its content: an RDB dump, a single AOF, a manifest or its folder, a server's data folder, or a
+/// JSON export. Any file may be compressed with gzip, zstd or LZ4. `-` is standard input. A redis://, rediss:// or unix://
+/// URL is a running server, which is read as a replica would read it.
 #[derive(Parser)]
 #[command(name = "rdbkit", version, max_term_width = 110, after_help = AFTER_HELP)]
 struct Cli {
@@ -48,12 +51,19 @@ struct Cli {
 const AFTER_HELP: &str = "\
 Exit status:
   0  fine
-  1  found something: damage, a failed rule, or a loss that was not allowed
-  2  could not run: usage, I/O, not a file of ours, or a format newer than we know
+  1  found something: damage, a failed rule, a difference, or a loss
+  2  could not run: usage, I/O, an unknown or newer format, or a limit
+
+Environment:
+  NO_COLOR         turns colour off
+  TMPDIR           where a pipe that must be read twice is kept
+  REDISCLI_AUTH    the password of a source that is a server
+  RDBKIT_PASSWORD  the password that `serve` asks of its clients
 
 Examples:
   rdbkit check dump.rdb
   rdbkit info /var/lib/redis
+  rdbkit repair /var/lib/redis
   rdbkit export dump.rdb --key 'user:*'";
 
 #[derive(Subcommand)]

@@ -27,7 +27,7 @@ const PASSWORD_VARIABLE: &str = "RDBKIT_PASSWORD";
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// A dump, log, manifest, folder or JSON export; `-` is standard input
+    /// A dump, log, manifest, folder, JSON export or server's URL; `-` is standard input
     pub(super) source: PathBuf,
 
     /// Listen on this TCP port; 0 takes a free one [default: 6379, or none with --unixsocket]
@@ -83,7 +83,7 @@ Examples:
   rdbkit serve backup.rdb --port 6380
   rdbkit serve /var/lib/redis --unixsocket /tmp/backup.sock
   rdbkit serve dump.rdb --port 6380 --writable -o edited.rdb
-  rdbkit serve dump.rdb --port 6380 --writable --journal edits.aof --appendfsync always";
+  rdbkit serve dump.rdb --port 6380 --writable --journal edits.aof";
 
 pub(super) fn run(args: &Args) -> Result<Status> {
     let password = args.password()?;

@@ -23,7 +23,7 @@ const MAX_NODES_FILE: u64 = 16 << 20;
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// Dumps, logs, manifests, folders or JSON exports; `-` is standard input
+    /// Dumps, logs, manifests, folders, JSON exports or servers' URLs; `-` is standard input
     #[arg(required = true, value_name = "SOURCE")]
     pub(super) sources: Vec<PathBuf>,
 

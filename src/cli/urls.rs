@@ -8,13 +8,14 @@ use clap::builder::{PathBufValueParser, TypedValueParser, ValueParser};
 use clap::error::ErrorKind;
 use clap::{Arg, Parser};
 
-use super::values;
+use super::{tips, values};
 use crate::diagnostics::{Error, Result, printable_path};
 use crate::source::remote;
 
 #[derive(clap::Args)]
+#[command(next_help_heading = "A running server as a source")]
 pub(super) struct Connecting {
-    /// Give up on a source that is a server once it has been silent for this long; 0 waits for ever
+    /// Give up once the server has been silent for this long; 0 waits for ever
     #[arg(long, value_name = "DURATION", value_parser = timeout, default_value = "60s")]
     timeout: Duration,
 
@@ -53,7 +54,8 @@ pub(super) fn parse_arguments<T: Parser>() -> T {
     matches.and_then(|matches| T::from_arg_matches(&matches)).unwrap_or_else(|_| {
         // The error may quote any argument, so it is made anew from arguments that hold no secret.
         let error = command.try_get_matches_from_mut(std::env::args_os().map(redacted_word)).err();
-        error.unwrap_or_else(|| command.error(ErrorKind::InvalidValue, "an option's value is not valid")).exit()
+        let error = error.unwrap_or_else(|| command.error(ErrorKind::InvalidValue, "an option's value is not valid"));
+        tips::with_tip(error, &std::env::args_os().nth(1).unwrap_or_default().to_string_lossy()).exit()
     })
 }
 

@@ -99,13 +99,18 @@ pub(crate) fn export_prepared<F: Format>(
     out: &mut Out<'_>,
 ) -> Result<(Summary, Losses)> {
     let (mut state, mut losses, picks_keys) = (None, Losses::default(), selection.picks_keys());
-    let (summary, _) = source.scan(
+    let mut has_match = false;
+    let (mut summary, _) = source.scan(
         selection,
-        |entry, (chunk, losses): &mut (F::Chunk, Losses)| match entry {
+        |entry, (chunk, losses, has_entry): &mut (F::Chunk, Losses, bool)| match entry {
             Entry::Extra { .. } if picks_keys => Ok(()),
-            entry => format.encode(entry, chunk, losses),
+            entry => {
+                *has_entry = true;
+                format.encode(entry, chunk, losses)
+            }
         },
-        |(chunk, more)| {
+        |(chunk, more, has_entry)| {
+            has_match |= *has_entry;
             losses.append(more);
             // Started this late so that a source that cannot be read prints nothing at all.
             let state = match &mut state {
@@ -116,5 +121,6 @@ pub(crate) fn export_prepared<F: Format>(
         },
     )?;
     format.finish(state.map_or_else(|| format.start(out), Ok)?, out)?;
+    summary.notes.extend((picks_keys && !has_match).then(|| "no key matches".to_owned()));
     Ok((summary, losses))
 }

@@ -110,12 +110,14 @@ fn has_commands(start: &[u8]) -> bool {
     memmem::find_iter(start, b"\n*").any(|index| matches!(start[index + 2..], [b'1'..=b'9', b'\r', b'\n', b'$', ..]))
 }
 
-/// What backups are often left inside.
+/// What backups are often left inside, and the exports that cannot be read back.
 fn other_format(start: &[u8]) -> Option<&'static str> {
     Some(match start {
         [b'P', b'K', 3, 4, ..] => "a zip archive",
         [0xfd, b'7', b'z', b'X', b'Z', ..] => "xz-compressed (use `xz -dc FILE | rdbkit COMMAND -`)",
         [b'B', b'Z', b'h', ..] => "bzip2-compressed (use `bzip2 -dc FILE | rdbkit COMMAND -`)",
+        _ if start.starts_with(b"PAR1") => "Parquet (of the exports, only JSON and JSON Lines can be read back)",
+        _ if start.starts_with(b"db,key,type,") => "CSV (of the exports, only JSON and JSON Lines can be read back)",
         _ if start.get(257..262) == Some(b"ustar") => "a tar archive",
         _ if start.starts_with(b"Salted__") || start.starts_with(b"age-encryption") => "encrypted",
         _ if start.starts_with(b"version https://git-lfs") => "a Git LFS pointer",

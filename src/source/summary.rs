@@ -17,7 +17,7 @@ pub(crate) struct Summary {
     pub(crate) is_export: bool,
     pub(crate) wrappers: Vec<Wrapper>,
     pub(crate) warnings: Vec<Finding>,
-    /// What a rewind did.
+    /// What a rewind did, or that a selection matched nothing.
     pub(crate) notes: Vec<String>,
     /// Of a dump that was loaded into the engine, whose records may no longer show them.
     pub(crate) features: Features,

@@ -27,7 +27,7 @@ use crate::sink::text::to_text;
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// Dumps, logs, manifests or folders; `-` is standard input
+    /// Dumps, logs, manifests, folders, JSON exports or servers' URLs; `-` is standard input
     #[arg(required = true, value_name = "SOURCE")]
     sources: Vec<PathBuf>,
 
@@ -59,8 +59,9 @@ Examples:
   rdbkit check dump.rdb
   rdbkit check /var/lib/redis/appendonlydir
   rdbkit check --json backups/*.rdb.gz
-  rdbkit check dump.rdb --target valkey-9.1 --module json
-  rdbkit check today.rdb --max-age 26h --baseline yesterday.rdb --max-shrink 10% --junit report.xml";
+  rdbkit check dump.rdb --target redis-8.2 --module json
+  rdbkit check today.rdb --max-age 26h --baseline yesterday.rdb
+  rdbkit check today.rdb --require-key 'user:*' --junit report.xml";
 
 pub(super) fn run(args: &Args) -> Result<Status> {
     let (mut inputs, mut junit, mut worst) = (Inputs::default(), Junit::default(), Status::Fine);

@@ -10,7 +10,8 @@ use crate::model::KeyType;
 const MAX_SHARES: usize = 12;
 const MAX_NAME: usize = 60;
 
-pub(super) fn render(report: &Report) -> String {
+/// `columns` is the width of the terminal, if the report goes to one.
+pub(super) fn render(report: &Report, columns: Option<usize>) -> String {
     let (totals, all, model) = (&report.totals, report.totals.all(), report.model);
     let mut lines = vec![format!(
         "{LABEL}{}{LABEL:#} for {} on {} with {}, of which {} is the tables of keys",
@@ -35,17 +36,19 @@ pub(super) fn render(report: &Report) -> String {
         ));
     }
     let shares = |title, shares| share_table(title, shares, all.bytes);
-    let sections = [
-        side_by_side(shares("Type", totals.by_type()), shares("Encoding", totals.by_encoding())),
-        side_by_side(shares("Database", totals.by_database()), shares("Time to expiry", totals.by_time_to_expiry())),
+    let pairs = [
+        [shares("Type", totals.by_type()), shares("Encoding", totals.by_encoding())],
+        [shares("Database", totals.by_database()), shares("Time to expiry", totals.by_time_to_expiry())],
+    ];
+    let sections = pairs.into_iter().flat_map(|pair| arrange(pair, columns)).chain([
         shares("Idle time", totals.by_idle_time()),
         prefix_table(&report.prefixes, all.bytes),
         key_table("Biggest keys", totals.biggest.keys()),
         key_table("Most elements", totals.longest.keys()),
         key_table("Hottest keys", totals.hottest.keys()),
         key_table("Coldest keys", totals.coldest.keys()),
-    ];
-    for section in sections.iter().filter(|section| section.len() > 1) {
+    ]);
+    for section in sections.filter(|section| section.len() > 1) {
         lines.extend([String::new(), format!("{LABEL}{}{LABEL:#}", section[0].trim_end())]);
         lines.extend(section[1..].iter().map(|line| line.trim_end().to_owned()));
     }
@@ -69,12 +72,17 @@ fn share_table(title: &str, mut shares: Vec<(String, Share)>, all_bytes: u64) ->
     [line(title, "Size", "Share", "Keys")].into_iter().chain(rows).collect()
 }
 
-fn side_by_side(left: Vec<String>, right: Vec<String>) -> Vec<String> {
+/// Two tables as one section where they fit beside each other, or else as two.
+fn arrange([left, right]: [Vec<String>; 2], columns: Option<usize>) -> Vec<Vec<String>> {
+    let both = side_by_side(&left, &right);
+    let fits = |line: &String| columns.is_none_or(|columns| line.len() <= columns);
+    if both.iter().all(fits) { vec![both] } else { vec![left, right] }
+}
+
+fn side_by_side(left: &[String], right: &[String]) -> Vec<String> {
     let width = left.iter().map(String::len).max().unwrap_or(0);
     let line = |lines: &[String], row: usize| lines.get(row).cloned().unwrap_or_default();
-    (0..left.len().max(right.len()))
-        .map(|row| format!("{:<width$}    {}", line(&left, row), line(&right, row)))
-        .collect()
+    (0..left.len().max(right.len())).map(|row| format!("{:<width$}    {}", line(left, row), line(right, row))).collect()
 }
 
 /// Names come last in their rows, so that no length or script of theirs can upset the columns.

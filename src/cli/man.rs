@@ -1,0 +1,42 @@
+//! Man pages, from the same definitions as `--help`.
+
+use std::fs::File;
+use std::io;
+use std::path::Path;
+
+use clap::Command;
+use clap_mangen::Man;
+use clap_mangen::roff::{Roff, bold, roman};
+
+/// Writes a page for `root`, and for each command under it.
+pub(super) fn write_pages(root: Command, folder: &Path) -> io::Result<()> {
+    let mut root = root.disable_help_subcommand(true);
+    root.build();
+    std::fs::create_dir_all(folder)?;
+    write_with_subcommands(&root, folder)
+}
+
+fn write_with_subcommands(command: &Command, folder: &Path) -> io::Result<()> {
+    // Left in, the text after the options would be one section named EXTRA, with its examples reflowed.
+    let page = Man::new(command.clone().after_help(None)).source(concat!("rdbkit ", env!("CARGO_PKG_VERSION")));
+    let mut file = File::create(folder.join(page.get_filename()))?;
+    page.render(&mut file)?;
+    closing_sections(command).to_writer(&mut file)?;
+    command.get_subcommands().try_for_each(|subcommand| write_with_subcommands(subcommand, folder))
+}
+
+/// A section for each paragraph after the options: a heading with a colon, then indented lines.
+fn closing_sections(command: &Command) -> Roff {
+    let (mut roff, text) = (Roff::new(), command.get_after_help().map(ToString::to_string).unwrap_or_default());
+    for (heading, body) in text.split("\n\n").filter_map(|paragraph| paragraph.split_once(":\n")) {
+        roff.control("SH", [heading.to_uppercase().as_str()]).control("nf", []);
+        for line in body.lines() {
+            roff.text([roman(line.strip_prefix("  ").unwrap_or(line))]);
+        }
+        roff.control("fi", []);
+    }
+    if command.get_name() != "rdbkit" {
+        roff.control("SH", ["SEE ALSO"]).text([bold("rdbkit"), roman("(1)")]);
+    }
+    roff
+}

@@ -1,0 +1,51 @@
+//! Pointers from what people type, out of habit with other tools, to what does the job here.
+
+use clap::error::{ContextKind, ContextValue, ErrorKind};
+
+/// Gives a usage error a tip, in place of the parser's guess by spelling. `command` is the first argument.
+pub(super) fn with_tip(mut error: clap::Error, command: &str) -> clap::Error {
+    let wrong_word = error.get(match error.kind() {
+        ErrorKind::InvalidSubcommand => ContextKind::InvalidSubcommand,
+        ErrorKind::InvalidValue => ContextKind::InvalidValue,
+        _ => ContextKind::InvalidArg,
+    });
+    let word = wrong_word.map(ToString::to_string).unwrap_or_default();
+    let tip = if word == command { for_command(&word.to_lowercase()) } else { for_argument(command, &word) };
+    if let Some(tip) = tip {
+        error.remove(ContextKind::SuggestedSubcommand);
+        error.remove(ContextKind::SuggestedArg);
+        error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+    }
+    error
+}
+
+fn for_command(word: &str) -> Option<&'static str> {
+    Some(match word {
+        "verify" | "validate" => "`rdbkit check SOURCE` says whether a source is sound",
+        "fix" | "--fix" | "recover" | "salvage" => "`rdbkit repair SOURCE` prints a plan, and changes nothing",
+        "merge" | "import" => "`rdbkit convert SOURCE... -o OUT` makes one dump of dumps, logs and JSON exports",
+        "dump" | "json" | "keys" | "cat" => "`rdbkit export SOURCE` prints the keys",
+        "compare" => "`rdbkit diff A B` compares two sources",
+        "compact" => "`rdbkit rewrite AOF -o OUT` compacts a log",
+        "completion" | "completions" => "`rdbkit generate completions SHELL` prints them",
+        "man" => "`rdbkit generate man FOLDER` writes the man pages",
+        "version" => "`rdbkit --version` prints it",
+        path if path.contains(['.', '/']) || path == "appendonlydir" => {
+            "a command comes first, as in `rdbkit info SOURCE` or `rdbkit check SOURCE`"
+        }
+        _ => return None,
+    })
+}
+
+fn for_argument(command: &str, word: &str) -> Option<&'static str> {
+    Some(match (command, word) {
+        ("check" | "repair", "--fix") => "`rdbkit repair SOURCE` prints a plan, and with --in-place carries it out",
+        ("repair", "--dry-run") => "without -o and --in-place, it only prints the plan",
+        ("export", "--json") => "JSON Lines is the default, and `--format json` gives one array",
+        ("export", "rdb" | "aof" | "aof-dir") => "`rdbkit convert` writes dumps and logs",
+        ("convert", "json" | "jsonl" | "csv" | "resp" | "parquet" | "--format") => {
+            "--to takes the forms that a server loads; `rdbkit export --format` has JSON, CSV, RESP and Parquet"
+        }
+        _ => return None,
+    })
+}

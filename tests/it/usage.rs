@@ -1,0 +1,70 @@
+//! What a newcomer's slips are answered with.
+
+use crate::support::cli::{Output, rdbkit};
+use crate::support::folder::Folder;
+use crate::support::resp::commands;
+use crate::support::testdata;
+
+/// Runs `line` in a new folder that holds `dump.rdb` and `log.aof`.
+#[track_caller]
+fn run(line: &str, status: i32) -> Output {
+    let folder = Folder::new();
+    folder.write("dump.rdb", testdata::read("sample.rdb"));
+    folder.write("log.aof", commands(&["SET k v"]));
+    rdbkit(&[]).args(line.split(' ')).current_dir(folder.path()).exits(status)
+}
+
+#[test]
+fn another_tools_word_gets_a_pointer_to_ours() {
+    for (line, tip) in [
+        ("dump.rdb", "a command comes first"),
+        ("verify dump.rdb", "rdbkit check"),
+        ("--fix log.aof", "rdbkit repair"),
+        ("merge dump.rdb log.aof", "rdbkit convert"),
+        ("completions bash", "rdbkit generate completions"),
+        ("check --fix log.aof", "--in-place"),
+        ("export dump.rdb --json", "--format json"),
+        ("export dump.rdb --format rdb", "rdbkit convert"),
+        ("convert dump.rdb --to json -o out", "rdbkit export"),
+        ("chek dump.rdb", "'check'"),
+    ] {
+        let stderr = run(line, 2).stderr;
+        assert!(stderr.contains(tip) && stderr.matches("tip:").count() == 1, "{line}: {stderr}");
+    }
+}
+
+#[test]
+fn an_output_whose_name_promises_another_format_gets_a_warning() {
+    for (line, warning) in [
+        ("export dump.rdb -o keys.CSV", Some("keys.CSV holds JSON Lines")),
+        ("export dump.rdb -o new.rdb", Some("rdbkit convert")),
+        ("convert dump.rdb -o keys.json", Some("keys.json holds a dump")),
+        ("convert dump.rdb -o new.rdb.gz", Some("compressor")),
+        ("convert dump.rdb -o appendonlydir", Some("--to aof-dir")),
+        ("memory dump.rdb -o memory.html", Some("--format")),
+        ("export dump.rdb -o keys.json", None),
+        ("export dump.rdb -o csv", None),
+        ("convert dump.rdb -o backup.2026", None),
+        ("convert dump.rdb --to aof-dir -o appendonlydir", None),
+        ("memory dump.rdb --json -o memory.json", None),
+    ] {
+        let stderr = run(line, 0).stderr;
+        assert!(warning.map_or(!stderr.contains("warning"), |words| stderr.contains(words)), "{line}: {stderr}");
+    }
+}
+
+#[test]
+fn a_selection_that_matches_nothing_says_so() {
+    assert_eq!(run("export dump.rdb --key usr:*", 0).stderr, "note: no key matches\n");
+    assert_eq!(run("export dump.rdb --key user:*", 0).stderr, "");
+    assert_eq!(run("log log.aof --command FLUSHAL", 0).stderr, "note: no command matches\n");
+    assert_eq!(run("log log.aof --command SET", 0).stderr, "");
+}
+
+#[test]
+fn an_export_that_cannot_be_read_back_is_named() {
+    for (format, name) in [("csv", "it is CSV"), ("parquet", "it is Parquet")] {
+        let export = run(&format!("export dump.rdb --format {format}"), 0).stdout;
+        assert!(rdbkit(&["info", "-"]).stdin(export).exits(2).stderr.contains(name));
+    }
+}
