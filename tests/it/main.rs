@@ -3,6 +3,7 @@
 //! Tests that need a real server are `#[ignore]`d. Run `tools/get-servers`, then
 //! `cargo test -- --ignored`.
 
+mod docs;
 mod fixtures;
 mod forensics;
 mod generated;
@@ -10,11 +11,13 @@ mod layers;
 mod memory;
 mod parquet;
 mod reading;
+mod released;
 mod remote;
 mod repair;
 mod replay;
 mod rules;
 mod serve;
 mod support;
+mod usage;
 mod workload;
 mod writing;
