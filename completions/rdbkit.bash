@@ -1491,7 +1491,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__repair)
-            opts="-o -h --output --in-place --salvage --truncate --force --json --max-string-size --timeout --cacert --client-cert --client-key --help"
+            opts="-o -h --output --in-place --salvage --truncate --force --json --max-string-size --rename-command --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1506,6 +1506,10 @@ _rdbkit() {
                     return 0
                     ;;
                 --max-string-size)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --rename-command)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1709,7 +1713,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__split)
-            opts="-o -h --output --shards --nodes --force --json --target --no-compression --map-db --rename-prefix --strip-expiry --shift-expiry --drop-module --drop-functions --on-conflict --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --replay --max-memory --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-o -h --output --shards --nodes --json --target --no-compression --map-db --rename-prefix --strip-expiry --shift-expiry --drop-module --drop-functions --on-conflict --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --replay --max-memory --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --force --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0

@@ -9,7 +9,7 @@ use crate::diagnostics::{Error, Finding, Result};
 use crate::encoding::Element;
 use crate::model::{KeyType, ModuleId, StreamId, Visitor};
 use crate::rdb::read::Entry;
-use crate::sink::transfer::{Edits, OnConflict, Transfer};
+use crate::sink::transfer::Transfer;
 use crate::sink::{self, Json, Layout, Out};
 use crate::source::{Options, Selection, Source, Summary};
 
@@ -133,14 +133,8 @@ impl Source {
         let target = target.map(str::parse).transpose().map_err(Error::usage)?;
         let destination =
             Destination { path: path.as_ref().to_owned(), force: false, target, compress: true, base: None };
-        let (sources, selection, edits) = (&[self.prepare()?], Selection::default(), Edits::default());
-        let transfer = Transfer { sources, selection, edits, on_conflict: OnConflict::Stop, allow_loss: false };
-        Ok(convert::convert(&transfer, &Form::Dump, &destination)?
-            .done
-            .summaries
-            .into_iter()
-            .flat_map(warnings)
-            .collect())
+        let converted = convert::convert(&Transfer::of(&[self.prepare()?]), &Form::Dump, &destination)?;
+        Ok(converted.done.summaries.into_iter().flat_map(warnings).collect())
     }
 }
 

@@ -32,7 +32,7 @@ pub(super) fn print_version(tool: &str) -> Result<Status> {
 
 /// A script that reads only the first lines must still get the verdict's status.
 pub(super) fn say(text: &str) -> Result<()> {
-    terminal::print(text).or_else(|error| if error.is_broken_pipe() { Ok(()) } else { Err(error) })
+    terminal::even_if_unread(terminal::print(text))
 }
 
 pub(super) fn run(words: &[OsString], dialect: Dialect) -> Result<Status> {
@@ -76,7 +76,9 @@ pub(super) fn check(path: &Path, dialect: Dialect) -> Result<Option<u64>> {
             _ => (at, finding.message.as_str()),
         };
         let _ = writeln!(text, "--- RDB ERROR DETECTED ---\n[offset {at}] {message}");
-        finding.key.iter().for_each(|key| text += &format!("[additional info] Reading key '{}'\n", printable(key)));
+        if let Some(key) = &finding.key {
+            let _ = writeln!(text, "[additional info] Reading key '{}'", printable(key));
+        }
         let _ = writeln!(text, "[additional info] Next: {}", finding.next_step(path));
     }
     let last = match dialect {

@@ -5,6 +5,7 @@ use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 use super::options::{Reading, Selecting};
+use super::output::Delivering;
 use super::terminal::{self, Progress};
 use super::writing::{self, Base, Editing, Writing};
 use super::{Status, output_name};
@@ -38,13 +39,8 @@ pub(super) struct Args {
     #[arg(long, value_name = "NAME", default_value = "appendonly.aof")]
     appendfilename: OsString,
 
-    /// Replace the output if it exists
-    #[arg(long)]
-    force: bool,
-
-    /// Report as one JSON object
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    delivering: Delivering,
 
     #[command(flatten)]
     writing: Writing,
@@ -83,7 +79,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     for (is_wrong, message) in [
         (args.to == To::Rdb && args.base.is_some(), "--base is for a log: add --to aof or --to aof-dir"),
         (to_stdout && args.to == To::AofDir, "a folder cannot go to standard output"),
-        (to_stdout && args.json, "with `-o -`, standard output has no room for --json"),
+        (to_stdout && args.delivering.json, "with `-o -`, standard output has no room for --json"),
         (to_stdout && std::io::stdout().is_terminal(), "the output is binary; send it to a file or a pipe"),
         (!is_a_name, "--appendfilename takes a file's name, not a path"),
     ] {
@@ -96,11 +92,12 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         To::Aof => Form::Log,
         To::AofDir => Form::LogFolder { name: args.appendfilename.clone() },
     };
-    let (destination, progress) = (args.writing.destination(&args.output, args.force, args.base), Progress::new(true));
-    let options = (&args.selecting, &args.reading);
-    let converted = args
-        .editing
-        .transfer(&args.sources, options, &progress, |transfer| convert::convert(transfer, &form, &destination))?;
+    let (destination, progress) =
+        (args.writing.destination(&args.output, args.delivering.force, args.base), Progress::new(true));
+
+    let converted = args.editing.transfer(&args.sources, &args.selecting, &args.reading, &progress, |transfer| {
+        convert::convert(transfer, &form, &destination)
+    })?;
     drop(progress);
     writing::remarks(&converted.done);
     match args.to {
@@ -109,10 +106,10 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         To::Aof => output_name::warn_if_misleading(&args.output, "a log in one file", &["aof"]),
         To::AofDir => {}
     }
-    match args.json {
-        true => terminal::print_json(&writing::outcome_as_json(&args.output, &converted))?,
-        false if to_stdout => {}
-        false => terminal::done("wrote", writing::outcome(&args.output, &converted)),
+    if args.delivering.json {
+        terminal::print_json(&writing::outcome_as_json(&args.output, &converted))?;
+    } else if !to_stdout {
+        terminal::done("wrote", writing::outcome(&args.output, &converted));
     }
     Ok(Status::Fine)
 }

@@ -1,16 +1,16 @@
 //! `rdbkit export`
 
-use std::io::IsTerminal;
 use std::path::PathBuf;
 
-use super::options::{Reading, Selecting, create_output};
+use super::options::{Reading, Selecting};
+use super::output::{Redirecting, refuse_resp_on_a_terminal};
 use super::terminal::{self, Progress};
 use super::{Status, output_name};
 use crate::diagnostics::{Error, Losses, Result};
 use crate::model::Target;
 use crate::rdb::footprint::Model;
 use crate::sink::atomic::{Inputs, Output};
-use crate::sink::transfer::{Edits, OnConflict, Transfer};
+use crate::sink::transfer::{Edits, Transfer};
 use crate::sink::{self, Commands, Csv, Json, Keys, Layout, Out, ParquetElements, ParquetSizes};
 use crate::source::{Selection, Source, Summary};
 
@@ -28,13 +28,8 @@ pub(super) struct Args {
     #[arg(short, long, value_enum, ignore_case = true, default_value_t = Format::Jsonl)]
     format: Format,
 
-    /// Write to this file, which appears only when it is whole
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
-
-    /// Replace the output if it exists
-    #[arg(long)]
-    force: bool,
+    #[command(flatten)]
+    redirecting: Redirecting,
 
     /// In CSV, put no `'` before a cell that a spreadsheet would run as a formula
     #[arg(long)]
@@ -111,7 +106,7 @@ Examples:
 
 pub(super) fn run(args: &Args) -> Result<Status> {
     let (status, (holds, fitting)) = (export(args)?, args.format.naming());
-    args.output.iter().for_each(|path| output_name::warn_if_misleading(path, holds, fitting));
+    args.redirecting.output.iter().for_each(|path| output_name::warn_if_misleading(path, holds, fitting));
     Ok(status)
 }
 
@@ -126,9 +121,9 @@ fn export(args: &Args) -> Result<Status> {
     if args.target.is_some() && args.format != Format::Resp && (!is_parquet || args.values) {
         return Err(Error::usage("--target is for --format resp, and for --format parquet without --values"));
     }
-    let progress = Progress::new(args.output.is_some() || !std::io::stdout().is_terminal());
+    let progress = Progress::new(!args.redirecting.fills_the_terminal());
     let (source, selection) = (args.reading.open(&args.source, &progress)?, args.selecting.selection(&args.reading));
-    let mut output = create_output(args.output.as_deref(), args.force, &Inputs::of([&source]))?;
+    let mut output = args.redirecting.create(&Inputs::of([&source]))?;
     if is_parquet && output.is_terminal() {
         return Err(Error::usage("Parquet is binary; name a file with -o"));
     }
@@ -170,13 +165,10 @@ fn commands(
     mut output: Output,
     progress: Progress,
 ) -> Result<Status> {
-    if output.is_terminal() {
-        return Err(Error::usage("RESP is binary; pipe it to `redis-cli --pipe`, or name a file with -o"));
-    }
-    let (sources, edits) =
-        (&[source.prepare()?], Edits { drops_functions: selection.picks_keys(), ..Edits::default() });
-    let transfer =
-        Transfer { sources, selection, edits, on_conflict: OnConflict::Stop, allow_loss: args.reading.allow_loss };
+    refuse_resp_on_a_terminal(&output)?;
+    let sources = [source.prepare()?];
+    let edits = Edits { drops_functions: selection.picks_keys(), ..Edits::default() };
+    let transfer = Transfer { selection, edits, allow_loss: args.reading.allow_loss, ..Transfer::of(&sources) };
     let writing = transfer.writing(args.target, true, &std::env::temp_dir())?;
     let (format, is_final) = (Commands { writing, restore: args.restore, replace: args.replace }, output.is_final());
     let done = transfer.run_carefully(&format, &mut output.out(), is_final)?;

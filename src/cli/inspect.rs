@@ -7,14 +7,14 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::check::finding_as_json;
-use super::options::Reading;
+use super::options::{Reading, globs};
 use super::terminal::{self, BAD, DOUBTFUL, Progress};
 use super::{Status, values};
-use crate::diagnostics::{Error, Result};
-use crate::inspect::{self, Focus, Row};
+use crate::diagnostics::{Error, Result, hex};
+use crate::inspect::{self, Focus, Row, Shown};
 use crate::io::Block;
 use crate::sink::atomic::Output;
-use crate::sink::text::push_document;
+use crate::sink::text::push_document_line;
 
 const SHOWN_BYTES: usize = 16;
 /// In a terminal narrower than this, the meanings line up after half as many bytes, and longer rows push theirs aside.
@@ -62,12 +62,12 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     let focus = match args.at {
         Some(offset) => Focus::At(offset),
         None if args.key.is_empty() => Focus::Everything,
-        None => Focus::Keys(args.key.iter().map(|glob| glob.as_encoded_bytes().to_vec()).collect()),
+        None => Focus::Keys(globs(&args.key)),
     };
     let (mut output, mut text, has_colour) = (Output::stdout()?, Vec::new(), terminal::has_colour());
     let is_narrow = terminal::columns().is_some_and(|columns| columns < ROOMY_COLUMNS);
     let (mut out, hex_width) = (output.out(), 3 * if is_narrow { SHOWN_BYTES / 2 } else { SHOWN_BYTES });
-    let (has_damage, has_rows) = inspect::inspect(&source, &focus, &mut |row| {
+    let Shown { has_damage, has_rows } = inspect::inspect(&source, &focus, &mut |row| {
         if args.json {
             push_as_json(&mut text, row, args)
         } else {
@@ -81,10 +81,6 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         Focus::Keys(_) if !has_rows => Err(Error::usage("no key matches")),
         _ => Ok(if has_damage { Status::FoundSomething } else { Status::Fine }),
     }
-}
-
-fn hex(bytes: &[u8], separator: &str) -> String {
-    bytes.iter().map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().join(separator)
 }
 
 fn push_as_text(out: &mut Vec<u8>, row: &Row, has_colour: bool, hex_width: usize) {
@@ -101,8 +97,8 @@ fn push_as_text(out: &mut Vec<u8>, row: &Row, has_colour: bool, hex_width: usize
         }
         Row::Gap => writeln!(out, "{:>11}", "..."),
         Row::Finding(finding) => {
-            let style =
-                [anstyle::Style::new(), DOUBTFUL, BAD][usize::from(has_colour) * (1 + usize::from(finding.is_error()))];
+            let colour = if finding.is_error() { BAD } else { DOUBTFUL };
+            let style = if has_colour { colour } else { anstyle::Style::new() };
             let offset = finding.offset.map(|offset| offset.to_string()).unwrap_or_default();
             writeln!(
                 out,
@@ -123,6 +119,5 @@ fn push_as_json(out: &mut Vec<u8>, row: &Row, args: &Args) {
         Row::Gap => return,
         Row::Finding(finding) => json!({"finding": finding_as_json(finding, &args.source)}),
     };
-    push_document(out, &line);
-    out.push(b'\n');
+    push_document_line(out, &line);
 }

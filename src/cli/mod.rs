@@ -7,7 +7,7 @@ mod check_aof;
 mod check_rdb;
 mod convert;
 mod diff;
-mod diff_report;
+
 mod export;
 mod generate;
 mod human;
@@ -17,6 +17,7 @@ mod log;
 mod man;
 mod memory;
 mod options;
+mod output;
 mod output_name;
 mod repair;
 mod rewrite;
@@ -33,7 +34,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::diagnostics::{Code, Error, ErrorKind, Result};
+use crate::diagnostics::{Code, Error, ErrorKind, Result, shell_word};
 use crate::model::Dialect;
 
 /// Check, repair, convert, compare and serve Redis and Valkey dumps and logs
@@ -132,6 +133,7 @@ fn stand_in() -> Option<Status> {
     Some(finish(outcome, Path::new("FILE")))
 }
 
+/// Of several `sources`, a suggested command names the one in which the fault lies.
 fn finish_with_several(outcome: Result<Status>, sources: &[PathBuf]) -> Status {
     let file = outcome.as_ref().err().and_then(Error::finding).map(|finding| finding.file.clone()).unwrap_or_default();
     let only = sources.first().filter(|_| sources.len() == 1);
@@ -160,7 +162,7 @@ fn report(error: &Error, source: &Path) -> Status {
                 && finding.offset > Some(0)
                 && !matches!(finding.code, Code::Conflict | Code::BadRecord)
             {
-                let source = crate::diagnostics::shell_word(source);
+                let source = shell_word(source);
                 terminal::note(format_args!("`rdbkit check {source}` lists every fault, and looks for their cause"));
             }
         }

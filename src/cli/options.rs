@@ -1,6 +1,7 @@
-//! The options that several commands share, spelled the same in each.
+//! The options for reading and selecting that several commands share, spelled the same in each.
 
 use std::ffi::OsString;
+use std::io::IsTerminal;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
@@ -13,7 +14,7 @@ use crate::diagnostics::Result;
 use crate::engine::Renames;
 use crate::model::KeyType;
 use crate::rdb::read::Limits;
-use crate::sink::atomic::{self, Inputs, Output};
+
 use crate::source::{self, Position, Rewind, Selection, Source};
 
 #[derive(clap::Args)]
@@ -37,9 +38,8 @@ pub(super) struct Reading {
     #[arg(long, value_name = "SIZE", value_parser = values::size)]
     max_memory: Option<u64>,
 
-    /// The server that wrote the log had `rename-command OLD NEW`
-    #[arg(long, value_name = "OLD=NEW", value_parser = values::pair)]
-    rename_command: Vec<(String, String)>,
+    #[command(flatten)]
+    renaming: Renaming,
 
     /// Go on where data would be lost, such as a module's commands in a log, and list the losses
     #[arg(long)]
@@ -65,6 +65,19 @@ pub(super) struct Reading {
     connecting: Connecting,
 }
 
+#[derive(clap::Args)]
+pub(super) struct Renaming {
+    /// The server that wrote the log had `rename-command OLD NEW`
+    #[arg(long, value_name = "OLD=NEW", value_parser = values::pair)]
+    rename_command: Vec<(String, String)>,
+}
+
+impl Renaming {
+    pub(super) fn renames(&self) -> Renames {
+        Renames(self.rename_command.clone())
+    }
+}
+
 const PAST: &str = "A log's past (a transaction counts whole, or not at all)";
 
 impl Reading {
@@ -74,7 +87,7 @@ impl Reading {
         self.now.unwrap_or_else(|| *STARTED_AT)
     }
 
-    pub(super) fn source_options(&self, progress: &Progress) -> source::Options {
+    fn source_options(&self, progress: &Progress) -> source::Options {
         let limits = Limits { max_string: self.max_string_size, ..Limits::default() };
         source::Options {
             limits,
@@ -83,19 +96,26 @@ impl Reading {
             allow_loss: self.allow_loss,
             now_ms: self.now_ms(),
             max_memory: self.max_memory,
-            renames: Renames(self.rename_command.clone()),
-            rewind: Rewind {
-                until_ms: self.until,
-                until_offset: self.until_offset.clone(),
-                skipped_names: self.skip.clone(),
-                skipped_offsets: self.skip_offset.clone(),
-            },
+            renames: self.renaming.renames(),
+            rewind: self.rewind(),
             remote: self.connecting.options(),
             progress: progress.counter(),
         }
     }
 
-    /// Also says which file was taken from a folder.
+    fn rewind(&self) -> Rewind {
+        Rewind {
+            until_ms: self.until,
+            until_offset: self.until_offset.clone(),
+            skipped_names: self.skip.clone(),
+            skipped_offsets: self.skip_offset.clone(),
+        }
+    }
+
+    pub(super) fn asks_for_a_replay(&self) -> bool {
+        self.replay || self.rewind().is_wanted()
+    }
+
     pub(super) fn open(&self, path: &Path, progress: &Progress) -> Result<Source> {
         self.open_to_read_again(path, progress, false)
     }
@@ -105,12 +125,13 @@ impl Reading {
         let mut sources =
             paths.iter().map(|path| self.open_to_read_again(path, progress, again)).collect::<Result<Vec<_>>>()?;
         progress.set_total(sources.iter().map(Source::size).sum());
-        if sources.iter().any(|source| source.options.rewind.is_wanted()) {
-            let has_commands = sources.iter().map(Source::has_commands).collect::<Result<Vec<_>>>()?;
-            for (source, _) in
-                sources.iter_mut().zip(&has_commands).filter(|(_, has)| !**has && has_commands.contains(&true))
-            {
-                source.options.rewind = Rewind::default();
+        if self.rewind().is_wanted() {
+            let are_logs = sources.iter().map(Source::has_commands).collect::<Result<Vec<_>>>()?;
+            let has_a_log = are_logs.contains(&true);
+            for (source, is_log) in sources.iter_mut().zip(are_logs) {
+                if has_a_log && !is_log {
+                    source.options.rewind = Rewind::default();
+                }
             }
         }
         Ok(sources)
@@ -118,14 +139,21 @@ impl Reading {
 
     /// With `again`, a pipe is first copied to a temporary file.
     pub(super) fn open_to_read_again(&self, path: &Path, progress: &Progress, again: bool) -> Result<Source> {
-        if path == Path::new("-") && std::io::IsTerminal::is_terminal(&std::io::stdin()) {
+        if path == Path::new("-") && std::io::stdin().is_terminal() {
             terminal::note("reading standard input");
         }
         let source = Source::open_with(path, source::Options { spool_pipes: again, ..self.source_options(progress) })?;
-        source.choice.iter().for_each(terminal::note);
-        progress.set_total(source.size());
+        announce(&source, progress);
         Ok(source)
     }
+}
+
+/// Says which file was taken from a folder, and gives the bar its length.
+pub(super) fn announce(source: &Source, progress: &Progress) {
+    if let Some(choice) = &source.choice {
+        terminal::note(choice);
+    }
+    progress.set_total(source.size());
 }
 
 /// Repeats of one option are alternatives; different options narrow.
@@ -167,12 +195,11 @@ pub(super) struct Selecting {
 
 impl Selecting {
     pub(super) fn selection(&self, reading: &Reading) -> Selection {
-        let patterns = |patterns: &[OsString]| patterns.iter().map(|glob| glob.as_encoded_bytes().to_vec()).collect();
         Selection {
             dbs: self.db.clone(),
-            globs: patterns(&self.key),
+            globs: globs(&self.key),
             regexes: self.regex.clone(),
-            excluded: patterns(&self.exclude),
+            excluded: globs(&self.exclude),
             types: self.types.clone(),
             slots: self.slot.clone(),
             min_size: self.min_size.unwrap_or(0),
@@ -182,18 +209,6 @@ impl Selecting {
     }
 }
 
-/// Standard output where there is no `path`.
-pub(super) fn create_output(path: Option<&Path>, force: bool, inputs: &Inputs) -> Result<Output> {
-    let Some(path) = path else { return Output::stdout() };
-    clean_up_on_signals();
-    Output::create(path, force, inputs)
-}
-
-/// Has SIGINT, SIGTERM and SIGHUP remove unfinished outputs before they end the process.
-pub(super) fn clean_up_on_signals() {
-    // This fails where it was done before, or where the signals are ignored, as under `nohup`.
-    let _ = ctrlc::try_set_handler(|| {
-        atomic::remove_unfinished();
-        std::process::exit(130);
-    });
+pub(super) fn globs(given: &[OsString]) -> Vec<Vec<u8>> {
+    given.iter().map(|glob| glob.as_encoded_bytes().to_vec()).collect()
 }

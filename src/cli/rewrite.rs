@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::options::Reading;
+use super::output::Delivering;
 use super::terminal::{self, Progress};
 use super::writing::{self, Base, Writing};
 use super::{Status, human, urls};
@@ -32,13 +33,8 @@ pub(super) struct Args {
     #[arg(long, value_enum, ignore_case = true)]
     base: Option<Base>,
 
-    /// Replace the output if it exists
-    #[arg(long)]
-    force: bool,
-
-    /// Report as one JSON object
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    delivering: Delivering,
 
     #[command(flatten)]
     writing: Writing,
@@ -62,13 +58,16 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         "a server rewrites its own log on BGREWRITEAOF, and `convert --to aof-dir` makes a new one",
     )?;
     let source = args.reading.open(&args.source, &progress)?;
-    let converted = convert::rewrite(&source, args.writing.destination(path, args.force, args.base), args.in_place)?;
+    let converted =
+        convert::rewrite(&source, args.writing.destination(path, args.delivering.force, args.base), args.in_place)?;
     drop(progress);
     writing::remarks(&converted.done);
-    let commands = converted.done.summaries.iter().filter_map(|summary| Some(summary.log.as_ref()?.commands)).sum();
-    if args.json {
+    let commands: u64 =
+        converted.done.summaries.iter().filter_map(|summary| Some(summary.log.as_ref()?.commands)).sum();
+    if args.delivering.json {
         let mut report = writing::outcome_as_json(path, &converted);
-        (report["size_before_bytes"], report["commands"]) = (source.size().into(), u64::into(commands));
+        report["size_before_bytes"] = source.size().into();
+        report["commands"] = commands.into();
         return terminal::print_json(&report).map(|()| Status::Fine);
     }
     let size = source.size().map(|bytes| format!(", {}", human::size(bytes))).unwrap_or_default();

@@ -14,8 +14,8 @@ use crate::diagnostics::{Error, Result, count, printable_path};
 use crate::model::Target;
 use crate::server::{Fsync, Journal, Listeners, Password, SaveTo, Server, Settings, Time};
 use crate::sink::atomic::{Inputs, Output};
-use crate::sink::transfer::{Edits, OnConflict, Transfer};
-use crate::source::{Selection, Source};
+use crate::sink::transfer::Transfer;
+use crate::source::Source;
 
 const DEFAULT_PORT: u16 = 6379;
 const PASSWORD_VARIABLE: &str = "RDBKIT_PASSWORD";
@@ -94,9 +94,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     let save_to = args.output.as_deref().map(|path| save_to(path, args.force, &source)).transpose()?;
     let loaded = [source.prepare_in_memory()?];
     drop(progress);
-    let (selection, edits, allow_loss) = (Selection::default(), Edits::default(), args.reading.allow_loss);
-    let transfer = Transfer { sources: &loaded, selection, edits, on_conflict: OnConflict::Stop, allow_loss };
-    let writing = transfer.writing(args.target, true, &std::env::temp_dir())?;
+    let writing = Transfer::of(&loaded).writing(args.target, true, &std::env::temp_dir())?;
     let [loaded] = loaded;
     let (engine, summary) = loaded.into_engine()?;
     terminal::remarks(&summary);
@@ -110,7 +108,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         clock,
         time,
         writing,
-        allow_loss,
+        allow_loss: args.reading.allow_loss,
         save_to,
         fsync: args.appendfsync,
         warn,

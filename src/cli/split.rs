@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::options::{Reading, Selecting};
+use super::output::Delivering;
 use super::terminal::{self, Progress};
 use super::writing::{self, Editing, Writing};
 use super::{Status, human};
@@ -21,7 +22,7 @@ const MAX_NODES_FILE: u64 = 16 << 20;
 /// Without --shards or --nodes, each database gets a dump. Hash tags hold. Function libraries and modules' own data go
 /// into every dump.
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, mut_arg("force", |force| force.help("Replace dumps of the same names")))]
 pub(super) struct Args {
     /// Dumps, logs, manifests, folders, JSON exports or servers' URLs; `-` is standard input
     #[arg(required = true, value_name = "SOURCE")]
@@ -39,13 +40,8 @@ pub(super) struct Args {
     #[arg(long, value_name = "FILE", conflicts_with = "shards")]
     nodes: Option<PathBuf>,
 
-    /// Replace dumps of the same names
-    #[arg(long)]
-    force: bool,
-
-    /// Report as one JSON object
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    delivering: Delivering,
 
     #[command(flatten)]
     writing: Writing,
@@ -70,18 +66,20 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     let by_slot = args.nodes.as_deref().map(read_nodes).transpose()?.or(args.shards.map(nodes::even));
     let slots: Vec<Vec<_>> = by_slot.iter().flatten().map(|shard| shard.slots.clone()).collect();
     let shards = by_slot.map_or(Shards::ByDatabase, Shards::BySlot);
-    let (destination, progress) = (args.writing.destination(&args.output, args.force, None), Progress::new(true));
-    let options = (&args.selecting, &args.reading);
-    let (converted, files) = args
-        .editing
-        .transfer(&args.sources, options, &progress, |transfer| convert::split(transfer, &shards, &destination))?;
+    let (destination, progress) =
+        (args.writing.destination(&args.output, args.delivering.force, None), Progress::new(true));
+
+    let (converted, files) =
+        args.editing.transfer(&args.sources, &args.selecting, &args.reading, &progress, |transfer| {
+            convert::split(transfer, &shards, &destination)
+        })?;
     drop(progress);
     writing::remarks(&converted.done);
     let files = files.iter().enumerate().map(|(index, file)| {
         let ranges = slots.get(index).map(|ranges| ranges.iter().map(|range| [*range.start(), *range.end()]));
         (file, ranges.map(Vec::from_iter))
     });
-    if args.json {
+    if args.delivering.json {
         let mut report = writing::outcome_as_json(&args.output, &converted);
         report["files"] = files
             .map(|(file, slots)| json!({"path": file.path.to_string_lossy(), "keys": file.keys, "size_bytes": file.bytes, "slots": slots}))

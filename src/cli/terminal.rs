@@ -10,7 +10,7 @@ use anstyle::{AnsiColor, Style};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::diagnostics::{Error, Losses, Result, count};
-use crate::sink::text::push_document;
+use crate::sink::text::push_document_line;
 use crate::source::Summary;
 
 pub(super) const GOOD: Style = AnsiColor::Green.on_default().bold();
@@ -30,6 +30,14 @@ pub(super) fn print(text: &str) -> Result<()> {
         .map_err(Error::io("write", Path::new("standard output")))
 }
 
+/// For a report whose exit status must still be right when nobody reads it to its end.
+pub(super) fn even_if_unread(printed: Result<()>) -> Result<()> {
+    match printed {
+        Err(error) if error.is_broken_pipe() => Ok(()),
+        other => other,
+    }
+}
+
 /// For output that does not go through [`print()`].
 pub(super) fn has_colour() -> bool {
     anstream::AutoStream::choice(&std::io::stdout()) != anstream::ColorChoice::Never
@@ -46,8 +54,7 @@ pub(super) fn columns() -> Option<usize> {
 /// One line.
 pub(super) fn print_json(document: &serde_json::Value) -> Result<()> {
     let mut line = Vec::new();
-    push_document(&mut line, document);
-    line.push(b'\n');
+    push_document_line(&mut line, document);
     print(&String::from_utf8_lossy(&line))
 }
 
@@ -109,17 +116,14 @@ impl Progress {
     /// Draws nothing unless stderr is a terminal and `wanted` holds.
     pub(super) fn new(wanted: bool) -> Progress {
         let is_shown = wanted && std::io::stderr().is_terminal();
-        Progress(if is_shown {
+        let bar = if is_shown {
             ProgressBar::no_length().with_finish(ProgressFinish::AndClear)
         } else {
             ProgressBar::hidden()
-        })
-        .styled("{spinner} {bytes} {bytes_per_sec}")
-    }
-
-    fn styled(self, template: &str) -> Progress {
-        self.set_template(template);
-        self
+        };
+        let progress = Progress(bar);
+        progress.set_template("{spinner} {bytes} {bytes_per_sec}");
+        progress
     }
 
     fn set_template(&self, template: &str) {

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
-use super::options::{Reading, Selecting, clean_up_on_signals};
+use super::options::{Reading, Selecting};
+use super::output::clean_up_on_signals;
 use super::terminal::{self, Progress};
 use super::{human, values};
 use crate::convert::{self, Converted, Destination};
@@ -21,11 +22,11 @@ pub(super) struct Writing {
     ///
     /// A source that names no version is written for the oldest server that can hold it.
     #[arg(long, value_name = "SERVER")]
-    pub(super) target: Option<Target>,
+    target: Option<Target>,
 
     /// Compress no string
     #[arg(long)]
-    pub(super) no_compression: bool,
+    no_compression: bool,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -91,13 +92,13 @@ impl Editing {
     pub(super) fn transfer<T>(
         &self,
         paths: &[PathBuf],
-        (selecting, reading): (&Selecting, &Reading),
+        selecting: &Selecting,
+        reading: &Reading,
         progress: &Progress,
         job: impl FnOnce(&Transfer<'_>) -> Result<T>,
     ) -> Result<T> {
-        if let Some((db, _)) =
-            self.map_db.iter().find(|(db, to)| self.map_db.iter().any(|other| other.0 == *db && other.1 != *to))
-        {
+        let is_contradicted = |&&(db, to): &&(u32, u32)| self.map_db.iter().any(|other| other.0 == db && other.1 != to);
+        if let Some((db, _)) = self.map_db.iter().find(is_contradicted) {
             return Err(Error::usage(format!("--map-db moves database {db} to two places")));
         }
         let sources = reading.open_all(paths, progress, self.on_conflict.is_some())?;

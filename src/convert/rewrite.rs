@@ -2,13 +2,15 @@
 
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
 
 use super::{Converted, Destination, Form, write};
+use crate::aof::manifest::parse_part_name;
 use crate::diagnostics::{Error, Result, printable_path, shell_word};
 use crate::sink::atomic::{Inputs, folder_of};
 use crate::sink::in_use;
-use crate::sink::transfer::{Edits, OnConflict, Transfer};
-use crate::source::{Selection, Source};
+use crate::sink::transfer::Transfer;
+use crate::source::{Source, Wrapper};
 
 /// With `in_place`, the destination's path is not looked at.
 pub(crate) fn rewrite(source: &Source, mut destination: Destination, in_place: bool) -> Result<Converted> {
@@ -34,20 +36,14 @@ pub(crate) fn rewrite(source: &Source, mut destination: Destination, in_place: b
             "{path} is not a log; to make one of it, use `rdbkit convert {word} --to aof-dir -o DIR`"
         )));
     }
-    let transfer = Transfer {
-        sources: &sources,
-        selection: Selection::default(),
-        edits: Edits::default(),
-        on_conflict: OnConflict::Stop,
-        allow_loss: source.options.allow_loss,
-    };
+    let transfer = Transfer { allow_loss: source.options.allow_loss, ..Transfer::of(&sources) };
     let last_look =
         || if in_place { in_use::refuse_if_changed(source).and(in_use::refuse_if_written(paths())) } else { Ok(()) };
     write(&transfer, &form, &destination, &inputs, last_look)
 }
 
 /// The folder of a multi-part log, or the file of a single one.
-fn own_place(source: &Source) -> Result<std::path::PathBuf> {
+fn own_place(source: &Source) -> Result<PathBuf> {
     let refuse = |why: &str| {
         Err(Error::usage(format!(
             "{} {why}, so it cannot be rewritten in place; use -o",
@@ -56,8 +52,7 @@ fn own_place(source: &Source) -> Result<std::path::PathBuf> {
     };
     for part in &source.parts {
         let opened = part.open()?;
-        let is_wrapped =
-            opened.wrappers.iter().any(|wrapper| matches!(wrapper, crate::source::Wrapper::Compression(_)));
+        let is_wrapped = opened.wrappers.iter().any(|wrapper| matches!(wrapper, Wrapper::Compression(_)));
         part.put_back(opened);
         if part.metadata.is_none() || is_wrapped {
             return refuse(if is_wrapped { "is compressed" } else { "is not a file" });
@@ -73,6 +68,6 @@ fn own_place(source: &Source) -> Result<std::path::PathBuf> {
     }
 }
 
-fn is_a_part(path: &std::path::Path) -> bool {
-    crate::aof::manifest::parse_part_name(path.file_name().unwrap_or_default().as_bytes()).is_some()
+fn is_a_part(path: &Path) -> bool {
+    parse_part_name(path.file_name().unwrap_or_default().as_bytes()).is_some()
 }

@@ -60,6 +60,10 @@ pub(crate) fn shell_word(path: &Path) -> String {
     }
 }
 
+pub(crate) fn hex(bytes: &[u8], separator: &str) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().join(separator)
+}
+
 /// "1 key", "1,024 keys", "2 entries"; the bare number for an empty noun.
 pub(crate) fn count(number: u64, noun: &str) -> String {
     let digits = number.to_string();

@@ -9,6 +9,11 @@ use crate::model::{KeyType, ModuleId, StreamId, StreamState, Visitor};
 use crate::rdb::format::Encoding;
 use crate::rdb::read::Value;
 
+// The names of the facts of a stream that `XSETID` sets.
+pub(super) const LAST_ID: &str = "last ID";
+pub(super) const ENTRIES_ADDED: &str = "entries added";
+pub(super) const MAX_DELETED_ID: &str = "highest deleted ID";
+
 /// What tells an element from the others of its value.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Name {
@@ -69,12 +74,13 @@ impl Content {
 }
 
 /// The times of deliveries and visits are left out: a replay sets them anew, and they are not the stream's content.
+/// So are the IDMP records, which a server forgets by its clock, without logging that.
 pub(super) fn stream_facts(state: &StreamState) -> Vec<(String, Fact)> {
     let mut facts = Vec::new();
     let mut add = |name: String, text: String, is_optional| facts.push((name, Fact { text, is_optional }));
-    add("last ID".into(), state.last_id.to_string(), false);
-    add("entries added".into(), state.entries_added.to_string(), true);
-    add("highest deleted ID".into(), state.max_deleted_id.to_string(), true);
+    add(LAST_ID.into(), state.last_id.to_string(), false);
+    add(ENTRIES_ADDED.into(), state.entries_added.to_string(), true);
+    add(MAX_DELETED_ID.into(), state.max_deleted_id.to_string(), true);
     let idempotence = state.idempotence.clone().unwrap_or_default();
     add(
         "IDMP limits".into(),
@@ -84,10 +90,12 @@ pub(super) fn stream_facts(state: &StreamState) -> Vec<(String, Fact)> {
     for group in &state.groups {
         let name = format!("group {}", full_name(&group.name));
         add(name.clone(), format!("delivered up to {}", group.last_delivered_id), false);
-        group.entries_read.into_iter().for_each(|read| add(format!("{name} entries read"), read.to_string(), true));
-        group.consumers.iter().for_each(|consumer| {
-            add(format!("{name} consumer {}", full_name(&consumer.name)), "present".into(), false)
-        });
+        if let Some(read) = group.entries_read {
+            add(format!("{name} entries read"), read.to_string(), true);
+        }
+        for consumer in &group.consumers {
+            add(format!("{name} consumer {}", full_name(&consumer.name)), "present".into(), false);
+        }
         for (pending, owner) in group.pending_with_owners() {
             let owner = owner.map_or("no consumer".to_owned(), |consumer| full_name(&consumer.name));
             add(

@@ -3,8 +3,8 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use super::Expiries;
 use super::content::{Content, Item};
+use super::{Expiries, Pair};
 use crate::model::KeyType;
 
 /// How many places are tried at which one list may start inside the other.
@@ -15,9 +15,9 @@ pub(crate) struct Details<'a> {
     pub(crate) after: &'a Content,
     pub(crate) has_other_expiry: bool,
     /// Each element that was removed, added or changed, as it was and as it is. Empty if the type changed.
-    pub(crate) items: Vec<(Option<&'a Item>, Option<&'a Item>)>,
+    pub(crate) items: Vec<Pair<&'a Item>>,
     /// Each with its name.
-    pub(crate) facts: Vec<(&'a str, Option<&'a str>, Option<&'a str>)>,
+    pub(crate) facts: Vec<(&'a str, Pair<&'a str>)>,
     /// Of a list that changed only at its ends: the items that stayed, and where they now start.
     pub(super) kept: Option<(Range<usize>, usize)>,
 }
@@ -40,10 +40,15 @@ impl<'a> Details<'a> {
             match (before.facts.get(name), after.facts.get(name)) {
                 (Some(old), Some(new)) if old == new => {}
                 (Some(only), None) | (None, Some(only)) if only.is_optional => {}
-                (old, new) => details.facts.push((name, old.map(|fact| &*fact.text), new.map(|fact| &*fact.text))),
+                (before, after) => details.facts.push((name, Pair { before, after }.map(|fact| &*fact.text))),
             }
         }
-        (has_other_expiry || !details.items.is_empty() || !details.facts.is_empty()).then_some(details)
+        (has_other_expiry || details.count() > 0).then_some(details)
+    }
+
+    /// Of the facts and elements that differ.
+    pub(crate) fn count(&self) -> usize {
+        self.facts.len() + self.items.len()
     }
 
     fn compare_by_name(&mut self, expiries: Expiries) {
@@ -55,10 +60,12 @@ impl<'a> Details<'a> {
                 (None, Some(_)) => Ordering::Greater,
                 (None, None) => return,
             };
-            let pair = (old.next_if(|_| order.is_le()), new.next_if(|_| order.is_ge()));
-            if !matches!(pair, (Some(old), Some(new)) if old.words == new.words && expiries.agree(old.expires_at_ms, new.expires_at_ms))
-            {
-                self.items.push(pair);
+            let (before, after) = (old.next_if(|_| order.is_le()), new.next_if(|_| order.is_ge()));
+            let is_equal = |(old, new): (&Item, &Item)| {
+                old.words == new.words && expiries.agree(old.expires_at_ms, new.expires_at_ms)
+            };
+            if !before.zip(after).is_some_and(is_equal) {
+                self.items.push(Pair { before, after });
             }
         }
     }
@@ -83,8 +90,8 @@ impl<'a> Details<'a> {
         let (length, old_start, new_start) = stays.into_iter().max_by_key(|stay| stay.0).unwrap_or_default();
 
         if old.len() == new.len() && in_place <= old.len() - length {
-            self.items =
-                old.iter().zip(new).filter(|pair| !same(pair)).map(|(old, new)| (Some(old), Some(new))).collect();
+            let changed = old.iter().zip(new).filter(|pair| !same(pair));
+            self.items = changed.map(|(old, new)| Pair { before: Some(old), after: Some(new) }).collect();
             return;
         }
         let (removed, added) = if length >= head + tail && length > 0 {
@@ -93,7 +100,7 @@ impl<'a> Details<'a> {
         } else {
             ([&old[head..old.len() - tail], &[]], [&new[head..new.len() - tail], &[]])
         };
-        self.items.extend(removed.into_iter().flatten().map(|item| (Some(item), None)));
-        self.items.extend(added.into_iter().flatten().map(|item| (None, Some(item))));
+        self.items.extend(removed.into_iter().flatten().map(|item| Pair { before: Some(item), after: None }));
+        self.items.extend(added.into_iter().flatten().map(|item| Pair { before: None, after: Some(item) }));
     }
 }

@@ -57,7 +57,8 @@ impl Digested {
 pub(super) struct Digests {
     /// By name.
     pub(super) keys: Vec<Digested>,
-    pub(super) extras: Vec<Extra>,
+    /// Each under its identity.
+    pub(super) extras: Vec<(String, Extra)>,
     pub(super) summary: Summary,
 }
 
@@ -66,7 +67,7 @@ struct Batch {
     keys: Vec<Digested>,
     /// Whether the first of `keys` is a later run of a value.
     continues: bool,
-    extras: Vec<Extra>,
+    extras: Vec<(String, Extra)>,
 }
 
 pub(super) fn digest(source: &Prepared<'_>, selection: &Selection, with_expiries: bool) -> Result<Digests> {
@@ -77,7 +78,7 @@ pub(super) fn digest(source: &Prepared<'_>, selection: &Selection, with_expiries
                 batch.continues |= !record.value.starts();
                 batch.keys.push(of_record(record, seed, with_expiries)?);
             }
-            Entry::Extra { extra, .. } => batch.extras.extend(extra.identity().map(|_| extra)),
+            Entry::Extra { extra, .. } => batch.extras.extend(extra.identity().map(|name| (name, extra))),
         }
         Ok(())
     };
@@ -184,7 +185,7 @@ impl Visitor for Sum {
 
     #[inline(always)]
     fn scored(&mut self, member: Element<'_>, score: f64) {
-        // A listpack keeps no sign of zero, so adding zero takes it off here too.
+        // Servers drop the sign of a zero in some encodings, so adding zero takes it off here too.
         self.add(member, (score + 0.0).to_bits());
     }
 

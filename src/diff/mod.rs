@@ -3,6 +3,7 @@
 //! A first reading keeps only a digest of each key. Where digests differ, the sources are read again: the first one's
 //! values wait in a spool until the second one's come by.
 
+mod change;
 mod content;
 mod details;
 mod digest;
@@ -12,6 +13,7 @@ mod tally;
 use std::collections::{BTreeMap, HashMap};
 use std::sync::{Mutex, PoisonError};
 
+pub(crate) use change::{Change, Pair, Verb};
 pub(crate) use content::{Item, Name};
 pub(crate) use details::Details;
 pub(crate) use patch::patch;
@@ -34,30 +36,16 @@ use crate::source::{Prepared, Selection, Summary};
 pub(crate) enum Expiries {
     /// At most so many milliseconds apart.
     Within(u64),
-    Always,
+    Ignored,
 }
 
 impl Expiries {
     fn agree(self, a: Option<i64>, b: Option<i64>) -> bool {
         match (self, a, b) {
             (Expiries::Within(tolerance), Some(a), Some(b)) => a.abs_diff(b) <= tolerance,
-            _ => self == Expiries::Always || a == b,
+            _ => self == Expiries::Ignored || a == b,
         }
     }
-}
-
-/// A huge value that was added or removed comes as several changes in a row, each with one run of it.
-pub(crate) enum Change<'a> {
-    Added(&'a Record<'a>),
-    Removed(&'a Record<'a>),
-    /// With the second source's record.
-    Changed(&'a Record<'a>, &'a Details<'a>),
-    /// A function library, or a module's own data.
-    Extra {
-        name: String,
-        before: Option<&'a Extra>,
-        after: Option<&'a Extra>,
-    },
 }
 
 /// The offsets of the keys that may differ, ascending.
@@ -99,7 +87,7 @@ pub(crate) fn diff<O: Default + Send>(
     each: impl Fn(&Change<'_>, &mut O) -> Result<(), Fault> + Sync,
     mut commit: impl FnMut(&mut O) -> Result<()> + Send,
 ) -> Result<(Tally, [Summary; 2])> {
-    let with_expiries = expiries != Expiries::Always;
+    let with_expiries = expiries != Expiries::Ignored;
     let sides = [digest(before, selection, with_expiries)?, digest(after, selection, with_expiries)?].map(Mutex::new);
     let sort = |side: usize| sides[side].lock().unwrap_or_else(PoisonError::into_inner).sort([before, after][side]);
     pipeline::both(|| sort(0), || sort(1))?;
@@ -161,7 +149,7 @@ pub(crate) fn diff<O: Default + Send>(
         };
         after.scan(selection, compare, &mut take)?;
     }
-    tally.equal = keys_after.saturating_sub(tally.total[0] + tally.total[2]);
+    tally.equal = keys_after.saturating_sub(tally.total.added + tally.total.changed);
     Ok((tally, summaries))
 }
 
@@ -214,16 +202,13 @@ impl<O> Batch<O> {
 }
 
 fn extra_changes<'a>(old: &'a Digests, new: &'a Digests) -> impl Iterator<Item = Change<'a>> {
-    let mut by_name: BTreeMap<String, [Option<&Extra>; 2]> = BTreeMap::new();
-    for (side, digests) in [old, new].into_iter().enumerate() {
-        digests
-            .extras
-            .iter()
-            .for_each(|extra| by_name.entry(extra.identity().unwrap_or_default()).or_default()[side] = Some(extra));
+    let mut by_name: BTreeMap<&str, Pair<&Extra>> = BTreeMap::new();
+    for (name, extra) in &old.extras {
+        by_name.insert(name, Pair { before: Some(extra), after: None });
     }
-    by_name.into_iter().filter(|(_, [before, after])| before != after).map(|(name, [before, after])| Change::Extra {
-        name,
-        before,
-        after,
-    })
+    for (name, extra) in &new.extras {
+        by_name.entry(name).or_insert(Pair { before: None, after: None }).after = Some(extra);
+    }
+    let differing = by_name.into_iter().filter(|(_, extras)| extras.before != extras.after);
+    differing.map(|(name, extras)| Change::Extra { name: name.to_owned(), extras })
 }

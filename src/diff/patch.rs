@@ -1,9 +1,9 @@
 //! The commands that turn one source's keys into the other's, touching only what differs.
 
-use super::content::{Item, Name};
-use super::{Change, Details};
+use super::content::{ENTRIES_ADDED, Item, LAST_ID, MAX_DELETED_ID, Name};
+use super::{Change, Details, Pair};
 use crate::diagnostics::{Fault, Losses};
-use crate::model::{KeyType, Version};
+use crate::model::KeyType;
 use crate::rdb::format::Encoding;
 use crate::rdb::read::{Entry, Extra, Record, library_name};
 use crate::sink::commands::Chunk;
@@ -28,10 +28,10 @@ pub(crate) fn patch(
             Some(edits) => edits.iter().for_each(|words| chunk.push(record.db, words)),
             None => commands.encode(Entry::Key(record), chunk, losses)?,
         },
-        Change::Extra { after: Some(extra), .. } => {
+        Change::Extra { extras: Pair { after: Some(extra), .. }, .. } => {
             commands.encode(Entry::Extra { offset: 0, db: 0, extra: (*extra).clone() }, chunk, losses)?;
         }
-        Change::Extra { before: Some(Extra::Function { code }), .. } => {
+        Change::Extra { extras: Pair { before: Some(Extra::Function { code }), .. }, .. } => {
             chunk.push(0, &["FUNCTION", "DELETE", &library_name(code).unwrap_or_default()]);
         }
         Change::Extra { name, .. } => losses.add("no command removes a module's own data", || name.clone()),
@@ -43,34 +43,22 @@ pub(crate) fn patch(
 fn edits(record: &Record<'_>, details: &Details<'_>, commands: &Commands) -> Option<Vec<Words>> {
     let (kind, target) = (details.after.kind, commands.writing.target);
     let mut edits = Edits { key: record.key, commands: Vec::new() };
-    let set = || details.items.iter().filter_map(|pair| pair.1);
-    let gone = || details.items.iter().filter(|pair| pair.1.is_none()).filter_map(|pair| pair.0);
-    let is_expiring =
-        details.items.iter().flat_map(|pair| [pair.0, pair.1]).flatten().any(|item| item.expires_at_ms.is_some());
-    let has_field_expiry =
-        [Encoding::ExpiringHash, Encoding::ValkeyExpiringHash].iter().any(|encoding| target.has(encoding.since()));
-    let (adding, removing) = match kind {
-        _ if kind != details.before.kind || is_expiring && !(kind == KeyType::Hash && has_field_expiry) => return None,
-        _ if details.items.is_empty() && details.facts.is_empty() => ("", ""),
-        KeyType::Stream => edits.stream(details, target.has(Version(10))).map(|()| ("", ""))?,
-        KeyType::List => edits.list(details).map(|()| ("", ""))?,
-        KeyType::Set => ("SADD", "SREM"),
-        KeyType::SortedSet => ("ZADD", "ZREM"),
-        KeyType::Hash => ("HMSET", "HDEL"),
-        KeyType::Array if details.facts.is_empty() && target.has(Encoding::Array.since()) => ("ARMSET", "ARDEL"),
-        _ => return None,
-    };
-    if !adding.is_empty() {
-        let with_value = |item: &Item| match kind {
-            KeyType::SortedSet => [item.words.clone(), vec![name(item)]].concat(),
-            _ => [vec![name(item)], item.words.clone()].concat(),
-        };
-        edits.batches(adding, set().map(with_value));
-        edits.batches(removing, gone().map(|item| vec![name(item)]));
-        // Setting a field has cleared its expiry.
-        for (item, time) in set().filter_map(|item| Some((item, item.expires_at_ms?))) {
-            edits.add("HPEXPIREAT", [time.to_string().into(), b"FIELDS".into(), b"1".into(), name(item)]);
+    let mut elements = details.items.iter().flat_map(|pair| [pair.before, pair.after]).flatten();
+    let can_set_expiries = kind == KeyType::Hash && target.has_field_expiry();
+    if kind != details.before.kind || !can_set_expiries && elements.any(|item| item.expires_at_ms.is_some()) {
+        return None;
+    }
+    match kind {
+        _ if details.count() == 0 => {}
+        KeyType::Stream => edits.stream(details, target.has(Encoding::Stream2.since()))?,
+        KeyType::List => edits.list(details)?,
+        KeyType::Set => edits.by_name(details, "SADD", "SREM"),
+        KeyType::SortedSet => edits.by_name(details, "ZADD", "ZREM"),
+        KeyType::Hash => edits.by_name(details, "HMSET", "HDEL"),
+        KeyType::Array if details.facts.is_empty() && target.has(Encoding::Array.since()) => {
+            edits.by_name(details, "ARMSET", "ARDEL")
         }
+        _ => return None,
     }
     match details.after.expires_at_ms {
         _ if !details.has_other_expiry => {}
@@ -89,6 +77,10 @@ fn name(item: &Item) -> Vec<u8> {
     }
 }
 
+fn name_and_words(item: &Item) -> Words {
+    [vec![name(item)], item.words.clone()].concat()
+}
+
 struct Edits<'a> {
     key: &'a [u8],
     commands: Vec<Words>,
@@ -103,11 +95,26 @@ impl Edits<'_> {
         elements.collect::<Vec<_>>().chunks(BATCH).for_each(|batch| self.add(command, batch.concat()));
     }
 
+    fn by_name(&mut self, details: &Details<'_>, adding: &str, removing: &str) {
+        let set = || details.items.iter().filter_map(|pair| pair.after);
+        let gone = details.items.iter().filter(|pair| pair.after.is_none()).filter_map(|pair| pair.before);
+        let words = |item: &Item| match details.after.kind {
+            KeyType::SortedSet => [item.words.clone(), vec![name(item)]].concat(),
+            _ => name_and_words(item),
+        };
+        self.batches(adding, set().map(words));
+        self.batches(removing, gone.map(|item| vec![name(item)]));
+        // Setting a field has cleared its expiry.
+        for (item, time) in set().filter_map(|item| Some((item, item.expires_at_ms?))) {
+            self.add("HPEXPIREAT", [time.to_string().into(), b"FIELDS".into(), b"1".into(), name(item)]);
+        }
+    }
+
     fn list(&mut self, details: &Details<'_>) -> Option<()> {
         let Some((kept, start)) = details.kept.clone() else {
             for pair in &details.items {
-                let (_, item) = pair.0.zip(pair.1)?;
-                self.add("LSET", [vec![name(item)], item.words.clone()].concat());
+                let (_, item) = pair.before.zip(pair.after)?;
+                self.add("LSET", name_and_words(item));
             }
             return Some(());
         };
@@ -123,9 +130,9 @@ impl Edits<'_> {
     /// Only where entries were appended and trimmed, and the groups are as they were.
     fn stream(&mut self, details: &Details<'_>, has_counters: bool) -> Option<()> {
         let (before, after) = details.before.stream.as_ref().zip(details.after.stream.as_ref())?;
-        let is_counter = |name: &str| matches!(name, "last ID" | "entries added" | "highest deleted ID");
+        let is_counter = |name: &str| [LAST_ID, ENTRIES_ADDED, MAX_DELETED_ID].contains(&name);
         let first_kept = details.after.items.first().map(|item| &item.name);
-        let is_simple = |pair: &(Option<&Item>, Option<&Item>)| match pair {
+        let is_simple = |pair: &Pair<&Item>| match (pair.before, pair.after) {
             (None, Some(added)) => added.name > Name::Id(before.last_id) && !added.words.is_empty(),
             (Some(removed), None) => first_kept.is_none_or(|first| removed.name < *first),
             _ => false,
@@ -133,12 +140,14 @@ impl Edits<'_> {
         // XSETID can move neither ID back.
         let is_later =
             after.last_id >= before.last_id && (before.max_deleted_id..=after.last_id).contains(&after.max_deleted_id);
-        (is_later && details.facts.iter().all(|fact| is_counter(fact.0)) && details.items.iter().all(is_simple))
-            .then_some(())?;
-        for item in details.items.iter().filter_map(|pair| pair.1) {
-            self.add("XADD", [vec![name(item)], item.words.clone()].concat());
+        if !is_later || !details.facts.iter().all(|(name, _)| is_counter(name)) || !details.items.iter().all(is_simple)
+        {
+            return None;
         }
-        if details.items.iter().any(|pair| pair.0.is_some()) {
+        for item in details.items.iter().filter_map(|pair| pair.after) {
+            self.add("XADD", name_and_words(item));
+        }
+        if details.items.iter().any(|pair| pair.before.is_some()) {
             self.add("XTRIM", [b"MAXLEN".into(), after.length.to_string().into()]);
         }
         let counters =

@@ -1,16 +1,36 @@
 //! The differences, counted by database, type and prefix.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::Change;
+use super::{Change, Verb};
 use crate::model::KeyType;
 
 /// Further prefixes, and longer ones, are counted together.
 const PREFIXES: usize = 10_000;
 const LONGEST_PREFIX: usize = 100;
 
-/// Added, removed and changed.
-pub(crate) type Counts = [u64; 3];
+/// Of keys.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Counts {
+    pub(crate) added: u64,
+    pub(crate) removed: u64,
+    pub(crate) changed: u64,
+}
+
+impl Counts {
+    pub(crate) fn sum(self) -> u64 {
+        self.added + self.removed + self.changed
+    }
+
+    fn add(&mut self, verb: Verb) {
+        match verb {
+            Verb::Added => self.added += 1,
+            Verb::Removed => self.removed += 1,
+            Verb::Changed => self.changed += 1,
+        }
+    }
+}
 
 #[derive(Default)]
 pub(crate) struct Tally {
@@ -26,7 +46,7 @@ pub(crate) struct Tally {
 
 /// What a tally needs of one key's change.
 pub(super) struct Mark {
-    column: usize,
+    verb: Verb,
     db: u32,
     kind: KeyType,
     prefix: Option<Vec<u8>>,
@@ -34,28 +54,35 @@ pub(super) struct Mark {
 
 impl Mark {
     pub(super) fn of(change: &Change<'_>) -> Option<Mark> {
-        let (column, record) = match change {
-            Change::Added(record) => (0, record),
-            Change::Removed(record) => (1, record),
-            Change::Changed(record, _) => (2, record),
-            Change::Extra { .. } => return None,
-        };
+        let record = change.record()?;
         let prefix = &record.key[..memchr::memchr(b':', record.key).map_or(0, |colon| colon + 1)];
         let prefix = (prefix.len() <= LONGEST_PREFIX).then(|| prefix.to_vec());
-        record.value.starts().then_some(Mark { column, db: record.db, kind: record.value.key_type(), prefix })
+        record.value.starts().then_some(Mark {
+            verb: change.verb(),
+            db: record.db,
+            kind: record.value.key_type(),
+            prefix,
+        })
     }
 }
 
 impl Tally {
     pub(crate) fn has_differences(&self) -> bool {
-        self.total != [0; 3] || self.extras > 0
+        self.total.sum() > 0 || self.extras > 0
     }
 
-    pub(super) fn add(&mut self, Mark { column, db, kind, prefix }: Mark) {
+    /// Those with the most changes first.
+    pub(crate) fn busiest_prefixes(&self) -> Vec<(Option<&[u8]>, Counts)> {
+        let mut prefixes: Vec<_> = self.by_prefix.iter().map(|(prefix, counts)| (prefix.as_deref(), *counts)).collect();
+        prefixes.sort_by_key(|(_, counts)| Reverse(counts.sum()));
+        prefixes
+    }
+
+    pub(super) fn add(&mut self, Mark { verb, db, kind, prefix }: Mark) {
         let has_room = self.by_prefix.len() < PREFIXES || self.by_prefix.contains_key(&prefix);
-        self.total[column] += 1;
-        self.by_db.entry(db).or_default()[column] += 1;
-        self.by_type.entry(kind).or_default()[column] += 1;
-        self.by_prefix.entry(prefix.filter(|_| has_room)).or_default()[column] += 1;
+        self.total.add(verb);
+        self.by_db.entry(db).or_default().add(verb);
+        self.by_type.entry(kind).or_default().add(verb);
+        self.by_prefix.entry(prefix.filter(|_| has_room)).or_default().add(verb);
     }
 }

@@ -31,7 +31,7 @@ impl Renames {
     }
 
     #[inline]
-    fn original<'a>(&'a self, name: &'a [u8]) -> &'a [u8] {
+    pub(crate) fn original<'a>(&'a self, name: &'a [u8]) -> &'a [u8] {
         self.0.iter().find(|(_, new)| new.as_bytes().eq_ignore_ascii_case(name)).map_or(name, |(old, _)| old.as_bytes())
     }
 }

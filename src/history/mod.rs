@@ -120,11 +120,12 @@ impl<'a> Line<'a> {
 
     fn concerns(&self, db: u32) -> bool {
         let is_it = |word: &&[u8]| database(word) == Some(db);
-        match self.name() {
-            b"flushall" => true,
-            b"swapdb" => self.args[1..].iter().any(is_it),
-            b"move" if is_it(&self.args[2]) => true,
-            b"copy" if self.args[3..].iter().any(is_it) => true,
+        // Only a command that has a row is known to have enough words.
+        match self.spec.map(|spec| spec.name) {
+            Some("flushall") => true,
+            Some("swapdb") => self.args[1..].iter().any(is_it),
+            Some("move") if is_it(&self.args[2]) => true,
+            Some("copy") if self.args[3..].iter().any(is_it) => true,
             _ => self.db == db,
         }
     }

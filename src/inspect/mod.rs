@@ -4,7 +4,7 @@ mod window;
 
 use std::fmt::Display;
 
-pub(crate) use window::{Focus, Row};
+pub(crate) use window::{Focus, Row, Shown};
 
 use self::window::Window;
 use crate::aof::{self, Event};
@@ -22,13 +22,12 @@ const UNDECODED: usize = 64;
 /// Of a record that cannot be framed, this much beyond the fault is annotated.
 const BEYOND_THE_FAULT: u64 = 1 << 20;
 
-/// Gives `show` the rows that `focus` asks for, in the file's order. Returns whether a fault was among them, and whether
-/// there were any. `source` must be one that can be read again.
+/// Gives `show` the rows that `focus` asks for, in the file's order. `source` must be one that can be read again.
 pub(crate) fn inspect(
     source: &Source,
     focus: &Focus,
     show: &mut (dyn FnMut(&Row) -> Result<()> + Send),
-) -> Result<(bool, bool)> {
+) -> Result<Shown> {
     let ([part], None) = (&source.parts[..], &source.manifest) else {
         let names: Vec<_> = source.parts.iter().map(|part| printable_path(part.path())).collect();
         return Err(Error::usage(format!("inspect takes one file; name one of the log's parts: {}", names.join(", "))));

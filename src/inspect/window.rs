@@ -37,6 +37,13 @@ pub(crate) enum Row {
     Finding(Finding),
 }
 
+/// What the rows of a listing came to.
+#[derive(Default)]
+pub(crate) struct Shown {
+    pub(crate) has_rows: bool,
+    pub(crate) has_damage: bool,
+}
+
 pub(super) struct Window<'a> {
     pub(super) focus: &'a Focus,
     show: &'a mut (dyn FnMut(&Row) -> Result<()> + Send),
@@ -46,14 +53,13 @@ pub(super) struct Window<'a> {
     /// Once the focus has been met: how many more rows to show.
     left: Option<usize>,
     failure: Option<Error>,
-    has_damage: bool,
-    has_rows: bool,
+    shown: Shown,
 }
 
 impl<'a> Window<'a> {
     pub(super) fn new(focus: &'a Focus, show: &'a mut (dyn FnMut(&Row) -> Result<()> + Send)) -> Self {
         let (recent, record_head) = Default::default();
-        Window { focus, show, recent, record_head, left: None, failure: None, has_damage: false, has_rows: false }
+        Window { focus, show, recent, record_head, left: None, failure: None, shown: Shown::default() }
     }
 
     /// With `false`, all that ends at or before `end` can be passed over.
@@ -71,10 +77,8 @@ impl<'a> Window<'a> {
                 }
                 self.recent.push_back(row(note, false));
                 if self.recent.len() > AROUND {
-                    let (oldest, starts_here) = (
-                        self.recent.pop_front(),
-                        self.recent.iter().any(|row| matches!(row, Row::Bytes { depth: 0, .. })),
-                    );
+                    let oldest = self.recent.pop_front();
+                    let starts_here = self.recent.iter().any(|row| matches!(row, Row::Bytes { depth: 0, .. }));
                     self.record_head.extend(oldest.filter(|_| !starts_here && self.record_head.len() < 2));
                 }
             }
@@ -118,8 +122,8 @@ impl<'a> Window<'a> {
 
     fn emit(&mut self, row: &Row) {
         self.left = self.left.map(|left| left.saturating_sub(1));
-        self.has_damage |= matches!(row, Row::Finding(finding) if finding.is_error());
-        self.has_rows = true;
+        self.shown.has_damage |= matches!(row, Row::Finding(finding) if finding.is_error());
+        self.shown.has_rows = true;
         if self.failure.is_none() {
             self.failure = (self.show)(row).err();
         }
@@ -130,14 +134,13 @@ impl<'a> Window<'a> {
         if self.failure.is_some() || self.left == Some(0) { Err(Error::usage("stopped")) } else { Ok(()) }
     }
 
-    /// Returns whether damage was shown, and whether anything was.
-    pub(super) fn finish(mut self, outcome: Result<()>) -> Result<(bool, bool)> {
+    pub(super) fn finish(mut self, outcome: Result<()>) -> Result<Shown> {
         if self.check().is_ok()
             && let Err(error) = outcome
         {
             self.last_finding(error.into_finding()?);
         }
-        self.failure.map_or(Ok((self.has_damage, self.has_rows)), Err)
+        self.failure.map_or(Ok(self.shown), Err)
     }
 }
 

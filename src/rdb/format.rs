@@ -1,6 +1,6 @@
 //! The constants of the format, stated once for reader and writer.
 
-use crate::model::{Dialect, KeyType, Version};
+use crate::model::{Dialect, KeyType, Target, Version};
 
 pub(crate) const HEADER_LENGTH: usize = 9;
 
@@ -173,6 +173,13 @@ impl Encoding {
                 | ExpiringSet
                 | ExpiringSetListpack
         )
+    }
+}
+
+impl Target {
+    /// Redis and Valkey each have their own encoding for it, and the same commands.
+    pub(crate) fn has_field_expiry(self) -> bool {
+        self.has(Encoding::ExpiringHash.since()) || self.has(Encoding::ValkeyExpiringHash.since())
     }
 }
 

@@ -7,7 +7,7 @@ use super::draft::{Draft, Original};
 use super::{Mode, checksum, dump, log, text};
 use crate::aof::manifest::Role;
 use crate::check::{Report, Verdict};
-use crate::diagnostics::{Code, Finding, Result, count};
+use crate::diagnostics::{Code, Finding, Result, count, hex};
 use crate::io::Block;
 use crate::model::Version;
 use crate::rdb::read::Checksum;
@@ -118,7 +118,7 @@ impl<'o> Job<'o> {
         };
         if let Some(start) = commands {
             let may_end_abruptly = is_last && self.draft.role != Some(Role::Base) && !self.has_text_damage();
-            let rules = log::Rules { mode, max_string: self.options.limits.max_string, may_end_abruptly };
+            let rules = log::Rules { mode, options: self.options, may_end_abruptly };
             self.truncates |= log::repair(&mut self.draft, start, &rules, &mut self.account)?;
         }
         Ok(())
@@ -177,8 +177,7 @@ impl<'o> Job<'o> {
     fn correct(&mut self, end: u64) -> Result<bool> {
         let original = &self.draft.original;
         let Some((range, bytes)) = checksum::correction(original, self.start..end)? else { return Ok(false) };
-        let hex = |bytes: &[u8]| bytes.iter().map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().join(" ");
-        let (wrong, right) = (hex(&original.read(range.clone())?), hex(&bytes));
+        let (wrong, right) = (hex(&original.read(range.clone())?, " "), hex(&bytes, " "));
         let mut dump = self.draft.clone();
         dump.replace(range.clone(), bytes.clone());
         dump.remove(end..original.size);

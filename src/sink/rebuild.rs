@@ -97,10 +97,7 @@ impl Visitor for Rebuild<'_> {
         // Before Redis 4, HSET takes one field.
         self.batch("HMSET", &[field, value]);
         let Some(time) = expires_at_ms else { return };
-        if [Encoding::ExpiringHash, Encoding::ValkeyExpiringHash]
-            .iter()
-            .any(|encoding| self.target.has(encoding.since()))
-        {
+        if self.target.has_field_expiry() {
             let time = time.to_string();
             push_command(
                 &mut self.after,

@@ -63,6 +63,12 @@ pub(crate) fn push_document(out: &mut Vec<u8>, document: &serde_json::Value) {
     }
 }
 
+/// [`push_document`], and a line end.
+pub(crate) fn push_document_line(out: &mut Vec<u8>, document: &serde_json::Value) {
+    push_document(out, document);
+    out.push(b'\n');
+}
+
 /// Whether all is printable ASCII that JSON takes as it is. Lanes overlap, so that short strings need no loop.
 #[inline(always)]
 fn is_plain(bytes: &[u8]) -> bool {

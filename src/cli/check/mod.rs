@@ -10,9 +10,9 @@ use serde_json::{Map, Value, json};
 
 use self::junit::Junit;
 use self::rules::RuleArgs;
-use super::options::{Reading, create_output};
+use super::options::Reading;
 use super::terminal::{self, BAD, DOUBTFUL, GOOD, LABEL, Progress};
-use super::{Status, report};
+use super::{Status, output, report};
 use crate::check::{self, Report, Rules, Verdict};
 use crate::diagnostics::{Error, Finding, Result, count, printable_path, shell_word};
 use crate::rdb::read::Checksum;
@@ -76,7 +76,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         args.sources.iter().filter(|source| source.is_file()).for_each(|source| inputs.add_file(source));
         // So that a file that cannot be written is known before a long check.
         if path.is_file() || !path.exists() {
-            create_output(Some(path), args.force, &inputs)?;
+            output::create(path, args.force, &inputs)?;
         }
     }
     let rules = match read_rules(args, &mut inputs) {
@@ -89,7 +89,8 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     let options = check::Options { max_findings: args.max_findings, rules };
     for path in &args.sources {
         let progress = Progress::new(true);
-        let source = args.reading.open_to_read_again(path, &progress, options.rules.concern_keys());
+        let is_read_twice = options.rules.concern_keys() || args.reading.asks_for_a_replay();
+        let source = args.reading.open_to_read_again(path, &progress, is_read_twice);
         let outcome = check::check_with(source.inspect(|source| inputs.add(source)), &options);
         drop(progress);
         if args.junit.is_some() {
@@ -104,11 +105,11 @@ pub(super) fn run(args: &Args) -> Result<Status> {
             }
         };
         worst = worst.max(status);
-        // The status still speaks for every source when nobody reads the report.
-        printed.or_else(|error| if error.is_broken_pipe() { Ok(()) } else { Err(error) })?;
+
+        terminal::even_if_unread(printed)?;
     }
     if let Some(path) = &args.junit {
-        let mut output = create_output(Some(path), args.force, &inputs)?;
+        let mut output = output::create(path, args.force, &inputs)?;
         output.out().write(junit.finish().as_bytes())?;
         output.finish()?;
     }

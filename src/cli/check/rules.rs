@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use crate::check::{self, Baseline, Rules};
+use crate::cli::options::globs;
 use crate::cli::values;
 use crate::diagnostics::Result;
 use crate::model::{Host, Target};
@@ -66,7 +67,7 @@ impl RuleArgs {
             max_age_ms: self.max_age,
             require_checksum: self.require_checksum,
             min_keys: self.min_keys,
-            required_keys: self.require_key.iter().map(|glob| glob.as_encoded_bytes().to_vec()).collect(),
+            required_keys: globs(&self.require_key),
             max_key_size: self.max_key_size,
             baseline: baseline.map(counted).transpose()?,
         })

@@ -7,7 +7,7 @@ use memchr::memmem;
 use crate::aof::{Step, annotation_length, looks_like_a_command};
 use crate::diagnostics::{Code, Fault, Result};
 use crate::encoding::number::parse_unsigned;
-use crate::engine::table;
+use crate::engine::{Renames, table};
 use crate::repair::window::Window;
 use crate::resp::read_command;
 
@@ -33,6 +33,7 @@ pub(super) enum Line {
 pub(super) struct Lines {
     pub(super) window: Window,
     pub(super) max_string: u64,
+    pub(super) renames: Renames,
 }
 
 impl Lines {
@@ -46,10 +47,12 @@ impl Lines {
             let read = match cursor.rest() {
                 [b'#', ..] => annotation_length(cursor).map(|length| (Line::Annotation, at + length)),
                 _ => read_command(&mut cursor, |_, word| {
-                    words.get_mut(count).into_iter().for_each(|slot| *slot = word);
+                    if let Some(slot) = words.get_mut(count) {
+                        *slot = word;
+                    }
                     count += 1;
                 })
-                .map(|()| (classify(words, count), cursor.offset())),
+                .map(|()| (classify(self.renames.original(words[0]), words[1], count), cursor.offset())),
             };
             match read {
                 Err(fault) if fault.is_truncated() && fault.missing <= self.max_string.min(size - at - held) => {
@@ -143,6 +146,9 @@ impl Lines {
             if keys.len() < NAMED_KEYS {
                 let mut words = Vec::new();
                 let is_whole = read_command(&mut self.window.at(at)?, |_, word| words.push(word)).is_ok();
+                if let Some(command) = words.first_mut() {
+                    *command = self.renames.original(command);
+                }
                 let mut name = |key: &[u8]| keys.extend(named.insert(key.to_vec()).then(|| key.to_vec()));
                 match words[..] {
                     [_, ..] if is_whole && let Ok(spec) = table::resolve(&words) => spec.keys.for_each(&words, name),
@@ -160,7 +166,7 @@ impl Lines {
     }
 }
 
-fn classify([name, second]: [&[u8]; 2], count: usize) -> Line {
+fn classify(name: &[u8], second: &[u8], count: usize) -> Line {
     match table::find(name, || (count > 1).then_some(second), count) {
         Ok(spec) if spec.name == "select" => {
             parse_unsigned(second).and_then(|db| db.try_into().ok()).map_or(Line::Other, Line::Select)

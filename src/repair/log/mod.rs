@@ -12,13 +12,14 @@ use super::window::Window;
 use crate::aof::Step;
 use crate::diagnostics::{Code, Result, count};
 use crate::resp::push_command;
+use crate::source;
 
 /// Two gaps with more commands than this between them are taken not to lie in one transaction.
 const LONGEST_TRANSACTION: u64 = 10_000;
 
-pub(super) struct Rules {
+pub(super) struct Rules<'o> {
     pub(super) mode: Mode,
-    pub(super) max_string: u64,
+    pub(super) options: &'o source::Options,
     /// Whether a crash explains a broken end. It does only where the server was still writing.
     pub(super) may_end_abruptly: bool,
 }
@@ -54,9 +55,13 @@ struct Survey {
 }
 
 /// Repairs the commands from `start`. Returns whether it cut the log short, so that later parts must go too.
-pub(super) fn repair(draft: &mut Draft, start: u64, rules: &Rules, account: &mut Account) -> Result<bool> {
+pub(super) fn repair(draft: &mut Draft, start: u64, rules: &Rules<'_>, account: &mut Account) -> Result<bool> {
     let mut survey = Survey {
-        lines: Lines { window: Window::new(&draft.original), max_string: rules.max_string },
+        lines: Lines {
+            window: Window::new(&draft.original),
+            max_string: rules.options.limits.max_string,
+            renames: rules.options.renames.clone(),
+        },
         cuts: Vec::new(),
         selected: None,
         open: None,

@@ -58,7 +58,13 @@ struct Batch<C> {
     keys: u64,
 }
 
-impl Transfer<'_> {
+impl<'a> Transfer<'a> {
+    /// Of everything, unedited. A conflict or a loss stops it.
+    pub(crate) fn of(sources: &'a [Prepared<'a>]) -> Self {
+        let (selection, edits) = Default::default();
+        Transfer { sources, selection, edits, on_conflict: OnConflict::Stop, allow_loss: false }
+    }
+
     /// How to write for `target`, or for the sources' own server.
     pub(crate) fn writing(&self, target: Option<Target>, compress: bool, spool_folder: &Path) -> Result<Writing> {
         let mut all = self.sources.iter().map(Prepared::provenance).collect::<Result<Vec<_>>>()?;

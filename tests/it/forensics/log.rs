@@ -96,3 +96,11 @@ fn stats_rank_keys_and_list_destructive_commands() {
     assert_eq!(destructive, json!([offsets[8], offsets[11]]));
     assert!(log(&["--stats"]).text().contains(&format!("-:{} 2023-11-14T22:15:00Z [2] \"FLUSHDB\"", offsets[8])));
 }
+
+#[test]
+fn a_command_with_too_few_words_concerns_only_its_own_database() {
+    let short = [encode(["move", "k"]), encode(["copy", "k"]), encode(["swapdb"])].concat();
+    for (db, lines) in [("0", 3), ("1", 0)] {
+        assert_eq!(rdbkit(&["log", "-", "--db", db]).stdin(short.clone()).exits(0).text().lines().count(), lines);
+    }
+}

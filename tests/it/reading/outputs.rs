@@ -73,3 +73,15 @@ fn a_closed_pipe_ends_quietly_and_check_keeps_its_status() {
         assert_eq!((done.status.code(), &done.stderr[..]), (Some(status), &b""[..]), "{command}");
     }
 }
+
+#[test]
+fn diff_keeps_its_status_when_nobody_reads_it() {
+    let folder = folder_with(&dump(11).string("k", "v").finish());
+    folder.write("empty", dump(11).finish());
+    for (other, status) in [("in", 0), ("empty", 1)] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let done = Command::new(BINARY).args(["diff", "in", other]).current_dir(folder.path()).stdout(writer).status();
+        assert_eq!(done.unwrap().code(), Some(status), "{other}");
+    }
+}

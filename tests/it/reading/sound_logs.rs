@@ -3,6 +3,7 @@
 use serde_json::json;
 
 use super::{codes, dump, report, sound};
+use crate::support::cli::rdbkit;
 use crate::support::resp::{commands, encode};
 
 #[test]
@@ -41,4 +42,13 @@ fn values_full_of_resp_are_not_commands() {
     let log = (0..60).flat_map(|number| encode([&b"SET"[..], b"k", &inner.repeat(number * number % 37 * 50)]));
     let log = [log.collect(), encode([&b"SET"[..], b"k", &inner.repeat(20_000)])].concat();
     assert_eq!(sound(&log)["commands"], 61);
+}
+
+#[test]
+fn a_log_from_a_long_pipe_is_checked_and_then_replayed() {
+    let log = [encode([&b"SET"[..], b"k", &vec![b'x'; 5 << 20]]), commands(&["SET other 1", "DEL k"])].concat();
+    for (options, keys) in [(&["--replay"][..], 1), (&["--skip", "del"], 2)] {
+        let report = rdbkit(&["check", "--json", "-"]).args(options).stdin(log.clone()).exits(0).json();
+        assert_eq!(report["replayed_keys"], keys);
+    }
 }

@@ -102,3 +102,15 @@ fn a_log_full_of_false_starts_is_searched_to_its_end() {
     let damaged = [commands(&["SET a 1"]), false_starts, b"?".repeat(20), commands(&["SET z 9"])].concat();
     assert_eq!(repair(LOG, &damaged, &["--salvage"], 0).records()[0]["key"], "a");
 }
+
+#[test]
+fn renamed_commands_are_judged_by_their_own_names() {
+    let renames = ["--rename-command", "SELECT=wähle", "--rename-command", "MSET=put"];
+    let sound = commands(&["wähle 2", "put a 1"]);
+    repair(LOG, &[&sound[..], b"*3\r\n"].concat(), &renames, 0).assert_is(&sound);
+    let damaged = holed(&["wähle 2", "put a 1", "put b", "put c 3 d 4"]);
+    let repaired = repair(LOG, &damaged, &[&renames[..], &["--truncate"]].concat(), 0);
+    repaired.assert_is(&sound);
+    assert_eq!(repaired.each("lost", "db"), [2]);
+    assert_eq!(repaired.report["lost"][0]["keys"], serde_json::json!(["b", "c", "d"]));
+}

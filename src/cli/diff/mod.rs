@@ -1,17 +1,22 @@
 //! `rdbkit diff`
 
-use std::io::IsTerminal;
+mod excerpt;
+mod json;
+mod text;
+
 use std::path::{Path, PathBuf};
 
-use super::options::{Reading, Selecting, create_output};
+use super::options::{Reading, Selecting};
+use super::output::{Redirecting, refuse_resp_on_a_terminal};
 use super::terminal::{self, Progress};
-use super::{Status, diff_report, values};
+use super::{Status, values};
 use crate::diagnostics::{Error, Losses, Result};
 use crate::diff::{self, Change, Expiries, Tally};
 use crate::model::Target;
 use crate::sink::atomic::{Inputs, Output};
 use crate::sink::spool::Spool;
-use crate::sink::transfer::{Edits, OnConflict, Transfer};
+use crate::sink::text::push_document_line;
+use crate::sink::transfer::Transfer;
 use crate::sink::{Commands, Format as _, Out, commands};
 use crate::source::{Prepared, Selection, Source, Summary};
 
@@ -54,13 +59,8 @@ pub(super) struct Args {
     #[arg(long, value_name = "SERVER")]
     target: Option<Target>,
 
-    /// Write to this file, which appears only when it is whole
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
-
-    /// Replace the output if it exists
-    #[arg(long)]
-    force: bool,
+    #[command(flatten)]
+    redirecting: Redirecting,
 
     #[command(flatten)]
     selecting: Selecting,
@@ -92,70 +92,82 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     if args.format == Format::Resp && args.summary || args.format != Format::Resp && args.target.is_some() {
         return Err(Error::usage("--target is for --format resp, and --summary is not"));
     }
-    let progress = Progress::new(args.summary || args.output.is_some() || !std::io::stdout().is_terminal());
+    let progress = Progress::new(args.summary || !args.redirecting.fills_the_terminal());
     let sources = args.reading.open_all(&args.sources, &progress, true)?;
     let prepared = sources.iter().map(Source::prepare).collect::<Result<Vec<_>>>()?;
-    let mut output = create_output(args.output.as_deref(), args.force, &Inputs::of(&sources))?;
-    let (selection, is_json) = (args.selecting.selection(&args.reading), args.json || args.format == Format::Json);
-    let expiries =
-        if args.ignore_expiry { Expiries::Always } else { Expiries::Within(args.expiry_tolerance.unwrap_or(0)) };
-    let outcome = if args.format == Format::Resp {
-        patch(args, &prepared, selection, expiries, &mut output)
-    } else {
-        let style = diff_report::Style {
-            is_json,
-            max_details: args.max_details,
-            has_colour: args.output.is_none() && terminal::has_colour(),
-        };
-        let each = |change: &Change<'_>, text: &mut Vec<u8>| {
-            if !args.summary {
-                style.push_change(text, change);
-            }
-            Ok(())
-        };
-        let mut out = output.out();
-        diff::diff([&prepared[0], &prepared[1]], &selection, expiries, each, |text| out.drain(text)).and_then(
-            |(tally, summaries)| {
-                drop(progress);
-                let wanted = args.summary || !is_json;
-                out.write(&if wanted { style.summary(&tally, !args.summary) } else { Vec::new() })
-                    .map(|()| (tally, summaries))
-            },
-        )
+    let mut output = args.redirecting.create(&Inputs::of(&sources))?;
+    let outcome = match args.format {
+        Format::Resp => patch(args, &prepared, &mut output),
+        Format::Text | Format::Json => list_changes(args, &prepared, &mut output),
     };
-    // Something was being printed, so something differs.
-    let Some((tally, summaries)) =
-        outcome.map(Some).or_else(|error| if error.is_broken_pipe() { Ok(None) } else { Err(error) })?
-    else {
-        return Ok(Status::FoundSomething);
+    drop(progress);
+    let (tally, summaries) = match outcome {
+        // A change was being printed, so something differs.
+        Err(error) if error.is_broken_pipe() => return Ok(Status::FoundSomething),
+        outcome => outcome?,
     };
+    terminal::even_if_unread(output.out().write(&args.closing(&tally)))?;
     output.finish()?;
     summaries.iter().for_each(terminal::remarks);
     Ok(if tally.has_differences() { Status::FoundSomething } else { Status::Fine })
 }
 
-/// The patch waits in a spool, so that none of it reaches a server unless all of it can.
-fn patch(
-    args: &Args,
-    sources: &[Prepared<'_>],
-    selection: Selection,
-    expiries: Expiries,
-    output: &mut Output,
-) -> Result<(Tally, [Summary; 2])> {
-    if output.is_terminal() {
-        return Err(Error::usage("RESP is binary; pipe it to `redis-cli --pipe`, or name a file with -o"));
+impl Args {
+    fn is_json(&self) -> bool {
+        self.json || self.format == Format::Json
     }
-    let transfer =
-        Transfer { sources, selection, edits: Edits::default(), on_conflict: OnConflict::Stop, allow_loss: false };
+
+    fn expiries(&self) -> Expiries {
+        if self.ignore_expiry { Expiries::Ignored } else { Expiries::Within(self.expiry_tolerance.unwrap_or(0)) }
+    }
+
+    /// What follows the changes, or with `--summary` stands in their place.
+    fn closing(&self, tally: &Tally) -> Vec<u8> {
+        let mut out = Vec::new();
+        if self.is_json() {
+            if self.summary {
+                push_document_line(&mut out, &json::summary(tally));
+            }
+        } else if self.format == Format::Text {
+            if !self.summary && tally.has_differences() {
+                out.push(b'\n');
+            }
+            text::push_summary(&mut out, tally);
+        }
+        out
+    }
+}
+
+fn list_changes(args: &Args, sources: &[Prepared<'_>], output: &mut Output) -> Result<(Tally, [Summary; 2])> {
+    let has_colour = !args.redirecting.is_given() && terminal::has_colour();
+    let style = text::Style { max_details: args.max_details, has_colour };
+    let each = |change: &Change<'_>, out: &mut Vec<u8>| {
+        if args.summary || change.is_a_later_run() {
+            return Ok(());
+        }
+        if args.is_json() {
+            push_document_line(out, &json::change(change, args.max_details));
+        } else {
+            style.push_change(out, change);
+        }
+        Ok(())
+    };
+    let (selection, mut out) = (args.selecting.selection(&args.reading), output.out());
+    diff::diff([&sources[0], &sources[1]], &selection, args.expiries(), each, |text| out.drain(text))
+}
+
+/// The patch waits in a spool, so that none of it reaches a server unless all of it can.
+fn patch(args: &Args, sources: &[Prepared<'_>], output: &mut Output) -> Result<(Tally, [Summary; 2])> {
+    refuse_resp_on_a_terminal(output)?;
+    let transfer = Transfer { selection: args.selecting.selection(&args.reading), ..Transfer::of(sources) };
     let writing = transfer.writing(args.target, true, &std::env::temp_dir())?;
-    let (commands, mut spool) =
-        (Commands { writing, restore: false, replace: true }, Spool::new(&std::env::temp_dir()));
+    let commands = Commands { writing, restore: false, replace: true };
     let selection = Selection { keeps_whole: Some(commands.keeps_whole()), ..transfer.selection };
-    let (mut losses, mut selected) = (Losses::default(), None);
+    let (mut spool, mut losses, mut selected) = (Spool::new(&std::env::temp_dir()), Losses::default(), None);
     let each = |change: &Change<'_>, (chunk, losses): &mut (commands::Chunk, Losses)| {
         diff::patch(&commands, change, chunk, losses)
     };
-    let outcome = diff::diff([&sources[0], &sources[1]], &selection, expiries, each, |(chunk, more)| {
+    let outcome = diff::diff([&sources[0], &sources[1]], &selection, args.expiries(), each, |(chunk, more)| {
         let mut bytes = Vec::new();
         losses.append(more);
         commands.join(chunk, &mut selected, &mut Out { path: Path::new(""), writer: &mut bytes })?;

@@ -1,4 +1,4 @@
-//! `rdbkit repair`
+//! How `repair` shows a plan or its result, and what it advises.
 
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
@@ -6,121 +6,22 @@ use std::path::{Path, PathBuf};
 use anstyle::Style;
 use serde_json::{Value, json};
 
-use super::check::finding_as_json;
-use super::options::clean_up_on_signals;
-use super::terminal::{self, BAD, DOUBTFUL, GOOD, LABEL, Progress};
-use super::urls::{self, Connecting};
-use super::{Status, values};
-use crate::diagnostics::{Error, Finding, Result, count, printable_path, quoted, shell_word};
-use crate::rdb::read::Limits;
+use super::Args;
+use crate::cli::check::finding_as_json;
+use crate::cli::terminal::{self, BAD, DOUBTFUL, GOOD, LABEL};
+use crate::diagnostics::{Finding, count, printable_path, quoted, shell_word};
 use crate::repair::{Account, Mode, Note, Outcome, Plan};
 use crate::sink::text::to_text;
-use crate::source::{self, Source};
-
-/// Make a damaged dump or log loadable, and account for all that is lost
-///
-/// Alone, it prints the plan and changes nothing. By default it does only what loses no finished write; --salvage and
-/// --truncate go further. It never prompts. Status 0 means that the source is sound, or that the result was written
-/// and passes the deep check.
-#[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
-pub(super) struct Args {
-    /// A dump, a log, a manifest or its folder, or a server's data folder; `-` is standard input
-    #[arg(value_name = "SOURCE")]
-    pub(super) source: PathBuf,
-
-    /// Write a repaired copy: a file, or a folder for a multi-part log
-    #[arg(short, long, value_name = "OUT")]
-    output: Option<PathBuf>,
-
-    /// Repair the source itself, after saving what is removed or replaced to a folder before-repair-N beside it
-    #[arg(long, conflicts_with = "output")]
-    in_place: bool,
-
-    /// Leave out what is damaged, and keep all that is sound before and after it
-    #[arg(long)]
-    salvage: bool,
-
-    /// Cut at the first damage, and give up all after it, later parts included
-    #[arg(long, conflicts_with = "salvage")]
-    truncate: bool,
-
-    /// Replace the output if it exists
-    #[arg(long)]
-    force: bool,
-
-    /// Report as one JSON object
-    #[arg(long)]
-    json: bool,
-
-    /// Take a longer string than this for damage
-    #[arg(long, value_name = "SIZE", value_parser = values::size, default_value = "1GiB")]
-    max_string_size: u64,
-
-    #[command(flatten)]
-    connecting: Connecting,
-}
-
-const EXAMPLES: &str = "\
-Examples:
-  rdbkit repair /var/lib/redis
-  rdbkit repair /var/lib/redis --in-place
-  rdbkit repair dump.rdb --salvage -o saved.rdb";
+use crate::source;
 
 /// The text shows so many findings and actions, and so many keys of one loss. Every loss is shown.
 const SHOWN: usize = 10;
 
-pub(super) fn run(args: &Args) -> Result<Status> {
-    if args.output.as_deref() == Some(Path::new("-")) {
-        return Err(Error::usage("name a file or folder to write: the report goes to standard output"));
-    }
-    if args.in_place {
-        urls::refuse(&args.source, "a server cannot be repaired in place; use -o")?;
-    }
-    let progress = Progress::new(true);
-    let limits = Limits { max_string: args.max_string_size, ..Limits::default() };
-    let remote = args.connecting.options();
-    let options = source::Options { limits, remote, progress: progress.counter(), ..source::Options::default() };
-    let source = match args.in_place && is_unused_folder(&args.source) {
-        true => Source::of_parts(&args.source, Vec::new(), options),
-        false => Source::open_with(&args.source, options)?,
-    };
-    source.choice.iter().for_each(terminal::note);
-    progress.set_total(source.size());
-    let mode = match (args.salvage, args.truncate) {
-        (true, _) => Mode::Salvage,
-        (_, true) => Mode::Truncate,
-        _ => Mode::Lossless,
-    };
-    let plan = Plan::new(&source, mode)?;
-    clean_up_on_signals();
-    let (is_written, saved) = match (&plan.outcome, &args.output) {
-        (Outcome::Sound | Outcome::Repairable, Some(path)) => {
-            plan.write_copy(path, args.force).map(|()| (true, None))?
-        }
-        (Outcome::Repairable, None) if args.in_place => (true, plan.write_in_place()?),
-        _ => (false, None),
-    };
-    drop(progress);
-    let report = Report { args, plan: &plan, is_written, saved };
-    let printed = if args.json { terminal::print_json(&report.as_json()) } else { terminal::print(&report.as_text()) };
-    // The status still counts when nobody reads the report.
-    printed.or_else(|error| if error.is_broken_pipe() { Ok(()) } else { Err(error) })?;
-    report.advise();
-    Ok(if is_written || plan.outcome == Outcome::Sound { Status::Fine } else { Status::FoundSomething })
-}
-
-/// A data folder before its server's first start.
-fn is_unused_folder(path: &Path) -> bool {
-    path.read_dir()
-        .is_ok_and(|mut entries| entries.all(|entry| entry.is_ok_and(|entry| entry.file_name() == "lost+found")))
-}
-
-struct Report<'a> {
-    args: &'a Args,
-    plan: &'a Plan<'a>,
-    is_written: bool,
-    saved: Option<PathBuf>,
+pub(super) struct Report<'a> {
+    pub(super) args: &'a Args,
+    pub(super) plan: &'a Plan<'a>,
+    pub(super) is_written: bool,
+    pub(super) saved: Option<PathBuf>,
 }
 
 impl Report<'_> {
@@ -139,7 +40,7 @@ impl Report<'_> {
         matches!(self.plan.outcome, Outcome::Repairable | Outcome::NeedsConsent).then_some(&self.plan.account)
     }
 
-    fn as_text(&self) -> String {
+    pub(super) fn as_text(&self) -> String {
         let (mut text, plan) = (String::new(), self.plan);
         section(&mut text, BAD, "Found", plan.findings.iter().map(Finding::to_string), SHOWN);
         if let Some(account) = self.account() {
@@ -185,7 +86,7 @@ impl Report<'_> {
         text
     }
 
-    fn as_json(&self) -> Value {
+    pub(super) fn as_json(&self) -> Value {
         let notes = |pick: fn(&Account) -> &Vec<Note>| {
             self.account().into_iter().flat_map(pick).map(note_as_json).collect::<Value>()
         };
@@ -204,16 +105,23 @@ impl Report<'_> {
         })
     }
 
-    fn advise(&self) {
+    pub(super) fn advise(&self) {
         let (args, plan) = (self.args, self.plan);
         let place = match &args.output {
-            Some(path) => format!("-o {}{}", shell_word(path), if args.force { " --force" } else { "" }),
+            Some(path) => format!("-o {}{}", shell_word(path), if args.delivering.force { " --force" } else { "" }),
             None if plan.is_compressed() || args.source == Path::new("-") || source::remote::is_url(&args.source) => {
                 "-o OUT".to_owned()
             }
             None => "--in-place".to_owned(),
         };
-        let command = |option: &str| format!("`rdbkit repair {}{option} {place}`", shell_word(&args.source));
+        let renames: String = args
+            .renaming
+            .renames()
+            .0
+            .iter()
+            .map(|(old, new)| format!(" --rename-command {}", shell_word(format!("{old}={new}").as_ref())))
+            .collect();
+        let command = |option: &str| format!("`rdbkit repair {}{renames}{option} {place}`", shell_word(&args.source));
         if let Some(folder) = &self.saved {
             terminal::note(format_args!("what was removed or replaced is saved in {}", printable_path(folder)));
         }
@@ -222,10 +130,12 @@ impl Report<'_> {
             Outcome::Sound if plan.is_compressed() => terminal::note("a server reads it only once it is decompressed"),
             Outcome::Sound => {}
             Outcome::Repairable => {
-                let option = [(args.salvage, " --salvage"), (args.truncate, " --truncate")]
-                    .into_iter()
-                    .find(|(is_given, _)| *is_given);
-                terminal::next_step(format_args!("nothing was changed; run {}", command(option.unwrap_or_default().1)));
+                let option = match args.mode() {
+                    Mode::Lossless => "",
+                    Mode::Salvage => " --salvage",
+                    Mode::Truncate => " --truncate",
+                };
+                terminal::next_step(format_args!("nothing was changed; run {}", command(option)));
             }
             Outcome::NeedsConsent => {
                 terminal::next_step(format_args!(
@@ -251,7 +161,9 @@ fn section(text: &mut String, style: Style, title: &str, lines: impl ExactSizeIt
     if total > 0 {
         let _ = writeln!(text, "{style}{title}:{style:#}");
     }
-    lines.take(shown).for_each(|line| *text += &format!("  {line}\n"));
+    for line in lines.take(shown) {
+        let _ = writeln!(text, "  {line}");
+    }
     if total > shown {
         let _ = writeln!(text, "  and {} more, which --json lists", count((total - shown) as u64, ""));
     }

@@ -2,13 +2,13 @@
 
 mod text;
 
-use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::Status;
-use super::options::{Reading, Selecting, create_output};
+use super::options::{Reading, Selecting};
+use super::output::Redirecting;
 use super::terminal::{self, Progress};
 use crate::diagnostics::{Error, Result};
 use crate::memory::{self, Folding, MAX_DEPTH, MAX_SEPARATOR, Options};
@@ -16,7 +16,7 @@ use crate::model::Target;
 use crate::rdb::footprint::{Allocator, Model};
 use crate::sink::Csv;
 use crate::sink::atomic::Inputs;
-use crate::sink::text::push_document;
+use crate::sink::text::push_document_line;
 use crate::source::Prepared;
 
 /// For an export, which does not say where it came from.
@@ -63,13 +63,8 @@ pub(super) struct Args {
     #[arg(value_parser = clap::value_parser!(u8).range(1..=i64::from(MAX_DEPTH)))]
     depth: u8,
 
-    /// Write to this file, which appears only when it is whole
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
-
-    /// Replace the output if it exists
-    #[arg(long)]
-    force: bool,
+    #[command(flatten)]
+    redirecting: Redirecting,
 
     /// In CSV, put no `'` before a cell that a spreadsheet would run as a formula
     #[arg(long)]
@@ -131,7 +126,7 @@ pub(super) fn target_for(source: &Prepared<'_>, given: Option<Target>) -> Result
 pub(super) fn run(args: &Args) -> Result<Status> {
     let format = if args.json { Format::Json } else { args.format };
     let (status, (holds, fitting)) = (write_report(args, format)?, format.naming());
-    args.output.iter().for_each(|path| super::output_name::warn_if_misleading(path, holds, fitting));
+    args.redirecting.output.iter().for_each(|path| super::output_name::warn_if_misleading(path, holds, fitting));
     Ok(status)
 }
 
@@ -139,9 +134,9 @@ fn write_report(args: &Args, format: Format) -> Result<Status> {
     if format == Format::Csv && args.top.is_some() {
         return Err(Error::usage("CSV has every key, so it takes no --top; --min-size leaves out the small ones"));
     }
-    let progress = Progress::new(format != Format::Csv || args.output.is_some() || !std::io::stdout().is_terminal());
+    let progress = Progress::new(format != Format::Csv || !args.redirecting.fills_the_terminal());
     let (source, selection) = (args.reading.open(&args.source, &progress)?, args.selecting.selection(&args.reading));
-    let mut output = create_output(args.output.as_deref(), args.force, &Inputs::of([&source]))?;
+    let mut output = args.redirecting.create(&Inputs::of([&source]))?;
     let prepared = source.prepare()?;
     let target = target_for(&prepared, args.target)?;
     let model = Model::new(target).with_allocator(args.allocator);
@@ -159,11 +154,10 @@ fn write_report(args: &Args, format: Format) -> Result<Status> {
         Format::Html => output.out().write(report.to_html(source.path()).as_bytes()),
         Format::Json => {
             let mut line = Vec::new();
-            push_document(&mut line, &report.to_json(source.path()));
-            line.push(b'\n');
+            push_document_line(&mut line, &report.to_json(source.path()));
             output.out().write(&line)
         }
-        _ if args.output.is_none() => terminal::print(&text::render(&report, terminal::columns())),
+        _ if !args.redirecting.is_given() => terminal::print(&text::render(&report, terminal::columns())),
         _ => output.out().write(anstream::adapter::strip_str(&text::render(&report, None)).to_string().as_bytes()),
     }?;
     output.finish().map(|()| Status::Fine)

@@ -1,21 +1,20 @@
 //! `rdbkit log`
 
+mod stats;
+
 use std::ffi::OsString;
-use std::fmt::Write as _;
 use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use serde_json::{Value, json};
-
-use super::options::Reading;
-use super::terminal::{self, LABEL, Progress};
-use super::{Status, human, values};
-use crate::diagnostics::{Error, Result, count, printable, printable_path, quoted, utc};
+use super::options::{Reading, globs};
+use super::terminal::{self, Progress};
+use super::{Status, values};
+use crate::diagnostics::{Error, Result, printable_path};
 use crate::encoding::Element;
-use crate::history::{self, Counted, Filter, Line, Stats};
+use crate::history::{self, Filter, Line, Stats};
 use crate::io::Block;
 use crate::sink::atomic::Output;
-use crate::sink::text::{push_json, to_text};
+use crate::sink::text::push_json;
 
 /// Print a log's commands: who was written when, and by which command
 ///
@@ -69,8 +68,8 @@ Examples:
 pub(super) fn run(args: &Args) -> Result<Status> {
     let progress = Progress::new(args.stats || !std::io::stdout().is_terminal());
     let source = args.reading.open(&args.source, &progress)?;
-    let keys = args.key.iter().map(|glob| glob.as_encoded_bytes().to_vec()).collect();
-    let filter = Filter { keys, dbs: args.db.clone(), names: args.command.clone(), since_ms: args.since };
+    let filter =
+        Filter { keys: globs(&args.key), dbs: args.db.clone(), names: args.command.clone(), since_ms: args.since };
     let (mut stats, mut output, mut lines) = (Stats::default(), Output::stdout()?, Vec::new());
     let (mut out, mut lead, mut has_match) = (output.out(), Lead::default(), false);
     let outcome = history::history(&source, &filter, |line| {
@@ -96,8 +95,8 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         terminal::note("no command matches");
     }
     match (args.stats, args.json) {
-        (true, true) => terminal::print_json(&stats_as_json(&stats, args.top))?,
-        (true, false) => terminal::print(&stats_as_text(&stats, args.top))?,
+        (true, true) => terminal::print_json(&stats::as_json(&stats, args.top))?,
+        (true, false) => terminal::print(&stats::as_text(&stats, args.top))?,
         _ => {}
     }
     Ok(Status::Fine)
@@ -153,90 +152,4 @@ fn push_as_json(out: &mut Vec<u8>, line: &Line<'_>) {
         push_json(out, Element::Bytes(word));
     }
     out.extend_from_slice(b"]}\n");
-}
-
-/// The database and the key of an entry of `Stats::by_key`.
-fn split_key(name: &[u8]) -> (u32, &[u8]) {
-    let (db, key) = name.split_at(memchr::memchr(b' ', name).unwrap_or(0));
-    (String::from_utf8_lossy(db).parse().unwrap_or(0), key.get(1..).unwrap_or_default())
-}
-
-fn stats_as_text(stats: &Stats, top: usize) -> String {
-    let mut text = format!("{}, {}\n", count(stats.commands, "command"), human::size(stats.bytes));
-    let mut ranking = |title: &str, rows: Vec<(&[u8], Counted)>, name: &dyn Fn(&[u8]) -> String| {
-        let _ = writeln!(text, "\n{LABEL}{title}{LABEL:#}");
-        for (entry, Counted { count: times, bytes, uncertainty }) in rows {
-            let estimate = if uncertainty > 0 {
-                format!("  (an estimate: up to {} more)", count(uncertainty, ""))
-            } else {
-                String::new()
-            };
-            let _ = writeln!(text, "{:>13}  {:>11}  {}{estimate}", count(times, ""), human::size(bytes), name(entry));
-        }
-    };
-    ranking("Commands", stats.by_name.top(top), &printable);
-    ranking("Hottest keys", stats.by_key.top(top), &|name| {
-        format!("[{}] {}", split_key(name).0, quoted(split_key(name).1))
-    });
-    let prefix = |prefix: &[u8]| if prefix.is_empty() { "(no prefix)".to_owned() } else { printable(prefix) + "*" };
-    ranking("Hottest prefixes", stats.by_prefix.top(top), &prefix);
-    if let Some(&most) = stats.writes.values().max() {
-        let _ = writeln!(
-            text,
-            "\n{LABEL}Writes over time{LABEL:#}, in periods of {}",
-            human::duration(stats.period as u64 * 1000)
-        );
-        for (start, &writes) in &stats.writes {
-            let bar = "#".repeat((writes * 40).div_ceil(most) as usize);
-            let _ = writeln!(text, "{:>13}  {}  {bar}", count(writes, ""), utc(start.saturating_mul(1000)));
-        }
-    }
-    let _ = writeln!(
-        text,
-        "\n{LABEL}Destructive commands{LABEL:#}{}",
-        if stats.destructive.is_empty() { ": none" } else { "" }
-    );
-    for command in &stats.destructive {
-        let words: Vec<_> = command.words.iter().map(|word| quoted(word)).collect();
-        let _ = writeln!(
-            text,
-            "  {}:{} {} [{}] {}",
-            file_name(&command.file),
-            command.offset,
-            stamp(command.time),
-            command.db,
-            words.join(" ")
-        );
-    }
-    if stats.unlisted_destructive > 0 {
-        let _ = writeln!(text, "  and {} more; --command lists them all", count(stats.unlisted_destructive, ""));
-    }
-    text
-}
-
-fn stats_as_json(stats: &Stats, top: usize) -> Value {
-    let ranking = |rows: Vec<(&[u8], Counted)>, name: &dyn Fn(&[u8]) -> Value| {
-        let row = |(entry, Counted { count, bytes, uncertainty })| {
-            let mut row = name(entry);
-            (row["count"], row["bytes"], row["uncertainty"]) =
-                (Value::from(count), Value::from(bytes), Value::from(uncertainty));
-            row
-        };
-        rows.into_iter().map(row).collect::<Value>()
-    };
-    let destructive = stats.destructive.iter().map(|command| {
-        let words: Vec<_> = command.words.iter().map(|word| to_text(word)).collect();
-        json!({"file": command.file.to_string_lossy(), "offset": command.offset, "time": command.time, "db": command.db, "command": words})
-    });
-    json!({
-        "commands": stats.commands,
-        "bytes": stats.bytes,
-        "by_command": ranking(stats.by_name.top(usize::MAX), &|name| json!({"command": to_text(name)})),
-        "hottest_keys": ranking(stats.by_key.top(top), &|name| json!({"db": split_key(name).0, "key": to_text(split_key(name).1)})),
-        "hottest_prefixes": ranking(stats.by_prefix.top(top), &|prefix| json!({"prefix": to_text(prefix)})),
-        "period_seconds": Some(stats.period).filter(|&period| period > 0),
-        "writes": stats.writes.iter().map(|(time, writes)| json!({"time": time, "count": writes})).collect::<Value>(),
-        "destructive": destructive.collect::<Value>(),
-        "unlisted_destructive": stats.unlisted_destructive,
-    })
 }

@@ -1,0 +1,70 @@
+//! Where a command's data goes, and the options that say so.
+
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+
+use crate::diagnostics::{Error, Result};
+use crate::sink::atomic::{self, Inputs, Output};
+
+// For data that goes to standard output unless a file is named. Clap would show a doc comment as help.
+#[derive(clap::Args)]
+pub(super) struct Redirecting {
+    /// Write to this file, which appears only when it is whole
+    #[arg(short, long, value_name = "FILE")]
+    pub(super) output: Option<PathBuf>,
+
+    /// Replace the output if it exists
+    #[arg(long)]
+    force: bool,
+}
+
+impl Redirecting {
+    pub(super) fn is_given(&self) -> bool {
+        self.output.is_some()
+    }
+
+    /// Whether a progress bar would draw over the data.
+    pub(super) fn fills_the_terminal(&self) -> bool {
+        !self.is_given() && std::io::stdout().is_terminal()
+    }
+
+    pub(super) fn create(&self, inputs: &Inputs) -> Result<Output> {
+        match &self.output {
+            Some(path) => create(path, self.force, inputs),
+            None => Output::stdout(),
+        }
+    }
+}
+
+// For a command that writes files, and prints a report on them.
+#[derive(clap::Args)]
+pub(super) struct Delivering {
+    /// Replace the output if it exists
+    #[arg(long)]
+    pub(super) force: bool,
+
+    /// Report as one JSON object
+    #[arg(long)]
+    pub(super) json: bool,
+}
+
+pub(super) fn create(path: &Path, force: bool, inputs: &Inputs) -> Result<Output> {
+    clean_up_on_signals();
+    Output::create(path, force, inputs)
+}
+
+pub(super) fn refuse_resp_on_a_terminal(output: &Output) -> Result<()> {
+    if output.is_terminal() {
+        return Err(Error::usage("RESP is binary; pipe it to `redis-cli --pipe`, or name a file with -o"));
+    }
+    Ok(())
+}
+
+/// Has SIGINT, SIGTERM and SIGHUP remove unfinished outputs before they end the process.
+pub(super) fn clean_up_on_signals() {
+    // This fails where it was done before, or where the signals are ignored, as under `nohup`.
+    let _ = ctrlc::try_set_handler(|| {
+        atomic::remove_unfinished();
+        std::process::exit(130);
+    });
+}
