@@ -6,6 +6,7 @@ pub(crate) mod manifest;
 mod read;
 mod transaction;
 
+pub(crate) use damage::Damage;
 pub(crate) use lines::{Command, Words, annotation_length, looks_like_a_command, with_command};
 pub(crate) use read::{Event, read};
 pub(crate) use transaction::{Step, Transaction};

@@ -72,7 +72,7 @@ pub(super) fn check(
         report.extend(ending.verify(file).err());
     }
     let first_error = report.findings()[listed_before..].iter().find(|finding| finding.is_error());
-    let has_a_cause = |code: Code| code.is_beyond_us() || matches!(code, Code::ZeroedRange | Code::ZeroFilledTail);
+    let has_a_cause = |code: Code| code.is_beyond_us() || code.is_zeros();
     if let Some(offset) = first_error.filter(|finding| !has_a_cause(finding.code)).and_then(|finding| finding.offset)
         && let Some(cause) = line_ends::diagnose(part, version, offset)?
     {
@@ -134,9 +134,9 @@ impl Checked {
     }
 
     fn extra(&mut self, extra: Extra, offset: u64, file: &Path) -> Result<(), Fault> {
+        self.is_preamble |= extra.marks_a_preamble();
         match extra {
             Extra::Aux { name, value } => {
-                self.is_preamble |= matches!(&name[..], b"aof-preamble" | b"aof-base") && value == b"1";
                 self.is_valkey |= name == b"valkey-ver";
                 self.written_at = self.written_at.or(parse_int(&value).filter(|_| name == b"ctime"));
             }

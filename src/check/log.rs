@@ -75,7 +75,9 @@ pub(super) fn check(
         report.has_untimed_commands = last_time.is_none();
     }
     if let Some((_, features)) = asked {
-        last_time.into_iter().for_each(|_| features.add_timestamp());
+        if last_time.is_some() {
+            features.add_timestamp();
+        }
         // The target's modules decide about unknown commands.
         return Ok(());
     }

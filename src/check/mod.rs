@@ -16,7 +16,7 @@ pub(crate) use rules::{Baseline, Rule, Rules};
 
 use crate::diagnostics::Result;
 use crate::model::Servers;
-use crate::rdb::Features;
+use crate::rdb::features::{Features, Storage};
 use crate::source::{AfterDump, Content, Part, Source};
 
 /// Checks the dump, log or folder at `path`.
@@ -76,7 +76,8 @@ pub(crate) fn check_with(source: Result<Source>, options: &Options) -> Result<Re
     if report.verdict() <= Verdict::Rejected {
         if let Some(host) = &rules.host {
             if let Some((_, first)) = features.first_mut() {
-                first.add_layout(report.version, report.is_log, source.manifest.is_some(), report.is_export);
+                let Report { version: dump, is_log, is_export, .. } = report;
+                first.add_layout(Storage { dump, is_log, has_manifest: source.manifest.is_some(), is_export });
             }
             report.judge(Rule::Target, target::judge(host, &features, &report));
         }

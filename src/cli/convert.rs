@@ -94,7 +94,6 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     };
     let (destination, progress) =
         (args.writing.destination(&args.output, args.delivering.force, args.base), Progress::new(true));
-
     let converted = args.editing.transfer(&args.sources, &args.selecting, &args.reading, &progress, |transfer| {
         convert::convert(transfer, &form, &destination)
     })?;

@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
+use super::Status;
 use super::options::{Reading, Selecting};
 use super::output::{Redirecting, refuse_resp_on_a_terminal};
 use super::terminal::{self, Progress};
-use super::{Status, output_name};
 use crate::diagnostics::{Error, Losses, Result};
 use crate::model::Target;
 use crate::rdb::footprint::Model;
@@ -106,7 +106,7 @@ Examples:
 
 pub(super) fn run(args: &Args) -> Result<Status> {
     let (status, (holds, fitting)) = (export(args)?, args.format.naming());
-    args.redirecting.output.iter().for_each(|path| output_name::warn_if_misleading(path, holds, fitting));
+    args.redirecting.warn_if_misleading(holds, fitting);
     Ok(status)
 }
 

@@ -1,7 +1,7 @@
 //! Sizes, times and durations as people read them.
 
-use crate::diagnostics::count;
 pub(super) use crate::diagnostics::utc as time;
+use crate::diagnostics::{count, printable};
 
 pub(super) fn size(bytes: u64) -> String {
     let (mut scaled, mut unit) = (bytes as f64, None);
@@ -24,4 +24,8 @@ pub(super) fn duration(milliseconds: u64) -> String {
 pub(super) fn time_with_age(unix_ms: i64, now_ms: i64) -> String {
     let (time, apart) = (time(unix_ms), duration(unix_ms.abs_diff(now_ms)));
     if unix_ms <= now_ms { format!("{time} ({apart} ago)") } else { format!("{time} (in {apart})") }
+}
+
+pub(super) fn prefix(prefix: &[u8]) -> String {
+    if prefix.is_empty() { "(no prefix)".to_owned() } else { printable(prefix) + "*" }
 }

@@ -3,6 +3,7 @@
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
+use super::output_name;
 use crate::diagnostics::{Error, Result};
 use crate::sink::atomic::{self, Inputs, Output};
 
@@ -11,7 +12,7 @@ use crate::sink::atomic::{self, Inputs, Output};
 pub(super) struct Redirecting {
     /// Write to this file, which appears only when it is whole
     #[arg(short, long, value_name = "FILE")]
-    pub(super) output: Option<PathBuf>,
+    output: Option<PathBuf>,
 
     /// Replace the output if it exists
     #[arg(long)]
@@ -21,6 +22,13 @@ pub(super) struct Redirecting {
 impl Redirecting {
     pub(super) fn is_given(&self) -> bool {
         self.output.is_some()
+    }
+
+    /// See [`output_name::warn_if_misleading`].
+    pub(super) fn warn_if_misleading(&self, holds: &str, fitting: &[&str]) {
+        if let Some(path) = &self.output {
+            output_name::warn_if_misleading(path, holds, fitting);
+        }
     }
 
     /// Whether a progress bar would draw over the data.

@@ -68,7 +68,6 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     let shards = by_slot.map_or(Shards::ByDatabase, Shards::BySlot);
     let (destination, progress) =
         (args.writing.destination(&args.output, args.delivering.force, None), Progress::new(true));
-
     let (converted, files) =
         args.editing.transfer(&args.sources, &args.selecting, &args.reading, &progress, |transfer| {
             convert::split(transfer, &shards, &destination)

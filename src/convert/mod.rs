@@ -12,10 +12,14 @@ pub(crate) use rewrite::rewrite;
 pub(crate) use split::{Shards, split};
 
 use crate::diagnostics::{Error, Result};
-use crate::model::Target;
+use crate::model::{Server, Target};
 use crate::sink::atomic::{Inputs, Output, folder_of};
 use crate::sink::transfer::{Transfer, Transferred};
 use crate::sink::{Commands, Dump, Out, Writing};
+
+/// The first releases of Redis that read a dump at the start of a log, and a manifest.
+const PREAMBLES_SINCE: (u8, u8) = (4, 0);
+const MANIFESTS_SINCE: (u8, u8) = (7, 0);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Form {
@@ -66,22 +70,10 @@ fn write(
     last_look: impl FnOnce() -> Result<()>,
 ) -> Result<Converted> {
     let mut writing = destination.writing(transfer)?;
-    // The sources' own server may be too old for the form that is asked for; then the oldest that has it is meant.
-    let oldest = match (form, destination.base) {
-        (Form::LogFolder { .. }, _) => Some(((7, 0), "a multi-part log; use --to aof")),
-        (Form::Log, Some(Base::Dump)) => Some(((4, 0), "a dump as the base of a log; use --base commands")),
-        _ => None,
-    };
-    if let Some((release, what)) = oldest.filter(|(release, _)| writing.target.server.release < *release) {
-        let newer = crate::model::Server::ALL
-            .iter()
-            .find(|server| server.release == release)
-            .filter(|_| destination.target.is_none());
-        writing.target =
-            (*newer.ok_or_else(|| Error::usage(format!("{} does not read {what}", writing.target)))?).into();
-    }
+    writing.target = destination.target_for(form, writing.target)?;
     let target = writing.target;
-    let base = destination.base.unwrap_or(if target.server.release >= (4, 0) { Base::Dump } else { Base::Commands });
+    let base =
+        destination.base.unwrap_or(if target.server.release >= PREAMBLES_SINCE { Base::Dump } else { Base::Commands });
     let content = |out: &mut Out<'_>, is_final| match (form, base) {
         (Form::Dump, _) | (_, Base::Dump) => {
             transfer.run_carefully(&Dump { writing, is_base: *form != Form::Dump }, out, is_final)
@@ -103,6 +95,22 @@ fn write(
 }
 
 impl Destination {
+    /// The sources' own server may be too old for `form`; unless it was named, the oldest that has that is meant.
+    fn target_for(&self, form: &Form, own: Target) -> Result<Target> {
+        let (release, what) = match (form, self.base) {
+            (Form::LogFolder { .. }, _) => (MANIFESTS_SINCE, "a multi-part log; use --to aof"),
+            (Form::Log, Some(Base::Dump)) => (PREAMBLES_SINCE, "a dump as the base of a log; use --base commands"),
+            _ => return Ok(own),
+        };
+        if own.server.release >= release {
+            return Ok(own);
+        }
+        match Server::ALL.iter().find(|server| server.release == release) {
+            Some(&newer) if self.target.is_none() => Ok(newer.into()),
+            _ => Err(Error::usage(format!("{own} does not read {what}"))),
+        }
+    }
+
     fn writing(&self, transfer: &Transfer<'_>) -> Result<Writing> {
         let is_a_pipe =
             self.path == Path::new("-") || self.path.exists() && !self.path.is_file() && !self.path.is_dir();

@@ -8,7 +8,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::nodes::Shard;
 use super::{Converted, Destination};
-use crate::diagnostics::{Fault, Losses, Result};
+use crate::diagnostics::{Error, Fault, Losses, Result};
 use crate::encoding::slot::{self, SLOTS};
 use crate::rdb::read::{Entry, Extra};
 use crate::sink::atomic::Inputs;
@@ -95,8 +95,13 @@ struct File {
     bytes: u64,
 }
 
-/// A record's shard and database, and whether it starts a key.
-type Route = (u32, u32, bool);
+#[derive(Clone, Copy)]
+struct Route {
+    shard: u32,
+    db: u32,
+    /// Not so for the later runs of a huge value.
+    starts_a_key: bool,
+}
 
 #[derive(Default)]
 struct Chunk {
@@ -119,7 +124,9 @@ impl Format for Split<'_> {
         let route = match (&entry, self.shards) {
             (Entry::Extra { extra: Extra::SizeHint { .. }, .. }, _) => return Ok(()),
             (Entry::Extra { .. }, _) => None,
-            (Entry::Key(record), Shards::ByDatabase) => Some((record.db, record.db, record.value.starts())),
+            (Entry::Key(record), Shards::ByDatabase) => {
+                Some(Route { shard: record.db, db: record.db, starts_a_key: record.value.starts() })
+            }
             (Entry::Key(record), Shards::BySlot(_)) => {
                 let (slot, starts) = (slot::of(record.key), record.value.starts());
                 let Some(shard) = self.owners[usize::from(slot)] else {
@@ -134,7 +141,7 @@ impl Format for Split<'_> {
                         || record.name(),
                     );
                 }
-                Some((shard, record.db, starts))
+                Some(Route { shard, db: record.db, starts_a_key: starts })
             }
         };
         let start = chunk.records.bytes.len();
@@ -150,18 +157,8 @@ impl Format for Split<'_> {
         for (span, route) in chunk.routes.drain(..) {
             let bytes = &chunk.records.bytes[span];
             match (route, chunk.records.run.take()) {
-                (Some((shard, _, is_new)), Some(run)) => {
-                    let file = self.with_file(files, shard, |_, _| Ok(()))?;
-                    let (name, keys) = (file.name.clone(), file.keys + u64::from(is_new));
-                    self.flush(files)?;
-                    // Straight to the file, since the last run brings the whole value with it.
-                    let (path, mut writer) = (files.folder.path_of(&name), files.folder.reopen(&name)?);
-                    if let Some(file) = files.open.get_mut(&shard) {
-                        self.dump.run(run, bytes, &mut file.dump, &mut Out { path: &path, writer: &mut writer })?;
-                        (file.keys, file.bytes) = (keys, writer.metadata().map_or(0, |file| file.len()));
-                    }
-                }
-                (Some((shard, db, _)), None) => {
+                (Some(route), Some(run)) => self.write_run(files, route, run, bytes)?,
+                (Some(Route { shard, db, .. }), None) => {
                     self.with_file(files, shard, |dump, out| dump.records(Some(db), bytes, out))?.keys += 1;
                 }
                 (None, _) => {
@@ -173,13 +170,25 @@ impl Format for Split<'_> {
             }
         }
         chunk.records.clear();
-        if files.gathered > GATHERED { self.flush(files) } else { Ok(()) }
+        if files.gathered > GATHERED { files.flush() } else { Ok(()) }
     }
 }
 
 impl Split<'_> {
     fn files(&self) -> MutexGuard<'_, Files> {
         self.files.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Straight to the file, since the last run brings the whole value with it.
+    fn write_run(&self, files: &mut Files, route: Route, run: dump::Run, units: &[u8]) -> Result<()> {
+        let name = self.with_file(files, route.shard, |_, _| Ok(()))?.name.clone();
+        files.flush()?;
+        let (path, mut writer) = (files.folder.path_of(&name), files.folder.reopen(&name)?);
+        let file = self.with_file(files, route.shard, |_, _| Ok(()))?;
+        self.dump.run(run, units, &mut file.dump, &mut Out { path: &path, writer: &mut writer })?;
+        file.keys += u64::from(route.starts_a_key);
+        file.bytes = writer.metadata().map_err(Error::io("write", &path))?.len();
+        Ok(())
     }
 
     /// Has `write` add to what is gathered for `shard`, whose dump is started if need be.
@@ -212,14 +221,16 @@ impl Split<'_> {
         files.gathered += file.pending.len() - before;
         Ok(file)
     }
+}
 
-    fn flush(&self, files: &mut Files) -> Result<()> {
-        if std::mem::take(&mut files.gathered) == 0 {
+impl Files {
+    fn flush(&mut self) -> Result<()> {
+        if std::mem::take(&mut self.gathered) == 0 {
             return Ok(());
         }
-        for file in files.open.values_mut().filter(|file| !file.pending.is_empty()) {
-            let (path, pending) = (files.folder.path_of(&file.name), std::mem::take(&mut file.pending));
-            Out { path: &path, writer: &mut files.folder.reopen(&file.name)? }.write(&pending)?;
+        for file in self.open.values_mut().filter(|file| !file.pending.is_empty()) {
+            let (path, pending) = (self.folder.path_of(&file.name), std::mem::take(&mut file.pending));
+            Out { path: &path, writer: &mut self.folder.reopen(&file.name)? }.write(&pending)?;
             file.bytes += pending.len() as u64;
         }
         Ok(())

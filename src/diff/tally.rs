@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use super::{Change, Verb};
-use crate::model::KeyType;
+use crate::model::{KeyType, key_prefix};
 
 /// Further prefixes, and longer ones, are counted together.
 const PREFIXES: usize = 10_000;
@@ -55,7 +55,7 @@ pub(super) struct Mark {
 impl Mark {
     pub(super) fn of(change: &Change<'_>) -> Option<Mark> {
         let record = change.record()?;
-        let prefix = &record.key[..memchr::memchr(b':', record.key).map_or(0, |colon| colon + 1)];
+        let prefix = key_prefix(record.key);
         let prefix = (prefix.len() <= LONGEST_PREFIX).then(|| prefix.to_vec());
         record.value.starts().then_some(Mark {
             verb: change.verb(),

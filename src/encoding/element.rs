@@ -71,6 +71,11 @@ pub(crate) trait Elements<'a>: Sized {
 
     fn next(&mut self) -> Result<Option<Element<'a>>, Fault>;
 
+    /// The remaining elements. Stop at the first fault: it is given again and again.
+    fn rest(&mut self) -> impl Iterator<Item = Result<Element<'a>, Fault>> {
+        std::iter::from_fn(|| self.next().transpose())
+    }
+
     /// Where the next element starts.
     fn position(&self) -> usize;
 

@@ -1,8 +1,7 @@
 //! Redis's glob patterns: `*`, `?`, `[a-z]`, `[^a]` and `\` to escape, over bytes.
 
 /// Whether `pattern` matches all of `text`, in time proportional to the product of their lengths at worst.
-pub(crate) fn matches(pattern: &[u8], text: &[u8]) -> bool {
-    let (mut pattern, mut text) = (pattern, text);
+pub(crate) fn matches(mut pattern: &[u8], mut text: &[u8]) -> bool {
     // Only the latest star needs another try: whatever an earlier one could take, this one can.
     let mut retry = None;
     loop {
@@ -31,8 +30,14 @@ fn match_one(pattern: &[u8], byte: u8) -> Option<&[u8]> {
     match pattern {
         [] => None,
         [b'?', rest @ ..] => Some(rest),
-        [b'[', b'^', class @ ..] => Some(in_class(class, byte)).and_then(|(found, rest)| (!found).then_some(rest)),
-        [b'[', class @ ..] => Some(in_class(class, byte)).and_then(|(found, rest)| found.then_some(rest)),
+        [b'[', b'^', class @ ..] => match in_class(class, byte) {
+            (false, rest) => Some(rest),
+            _ => None,
+        },
+        [b'[', class @ ..] => match in_class(class, byte) {
+            (true, rest) => Some(rest),
+            _ => None,
+        },
         [b'\\', literal, rest @ ..] | [literal, rest @ ..] => (*literal == byte).then_some(rest),
     }
 }

@@ -21,13 +21,19 @@ pub(crate) fn for_each_range(bytes: &[u8], mut each: impl FnMut(u64, u64)) -> Re
     let mut open: Option<(u64, u64)> = None;
     let mut add = |first: u64, last: u64| match &mut open {
         Some((_, end)) if *end + 1 == first => *end = last,
-        _ => open.replace((first, last)).into_iter().for_each(|(first, last)| each(first, last)),
+        _ => {
+            if let Some((first, last)) = open.replace((first, last)) {
+                each(first, last);
+            }
+        }
     };
     buckets(&mut Cursor::new(bytes, 0), &mut add).map_err(|fault| match fault.is_truncated() {
         true => fault!(BadValue, fault.offset, "a bitmap's containers run past its end"),
         false => fault,
     })?;
-    open.into_iter().for_each(|(first, last)| each(first, last));
+    if let Some((first, last)) = open {
+        each(first, last);
+    }
     Ok(())
 }
 

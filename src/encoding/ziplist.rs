@@ -169,8 +169,7 @@ mod tests {
         [/* size */ 17, 0, 0, 0, /* tail */ 12, 0, 0, 0, 2, 0, 0, 0xf8, 2, 2, b'h', b'i', END];
 
     fn walk(bytes: &[u8]) -> Result<Vec<Vec<u8>>, Fault> {
-        let mut ziplist = Ziplist::open(bytes)?;
-        std::iter::from_fn(|| ziplist.next().transpose()).map(|element| Ok(element?.to_vec())).collect()
+        Ziplist::open(bytes)?.rest().map(|element| Ok(element?.to_vec())).collect()
     }
 
     #[test]

@@ -13,7 +13,7 @@ use crate::diagnostics::Result;
 use crate::encoding::glob;
 use crate::encoding::number::parse_int;
 use crate::engine::{Access, Args, Resolved, Spec};
-use crate::source::{Listener, Source, Summary};
+use crate::source::{Listener, Source, Summary, is_called};
 
 /// The entries of one list are alternatives; different lists narrow.
 #[derive(Default)]
@@ -102,10 +102,11 @@ impl<'a> Line<'a> {
     }
 
     /// An unknown command is probably a module's, whose key is nearly always its first argument.
-    fn for_each_key(&self, each: impl FnMut(&'a [u8])) {
-        match self.spec {
-            Some(spec) => spec.keys.for_each(self.args, each),
-            None => self.args.get(1).copied().into_iter().for_each(each),
+    fn for_each_key(&self, mut each: impl FnMut(&'a [u8])) {
+        match (self.spec, self.args) {
+            (Some(spec), _) => spec.keys.for_each(self.args, each),
+            (None, [_, key, ..]) => each(key),
+            (None, _) => {}
         }
     }
 
@@ -134,17 +135,13 @@ impl<'a> Line<'a> {
 impl Filter {
     fn has(&self, line: &Line<'_>) -> bool {
         let (name, mut has_key) = (line.name(), self.keys.is_empty() || line.hits_every_key());
-        let family = name.split(|&byte| byte == b'|').next().unwrap_or(name);
+
         if !has_key {
             line.for_each_key(|key| has_key |= self.keys.iter().any(|pattern| glob::matches(pattern, key)));
         }
         has_key
             && (self.dbs.is_empty() || self.dbs.iter().any(|&db| line.concerns(db)))
-            && (self.names.is_empty()
-                || self
-                    .names
-                    .iter()
-                    .any(|wanted| [name, family].iter().any(|name| name.eq_ignore_ascii_case(wanted.as_bytes()))))
+            && (self.names.is_empty() || self.names.iter().any(|wanted| is_called(name, wanted)))
             && self.since_ms.is_none_or(|since| line.time >= Some(since.div_euclid(1000)))
     }
 }

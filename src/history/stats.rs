@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use super::Line;
 use super::frequent::Frequent;
+use crate::model::key_prefix;
 
 /// The lengths in seconds that a period can have; each is a multiple of the one before.
 const PERIODS: [i64; 11] = [1, 5, 10, 30, 60, 300, 600, 1800, 3600, 21_600, 86_400];
@@ -47,16 +48,21 @@ impl Stats {
         self.by_name.add(&self.name, line.length);
         line.for_each_key(|key| {
             self.name.clear();
-            [itoa::Buffer::new().format(line.db).as_bytes(), b" ", key]
-                .iter()
-                .for_each(|part| self.name.extend_from_slice(part));
+            self.name.extend_from_slice(itoa::Buffer::new().format(line.db).as_bytes());
+            self.name.push(b' ');
+            self.name.extend_from_slice(key);
             self.by_key.add(&self.name, line.length);
-            self.by_prefix.add(memchr::memchr(b':', key).map_or(b"", |colon| &key[..=colon]), line.length);
+            self.by_prefix.add(key_prefix(key), line.length);
         });
-        line.time.filter(|_| line.is_write()).into_iter().for_each(|time| self.add_write(time));
+        if let Some(time) = line.time
+            && line.is_write()
+        {
+            self.add_write(time);
+        }
         if line.hits_every_key() || line.name() == b"function|flush" {
             if self.destructive.len() == LISTED_DESTRUCTIVE {
-                return self.unlisted_destructive += 1;
+                self.unlisted_destructive += 1;
+                return;
             }
             let words = line.args.iter().take(3).map(|word| word[..word.len().min(32)].to_vec()).collect();
             self.destructive.push(Destructive {

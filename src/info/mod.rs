@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::diagnostics::{Fault, Result, printable};
 use crate::encoding::number::parse_int;
 use crate::model::{Host, KeyType, Server};
-use crate::rdb::Features;
+use crate::rdb::features::{Features, Storage};
 use crate::rdb::read::{Entry, Extra, Record, library_name};
 use crate::source::{Selection, Source, Summary};
 
@@ -61,8 +61,13 @@ pub(crate) fn info(source: &Source, selection: &Selection, now_ms: i64) -> Resul
             Ok(())
         },
     )?;
-    let (mut features, version) = (Features::default(), summary.dump.map(|(version, _)| version));
-    features.add_layout(version, summary.log.is_some(), source.manifest.is_some(), summary.is_export);
+    let mut features = Features::default();
+    features.add_layout(Storage {
+        dump: summary.dump.map(|(version, _)| version),
+        is_log: summary.log.is_some(),
+        has_manifest: source.manifest.is_some(),
+        is_export: summary.is_export,
+    });
     // The engine's records are no longer as the files hold them.
     features.add(if prepared.is_replayed() { &summary.features } else { &contents.features });
     Ok(Info { summary, contents, features })
@@ -128,24 +133,36 @@ impl Contents {
         self.is_keydb |= matches!(extra, Extra::KeyDbExpiry { .. });
         match extra {
             Extra::Aux { name, .. } if name == b"slot-info" => {}
-            Extra::Aux { name, value } => drop(self.aux.insert(printable(name), printable(value))),
+            Extra::Aux { name, value } => {
+                self.aux.insert(printable(name), printable(value));
+            }
             Extra::Function { code } => self.functions.extend(library_name(code)),
-            Extra::ModuleData { module, .. } => *self.modules.entry(module.name()).or_default() += 0,
+            Extra::ModuleData { module, .. } => {
+                self.modules.entry(module.name()).or_default();
+            }
             Extra::KeyDbExpiry { name, .. } if name.ends_with(b"when") => {}
-            other => other.describe().into_iter().for_each(|(kind, _)| *self.extras.entry(kind).or_default() += 1),
+            other => {
+                if let Some((kind, _)) = other.describe() {
+                    *self.extras.entry(kind).or_default() += 1;
+                }
+            }
         }
     }
 
     fn add(&mut self, later: Contents) {
         self.aux.extend(later.aux.into_iter().take(MAX_LISTED.saturating_sub(self.aux.len())));
         self.functions.extend(later.functions);
-        later.databases.iter().for_each(|(db, keys)| self.databases.entry(*db).or_default().add(keys));
+        for (db, keys) in later.databases {
+            self.databases.entry(db).or_default().add(&keys);
+        }
         for (module, keys) in later.modules {
             if self.modules.len() < MAX_LISTED || self.modules.contains_key(&module) {
                 *self.modules.entry(module).or_default() += keys;
             }
         }
-        later.extras.into_iter().for_each(|(kind, count)| *self.extras.entry(kind).or_default() += count);
+        for (kind, count) in later.extras {
+            *self.extras.entry(kind).or_default() += count;
+        }
         self.features.add(&later.features);
         self.is_keydb |= later.is_keydb;
     }
@@ -166,7 +183,9 @@ impl Keys {
         self.expiring += other.expiring;
         self.expired += other.expired;
         self.with_expiring_elements += other.with_expiring_elements;
-        other.expiry_span_ms.into_iter().for_each(|span| self.widen_span(span));
+        if let Some(span) = other.expiry_span_ms {
+            self.widen_span(span);
+        }
     }
 
     fn widen_span(&mut self, (first, last): (i64, i64)) {

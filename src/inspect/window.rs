@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use crate::diagnostics::{Error, Finding, Result};
+use crate::encoding::glob;
 use crate::rdb::read::Note;
 
 /// Around an offset, this many rows are shown on each side, after the first few of their record.
@@ -17,6 +18,16 @@ pub(crate) enum Focus {
     At(u64),
     /// The keys that match, or the commands that name one.
     Keys(Vec<Vec<u8>>),
+}
+
+impl Focus {
+    pub(super) fn is_on_keys(&self) -> bool {
+        matches!(self, Focus::Keys(_))
+    }
+
+    pub(super) fn names(&self, key: &[u8]) -> bool {
+        matches!(self, Focus::Keys(globs) if globs.iter().any(|pattern| glob::matches(pattern, key)))
+    }
 }
 
 pub(crate) enum Row {

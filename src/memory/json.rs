@@ -67,7 +67,9 @@ fn key(key: &Ranked, spell: Spelling) -> Value {
         "idle_seconds": meta.idle_seconds,
         "frequency": meta.frequency,
     });
-    object.as_object_mut().into_iter().for_each(|members| members.retain(|_, value| !value.is_null()));
+    if let Some(members) = object.as_object_mut() {
+        members.retain(|_, value| !value.is_null());
+    }
     object
 }
 

@@ -55,7 +55,9 @@ pub(super) fn scan<O: Default + Send>(
         // A batch has one run at most, and ends with it.
         |(output, run)| {
             if let Some(mut run) = run.take() {
-                open.take().into_iter().for_each(|earlier| run.shape.add(&earlier.shape));
+                if let Some(earlier) = open.take() {
+                    run.shape.add(&earlier.shape);
+                }
                 if run.is_last {
                     let footprint = model.footprint(run.name.len(), run.facts.meta.expires_at_ms.is_some(), &run.shape);
                     each(&Key { name: &run.name, facts: Facts { footprint, ..run.facts } }, output);
@@ -71,7 +73,6 @@ pub(super) fn scan<O: Default + Send>(
 
 #[inline(always)]
 fn facts(record: &Record<'_>, footprint: Footprint) -> Facts {
-    let Meta { expires_at_ms, idle_seconds, frequency, no_evict, .. } = record.meta;
-    let meta = Meta { expires_at_ms, idle_seconds, frequency, no_evict, ..Meta::default() };
+    let meta = record.meta.detached();
     Facts { offset: record.offset, db: record.db, kind: record.value.key_type(), meta, footprint }
 }

@@ -18,11 +18,11 @@ pub(crate) use prefixes::Prefix;
 pub(crate) use ranking::Ranked;
 pub(crate) use totals::Share;
 
+use self::prefixes::{Patterns, Tree};
+use self::totals::Totals;
 use crate::diagnostics::Result;
 use crate::rdb::footprint::Model;
 use crate::source::{Prepared, Selection, Summary};
-use prefixes::{Patterns, Tree};
-use totals::Totals;
 
 pub(crate) struct Options {
     pub(crate) model: Model,
@@ -82,7 +82,7 @@ impl Report {
     }
 
     fn of_each_database(&self, bytes: fn(&Model, u64, u64) -> u64) -> u64 {
-        self.totals.databases.values().map(|(share, expiring)| bytes(&self.model, share.keys, *expiring)).sum()
+        self.totals.databases.values().map(|db| bytes(&self.model, db.share.keys, db.expiring_keys)).sum()
     }
 
     /// What the keys add to an empty server's `used_memory`.

@@ -34,11 +34,16 @@ impl AddAssign for Share {
 }
 
 #[derive(Default)]
+pub(super) struct Database {
+    pub(super) share: Share,
+    pub(super) expiring_keys: u64,
+}
+
+#[derive(Default)]
 pub(crate) struct Totals {
     types: [Share; KeyType::ALL.len()],
     forms: [Share; Form::ALL.len()],
-    /// With the number of keys that expire.
-    pub(super) databases: BTreeMap<u32, (Share, u64)>,
+    pub(super) databases: BTreeMap<u32, Database>,
     pub(crate) expired: Share,
     expiring: [Share; SPANS.len()],
     pub(crate) lasting: Share,
@@ -57,8 +62,8 @@ impl Totals {
         self.types[*kind as usize] += share;
         self.forms[footprint.form as usize] += share;
         let database = self.databases.entry(*db).or_default();
-        database.0 += share;
-        database.1 += u64::from(meta.expires_at_ms.is_some());
+        database.share += share;
+        database.expiring_keys += u64::from(meta.expires_at_ms.is_some());
         match meta.expires_at_ms {
             None => self.lasting += share,
             Some(time) if time < options.now_ms => self.expired += share,
@@ -85,10 +90,10 @@ impl Totals {
         add(&mut self.idle, &other.idle);
         self.expired += other.expired;
         self.lasting += other.lasting;
-        for (db, (share, expiring)) in other.databases {
+        for (db, Database { share, expiring_keys }) in other.databases {
             let database = self.databases.entry(db).or_default();
-            database.0 += share;
-            database.1 += expiring;
+            database.share += share;
+            database.expiring_keys += expiring_keys;
         }
         self.biggest.add(other.biggest, top);
         self.longest.add(other.longest, top);
@@ -111,7 +116,7 @@ impl Totals {
     }
 
     pub(crate) fn by_database(&self) -> Vec<(String, Share)> {
-        biggest_first(self.databases.iter().map(|(db, (share, _))| (db, *share)))
+        biggest_first(self.databases.iter().map(|(db, database)| (db, database.share)))
     }
 
     pub(crate) fn by_time_to_expiry(&self) -> Vec<(String, Share)> {

@@ -84,3 +84,23 @@ pub(crate) struct Meta<'a> {
     /// What modules attached to the key, as the dump holds it.
     pub(crate) module_metadata: Option<&'a [u8]>,
 }
+
+impl Meta<'_> {
+    /// Whether it says how long ago or how often the key was used.
+    #[inline]
+    pub(crate) fn has_usage(&self) -> bool {
+        self.idle_seconds.is_some() || self.frequency.is_some()
+    }
+
+    /// Without the one part that borrows from the dump.
+    #[inline]
+    pub(crate) fn detached(self) -> Meta<'static> {
+        let Meta { expires_at_ms, idle_seconds, frequency, no_evict, has_enterprise_note, module_metadata: _ } = self;
+        Meta { expires_at_ms, idle_seconds, frequency, no_evict, has_enterprise_note, module_metadata: None }
+    }
+}
+
+/// A key's name up to and with its first `:`; empty if it has none.
+pub(crate) fn key_prefix(name: &[u8]) -> &[u8] {
+    memchr::memchr(b':', name).map_or(b"", |colon| &name[..=colon])
+}

@@ -11,7 +11,7 @@ mod visitor;
 
 pub(crate) use host::Host;
 pub use key::KeyType;
-pub(crate) use key::Meta;
+pub(crate) use key::{Meta, key_prefix};
 pub(crate) use module::ModuleId;
 pub(crate) use server::{Server, Servers};
 pub(crate) use stream::{Consumer, Group, Idempotence, Pending, Producer, StreamId, StreamState};

@@ -10,6 +10,11 @@ impl ModuleId {
     pub(crate) fn name(self) -> String {
         (0..9).map(|index| char::from(ALPHABET[(self.0 >> (58 - 6 * index)) as usize % 64])).collect()
     }
+
+    /// Of the way in which the module stores the type.
+    pub(crate) fn version(self) -> u64 {
+        self.0 % 1024
+    }
 }
 
 #[cfg(test)]

@@ -48,6 +48,11 @@ impl Server {
         valkey(9, 2, 81),
     ];
 
+    /// The latest release of `family`.
+    pub(crate) fn newest(family: Dialect) -> Server {
+        Server::ALL.iter().copied().rfind(|server| server.family == family).unwrap_or(Server::ALL[0])
+    }
+
     /// Whether it reads and writes a disputed back-length in the compact form, and only so.
     pub(crate) fn has_compact_back_lengths(self) -> bool {
         match self.family {
@@ -85,7 +90,7 @@ impl Servers {
 
     /// That release of Redis and later ones, and all of Valkey if it had parted from Redis by then.
     pub(crate) const fn since(major: u8, minor: u8) -> Servers {
-        let redis = Servers::of(false, major, minor);
+        let redis = Servers::of(Dialect::Redis, major, minor);
         if major < 7 || major == 7 && minor <= 2 { redis.or(Servers::since_valkey(7, 2)) } else { redis }
     }
 
@@ -98,15 +103,15 @@ impl Servers {
     }
 
     pub(crate) const fn since_valkey(major: u8, minor: u8) -> Servers {
-        Servers::of(true, major, minor)
+        Servers::of(Dialect::Valkey, major, minor)
     }
 
-    const fn of(valkey: bool, major: u8, minor: u8) -> Servers {
+    const fn of(wanted: Dialect, major: u8, minor: u8) -> Servers {
         let (mut set, mut index) = (0, 0);
         while index < Server::ALL.len() {
             let Server { family, release, .. } = Server::ALL[index];
             let is_as_new = release.0 > major || release.0 == major && release.1 >= minor;
-            set |= ((matches!(family, Dialect::Valkey) == valkey && is_as_new) as u32) << index;
+            set |= ((family as u8 == wanted as u8 && is_as_new) as u32) << index;
             index += 1;
         }
         Servers(set)

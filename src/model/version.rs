@@ -13,9 +13,12 @@ pub(crate) enum Dialect {
 pub(crate) struct Version(pub(crate) u16);
 
 impl Version {
+    pub(crate) const OLDEST: Version = Version(1);
     pub(crate) const NEWEST_REDIS: Version = Version(17);
     pub(crate) const FIRST_VALKEY: Version = Version(80);
     pub(crate) const NEWEST_VALKEY: Version = Version(81);
+    /// The first of Redis's that may have the compact form of a disputed back-length.
+    pub(crate) const FIRST_COMPACT: Version = Version(14);
     /// The last version that the two have in common.
     pub(crate) const LAST_SHARED: Version = Version(11);
 
@@ -24,7 +27,8 @@ impl Version {
     }
 
     pub(crate) fn is_known(self) -> bool {
-        (Version(1)..=Self::NEWEST_REDIS).contains(&self) || (Self::FIRST_VALKEY..=Self::NEWEST_VALKEY).contains(&self)
+        (Self::OLDEST..=Self::NEWEST_REDIS).contains(&self)
+            || (Self::FIRST_VALKEY..=Self::NEWEST_VALKEY).contains(&self)
     }
 
     pub(crate) fn has_checksum(self) -> bool {
@@ -38,7 +42,7 @@ impl Version {
 
     /// Whether listpacks may have the compact form of a disputed back-length.
     pub(crate) fn allows_compact_back_lengths(self) -> bool {
-        matches!(self.0, 14 | 15) || self.dialect() == Dialect::Valkey
+        (Self::FIRST_COMPACT..=Version(15)).contains(&self) || self.dialect() == Dialect::Valkey
     }
 }
 

@@ -4,7 +4,7 @@ use super::{ModuleId, StreamId, StreamState};
 use crate::encoding::Element;
 
 /// Is told the elements of a value in their stored order. Implement what you need; the rest costs nothing.
-#[allow(unused_variables)]
+#[expect(unused_variables, reason = "the names say what each call is told")]
 pub(crate) trait Visitor {
     /// With `false`, a compressed string that holds no further structure is verified but not decoded, and the call
     /// for it (`string`, `item`) may be left out.

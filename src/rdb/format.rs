@@ -1,8 +1,12 @@
 //! The constants of the format, stated once for reader and writer.
 
-use crate::model::{Dialect, KeyType, Target, Version};
+use crate::encoding::number::parse_unsigned;
+use crate::model::{Dialect, KeyType, Meta, Target, Version};
 
 pub(crate) const HEADER_LENGTH: usize = 9;
+
+/// The version in which type 33 is a bitmap in some builds, and a rate limiter in others.
+pub(crate) const AMBIGUOUS_BITMAPS: Version = Version(16);
 
 /// The latest expiry that a server accepts for a field or member.
 pub(crate) const MAX_ELEMENT_EXPIRY: i64 = (1 << 48) - 1;
@@ -27,6 +31,23 @@ pub(crate) mod opcode {
     pub(crate) const EXPIRY_SECONDS: u8 = 253;
     pub(crate) const SELECT_DB: u8 = 254;
     pub(crate) const END: u8 = 255;
+}
+
+/// The first version that has each of these opcodes or fields.
+pub(crate) mod since {
+    use crate::model::Version;
+
+    pub(crate) const EXPIRY_MS: Version = Version(3);
+    /// Idle times and access frequencies.
+    pub(crate) const USAGE: Version = Version(9);
+    pub(crate) const ENTERPRISE_NOTES: Version = Version(9);
+    /// The aux field that took the place of `aof-preamble`.
+    pub(crate) const AOF_BASE: Version = Version(10);
+    pub(crate) const SLOT_INFO: Version = Version(12);
+    pub(crate) const KEY_META: Version = Version(13);
+    pub(crate) const HASH_TEMPLATE: Version = Version(15);
+    pub(crate) const NO_EVICT: Version = Version(16);
+    pub(crate) const VALKEY_UPDATE: Version = Version(81);
 }
 
 /// The first byte of a length or string, where it is not a length of 6 or 14 bits.
@@ -57,6 +78,23 @@ pub(crate) mod slot_tag {
     pub(crate) const INT: u64 = 1;
     pub(crate) const DOUBLE: u64 = 2;
     pub(crate) const SHORT_STRING: u64 = 3;
+}
+
+/// What an item of a module's data is.
+pub(crate) mod module_tag {
+    pub(crate) const END: u64 = 0;
+    pub(crate) const SIGNED: u64 = 1;
+    pub(crate) const UNSIGNED: u64 = 2;
+    pub(crate) const FLOAT: u64 = 3;
+    pub(crate) const DOUBLE: u64 = 4;
+    pub(crate) const STRING: u64 = 5;
+}
+
+/// In place of the length of a score that is stored as text.
+pub(crate) mod special_score {
+    pub(crate) const NAN: u8 = 253;
+    pub(crate) const INFINITY: u8 = 254;
+    pub(crate) const NEG_INFINITY: u8 = 255;
 }
 
 macro_rules! encodings {
@@ -176,6 +214,21 @@ impl Encoding {
     }
 }
 
+impl Meta<'_> {
+    /// The first version that has a place for all of it.
+    pub(crate) fn since(&self) -> Version {
+        if self.no_evict {
+            since::NO_EVICT
+        } else if self.module_metadata.is_some() {
+            since::KEY_META
+        } else if self.has_usage() {
+            since::USAGE
+        } else {
+            Version::OLDEST
+        }
+    }
+}
+
 impl Target {
     /// Redis and Valkey each have their own encoding for it, and the same commands.
     pub(crate) fn has_field_expiry(self) -> bool {
@@ -190,5 +243,5 @@ pub(crate) fn parse_header(header: &[u8]) -> Option<(Dialect, Version)> {
         [b'V', b'A', b'L', b'K', b'E', b'Y', digits @ ..] => (Dialect::Valkey, digits),
         _ => return None,
     };
-    Some((dialect, Version(crate::encoding::number::parse_unsigned(digits)? as u16)))
+    Some((dialect, Version(parse_unsigned(digits)? as u16)))
 }

@@ -201,7 +201,9 @@ impl Read for Reader {
                 return self.read(into);
             }
         }
-        self.crc.iter_mut().for_each(|crc| crc.update(into));
+        if let Some(crc) = &mut self.crc {
+            crc.update(into);
+        }
         self.used += length as u64;
         if self.used == piece.size() {
             self.pieces.pop();

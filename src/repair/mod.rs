@@ -90,12 +90,16 @@ impl<'s> Plan<'s> {
             jobs.push(job);
         }
         let has_no_bytes = jobs.iter().all(|job| job.draft.size() == 0);
-        let outcome = match () {
-            () if !is_changed && faults.is_empty() => Outcome::Sound,
-            () if has_no_bytes || account.needs_consent && keys + commands == 0 => Outcome::NothingLeft,
-            () if !faults.is_empty() => Outcome::BeyondRepair(faults),
-            () if account.needs_consent && mode == Mode::Lossless => Outcome::NeedsConsent,
-            () => Outcome::Repairable,
+        let outcome = if !is_changed && faults.is_empty() {
+            Outcome::Sound
+        } else if has_no_bytes || account.needs_consent && keys + commands == 0 {
+            Outcome::NothingLeft
+        } else if !faults.is_empty() {
+            Outcome::BeyondRepair(faults)
+        } else if account.needs_consent && mode == Mode::Lossless {
+            Outcome::NeedsConsent
+        } else {
+            Outcome::Repairable
         };
         Ok(Plan { outcome, findings, account, keys, commands, source, relisted, listing, jobs })
     }

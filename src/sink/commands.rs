@@ -1,11 +1,10 @@
 //! Records as the commands that make them, for `redis-cli --pipe` or as the base of a log.
 
-use super::dump::Writing;
-use super::rebuild::{Rebuild, Survey};
-use super::{Format, Out, recycle};
+use super::rebuild::{Rebuild, Shortfall, Survey};
+use super::{Format, Out, Writing, recycle};
 use crate::diagnostics::{Fault, Losses, Result};
-use crate::model::{KeyType, Version};
-use crate::rdb::format::Encoding;
+use crate::model::KeyType;
+use crate::rdb::format::{Encoding, since};
 use crate::rdb::read::{Entry, Extra, Record};
 use crate::rdb::write::Encoder;
 use crate::resp::push_command;
@@ -110,10 +109,10 @@ impl Commands {
             if let Some(time) = meta.expires_at_ms {
                 push_command(&mut chunk.bytes, &[b"PEXPIREAT", key, itoa::Buffer::new().format(time).as_bytes()]);
             }
-            match (meta.no_evict, target.has(Version(16))) {
-                (true, true) => push_command(&mut chunk.bytes, &[b"BLESS", b"SET".as_slice(), key, b"NO-EVICT"]),
-                (true, false) => self.writing.lose("no-evict marks", losses, || record.name()),
-                _ => {}
+            if meta.no_evict && target.has(since::NO_EVICT) {
+                push_command(&mut chunk.bytes, &[b"BLESS", b"SET".as_slice(), key, b"NO-EVICT"]);
+            } else if meta.no_evict {
+                self.writing.lose("no-evict marks", losses, || record.name());
             }
         }
         Ok(())
@@ -140,16 +139,21 @@ impl Commands {
         let (writing, meta, payload) = (&self.writing, &record.meta, &mut chunk.scratch);
         let encoder = chunk.encoder.get_or_insert_with(|| Encoder::new(writing.target, writing.compress));
         let Some(encoded) = writing.encode(record, encoder, losses)? else { return Ok(false) };
-        let mut has =
-            |since, what| writing.target.has(Version(since)) || (writing.lose(what, losses, || record.name()), false).1;
+        let mut has = |since, what| {
+            let has_it = writing.target.has(since);
+            if !has_it {
+                writing.lose(what, losses, || record.name());
+            }
+            has_it
+        };
         recycle(payload);
-        let metadata = meta.module_metadata.filter(|_| has(13, "modules' metadata of keys"));
+        let metadata = meta.module_metadata.filter(|_| has(since::KEY_META, "modules' metadata of keys"));
         encoded.push_payload(payload, writing.target.version, metadata);
         // A server records one or the other, and takes only one.
         let usage =
             meta.frequency.map(|count| ("FREQ", count.into())).or(meta.idle_seconds.map(|idle| ("IDLETIME", idle)));
         let usage = usage
-            .filter(|_| has(9, "idle times and access frequencies"))
+            .filter(|_| has(since::USAGE, "idle times and access frequencies"))
             .map(|(name, number)| (name, number.to_string()));
         if payload.len() > MAX_WORD {
             losses.add("values whose RESTORE payload is over the 512 MiB that a server takes", || record.name());
@@ -171,14 +175,12 @@ impl Commands {
         }
         let mut rebuild = Rebuild::new(record.key, writing.target, &mut chunk.bytes, &mut chunk.scratch);
         value.walk(&mut rebuild)?;
-        let (lost, has_consumers) = rebuild.finish();
-        for (_, what) in lost.iter().filter(|(layout, _)| *layout <= writing.source_stream_layout) {
-            writing.lose(what, losses, || record.name());
-        }
+        let Shortfall { lost, has_consumers } = rebuild.finish();
+        writing.lose_parts(&lost, record, losses);
         if has_consumers {
             losses.mention("large streams whose consumers' times no command can set", || record.name());
         }
-        if value.starts() && (record.meta.idle_seconds.is_some() || record.meta.frequency.is_some()) {
+        if value.starts() && record.meta.has_usage() {
             losses.mention("idle times or access frequencies, which only RESTORE can set", || record.name());
         }
         if value.starts() && record.meta.module_metadata.is_some() {

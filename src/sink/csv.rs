@@ -48,7 +48,9 @@ impl Format for Csv {
         lead.push(b',');
         self.push_cell(lead, Element::Bytes(record.key));
         [",", record.value.key_type().name(), ","].iter().for_each(|part| lead.extend_from_slice(part.as_bytes()));
-        record.meta.expires_at_ms.into_iter().for_each(|time| push_int(lead, time));
+        if let Some(time) = record.meta.expires_at_ms {
+            push_int(lead, time);
+        }
         lead.push(b',');
 
         let rows_before = chunk.rows.len();

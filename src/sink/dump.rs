@@ -1,59 +1,14 @@
 //! Records as a dump.
 
-use std::path::PathBuf;
-
 use super::spool::Spool;
-use super::{Format, Out, recycle};
+use super::{Format, Out, Writing, recycle};
 use crate::diagnostics::{Fault, Losses, Result};
 use crate::encoding::Element;
 use crate::encoding::crc64::Crc64;
-use crate::model::{Dialect, Target, Version};
-use crate::rdb::format::{Encoding, opcode};
-use crate::rdb::read::{Entry, Extra, Header, Record};
-use crate::rdb::write::{Encoded, Encoder, Strings, push_extra, push_header, push_length, push_prefix};
-use crate::source::Provenance;
-
-/// What both forms of output, a dump and commands, are told.
-#[derive(Clone)]
-pub(crate) struct Writing {
-    pub(crate) target: Target,
-    pub(crate) compress: bool,
-    /// A stream's counters that only a later layout has were made by our replay, not by the source's server, so leaving
-    /// them out loses nothing.
-    pub(crate) source_stream_layout: u8,
-    pub(crate) provenance: Provenance,
-    /// Where a huge value waits until its length is known.
-    pub(crate) spool_folder: PathBuf,
-}
-
-impl Writing {
-    /// The value of `record` for the target, with what that loses noted. `None` if nothing is left of it.
-    pub(super) fn encode<'e>(
-        &self,
-        record: &Record<'e>,
-        encoder: &'e mut Encoder,
-        losses: &mut Losses,
-    ) -> Result<Option<Encoded<'e>>, Fault> {
-        let Some(encoded) = encoder.encode(&record.value)? else {
-            if record.value.starts() {
-                self.lose(&format!("{} keys", record.value.key_type()), losses, || record.name());
-            }
-            return Ok(None);
-        };
-        for (_, what) in encoded.lost.iter().filter(|(layout, _)| *layout <= self.source_stream_layout) {
-            self.lose(what, losses, || record.name());
-        }
-        if record.value.is_whole() && encoded.is_empty() {
-            losses.mention("keys with no elements, which a server skips too", || record.name());
-            return Ok(None);
-        }
-        Ok(Some(encoded))
-    }
-
-    pub(super) fn lose(&self, what: &str, losses: &mut Losses, example: impl FnOnce() -> String) {
-        losses.add(&format!("{} has no place for {what}", self.target), example);
-    }
-}
+use crate::model::Dialect;
+use crate::rdb::format::{Encoding, opcode, since};
+use crate::rdb::read::{Entry, Extra, Header};
+use crate::rdb::write::{Encoder, Strings, push_extra, push_header, push_length, push_prefix};
 
 pub(crate) struct Dump {
     pub(crate) writing: Writing,
@@ -126,7 +81,9 @@ impl Format for Dump {
             bytes.truncate(start);
             return Ok(());
         };
-        type_at.into_iter().for_each(|at| bytes[at] = encoded.encoding.byte());
+        if let Some(at) = type_at {
+            bytes[at] = encoded.encoding.byte();
+        }
         match encoded.header.filter(|_| !record.value.is_whole()) {
             None => encoded.push_to(bytes),
             Some(header) => {
@@ -169,7 +126,7 @@ impl Dump {
             ("ctime", provenance.written_at.map(|seconds| seconds.to_string())),
             ("used-mem", provenance.used_memory.map(|bytes| bytes.to_string())),
             (
-                if target.has(Version(10)) { "aof-base" } else { "aof-preamble" },
+                if target.has(since::AOF_BASE) { "aof-base" } else { "aof-preamble" },
                 Some(u8::from(self.is_base).to_string()),
             ),
         ];

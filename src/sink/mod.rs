@@ -14,6 +14,7 @@ mod rebuild;
 pub(crate) mod spool;
 pub(crate) mod text;
 pub(crate) mod transfer;
+mod writing;
 
 use std::io;
 use std::path::Path;
@@ -21,9 +22,10 @@ use std::path::Path;
 pub(crate) use self::parquet::{ParquetElements, ParquetSizes};
 pub(crate) use commands::Commands;
 pub(crate) use csv::Csv;
-pub(crate) use dump::{Dump, Writing};
+pub(crate) use dump::Dump;
 pub(crate) use json::{Json, Layout};
 pub(crate) use keys::Keys;
+pub(crate) use writing::Writing;
 
 use crate::diagnostics::{Error, Fault, Losses, Result};
 use crate::rdb::format::Encoding;

@@ -4,7 +4,7 @@ use crate::encoding::Element;
 use crate::encoding::number::push_double;
 use crate::model::{Idempotence, StreamId, StreamState, Target, Visitor};
 use crate::rdb::format::Encoding;
-use crate::rdb::write::lost_before;
+use crate::rdb::write::{Dropped, lost_before};
 use crate::resp::{push_bulk, push_command, push_header};
 
 const BATCH_WORDS: usize = 256;
@@ -20,30 +20,26 @@ pub(super) struct Rebuild<'a> {
     count: usize,
     /// To follow the open batch.
     after: Vec<u8>,
-    lost: Vec<(u8, &'static str)>,
-    has_consumers: bool,
+    shortfall: Shortfall,
+}
+
+/// What the commands do not set.
+#[derive(Default)]
+pub(super) struct Shortfall {
+    pub(super) lost: Vec<Dropped>,
+    /// No command sets their times.
+    pub(super) has_consumers: bool,
 }
 
 impl<'a> Rebuild<'a> {
     pub(super) fn new(key: &'a [u8], target: Target, out: &'a mut Vec<u8>, words: &'a mut Vec<u8>) -> Self {
         words.clear();
-        Rebuild {
-            key,
-            target,
-            out,
-            command: "",
-            words,
-            count: 0,
-            after: Vec::new(),
-            lost: Vec::new(),
-            has_consumers: false,
-        }
+        Rebuild { key, target, out, command: "", words, count: 0, after: Vec::new(), shortfall: Shortfall::default() }
     }
 
-    /// Returns what the target has no place for, with the first stream layout that has, and whether there were consumers.
-    pub(super) fn finish(mut self) -> (Vec<(u8, &'static str)>, bool) {
+    pub(super) fn finish(mut self) -> Shortfall {
         self.flush();
-        (self.lost, self.has_consumers)
+        self.shortfall
     }
 
     #[inline]
@@ -103,8 +99,8 @@ impl Visitor for Rebuild<'_> {
                 &mut self.after,
                 &[b"HPEXPIREAT", self.key, time.as_bytes(), b"FIELDS", b"1", &field.to_vec()],
             );
-        } else if self.lost.is_empty() {
-            self.lost.push((0, "the expiries of hashes' fields"));
+        } else if self.shortfall.lost.is_empty() {
+            self.shortfall.lost.push(Dropped::FIELD_EXPIRIES);
         }
     }
 
@@ -118,7 +114,9 @@ impl Visitor for Rebuild<'_> {
 
     fn stream_entry(&mut self, id: StreamId, fields: &[(Element<'_>, Element<'_>)]) {
         push_header(self.out, b'*', 3 + 2 * fields.len());
-        [b"XADD", self.key, id.to_string().as_bytes()].into_iter().for_each(|word| push_bulk(self.out, word));
+        for word in [b"XADD", self.key, id.to_string().as_bytes()] {
+            push_bulk(self.out, word);
+        }
         for word in fields.iter().flat_map(|&(field, value)| [field, value]) {
             push_bulk(self.out, word.bytes(&mut itoa::Buffer::new()));
         }
@@ -126,7 +124,10 @@ impl Visitor for Rebuild<'_> {
 
     fn stream_state(&mut self, state: StreamState) {
         let has_counters = self.target.has(Encoding::Stream2.since());
-        self.lost.extend(lost_before(&state).filter(|&(layout, _)| layout == 2 && !has_counters));
+        if !has_counters {
+            let is_a_counter = |dropped: &Dropped| dropped.stream_layout == Encoding::Stream2.stream_layout();
+            self.shortfall.lost.extend(lost_before(&state).filter(is_a_counter));
+        }
         let counters = format!("ENTRIESADDED {} MAXDELETEDID {}", state.entries_added, state.max_deleted_id);
         self.stream_command(
             &["XSETID"],
@@ -147,7 +148,7 @@ impl Visitor for Rebuild<'_> {
                 );
                 self.stream_command(&["XCLAIM"], &[&group.name, &owner.name], &tail);
             }
-            self.has_consumers |= !group.consumers.is_empty();
+            self.shortfall.has_consumers |= !group.consumers.is_empty();
         }
     }
 }

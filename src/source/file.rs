@@ -186,7 +186,9 @@ struct Watched {
 impl Read for Watched {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
         let read = self.reader.read(into).map_err(|error| io::Error::new(error.kind(), FileError(error)))?;
-        self.options.progress.iter().for_each(|progress: &Arc<_>| progress(read as u64));
+        if let Some(progress) = &self.options.progress {
+            progress(read as u64);
+        }
         Ok(read)
     }
 }

@@ -24,7 +24,7 @@ pub(crate) use dump::{AfterDump, read_dump};
 pub(crate) use file::{Opened, Part, Wrapper};
 pub(crate) use provenance::Provenance;
 pub(crate) use replication::{MARK_LENGTH, is_mark};
-pub(crate) use rewind::{Position, Rewind};
+pub(crate) use rewind::{Position, Rewind, is_called};
 pub(crate) use scan::{Prepared, discard};
 pub(crate) use selection::Selection;
 pub(crate) use sniff::Content;
@@ -70,14 +70,7 @@ pub struct Source {
 
 impl Source {
     pub(crate) fn open_with(path: &Path, options: Options) -> Result<Source> {
-        let mut source = Source {
-            path: remote::redacted(path),
-            parts: Vec::new(),
-            manifest: None,
-            findings: Vec::new(),
-            choice: None,
-            options,
-        };
+        let mut source = Source::of_parts(&remote::redacted(path), Vec::new(), options);
         if remote::is_url(path) {
             source.parts.push(Part::of_server(path, &source.options)?);
         } else if path.is_dir() && path != Path::new("-") {

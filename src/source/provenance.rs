@@ -6,7 +6,7 @@ use crate::diagnostics::Result;
 use crate::encoding::Cursor;
 use crate::encoding::number::parse_int;
 use crate::model::{Dialect, KeyType, Server, Servers, Target, Version};
-use crate::rdb::format::{HEADER_LENGTH, opcode};
+use crate::rdb::format::{Encoding, HEADER_LENGTH, opcode};
 use crate::rdb::read::{Entry, Extra};
 
 /// A dump's aux fields lie within this many bytes of its start.
@@ -46,36 +46,38 @@ impl Prepared<'_> {
         let Content::Dump(version) = content else { return Ok(Provenance::default()) };
         let mut cursor = Cursor::new(&start[HEADER_LENGTH..], 0);
         let next = || {
-            cursor
-                .u8()
-                .ok()
-                .filter(|&byte| byte == opcode::AUX)
-                .and_then(|byte| Extra::read(byte, &mut cursor, version).ok()?)
+            let byte = cursor.u8().ok().filter(|&byte| byte == opcode::AUX)?;
+            Extra::read(byte, &mut cursor, version).ok()?
         };
         Ok(of_dump(version, &std::iter::from_fn(next).collect::<Vec<_>>()))
     }
 
     /// The oldest server that holds all that is selected. This takes a scan of its own.
     pub(crate) fn oldest_target(&self, selection: &Selection) -> Result<Target> {
-        struct Able(Servers, Version);
+        struct Able {
+            servers: Servers,
+            /// What the last entry needed, which is mostly what the next one needs.
+            last_needed: Version,
+        }
 
         impl Default for Able {
             fn default() -> Self {
-                Able(Servers::ALL, Version(1))
+                Able { servers: Servers::ALL, last_needed: Version::OLDEST }
             }
         }
 
-        let narrow = |entry: Entry<'_>, Able(servers, known): &mut Able| {
+        let narrow = |entry: Entry<'_>, able: &mut Able| {
             let needed = first_version(&entry);
-            if needed != *known {
+            if needed != able.last_needed {
                 // Both dialects have hashes whose fields expire, each in its own way.
-                let too = if needed == Version(12) { Servers::since_valkey(9, 0) } else { Servers::NONE };
-                (*servers, *known) = (servers.and(Servers::reading(needed).or(too)), needed);
+                let too =
+                    if needed == Encoding::ExpiringHash.since() { Servers::since_valkey(9, 0) } else { Servers::NONE };
+                *able = Able { servers: able.servers.and(Servers::reading(needed).or(too)), last_needed: needed };
             }
             Ok(())
         };
         let (_, batches) = self.scan(selection, narrow, |_| Ok(()))?;
-        Ok(oldest(batches.iter().fold(Servers::ALL, |servers, able| servers.and(able.0))))
+        Ok(oldest(batches.iter().fold(Servers::ALL, |servers, able| servers.and(able.servers))))
     }
 }
 
@@ -92,8 +94,7 @@ impl Provenance {
 
 /// Where no server has all that is asked for, the newest Redis has the most.
 fn oldest(servers: Servers) -> Target {
-    let newest_redis = || Server::ALL.iter().copied().rfind(|server| server.family == Dialect::Redis);
-    servers.iter().min_by_key(|server| server.version).or_else(newest_redis).unwrap_or(Server::ALL[0]).into()
+    servers.iter().min_by_key(|server| server.version).unwrap_or_else(|| Server::newest(Dialect::Redis)).into()
 }
 
 fn of_dump(version: Version, extras: &[Extra]) -> Provenance {
@@ -122,14 +123,14 @@ fn of_dump(version: Version, extras: &[Extra]) -> Provenance {
 fn first_version(entry: &Entry<'_>) -> Version {
     match entry {
         Entry::Key(record) => {
-            let (value, meta) = (&record.value, &record.meta);
+            let value = &record.value;
             let of_the_value = match value.key_type() {
-                KeyType::List | KeyType::Set | KeyType::SortedSet | KeyType::Hash if !value.may_expire() => Version(1),
+                KeyType::List | KeyType::Set | KeyType::SortedSet | KeyType::Hash if !value.may_expire() => {
+                    Version::OLDEST
+                }
                 _ => value.encoding.since(),
             };
-            let is_used = meta.idle_seconds.is_some() || meta.frequency.is_some();
-            let of_the_rest = [(is_used, 9), (meta.module_metadata.is_some(), 13), (meta.no_evict, 16)];
-            of_the_rest.into_iter().filter(|need| need.0).map(|need| Version(need.1)).fold(of_the_value, Version::max)
+            of_the_value.max(record.meta.since())
         }
         Entry::Extra { extra, .. } => extra.since(),
     }

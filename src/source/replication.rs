@@ -11,7 +11,7 @@ use std::path::Path;
 
 use super::sniff;
 use crate::diagnostics::{Code, Finding, Result};
-use crate::encoding::number::parse_unsigned;
+
 use crate::io::Input;
 
 pub(crate) const MARK_LENGTH: usize = 40;
@@ -23,8 +23,8 @@ const MAX_LEAD: usize = 64 << 10;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Framing {
     Mark(Vec<u8>),
-    Length(u64),
-    Nothing,
+    /// It gives the length, which the dump's own end makes needless, or nothing.
+    Unmarked,
 }
 
 impl Framing {
@@ -34,12 +34,12 @@ impl Framing {
             return Ok(None);
         }
         let start = input.peek(MAX_LEAD)?;
-        let (mut framing, mut length) = (Framing::Nothing, 0);
+        let (mut framing, mut length) = (Framing::Unmarked, 0);
         for line in start.split_inclusive(|&byte| byte == b'\n') {
             match line.trim_ascii_end() {
                 [] | [b'+', ..] => {}
                 [b'$', b'E', b'O', b'F', b':', mark @ ..] if is_mark(mark) => framing = Framing::Mark(mark.to_vec()),
-                [b'$', digits @ ..] => framing = parse_unsigned(digits).map_or(Framing::Nothing, Framing::Length),
+                [b'$', ..] => framing = Framing::Unmarked,
                 _ => break,
             }
             length += line.len();

@@ -27,6 +27,10 @@ pub(crate) struct Position {
 }
 
 impl Rewind {
+    fn until_seconds(&self) -> Option<i64> {
+        self.until_ms.map(|until| until.div_euclid(1000))
+    }
+
     pub(crate) fn is_wanted(&self) -> bool {
         self.until_ms.is_some()
             || self.until_offset.is_some()
@@ -35,25 +39,47 @@ impl Rewind {
     }
 }
 
-/// A command's offset, bytes and row.
-type Held = (u64, Vec<u8>, Resolved);
+/// Whether `wanted` is the command's `name`, such as `xgroup|create`, or the name of its family.
+pub(crate) fn is_called(name: &[u8], wanted: &str) -> bool {
+    let family = name.split(|&byte| byte == b'|').next().unwrap_or(name);
+    [name, family].iter().any(|name| name.eq_ignore_ascii_case(wanted.as_bytes()))
+}
 
-/// A [`Rewind`] on its way through one source. Places are the index of a part and an offset in it.
+/// A [`Position`] whose part is known. The order of the fields gives the derived `Ord`.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Place {
+    part: usize,
+    offset: u64,
+}
+
+/// One whose end will show whether it counts.
+#[derive(Default)]
+struct OpenTransaction {
+    commands: Vec<Held>,
+    is_left_out: bool,
+}
+
+struct Held {
+    offset: u64,
+    bytes: Vec<u8>,
+    tag: Resolved,
+}
+
+/// A [`Rewind`] on its way through one source.
 pub(super) struct Rewinder<'s> {
     source: &'s Source,
-    until: Option<(usize, u64)>,
+    until: Option<Place>,
     /// Those not met yet.
-    skipped: Vec<(usize, u64)>,
+    skipped: Vec<Place>,
     part: usize,
     /// In seconds.
     pub(super) base_time: Option<i64>,
     last_time: Option<i64>,
     has_commands: bool,
-    /// The open transaction's commands, and whether it is to be left out.
-    transaction: Option<(Vec<Held>, bool)>,
+    transaction: Option<OpenTransaction>,
     skipped_commands: u64,
     skipped_transactions: u64,
-    stopped_at: Option<(usize, u64)>,
+    stopped_at: Option<Place>,
     end: u64,
 }
 
@@ -85,7 +111,7 @@ impl<'s> Rewinder<'s> {
     pub(super) fn start_part(&mut self, part: usize, offset: u64) -> Result<()> {
         (self.part, self.end) = (part, offset);
         match self.until {
-            Some(until) if until < (part, offset) => Err(Error::usage(
+            Some(until) if until < self.place(offset) => Err(Error::usage(
                 "--until-offset lies inside the log's base, which holds no history; `rdbkit log` shows the offsets",
             )),
             _ => Ok(()),
@@ -94,9 +120,9 @@ impl<'s> Rewinder<'s> {
 
     /// Nothing of a later part lies before an offset in this one.
     pub(super) fn leave_part(&mut self, size: u64) -> Result<()> {
-        match self.until.filter(|&(part, _)| part == self.part && !self.has_stopped()) {
-            Some((part, offset)) if offset > size => {
-                let path = printable_path(self.source.parts[part].path());
+        match self.until.filter(|until| until.part == self.part && !self.has_stopped()) {
+            Some(Place { part, offset }) if offset > size => {
+                let path = self.path(part);
                 return Err(Error::usage(format!("offset {offset} is past the end of {path}")));
             }
             Some(_) => self.stop(),
@@ -116,13 +142,13 @@ impl<'s> Rewinder<'s> {
             Event::Damage(damage) => damage.range.start + 1,
             _ => self.end,
         };
-        if self.until.is_some_and(|until| (self.part, end) > until) {
+        if self.until.is_some_and(|until| self.place(end) > until) {
             self.stop();
             return Ok(());
         }
         match event {
             Event::Time { seconds }
-                if self.source.options.rewind.until_ms.is_some_and(|until| seconds > until.div_euclid(1000)) =>
+                if self.source.options.rewind.until_seconds().is_some_and(|until| seconds > until) =>
             {
                 self.refuse_a_time_before(seconds).map(|()| self.stop())
             }
@@ -135,14 +161,18 @@ impl<'s> Rewinder<'s> {
         }
     }
 
+    fn place(&self, offset: u64) -> Place {
+        Place { part: self.part, offset }
+    }
+
     fn stop(&mut self) {
-        let open = self.transaction.take().and_then(|(commands, _)| Some(commands.first()?.0));
-        self.stopped_at = Some((self.part, open.unwrap_or(self.end)));
+        let open = self.transaction.take().and_then(|open| Some(open.commands.first()?.offset));
+        self.stopped_at = Some(self.place(open.unwrap_or(self.end)));
     }
 
     /// `later` is the first timestamp after the wanted time.
     fn refuse_a_time_before(&self, later: i64) -> Result<()> {
-        let until = self.source.options.rewind.until_ms.unwrap_or(0).div_euclid(1000);
+        let until = self.source.options.rewind.until_seconds().unwrap_or(0);
         if self.last_time.is_some() || !self.has_commands && self.base_time.is_some_and(|base| base <= until) {
             return Ok(());
         }
@@ -161,64 +191,86 @@ impl<'s> Rewinder<'s> {
         let (is_skipped, step) = (self.is_skipped(&command)?, command.tag.ok().and_then(Spec::step));
         if step == Some(Step::Multi) {
             self.end_part(listener)?;
-            self.transaction = Some(Default::default());
+            self.transaction = Some(OpenTransaction::default());
         }
-        let Some((commands, is_left_out)) = &mut self.transaction else {
+        let Some(OpenTransaction { commands, is_left_out }) = &mut self.transaction else {
             self.skipped_commands += u64::from(is_skipped);
             return if is_skipped { Ok(()) } else { listener(Event::Command(command)) };
         };
-        commands.push((command.offset, command.bytes.to_vec(), command.tag));
+        commands.push(Held { offset: command.offset, bytes: command.bytes.to_vec(), tag: command.tag });
         *is_left_out |= is_skipped;
         if !matches!(step, Some(Step::Exec | Step::Discard)) {
             return Ok(());
         }
         if *is_left_out {
             // The commands after the transaction rely on the database that it selected.
-            commands.retain(|(.., tag)| step == Some(Step::Exec) && is_select(*tag));
+            commands.retain(|held| step == Some(Step::Exec) && is_select(held.tag));
             self.skipped_transactions += 1;
         }
         self.end_part(listener)
     }
 
     fn is_skipped(&mut self, command: &Command<'_, Resolved>) -> Result<bool> {
-        let before = self.skipped.len();
-        self.skipped.retain(|&place| place != (self.part, command.offset));
-        if self.skipped.len() < before && is_select(command.tag) {
+        let here = self.place(command.offset);
+        let is_pointed_at = self.skipped.contains(&here);
+        self.skipped.retain(|&place| place != here);
+        if is_pointed_at && is_select(command.tag) {
             return Err(Error::usage("--skip-offset names a SELECT, which only says where the next commands apply"));
         }
         let name = command.tag.map_or(command.words.name(), |spec| spec.name.as_bytes());
-        let family = name.split(|&byte| byte == b'|').next().unwrap_or(name);
-        let mut names = self.source.options.rewind.skipped_names.iter().map(String::as_bytes);
-        let is_named = names.any(|skipped| skipped.eq_ignore_ascii_case(name) || skipped == family);
-        Ok(self.skipped.len() < before || is_named && command.tag.map_or(true, |spec| spec.access != Access::Session))
+        let is_named = self.source.options.rewind.skipped_names.iter().any(|wanted| is_called(name, wanted));
+        Ok(is_pointed_at || is_named && command.tag.map_or(true, |spec| spec.access != Access::Session))
     }
 
     /// Passes on what is held of a transaction.
     pub(super) fn end_part(&mut self, listener: &mut impl FnMut(Event<'_, Resolved>) -> Result<()>) -> Result<()> {
-        let (commands, _) = self.transaction.take().unwrap_or_default();
-        commands.iter().try_for_each(|(offset, bytes, tag)| {
+        let open = self.transaction.take().unwrap_or_default();
+        open.commands.iter().try_for_each(|Held { offset, bytes, tag }| {
             aof::with_command(bytes, *offset, *tag, |command| listener(Event::Command(command)))
         })
     }
 
     /// Fails if what was asked for could not be done; else says what was.
     pub(super) fn finish(self, is_log: bool) -> Result<Vec<String>> {
-        let (rewind, path) =
-            (&self.source.options.rewind, |part: usize| printable_path(self.source.parts[part].path()));
-        let until = rewind.until_ms.filter(|_| !self.has_stopped() && self.last_time.is_none());
-        let problem = match self.skipped.iter().find(|&&place| self.stopped_at.is_none_or(|stop| place < stop)) {
-            _ if !rewind.is_wanted() => return Ok(Vec::new()),
-            _ if !is_log => Some(format!("{} is not a log, so it holds no history", printable_path(self.source.path()))),
-            Some(&(part, offset)) => Some(format!("no command starts at offset {offset} of {}; `rdbkit log` shows the offsets", path(part))),
-            _ if until.is_some() && self.has_commands => Some(
-                "the log has no timestamps (`aof-timestamp-enabled no`); use --until-offset or --skip, with offsets from `rdbkit log`".into(),
-            ),
-            _ => None,
-        };
-        problem.map_or(Ok(()), |problem| Err(Error::usage(problem)))?;
-        if let Some(base) = self.base_time.filter(|base| until.is_some_and(|until| until.div_euclid(1000) < *base)) {
-            self.refuse_a_time_before(base)?;
+        if !self.source.options.rewind.is_wanted() {
+            return Ok(Vec::new());
         }
+        if !is_log {
+            let path = printable_path(self.source.path());
+            return Err(Error::usage(format!("{path} is not a log, so it holds no history")));
+        }
+        self.refuse_what_was_not_met()?;
+        Ok(self.notes())
+    }
+
+    fn path(&self, part: usize) -> String {
+        printable_path(self.source.parts[part].path())
+    }
+
+    fn refuse_what_was_not_met(&self) -> Result<()> {
+        let is_passed = |&&place: &&Place| self.stopped_at.is_none_or(|stop| place < stop);
+        if let Some(&Place { part, offset }) = self.skipped.iter().find(is_passed) {
+            let path = self.path(part);
+            return Err(Error::usage(format!(
+                "no command starts at offset {offset} of {path}; `rdbkit log` shows the offsets"
+            )));
+        }
+        let has_met_no_time = !self.has_stopped() && self.last_time.is_none();
+        let Some(until) = self.source.options.rewind.until_seconds().filter(|_| has_met_no_time) else { return Ok(()) };
+        if self.has_commands {
+            return Err(Error::usage(
+                "the log has no timestamps (`aof-timestamp-enabled no`); use --until-offset or --skip, with offsets \
+                 from `rdbkit log`",
+            ));
+        }
+        match self.base_time {
+            Some(base) if until < base => self.refuse_a_time_before(base),
+            _ => Ok(()),
+        }
+    }
+
+    fn notes(&self) -> Vec<String> {
+        let rewind = &self.source.options.rewind;
         let mut notes = Vec::new();
         if !rewind.skipped_names.is_empty() || !rewind.skipped_offsets.is_empty() {
             let whole = (self.skipped_transactions > 0)
@@ -226,13 +278,13 @@ impl<'s> Rewinder<'s> {
             notes.push(format!("skipped {}{}", count(self.skipped_commands, "command"), whole.unwrap_or_default()));
         }
         match self.stopped_at {
-            Some((part, offset)) => notes.push(format!("stopped at offset {offset} of {}", path(part))),
+            Some(Place { part, offset }) => notes.push(format!("stopped at offset {offset} of {}", self.path(part))),
             None if rewind.until_ms.is_some() => {
                 notes.push("the log ends before that time, so all of it counts".to_owned())
             }
             None => {}
         }
-        Ok(notes)
+        notes
     }
 }
 
@@ -241,14 +293,14 @@ fn is_select(tag: Resolved) -> bool {
 }
 
 /// With no file named, the only part that can be meant.
-fn locate(source: &Source, position: &Position) -> Result<(usize, u64)> {
+fn locate(source: &Source, position: &Position) -> Result<Place> {
     let is_meant = |part: &Part| match &position.file {
         Some(file) => part.path().file_name() == Path::new(file).file_name(),
         None => source.parts.len() == 1 || part.role == Some(Role::Increment) && part.size() != Some(0),
     };
     let mut meant = source.parts.iter().enumerate().filter(|(_, part)| is_meant(part));
     if let (Some((index, _)), None) = (meant.next(), meant.next()) {
-        return Ok((index, position.offset));
+        return Ok(Place { part: index, offset: position.offset });
     }
     let names: Vec<_> = source
         .parts

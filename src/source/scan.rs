@@ -114,7 +114,10 @@ impl Prepared<'_> {
             Form::Replayed(Some(replayed)) => {
                 let faulty = |fault: Fault, record: Option<&Record<'_>>| {
                     let finding = Finding::new(fault.code, source.path(), fault.message.as_str());
-                    record.map_or(finding.clone(), |record| finding.in_key(record.db, record.key)).into()
+                    match record {
+                        Some(record) => finding.in_key(record.db, record.key).into(),
+                        None => finding.into(),
+                    }
                 };
                 return Ok((replayed.1.clone(), replayed.0.keys.scan(selected, faulty, commit)?));
             }
@@ -166,8 +169,10 @@ impl Prepared<'_> {
 
 impl Drop for Prepared<'_> {
     fn drop(&mut self) {
-        if let Form::Replayed(replayed) = &mut self.form {
-            replayed.take().into_iter().for_each(|replayed| discard(replayed.0));
+        if let Form::Replayed(replayed) = &mut self.form
+            && let Some(replayed) = replayed.take()
+        {
+            discard(replayed.0);
         }
     }
 }

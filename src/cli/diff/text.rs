@@ -3,8 +3,9 @@
 use std::io::Write;
 
 use super::excerpt::{exact_time, excerpt, first_difference};
+use crate::cli::human;
 use crate::cli::terminal::{BAD, DOUBTFUL, GOOD};
-use crate::diagnostics::{count, printable, quoted};
+use crate::diagnostics::{count, quoted};
 use crate::diff::{Change, Counts, Details, Name, Pair, Tally, Verb};
 
 const SUMMARY_ROWS: usize = 10;
@@ -98,11 +99,7 @@ pub(super) fn push_summary(out: &mut Vec<u8>, tally: &Tally) {
     let _ = write!(out, "\n{:>11} {:>11} {:>11}", "added", "removed", "changed");
     push_table(out, tally.by_db.iter().map(|(db, counts)| (format!("db {db}"), *counts)));
     push_table(out, tally.by_type.iter().map(|(kind, counts)| (kind.to_string(), *counts)));
-    let name = |prefix: Option<&[u8]>| match prefix {
-        None => "(other prefixes)".to_owned(),
-        Some([]) => "(no prefix)".to_owned(),
-        Some(prefix) => printable(prefix) + "*",
-    };
+    let name = |prefix: Option<&[u8]>| prefix.map_or("(other prefixes)".to_owned(), human::prefix);
     push_table(out, tally.busiest_prefixes().into_iter().map(|(prefix, counts)| (name(prefix), counts)));
 }
 

@@ -34,8 +34,8 @@ pub(super) fn as_text(stats: &Stats, top: usize) -> String {
     ranking("Hottest keys", stats.by_key.top(top), &|name| {
         format!("[{}] {}", split_key(name).0, quoted(split_key(name).1))
     });
-    let prefix = |prefix: &[u8]| if prefix.is_empty() { "(no prefix)".to_owned() } else { printable(prefix) + "*" };
-    ranking("Hottest prefixes", stats.by_prefix.top(top), &prefix);
+
+    ranking("Hottest prefixes", stats.by_prefix.top(top), &human::prefix);
     if let Some(&most) = stats.writes.values().max() {
         let _ = writeln!(
             text,

@@ -126,7 +126,7 @@ pub(super) fn target_for(source: &Prepared<'_>, given: Option<Target>) -> Result
 pub(super) fn run(args: &Args) -> Result<Status> {
     let format = if args.json { Format::Json } else { args.format };
     let (status, (holds, fitting)) = (write_report(args, format)?, format.naming());
-    args.redirecting.output.iter().for_each(|path| super::output_name::warn_if_misleading(path, holds, fitting));
+    args.redirecting.warn_if_misleading(holds, fitting);
     Ok(status)
 }
 

@@ -39,6 +39,15 @@ pub(crate) enum Feature {
     TooManyModules,
 }
 
+/// How a source is stored.
+pub(crate) struct Storage {
+    /// The version of a dump, or of a log's base.
+    pub(crate) dump: Option<Version>,
+    pub(crate) is_log: bool,
+    pub(crate) has_manifest: bool,
+    pub(crate) is_export: bool,
+}
+
 /// Where a feature was first met.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Place {
@@ -66,9 +75,8 @@ pub(crate) struct Features {
 impl Features {
     /// `place` is called the first time only.
     pub(crate) fn meet(&mut self, feature: Feature, place: impl FnOnce() -> Place) {
-        let is_new = |met: &[(Feature, Place)], feature: &Feature| met.iter().all(|(known, _)| known != feature);
         match feature {
-            _ if !is_new(&self.met, &feature) => return,
+            _ if self.met.iter().any(|(known, _)| *known == feature) => return,
             Feature::Database(db) if db <= self.highest_db => return,
             Feature::Database(db) => {
                 self.highest_db = db;
@@ -96,15 +104,19 @@ impl Features {
         }
     }
 
-    /// How the source is stored. `dump` is the version of a dump, or of a log's base.
-    pub(crate) fn add_layout(&mut self, dump: Option<Version>, is_log: bool, has_manifest: bool, is_export: bool) {
-        let layouts = [
-            (is_export, "JSON", Servers::NONE),
-            (has_manifest, "a multi-part log", Servers::since(7, 0)),
-            (is_log && dump.is_some() && !has_manifest, "a dump in a log", Servers::since(4, 0)),
-        ];
-        let layouts = layouts.into_iter().filter(|layout| layout.0).map(|(_, what, by)| Feature::Layout(what, by));
-        dump.map(Feature::Format).into_iter().chain(layouts).for_each(|feature| self.meet(feature, Place::default));
+    pub(crate) fn add_layout(&mut self, Storage { dump, is_log, has_manifest, is_export }: Storage) {
+        let mut meet = |feature| self.meet(feature, Place::default);
+        if let Some(version) = dump {
+            meet(Feature::Format(version));
+        }
+        if is_export {
+            meet(Feature::Layout("JSON", Servers::NONE));
+        }
+        if has_manifest {
+            meet(Feature::Layout("a multi-part log", Servers::since(7, 0)));
+        } else if is_log && dump.is_some() {
+            meet(Feature::Layout("a dump in a log", Servers::since(4, 0)));
+        }
     }
 
     /// A `#TS` line.
@@ -132,7 +144,7 @@ impl Features {
         if db > self.highest_db {
             self.meet(Feature::Database(db), place);
         }
-        if meta.idle_seconds.is_some() || meta.frequency.is_some() {
+        if meta.has_usage() {
             self.meet(Feature::Record("keys' idle times and frequencies", const { Servers::since(5, 0) }), place);
         }
         if meta.has_enterprise_note {

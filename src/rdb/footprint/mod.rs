@@ -8,6 +8,7 @@
 
 mod allocator;
 mod cost;
+mod form;
 mod layout;
 mod list;
 mod shape;
@@ -15,6 +16,7 @@ mod stream;
 mod value;
 
 pub(crate) use allocator::Allocator;
+pub(crate) use form::Form;
 pub(crate) use layout::Model;
 pub(crate) use shape::Shape;
 
@@ -32,71 +34,6 @@ pub(crate) struct Footprint {
     pub(crate) elements: u64,
     /// The length of the longest item, member, field or value.
     pub(crate) largest_element: u64,
-}
-
-/// How a server holds a value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Form {
-    Int,
-    Embedded,
-    Raw,
-    Intset,
-    Ziplist,
-    Listpack,
-    ExpiringListpack,
-    Quicklist,
-    Table,
-    Skiplist,
-    Stream,
-    TemplateListpack,
-    TemplateArray,
-    Array,
-    /// Sized by its stored bytes alone: a module's value, say.
-    Opaque,
-}
-
-impl Form {
-    pub(crate) const ALL: [Form; 15] = {
-        use Form::*;
-        [
-            Int,
-            Embedded,
-            Raw,
-            Intset,
-            Ziplist,
-            Listpack,
-            ExpiringListpack,
-            Quicklist,
-            Table,
-            Skiplist,
-            Stream,
-            TemplateListpack,
-            TemplateArray,
-            Array,
-            Opaque,
-        ]
-    };
-
-    /// As `OBJECT ENCODING` gives it.
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Form::Int => "int",
-            Form::Embedded => "embstr",
-            Form::Raw => "raw",
-            Form::Intset => "intset",
-            Form::Ziplist => "ziplist",
-            Form::Listpack => "listpack",
-            Form::ExpiringListpack => "listpackex",
-            Form::Quicklist => "quicklist",
-            Form::Table => "hashtable",
-            Form::Skiplist => "skiplist",
-            Form::Stream => "stream",
-            Form::TemplateListpack => "template-listpack",
-            Form::TemplateArray => "template-array",
-            Form::Array => "sliced-array",
-            Form::Opaque => "opaque",
-        }
-    }
 }
 
 impl Model {

@@ -7,7 +7,7 @@ use super::value::Value;
 use crate::diagnostics::{Fault, fault, quoted};
 use crate::encoding::{Cursor, slot, words};
 use crate::model::{Dialect, Meta, ModuleId, Version};
-use crate::rdb::format::opcode;
+use crate::rdb::format::{opcode, since};
 use crate::resp::read_command;
 
 pub(crate) enum Entry<'a> {
@@ -96,6 +96,11 @@ impl Extra {
         }
     }
 
+    /// Whether it says that the dump is the start of a log.
+    pub(crate) fn marks_a_preamble(&self) -> bool {
+        matches!(self, Extra::Aux { name, value } if matches!(&name[..], b"aof-preamble" | b"aof-base") && value == b"1")
+    }
+
     /// The first version of the format that has it.
     pub(crate) fn since(&self) -> Version {
         Version(match self {
@@ -142,7 +147,7 @@ impl Extra {
                 let slots = (0..cursor.length()?).map(|_| Ok(slot_number(cursor)?..=slot_number(cursor)?));
                 Extra::SlotImport { job, slots: slots.collect::<Result<_, Fault>>()? }
             }
-            opcode::VALKEY_UPDATE if version.includes(Version(81)) => {
+            opcode::VALKEY_UPDATE if version.includes(since::VALKEY_UPDATE) => {
                 let mut words = Vec::new();
                 read_command(cursor, |_, word| words.push(word.to_vec()))?;
                 Extra::Update { words }

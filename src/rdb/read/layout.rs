@@ -7,8 +7,8 @@ use super::string::Stored;
 use super::template::{self, Templates};
 use super::{module, stream_state, zeros};
 use crate::diagnostics::{Fault, fault};
-use crate::encoding::{Cursor, roaring};
-use crate::rdb::format::{Encoding, slot_tag};
+use crate::encoding::{Cursor, lzf, roaring};
+use crate::rdb::format::{Encoding, marker, slot_tag, special_score};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Header {
@@ -140,7 +140,7 @@ impl Skipper<'_> {
             SortedSetText => {
                 self.string(cursor)?;
                 let length = cursor.u8()?;
-                self.fixed(cursor, if length < 253 { length.into() } else { 0 })
+                self.fixed(cursor, if length < special_score::NAN { length.into() } else { 0 })
             }
             ExpiringHashRc | ExpiringHash => cursor.length().and_then(|_| self.strings(cursor, 2)),
             ValkeyExpiringHash => self.strings(cursor, 2).and_then(|()| self.fixed(cursor, 8)),
@@ -184,7 +184,7 @@ pub(super) fn trailer(encoding: Encoding, cursor: &mut Cursor<'_>) -> Result<(),
 #[cold]
 fn too_long(string: Stored<'_>, at: u64, limit: u64) -> Fault {
     if let Stored::Lzf { packed, length } = string
-        && let Err(fault) = crate::encoding::lzf::verify(packed, length as usize)
+        && let Err(fault) = lzf::verify(packed, length as usize)
     {
         return fault.at(at);
     }
@@ -195,11 +195,11 @@ pub(super) fn over_limit(length: u64, at: u64, limit: u64) -> Fault {
     fault!(LimitExceeded, at, "a string of at least {length} bytes is over the limit of {limit} (--max-string-size)")
 }
 
-/// In version 16, type 33 is a bitmap in some builds and a rate limiter in others. Both start with a length; in a
-/// bitmap a Roaring blob follows it.
+/// Tells a bitmap from a rate limiter of the same type byte. Both start with a length; in a bitmap a Roaring blob
+/// follows it.
 pub(super) fn is_bitmap(mut value: Cursor<'_>) -> Result<bool, Fault> {
     value.length()?;
-    if value.peek()? == crate::rdb::format::marker::LZF {
+    if value.peek()? == marker::LZF {
         return Ok(true);
     }
     Ok(match value.length() {

@@ -9,13 +9,8 @@
 use crate::diagnostics::{Fault, fault};
 use crate::encoding::Cursor;
 use crate::model::ModuleId;
+use crate::rdb::format::module_tag;
 
-const END: u64 = 0;
-const SIGNED: u64 = 1;
-const UNSIGNED: u64 = 2;
-const FLOAT: u64 = 3;
-const DOUBLE: u64 = 4;
-const STRING: u64 = 5;
 const MAX_METADATA_CLASSES: u64 = 7;
 
 /// In each of these, `string` takes the cursor over a string, as deeply as the caller wants.
@@ -34,7 +29,7 @@ pub(super) fn own_data<'a>(
 ) -> Result<(ModuleId, bool), Fault> {
     let (id, at) = (ModuleId(cursor.length()?), cursor.offset());
     let before_keys = match (cursor.length()?, cursor.length()?) {
-        (UNSIGNED, when @ (1 | 2)) => when == 1,
+        (module_tag::UNSIGNED, when @ (1 | 2)) => when == 1,
         _ => return Err(fault!(BadModuleData, at, "a module's data does not say when it is to be loaded")),
     };
     items(cursor, string).map(|()| (id, before_keys))
@@ -63,11 +58,11 @@ fn items<'a>(
     loop {
         let at = cursor.offset();
         match cursor.length()? {
-            END => return Ok(()),
-            SIGNED | UNSIGNED => cursor.length().map(drop)?,
-            FLOAT => cursor.take(4).map(drop)?,
-            DOUBLE => cursor.take(8).map(drop)?,
-            STRING => string(cursor)?,
+            module_tag::END => return Ok(()),
+            module_tag::SIGNED | module_tag::UNSIGNED => cursor.length().map(drop)?,
+            module_tag::FLOAT => cursor.take(4).map(drop)?,
+            module_tag::DOUBLE => cursor.take(8).map(drop)?,
+            module_tag::STRING => string(cursor)?,
             tag => return Err(fault!(BadModuleData, at, "an item of a module's data has the unknown tag {tag}")),
         }
     }

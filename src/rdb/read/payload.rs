@@ -5,12 +5,13 @@
 //! ```
 
 use super::layout::{self, Skipper};
+use super::template::Templates;
 use super::value::{Origin, Value};
-use super::{module, template::Templates};
+use super::{Limits, module};
 use crate::diagnostics::{Fault, fault};
 use crate::encoding::{Cursor, crc64};
 use crate::model::Version;
-use crate::rdb::format::{Encoding, opcode};
+use crate::rdb::format::{AMBIGUOUS_BITMAPS, Encoding, opcode, since};
 
 /// A payload whose footer is sound.
 #[derive(Clone, Copy)]
@@ -41,7 +42,7 @@ impl<'a> Payload<'a> {
     /// The value, framed but not yet walked, and the key's module metadata.
     pub(crate) fn value(self) -> Result<(Value<'a>, Option<&'a [u8]>), Fault> {
         let (mut cursor, mut metadata) = (Cursor::new(self.body, 0), None);
-        if self.version.includes(Version(13)) && cursor.peek()? == opcode::KEY_META {
+        if self.version.includes(since::KEY_META) && cursor.peek()? == opcode::KEY_META {
             cursor.u8()?;
             let start = cursor;
             module::key_metadata(&mut cursor, Cursor::verify_string)?;
@@ -49,14 +50,15 @@ impl<'a> Payload<'a> {
         }
         let byte = cursor.u8()?;
         let encoding = match Encoding::of(byte, self.version) {
-            Some(Encoding::Bitmap) if self.version == Version(16) && layout::is_bitmap(cursor) != Ok(true) => {
+            Some(Encoding::Bitmap) if self.version == AMBIGUOUS_BITMAPS && layout::is_bitmap(cursor) != Ok(true) => {
                 Encoding::Gcra
             }
             Some(encoding) => encoding,
             None => return Err(fault!(UnknownType, 0, "a payload of version {} has the type {byte}", self.version.0)),
         };
         let start = cursor;
-        Skipper { templates: &Templates::default(), max_string: 1 << 30, size: 0 }.value(encoding, &mut cursor)?;
+        Skipper { templates: &Templates::default(), max_string: Limits::default().max_string, size: 0 }
+            .value(encoding, &mut cursor)?;
         Ok((Value::whole(encoding, cursor.since(&start), Origin::File), metadata))
     }
 }

@@ -4,7 +4,7 @@ use super::module;
 use crate::diagnostics::Fault;
 use crate::encoding::Cursor;
 use crate::model::{Meta, Version};
-use crate::rdb::format::opcode;
+use crate::rdb::format::{opcode, since};
 
 /// Reads on while the next byte is such an opcode.
 #[inline(always)]
@@ -18,14 +18,14 @@ pub(super) fn read<'a>(cursor: &mut Cursor<'a>, version: Version) -> Result<Meta
             opcode::EXPIRY_SECONDS => meta.expires_at_ms = Some(i64::from(next.u32_le()? as i32) * 1000),
             opcode::IDLE => meta.idle_seconds = Some(next.length()?),
             opcode::FREQUENCY => meta.frequency = Some(next.u8()?),
-            opcode::NO_EVICT if version.includes(Version(16)) => meta.no_evict = true,
-            opcode::KEY_META if version.includes(Version(13)) => {
+            opcode::NO_EVICT if version.includes(since::NO_EVICT) => meta.no_evict = true,
+            opcode::KEY_META if version.includes(since::KEY_META) => {
                 let payload = next;
                 module::key_metadata(&mut next, Cursor::verify_string)?;
                 meta.module_metadata = Some(next.since(&payload));
             }
             // Redis Enterprise's notes on where it keeps the key say nothing about the data.
-            opcode::ENTERPRISE_RAM_LRU | opcode::ENTERPRISE_SLOT if version.0 >= 9 => {
+            opcode::ENTERPRISE_RAM_LRU | opcode::ENTERPRISE_SLOT if version >= since::ENTERPRISE_NOTES => {
                 next.length()?;
                 meta.has_enterprise_note = true;
             }

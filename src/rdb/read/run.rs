@@ -7,12 +7,12 @@ use std::sync::Arc;
 
 use super::layout::Header;
 use super::stream::{self, Seen};
-use super::string::{Scratch, Stored};
+use super::string::Scratch;
 use super::value::{Value, Walked};
 use crate::diagnostics::Fault;
 use crate::encoding::listpack::{self, Listpack};
 use crate::encoding::ziplist::{self, Ziplist};
-use crate::encoding::{Cursor, Element, Elements, lzf};
+use crate::encoding::{Cursor, Element, Elements};
 use crate::model::Visitor;
 use crate::rdb::format::{Encoding, node};
 
@@ -103,9 +103,11 @@ impl Run {
     fn pass_list_nodes(&mut self, mut nodes: Cursor<'_>) -> Result<(), Fault> {
         while !nodes.is_empty() {
             self.elements_before += match self.encoding {
-                Encoding::QuicklistOfZiplists => count::<ZiplistNode>(&mut nodes)?,
+                Encoding::QuicklistOfZiplists => {
+                    count_entries(&mut nodes, ziplist::HEADER, |bytes| count(Ziplist::open(bytes)?))?
+                }
                 _ if nodes.length()? == node::PLAIN => nodes.string().map(|_| 1)?,
-                _ => count::<ListpackNode>(&mut nodes)?,
+                _ => count_entries(&mut nodes, listpack::HEADER, |bytes| count(Listpack::open(bytes)?))?,
             };
         }
         Ok(())
@@ -134,42 +136,16 @@ impl Run {
     }
 }
 
-trait ListNode {
-    const HEADER: usize;
-    type Walker<'a>: Elements<'a>;
-}
-
-struct ListpackNode;
-struct ZiplistNode;
-
-impl ListNode for ListpackNode {
-    const HEADER: usize = listpack::HEADER;
-    type Walker<'a> = Listpack<'a>;
-}
-
-impl ListNode for ZiplistNode {
-    const HEADER: usize = ziplist::HEADER;
-    type Walker<'a> = Ziplist<'a>;
-}
-
-/// The entries of the next node. Both kinds end their header with the count.
-fn count<N: ListNode>(nodes: &mut Cursor<'_>) -> Result<u64, Fault> {
+/// The entries of the next node. Both kinds end their `header` with the count, unless it must be found by a `walk`.
+fn count_entries(nodes: &mut Cursor<'_>, header: usize, walk: fn(&[u8]) -> Result<u64, Fault>) -> Result<u64, Fault> {
     let mut node = *nodes;
-    let declared = with_start(nodes.string()?, |start| start.get(..N::HEADER)?.last_chunk().copied());
+    let declared = nodes.string()?.with_start(|start| start.get(..header)?.last_chunk().copied());
     match declared.map(u16::from_le_bytes) {
         Some(count) if count != listpack::UNCOUNTED => Ok(count.into()),
-        _ => node.container(&mut Scratch::default(), |bytes| {
-            let mut entries = N::Walker::open(bytes)?;
-            std::iter::from_fn(|| entries.next().transpose()).try_fold(0, |count, entry| entry.map(|_| count + 1))
-        }),
+        _ => node.container(&mut Scratch::default(), walk),
     }
 }
 
-/// Shows `look` the first bytes of a string, at little cost however long it is.
-pub(super) fn with_start<T>(string: Stored<'_>, look: impl FnOnce(&[u8]) -> Option<T>) -> Option<T> {
-    match string {
-        Stored::Plain(Element::Bytes(bytes)) => look(bytes),
-        Stored::Plain(Element::Int(_)) => None,
-        Stored::Lzf { packed, .. } => look(lzf::peek(packed, &mut [0; _])),
-    }
+fn count<'a>(mut entries: impl Elements<'a>) -> Result<u64, Fault> {
+    entries.rest().try_fold(0, |count, entry| entry.map(|_| count + 1))
 }

@@ -48,7 +48,7 @@ pub(super) fn node<V: Visitor>(
 
 /// The number of live entries that a node claims, without decompressing more than its start.
 pub(super) fn peek_count(listpack: Stored<'_>) -> Option<u64> {
-    super::run::with_start(listpack, |start| {
+    listpack.with_start(|start| {
         let count = Listpack::entries_of(start)?.next().ok()??;
         count.to_int()?.try_into().ok()
     })

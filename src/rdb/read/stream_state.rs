@@ -21,65 +21,108 @@ use crate::encoding::Cursor;
 use crate::model::{Consumer, Group, Idempotence, Pending, Producer, StreamId, StreamState};
 use crate::rdb::format::Encoding;
 
+/// Where the parts come from. Each is asked for by its name, so that `inspect` lists the very layout that is read.
+pub(super) trait Parts: Sized {
+    fn number(&mut self, name: &str) -> Result<u64, Fault>;
+
+    fn text(&mut self, name: &str) -> Result<Vec<u8>, Fault>;
+
+    fn time(&mut self, name: &str) -> Result<i64, Fault>;
+
+    /// As two lengths.
+    fn id(&mut self, name: &str) -> Result<StreamId, Fault>;
+
+    /// As sixteen bytes.
+    fn raw_id(&mut self, name: &str) -> Result<StreamId, Fault>;
+
+    /// A count, and that many items. The vector grows with the items that are there, not with the count.
+    fn counted<T>(&mut self, name: &str, item: impl FnMut(&mut Self) -> Result<T, Fault>) -> Result<Vec<T>, Fault>;
+}
+
+impl Parts for Cursor<'_> {
+    fn number(&mut self, _: &str) -> Result<u64, Fault> {
+        self.length()
+    }
+
+    fn text(&mut self, _: &str) -> Result<Vec<u8>, Fault> {
+        self.owned_string()
+    }
+
+    fn time(&mut self, _: &str) -> Result<i64, Fault> {
+        self.i64_le()
+    }
+
+    fn id(&mut self, _: &str) -> Result<StreamId, Fault> {
+        Ok(StreamId { ms: self.length()?, seq: self.length()? })
+    }
+
+    fn raw_id(&mut self, _: &str) -> Result<StreamId, Fault> {
+        self.array().map(StreamId::from_be_bytes)
+    }
+
+    fn counted<T>(&mut self, _: &str, mut item: impl FnMut(&mut Self) -> Result<T, Fault>) -> Result<Vec<T>, Fault> {
+        (0..self.length()?).map(|_| item(self)).collect()
+    }
+}
+
 /// Reads without judging; see [`verify`].
 pub(crate) fn read(encoding: Encoding, cursor: &mut Cursor<'_>) -> Result<StreamState, Fault> {
-    let layout = encoding.stream_layout();
-    let mut state = StreamState { length: cursor.length()?, last_id: id(cursor)?, ..StreamState::default() };
-    state.entries_added = state.length;
+    read_from(encoding.stream_layout(), cursor)
+}
+
+pub(super) fn read_from(layout: u8, parts: &mut impl Parts) -> Result<StreamState, Fault> {
+    let (length, last_id) = (parts.number("length")?, parts.id("last ID")?);
+    let mut state = StreamState { length, last_id, entries_added: length, ..StreamState::default() };
     if layout >= 2 {
-        (state.first_id, state.max_deleted_id, state.entries_added) = (id(cursor)?, id(cursor)?, cursor.length()?);
+        state.first_id = parts.id("first ID")?;
+        state.max_deleted_id = parts.id("highest deleted ID")?;
+        state.entries_added = parts.number("entries added")?;
     }
-    state.groups = counted(cursor, |cursor| group(layout, cursor))?;
+    state.groups = parts.counted("groups", |parts| group(layout, parts))?;
     if layout >= 4 {
-        state.idempotence = Some(idempotence(cursor)?);
+        state.idempotence = Some(idempotence(parts)?);
     }
     Ok(state)
 }
 
-fn group(layout: u8, cursor: &mut Cursor<'_>) -> Result<Group, Fault> {
+fn group(layout: u8, parts: &mut impl Parts) -> Result<Group, Fault> {
     Ok(Group {
-        name: cursor.owned_string()?,
-        last_delivered_id: id(cursor)?,
-        entries_read: if layout >= 2 { Some(cursor.length()?).filter(|&read| read != u64::MAX) } else { None },
-        pending: counted(cursor, |cursor| {
-            Ok(Pending { id: raw_id(cursor)?, delivered_at_ms: cursor.i64_le()?, deliveries: cursor.length()? })
+        name: parts.text("group")?,
+        last_delivered_id: parts.id("last delivered ID")?,
+        entries_read: if layout >= 2 {
+            Some(parts.number("entries read")?).filter(|&read| read != u64::MAX)
+        } else {
+            None
+        },
+        pending: parts.counted("pending entries", |parts| {
+            let (id, delivered_at_ms) = (parts.raw_id("entry")?, parts.time("delivered")?);
+            Ok(Pending { id, delivered_at_ms, deliveries: parts.number("deliveries")? })
         })?,
-        consumers: counted(cursor, |cursor| {
-            let (name, seen_at_ms) = (cursor.owned_string()?, cursor.i64_le()?);
-            let active_at_ms = if layout >= 3 { cursor.i64_le()? } else { seen_at_ms };
-            Ok(Consumer { name, seen_at_ms, active_at_ms, pending: counted(cursor, raw_id)? })
+        consumers: parts.counted("consumers", |parts| {
+            let (name, seen_at_ms) = (parts.text("consumer")?, parts.time("seen")?);
+            let active_at_ms = if layout >= 3 { parts.time("active")? } else { seen_at_ms };
+            Ok(Consumer { name, seen_at_ms, active_at_ms, pending: entries("pending entries", parts)? })
         })?,
-        released: if layout >= 5 { counted(cursor, raw_id)? } else { Vec::new() },
+        released: if layout >= 5 { entries("released entries", parts)? } else { Vec::new() },
     })
 }
 
-fn idempotence(cursor: &mut Cursor<'_>) -> Result<Idempotence, Fault> {
+fn entries(name: &str, parts: &mut impl Parts) -> Result<Vec<StreamId>, Fault> {
+    parts.counted(name, |parts| parts.raw_id("entry"))
+}
+
+fn idempotence(parts: &mut impl Parts) -> Result<Idempotence, Fault> {
     Ok(Idempotence {
-        duration_seconds: cursor.length()?,
-        max_entries: cursor.length()?,
-        producers: counted(cursor, |cursor| {
-            let name = cursor.owned_string()?;
-            Ok(Producer { name, messages: counted(cursor, |cursor| Ok((cursor.owned_string()?, id(cursor)?)))? })
+        duration_seconds: parts.number("IDMP duration")?,
+        max_entries: parts.number("IDMP size")?,
+        producers: parts.counted("producers", |parts| {
+            let name = parts.text("producer")?;
+            let messages = parts.counted("messages", |parts| Ok((parts.text("message")?, parts.id("entry")?)))?;
+            Ok(Producer { name, messages })
         })?,
-        added: cursor.length()?,
-        duplicates: cursor.length()?,
+        added: parts.number("messages added")?,
+        duplicates: parts.number("duplicates")?,
     })
-}
-
-/// The vector grows with the items that are there, not with their claimed count.
-fn counted<'a, T>(
-    cursor: &mut Cursor<'a>,
-    mut item: impl FnMut(&mut Cursor<'a>) -> Result<T, Fault>,
-) -> Result<Vec<T>, Fault> {
-    (0..cursor.length()?).map(|_| item(cursor)).collect()
-}
-
-fn id(cursor: &mut Cursor<'_>) -> Result<StreamId, Fault> {
-    Ok(StreamId { ms: cursor.length()?, seq: cursor.length()? })
-}
-
-fn raw_id(cursor: &mut Cursor<'_>) -> Result<StreamId, Fault> {
-    cursor.array().map(StreamId::from_be_bytes)
 }
 
 /// Holds `state`, which starts at offset `at`, against itself and against the `entries` that were seen.

@@ -10,7 +10,7 @@ use std::cell::RefCell;
 
 use crate::diagnostics::{Fault, fault};
 use crate::encoding::{Cursor, Element, lzf};
-use crate::rdb::format::marker;
+use crate::rdb::format::{marker, special_score};
 
 /// A string as it is stored, not yet decompressed.
 #[derive(Clone, Copy, Debug)]
@@ -79,6 +79,17 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// A score of a sorted set from before version 8.
+    #[inline(always)]
+    pub(super) fn text_score(&mut self) -> Result<&'a [u8], Fault> {
+        Ok(match self.u8()? {
+            special_score::NAN => b"nan",
+            special_score::INFINITY => b"inf",
+            special_score::NEG_INFINITY => b"-inf",
+            length => self.take(length.into())?,
+        })
+    }
+
     pub(crate) fn owned_string(&mut self) -> Result<Vec<u8>, Fault> {
         self.element(&mut Scratch::default()).map(Element::to_vec)
     }
@@ -116,6 +127,15 @@ impl Stored<'_> {
         match self {
             Stored::Plain(element) => element.len() as u64,
             Stored::Lzf { packed, length } => length.min(packed.len() as u64 * lzf::MAX_EXPANSION),
+        }
+    }
+
+    /// Shows `look` the first bytes of the content, at little cost however long it is.
+    pub(super) fn with_start<T>(self, look: impl FnOnce(&[u8]) -> Option<T>) -> Option<T> {
+        match self {
+            Stored::Plain(Element::Bytes(bytes)) => look(bytes),
+            Stored::Plain(Element::Int(_)) => None,
+            Stored::Lzf { packed, .. } => look(lzf::peek(packed, &mut [0; _])),
         }
     }
 }

@@ -38,8 +38,7 @@ pub(super) fn inline(cursor: &mut Cursor<'_>) -> Result<Names, Fault> {
     let at = cursor.offset();
     let names = match cursor.length()? {
         0 => cursor.container(&mut Scratch::default(), |bytes| {
-            let mut listpack = Listpack::open(bytes)?;
-            std::iter::from_fn(|| listpack.next().transpose()).map(|name| Ok(name?.to_vec())).collect()
+            Listpack::open(bytes)?.rest().map(|name| Ok(name?.to_vec())).collect()
         })?,
         1 => counted_names(cursor)?,
         form => return Err(fault!(BadTemplate, at, "a hash template has the unknown form {form}")),

@@ -1,5 +1,6 @@
 //! A value in a form that the target reads: copied where the target would write those very bytes, else encoded anew.
 
+use super::Dropped;
 use super::small::Small;
 use super::string::{Strings, WORTH_COMPRESSING};
 use super::units::{Units, push_header};
@@ -24,14 +25,15 @@ pub(crate) struct Encoded<'a> {
     /// `None` where `body` starts with it. Of a run, it counts the units of the run.
     pub(crate) header: Option<Header>,
     pub(crate) body: &'a [u8],
-    /// What the target has no place for, with the first stream layout that has (0 for other types).
-    pub(crate) lost: &'a [(u8, &'static str)],
+    pub(crate) lost: &'a [Dropped],
 }
 
 impl Encoded<'_> {
     /// Appends all that follows the key's name.
     pub(crate) fn push_to(&self, out: &mut Vec<u8>) {
-        self.header.into_iter().for_each(|header| push_header(out, self.encoding, header));
+        if let Some(header) = self.header {
+            push_header(out, self.encoding, header);
+        }
         out.extend_from_slice(self.body);
     }
 
@@ -95,7 +97,10 @@ impl Encoder {
             None => {
                 self.units.start(unlimited);
                 let walked = value.walk(&mut self.units);
-                (unlimited, walked.and(Ok(self.units.finish()))?)
+                // Also after a fault, so that nothing of this value is left for the next.
+                let header = self.units.finish();
+                walked?;
+                (unlimited, header)
             }
         };
         Ok(Some(Encoded { encoding, header: Some(header), body: &self.units.body, lost: &self.units.lost }))

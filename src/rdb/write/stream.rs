@@ -1,5 +1,6 @@
 //! A stream's nodes and state; the reader's modules `stream` and `stream_state` draw them.
 
+use super::Dropped;
 use super::string::{Strings, push_length};
 use crate::encoding::Element;
 use crate::encoding::listpack::Builder;
@@ -67,12 +68,12 @@ impl Node {
 
 /// The oldest that loses nothing of `state`.
 pub(crate) fn oldest_stream_encoding(state: &StreamState) -> Encoding {
-    let layout = lost_before(state).map(|(layout, _)| layout).max().unwrap_or(1);
+    let layout = lost_before(state).map(|dropped| dropped.stream_layout).max().unwrap_or(1);
     Encoding::ALL.iter().copied().find(|encoding| encoding.stream_layout() == layout).unwrap_or(Encoding::Stream5)
 }
 
-/// What of `state` an older layout would lose, each with the first layout that holds it.
-pub(crate) fn lost_before(state: &StreamState) -> impl Iterator<Item = (u8, &'static str)> {
+/// What of `state` an older layout would lose.
+pub(crate) fn lost_before(state: &StreamState) -> impl Iterator<Item = Dropped> {
     let mut consumers = state.groups.iter().flat_map(|group| &group.consumers);
     let is_counted = state.entries_added != state.length || state.max_deleted_id != StreamId::default();
     [
@@ -95,7 +96,7 @@ pub(crate) fn lost_before(state: &StreamState) -> impl Iterator<Item = (u8, &'st
         ),
     ]
     .into_iter()
-    .filter_map(|(is_there, layout, what)| is_there.then_some((layout, what)))
+    .filter_map(|(is_there, stream_layout, what)| is_there.then_some(Dropped { what, stream_layout }))
 }
 
 /// Gives the released entries to a consumer.

@@ -1,11 +1,12 @@
 //! Values in the encodings that have no size limit, written unit by unit as their elements arrive.
 
+use super::Dropped;
 use super::stream::{self, Node};
 use super::string::{Strings, push_length};
 use crate::encoding::number::push_double;
 use crate::encoding::{Element, listpack, roaring, ziplist};
 use crate::model::{ModuleId, StreamId, StreamState, Visitor};
-use crate::rdb::format::{Encoding, MAX_ELEMENT_EXPIRY, node, slot_tag};
+use crate::rdb::format::{Encoding, MAX_ELEMENT_EXPIRY, node, slot_tag, special_score};
 use crate::rdb::read::{Header, Origin, Value};
 
 /// A server's usual size for a node of a list.
@@ -22,8 +23,7 @@ pub(crate) struct Units {
     header: Header,
     /// The units, and a stream's state.
     pub(super) body: Vec<u8>,
-    /// What the encoding has no place for, with the first stream layout that has.
-    pub(super) lost: Vec<(u8, &'static str)>,
+    pub(super) lost: Vec<Dropped>,
     pub(super) listpack: listpack::Builder,
     pub(super) ziplist: ziplist::Builder,
     pub(super) container: Vec<u8>,
@@ -64,7 +64,9 @@ pub(crate) fn push_header(out: &mut Vec<u8>, encoding: Encoding, header: Header)
     }
     if encoding == Array {
         push_length(out, header.last_insert.is_some().into());
-        header.last_insert.into_iter().for_each(|index| push_length(out, index));
+        if let Some(index) = header.last_insert {
+            push_length(out, index);
+        }
     }
 }
 
@@ -113,15 +115,15 @@ impl Units {
 
     fn push_relative_expiry(&mut self, expires_at_ms: Option<i64>) {
         if expires_at_ms.is_some_and(|time| time > MAX_ELEMENT_EXPIRY) {
-            self.lose("the expiries of fields after the year 10889 (they are brought forward to it)");
+            self.lose(Dropped::LATE_EXPIRIES);
         }
         let time = expires_at_ms.map(|time| time.clamp(BASE_EXPIRY, MAX_ELEMENT_EXPIRY));
         push_length(&mut self.body, time.map_or(0, |time| (time - BASE_EXPIRY) as u64 + 1));
     }
 
-    fn lose(&mut self, what: &'static str) {
-        if !self.lost.contains(&(0, what)) {
-            self.lost.push((0, what));
+    fn lose(&mut self, dropped: Dropped) {
+        if !self.lost.contains(&dropped) {
+            self.lost.push(dropped);
         }
     }
 
@@ -186,7 +188,7 @@ impl Visitor for Units {
     fn member(&mut self, member: Element<'_>, expires_at_ms: Option<i64>) {
         match self.encoding {
             Encoding::ExpiringSet => self.push_relative_expiry(expires_at_ms),
-            _ if expires_at_ms.is_some() => self.lose("the expiries of sets' members"),
+            _ if expires_at_ms.is_some() => self.lose(Dropped::MEMBER_EXPIRIES),
             _ => {}
         }
         self.push(member);
@@ -198,8 +200,8 @@ impl Visitor for Units {
         self.push(member);
         match (self.encoding, score) {
             (Encoding::SortedSet, _) => self.body.extend_from_slice(&score.to_le_bytes()),
-            (_, f64::INFINITY) => self.body.push(254),
-            (_, f64::NEG_INFINITY) => self.body.push(255),
+            (_, f64::INFINITY) => self.body.push(special_score::INFINITY),
+            (_, f64::NEG_INFINITY) => self.body.push(special_score::NEG_INFINITY),
             _ => {
                 let start = self.body.len();
                 push_double(&mut self.body, score);
@@ -212,8 +214,10 @@ impl Visitor for Units {
     #[inline]
     fn field(&mut self, field: Element<'_>, value: Element<'_>, expires_at_ms: Option<i64>) {
         if let Some((fields, count)) = &mut self.path {
-            [field, value].into_iter().for_each(|part| self.strings.push(fields, part));
-            return *count += 1;
+            self.strings.push(fields, field);
+            self.strings.push(fields, value);
+            *count += 1;
+            return;
         }
         if self.encoding == Encoding::ExpiringHash {
             self.push_relative_expiry(expires_at_ms);
@@ -224,7 +228,7 @@ impl Visitor for Units {
             Encoding::ValkeyExpiringHash => {
                 self.body.extend(expires_at_ms.map_or(-1, |time| time.max(0)).to_le_bytes())
             }
-            Encoding::Hash if expires_at_ms.is_some() => self.lose("the expiries of hashes' fields"),
+            Encoding::Hash if expires_at_ms.is_some() => self.lose(Dropped::FIELD_EXPIRIES),
             _ => {}
         }
         self.header.units += 1;
@@ -240,7 +244,7 @@ impl Visitor for Units {
     fn stream_state(&mut self, state: StreamState) {
         self.end_stream_node();
         let layout = self.encoding.stream_layout();
-        self.lost.extend(stream::lost_before(&state).filter(|&(needed, _)| needed > layout));
+        self.lost.extend(stream::lost_before(&state).filter(|dropped| dropped.stream_layout > layout));
         stream::push_state(&mut self.body, &mut self.strings, layout, state);
     }
 

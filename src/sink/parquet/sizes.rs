@@ -57,8 +57,7 @@ impl Format for ParquetSizes {
 
     fn encode(&self, entry: Entry<'_>, chunk: &mut Chunk, _: &mut Losses) -> Result<(), Fault> {
         let Entry::Key(record) = entry else { return Ok(()) };
-        let (value, Meta { expires_at_ms, idle_seconds, frequency, .. }) = (&record.value, record.meta);
-        let meta = Meta { expires_at_ms, idle_seconds, frequency, ..Meta::default() };
+        let (value, meta) = (&record.value, record.meta.detached());
         let shape = self.model.measure(value)?;
         let sizes = Sizes { db: record.db, kind: value.key_type(), meta, shape, value_bytes: value.size() };
         match value.is_whole() {

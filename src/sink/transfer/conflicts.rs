@@ -7,9 +7,8 @@ use crate::diagnostics::{Code, Finding, Result, count, printable_path};
 use crate::io::repeats::{Repeat, Sightings};
 use crate::rdb::read::{Entry, Extra};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum OnConflict {
-    #[default]
     Stop,
     First,
     Last,
@@ -47,8 +46,11 @@ impl Transfer<'_> {
         let mut repeats = keys.take_repeats()?;
         repeats.sort_unstable_by_key(|repeat| (repeat.first, repeat.again));
         for same in repeats.chunk_by(|a, b| a.first == b.first) {
-            let places = [same[0].first].into_iter().chain(same.iter().map(|repeat| repeat.again));
-            decisions.losers.extend(places.skip(usize::from(self.on_conflict == OnConflict::First)).take(same.len()));
+            let mut places: Vec<_> =
+                [same[0].first].into_iter().chain(same.iter().map(|repeat| repeat.again)).collect();
+            let winner = if self.on_conflict == OnConflict::First { 0 } else { places.len() - 1 };
+            places.remove(winner);
+            decisions.losers.append(&mut places);
         }
         decisions.losers.sort_unstable();
         Ok(decisions)
@@ -76,14 +78,18 @@ impl Transfer<'_> {
         finding.offset = Some(offset).filter(|_| !source.is_replayed());
         if self.can_be_repeated() {
             let find = |entry: Entry<'_>, place, found: &mut Option<(u32, Vec<u8>)>| {
-                if let (Entry::Key(record), true) = (entry, place == again) {
+                if let Entry::Key(record) = entry
+                    && place == again
+                {
                     *found = Some((record.db, record.key.to_vec()));
                 }
                 Ok(())
             };
             // Without the name, the finding still stands.
             let _ = self.pass(find, |found, _| {
-                found.take().into_iter().for_each(|(db, key)| (finding.db, finding.key) = (Some(db), Some(key)));
+                if let Some((db, key)) = found.take() {
+                    (finding.db, finding.key) = (Some(db), Some(key));
+                }
                 Ok(())
             });
         }

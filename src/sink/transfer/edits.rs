@@ -1,7 +1,7 @@
 //! Changes to records on their way to an output.
 
 use crate::diagnostics::Fault;
-use crate::model::Meta;
+use crate::model::{Meta, ModuleId};
 use crate::rdb::read::{Entry, Extra, Record, Retime};
 
 #[derive(Clone, Debug, Default)]
@@ -30,9 +30,8 @@ impl Edits {
         name: &mut Vec<u8>,
         each: impl FnOnce(Entry<'_>) -> Result<(), Fault>,
     ) -> Result<(), Fault> {
-        let is_dropped = |module: crate::model::ModuleId| {
-            self.dropped_modules.iter().any(|dropped| dropped.eq_ignore_ascii_case(&module.name()))
-        };
+        let is_dropped =
+            |module: ModuleId| self.dropped_modules.iter().any(|dropped| dropped.eq_ignore_ascii_case(&module.name()));
         match entry {
             Entry::Extra { extra: Extra::Function { .. }, .. } if self.drops_functions => Ok(()),
             Entry::Extra { extra: Extra::ModuleData { module, .. }, .. } if is_dropped(module) => Ok(()),

@@ -2,20 +2,22 @@
 
 mod conflicts;
 mod edits;
+mod extras;
+mod target;
 
-use std::collections::HashMap;
 use std::path::Path;
 
 pub(crate) use conflicts::OnConflict;
 pub(crate) use edits::Edits;
 
 use self::conflicts::Decisions;
-use super::{Format, Out, Writing};
-use crate::diagnostics::{Code, Error, Fault, Finding, Losses, Result};
+use self::extras::Extras;
+use super::{Format, Out};
+use crate::diagnostics::{Fault, Finding, Losses, Result};
 use crate::io::repeats::Sightings;
-use crate::model::Target;
+
 use crate::rdb::UniqueMembers;
-use crate::rdb::format::Encoding;
+
 use crate::rdb::read::{Entry, Extra, Origin};
 use crate::source::{Prepared, Selection, Summary};
 
@@ -48,6 +50,15 @@ struct Pass {
     summaries: Vec<Summary>,
 }
 
+/// What a pass keeps beside its caller's output.
+#[derive(Default)]
+struct Edited<O> {
+    output: O,
+    /// Room for a key's new name.
+    name: Vec<u8>,
+    last_offset: u64,
+}
+
 #[derive(Default)]
 struct Batch<C> {
     chunk: C,
@@ -63,42 +74,6 @@ impl<'a> Transfer<'a> {
     pub(crate) fn of(sources: &'a [Prepared<'a>]) -> Self {
         let (selection, edits) = Default::default();
         Transfer { sources, selection, edits, on_conflict: OnConflict::Stop, allow_loss: false }
-    }
-
-    /// How to write for `target`, or for the sources' own server.
-    pub(crate) fn writing(&self, target: Option<Target>, compress: bool, spool_folder: &Path) -> Result<Writing> {
-        let mut all = self.sources.iter().map(Prepared::provenance).collect::<Result<Vec<_>>>()?;
-        let layout = |target: Target| {
-            Encoding::ALL
-                .iter()
-                .filter(|encoding| target.has(encoding.since()))
-                .map(|encoding| encoding.stream_layout())
-                .max()
-        };
-        let source_stream_layout =
-            all.iter().map(|own| own.target.and_then(layout).unwrap_or(u8::MAX)).max().unwrap_or(0);
-        for (own, source) in all.iter_mut().zip(self.sources).filter(|(own, _)| own.target.or(target).is_none()) {
-            if !source.can_be_scanned_again() {
-                return Err(Error::usage(
-                    "an export names no server, and a pipe is read only once; name one with --target",
-                ));
-            }
-            own.target = Some(source.oldest_target(&self.selection)?);
-        }
-        let targets = || all.iter().filter_map(|own| own.target);
-        let newest = targets().max_by_key(|target| (target.version, target.server.release));
-        let Some(target) = target.or(newest.filter(|newest| targets().all(|other| newest.has(other.version)))) else {
-            return Err(Error::usage(
-                "the sources are from both Redis and Valkey; say with --target which the output is for",
-            ));
-        };
-        // A merger is as old as its oldest part.
-        let written_at = all.iter().filter_map(|own| own.written_at).min();
-        let provenance = match all.pop().filter(|_| all.is_empty() && self.selection.is_everything()) {
-            Some(only) => only,
-            None => crate::source::Provenance { written_at, ..Default::default() },
-        };
-        Ok(Writing { target, compress, source_stream_layout, provenance, spool_folder: spool_folder.to_owned() })
     }
 
     pub(crate) fn can_be_repeated(&self) -> bool {
@@ -151,16 +126,20 @@ impl<'a> Transfer<'a> {
 
         let mut writer = Writer { format, state: format.start(out)?, out, done: Transferred::default() };
         let (mut names, mut members) = (Sightings::default(), UniqueMembers::default());
-        let mut extras = Extras { winners: &decisions.extras, met: HashMap::new(), late: Vec::new() };
+        let mut extras = Extras::new(&decisions.extras);
         let whole = Transfer {
             selection: Selection { keeps_whole: Some(format.keeps_whole()), ..self.selection.clone() },
             ..self.clone()
         };
         let pass = whole.pass(encode, |batch, path| {
             names.append(&mut batch.names);
-            members.follow(&mut batch.members, path)?.map_or(Ok(()), Err)?;
+            if let Some(repeat) = members.follow(&mut batch.members, path)? {
+                return Err(repeat.into());
+            }
             for extra in batch.extras.drain(..) {
-                extras.admit(extra, path)?.map_or(Ok(()), |extra| writer.extra(extra))?;
+                if let Some(extra) = extras.admit(extra, path)? {
+                    writer.extra(extra)?;
+                }
             }
             writer.done.keys += std::mem::take(&mut batch.keys);
             writer.done.losses.append(&mut batch.losses);
@@ -189,16 +168,17 @@ impl<'a> Transfer<'a> {
     ) -> Result<Pass> {
         let (mut pass, mut start) = (Pass::default(), 0);
         for source in self.sources {
-            let edit = |entry: Entry<'_>, (output, name, last): &mut (O, Vec<u8>, u64)| {
-                *last = if let Entry::Key(record) = &entry { record.offset.max(*last) } else { *last };
-                let place = start + if let Entry::Key(record) = &entry { record.offset } else { 0 };
+            let edit = |entry: Entry<'_>, Edited { output, name, last_offset }: &mut Edited<O>| {
+                let offset = if let Entry::Key(record) = &entry { record.offset } else { 0 };
+                *last_offset = offset.max(*last_offset);
+                let place = start + offset;
                 self.edits.apply(entry, name, |entry| each(entry, place, output))
             };
             let path = source.source.path();
-            let (summary, batches) = source.scan(&self.selection, edit, |batch| commit(&mut batch.0, path))?;
+            let (summary, batches) = source.scan(&self.selection, edit, |batch| commit(&mut batch.output, path))?;
             pass.starts.push(start);
             pass.summaries.push(summary);
-            start += batches.iter().map(|batch| batch.2).max().unwrap_or(0) + 1;
+            start += batches.iter().map(|batch| batch.last_offset).max().unwrap_or(0) + 1;
         }
         Ok(pass)
     }
@@ -217,36 +197,5 @@ impl<F: Format> Writer<'_, '_, F> {
         let encoded = self.format.encode(Entry::Extra { offset: 0, db: 0, extra }, &mut chunk, &mut self.done.losses);
         encoded.map_err(|fault| Finding::of(&fault, self.out.path))?;
         self.format.join(&mut chunk, &mut self.state, self.out)
-    }
-}
-
-/// The records that are not keys. The shards of a cluster all have the same ones, so equal ones are no conflict.
-struct Extras<'a> {
-    winners: &'a HashMap<String, Extra>,
-    met: HashMap<String, Extra>,
-    /// Those that follow the keys of all sources.
-    late: Vec<Extra>,
-}
-
-impl Extras<'_> {
-    /// What to write now for `extra`, which is from `path`.
-    fn admit(&mut self, mut extra: Extra, path: &Path) -> Result<Option<Extra>> {
-        if let Some(name) = extra.identity() {
-            extra = self.winners.get(&name).cloned().unwrap_or(extra);
-            match self.met.insert(name.clone(), extra.clone()) {
-                Some(earlier) if earlier == extra => return Ok(None),
-                Some(_) => {
-                    return Err(
-                        Finding::new(Code::Conflict, path, format!("the {name} differs from an earlier one")).into()
-                    );
-                }
-                None => {}
-            }
-        }
-        if !matches!(extra, Extra::ModuleData { before_keys: false, .. }) {
-            return Ok(Some(extra));
-        }
-        self.late.push(extra);
-        Ok(None)
     }
 }

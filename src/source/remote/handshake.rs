@@ -55,8 +55,8 @@ pub(super) fn log_in(link: &mut Link, login: &Login) -> io::Result<()> {
 /// Leaves `link` at the snapshot's first byte.
 pub(super) fn ask_for_snapshot(link: &mut Link, login: &Login) -> io::Result<End> {
     // Valkey holds back its newest types from a replica that does not name a version that reads them.
-    let newest = Server::ALL.iter().rfind(|server| server.family == Dialect::Valkey);
-    let version = newest.map(|server| format!("{}.{}.0", server.release.0, server.release.1)).unwrap_or_default();
+    let (major, minor) = Server::newest(Dialect::Valkey).release;
+    let version = format!("{major}.{minor}.0");
     // One at a time, since each server refuses those that it does not know, and does well without them.
     for (option, value) in [("capa", "eof"), ("rdb-only", "1"), ("version", &version)] {
         link.call(&["REPLCONF", option, value])?;

@@ -96,7 +96,10 @@ impl Framer<'_> {
     }
 
     fn with_key(&self, finding: Finding, key: Option<(Vec<u8>, u64)>) -> Finding {
-        key.into_iter().fold(finding, |finding, (name, _)| finding.in_key(self.db, &name))
+        match key {
+            Some((name, _)) => finding.in_key(self.db, &name),
+            None => finding,
+        }
     }
 
     #[cold]

@@ -19,7 +19,7 @@ use crate::encoding::Cursor;
 use crate::encoding::crc64::Crc64;
 use crate::io::{Block, Input};
 use crate::model::Version;
-use crate::rdb::format::{Encoding, HEADER_LENGTH, opcode};
+use crate::rdb::format::{AMBIGUOUS_BITMAPS, Encoding, HEADER_LENGTH, opcode, since};
 
 /// A batch holds about this much once decompressed, so that what is made from it stays small too.
 const BATCH_CONTENT: u64 = 2 * Block::SIZE as u64;
@@ -188,7 +188,7 @@ impl<'i> Framer<'i> {
         let mut skipper = Skipper { templates: &self.templates, max_string: self.limits.max_string, size: *content };
         cursor.u8()?;
         skipper.string(cursor)?;
-        if encoding == Encoding::Bitmap && self.version == Version(16) && !layout::is_bitmap(*cursor)? {
+        if encoding == Encoding::Bitmap && self.version == AMBIGUOUS_BITMAPS && !layout::is_bitmap(*cursor)? {
             encoding = Encoding::Gcra;
         }
         skipper.value(encoding, cursor)?;
@@ -206,7 +206,7 @@ impl<'i> Framer<'i> {
                 let db = cursor.length()?;
                 self.db = i32::try_from(db).map_err(|_| fault!(BadLength, at, "there is no database {db}"))? as u32;
             }
-            opcode::HASH_TEMPLATE if self.version.includes(Version(15)) => {
+            opcode::HASH_TEMPLATE if self.version.includes(since::HASH_TEMPLATE) => {
                 Templates::define(&mut self.templates, cursor)?
             }
             opcode::END => {

@@ -59,12 +59,7 @@ impl<V: Visitor> Walk<'_, '_, V> {
     pub(super) fn member_with_text_score(&mut self) -> Result<(), Fault> {
         let member = self.body.element(&mut self.scratch)?;
         let at = self.body.offset();
-        let text = match self.body.u8()? {
-            253 => b"nan",
-            254 => b"inf",
-            255 => &b"-inf"[..],
-            length => self.body.take(length.into())?,
-        };
+        let text = self.body.text_score()?;
         score(member, Element::Bytes(text), at).map(|score| self.visitor.scored(member, score))
     }
 
