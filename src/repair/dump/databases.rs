@@ -16,12 +16,26 @@ pub(super) struct Section {
     /// The number of keys that the dump's size hint gives.
     pub(super) promised: Option<u64>,
     pub(super) keys: u64,
-    /// The end of the first hole, and the keys before it.
-    first_hole: Option<(u64, u64)>,
+    first_hole: Option<AfterHole>,
     /// The end of the last hole that no more than the promised keys come before.
     last_possible_end: Option<u64>,
-    /// The end of the first hole that is large enough for all the keys still promised, and the keys before it.
-    likely_end: Option<(u64, u64)>,
+    /// The first hole that may have taken all the keys still promised.
+    likely_end: Option<AfterHole>,
+}
+
+#[derive(Clone, Copy)]
+struct AfterHole {
+    offset: u64,
+    keys_before: u64,
+}
+
+/// How many bytes a hole has taken.
+#[derive(PartialEq, Eq)]
+pub(super) enum Extent {
+    /// As many as it spans: zeros stand in their place.
+    Known,
+    /// Perhaps many more: where a block is missing, only the broken records at its edges show.
+    Unknown,
 }
 
 /// Keys that cannot be in the database that was last selected.
@@ -36,11 +50,13 @@ impl Section {
         Section { db, promised, ..Section::default() }
     }
 
-    pub(super) fn add_hole(&mut self, Range { start, end }: Range<u64>) {
-        if self.promised.is_some_and(|promised| promised <= self.keys + 1 + (end - start) / SMALL_KEY) {
-            self.likely_end.get_or_insert((end, self.keys));
+    pub(super) fn add_hole(&mut self, Range { start, end }: Range<u64>, extent: Extent) {
+        let hole = AfterHole { offset: end, keys_before: self.keys };
+        let room = 1 + (end - start) / SMALL_KEY;
+        if extent == Extent::Unknown || self.promised.is_some_and(|promised| promised <= self.keys + room) {
+            self.likely_end.get_or_insert(hole);
         }
-        self.first_hole.get_or_insert((end, self.keys));
+        self.first_hole.get_or_insert(hole);
         if Some(self.keys) <= self.promised {
             self.last_possible_end = Some(end);
         }
@@ -70,8 +86,12 @@ impl Section {
             }
             _ => Some(first_hole),
         };
-        if let Some((from, _)) = hole.filter(|&(_, keys_before)| keys > keys_before) {
-            doubt(from, db, format!("these keys go to db {db}; if a SELECT was lost before them, that is wrong"));
+        if let Some(hole) = hole.filter(|hole| keys > hole.keys_before) {
+            doubt(
+                hole.offset,
+                db,
+                format!("these keys go to db {db}; if a SELECT was lost before them, that is wrong"),
+            );
         }
         None
     }

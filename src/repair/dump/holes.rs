@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::Survey;
+use super::databases::Extent;
 use super::names::CONVINCING;
 use super::records::{Found, Kind};
 use super::search::Resume;
@@ -11,10 +12,6 @@ use crate::repair::account::Note;
 
 /// Fewer zeros than this may well be data.
 const ZEROED_BLOCK: u64 = 32;
-
-/// A disk loses at least this much at a time.
-const SECTOR: usize = 512;
-const MAX_SUSPECTS: usize = 1000;
 
 /// A stretch that is left out.
 pub(super) struct Hole {
@@ -39,7 +36,9 @@ impl Survey<'_> {
     pub(super) fn skip_hole(&mut self, at: u64, fault: &Fault) -> Result<Resume> {
         let size = self.records.window.size();
         // Where a familiar name follows it, a record has ended where it should.
-        let mut neighbour = if at == size || self.has_familiar_name(at)? { None } else { self.last_real_key() };
+        let has_ended_well = at == size || self.has_familiar_name(at)?;
+        let is_zeroed = self.recent.iter().any(|found| found.ends_in_zeros);
+        let mut neighbour = if has_ended_well && !is_zeroed { None } else { self.last_real_key() };
         let mut start = neighbour.as_ref().or(self.recent.back()).map_or(self.settled_to, |last| last.range.end);
         self.settle_all();
         let zeros = self.records.window.find(start, |byte| byte != 0)? - start;
@@ -57,9 +56,8 @@ impl Survey<'_> {
             doubts.push(self.doubt(key.range.clone(), "the damage may start inside this key's value")?);
             self.settle(&key);
         }
-        let mut context = self.records.framer.context();
-        context.db = self.section.db;
-        self.records.framer.restore(context.clone());
+        self.records.framer.select(self.section.db);
+        let context = self.records.framer.context();
         if let Resume::Records(_) = resume
             && let Ok(Found { range, kind: Kind::Key(_), .. }) = self.records.read(end)?
         {
@@ -80,7 +78,8 @@ impl Survey<'_> {
         let note = Note::new(code.name(), &self.file, start..end, message).about(self.section.db, key);
         self.before_hole = Some((self.holes.len(), self.section.clone()));
         self.holes.push(Hole { range: start..end, note, doubts });
-        self.section.add_hole(start..end);
+        let extent = if code.is_zeros() { Extent::Known } else { Extent::Unknown };
+        self.section.add_hole(start..end, extent);
         Ok(resume)
     }
 
@@ -95,36 +94,21 @@ impl Survey<'_> {
         self.moved.retain(|moved| moved.range.start < hole.range.start);
         self.selects.retain(|&(offset, _)| offset < hole.range.start);
         self.section = section;
-        self.section.add_hole(hole.range.clone());
-        let mut context = self.records.framer.context();
-        context.db = self.section.db;
-        self.records.framer.restore(context);
+        self.section.add_hole(hole.range.clone(), Extent::Unknown);
+        self.records.framer.select(self.section.db);
         true
-    }
-
-    /// Zeros inside a plain string break no rule, so only the checksum can tell that they are damage.
-    pub(super) fn note_zeros_in(&mut self, key: Range<u64>) -> Result<()> {
-        let length = (key.end - key.start) as usize;
-        if length < SECTOR || self.suspects.len() == MAX_SUSPECTS {
-            return Ok(());
-        }
-        let bytes = self.records.window.at(key.start)?.rest();
-        if memchr::memmem::find(&bytes[..length.min(bytes.len())], &[0; SECTOR]).is_some() {
-            let note = Note::new("holds-zeros", &self.file, key, "this key holds a long run of zero bytes");
-            self.suspects.push(note.about(self.records.framer.db(), [self.records.name.clone()]));
-        }
-        Ok(())
     }
 
     /// Drops the latest records that may be damaged bytes read as records, and takes the key before them.
     fn last_real_key(&mut self) -> Option<Found> {
         let (mut points, mut real) = (0, self.recent.len());
         for (index, found) in self.recent.iter().enumerate().rev() {
-            match self.names.points(&found.kind) {
+            let worth = if found.ends_in_zeros { 0 } else { self.names.points(&found.kind) };
+            match worth {
                 _ if points >= CONVINCING => break,
                 0 if points > 0 && !matches!(found.kind, Kind::Key(_)) => {}
                 0 => (real, points) = (index, 0),
-                worth => points += worth,
+                _ => points += worth,
             }
         }
         self.recent.truncate(real);

@@ -24,7 +24,7 @@ pub(super) struct Name {
     /// A hash of the letters that it starts with.
     pub(super) stem: u8,
     pub(super) length: usize,
-    is_text: bool,
+    pub(super) is_text: bool,
     /// Whether the value has sizes and counts that must agree.
     has_container: bool,
 }
@@ -98,7 +98,7 @@ impl Names {
         times >= USUAL_TIMES && times * USUAL_SHARE >= self.count
     }
 
-    fn is_familiar(&self, name: Name) -> bool {
+    pub(super) fn is_familiar(&self, name: Name) -> bool {
         let knows_first_bytes = self.count > 0 && self.count >= NAMES_PER_FIRST_BYTE * self.first_bytes;
         let is_usual_binary =
             self.is_usual(self.binary) && (self.lengths.0.max(1)..=self.lengths.1).contains(&name.length);

@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use super::names::Name;
-use crate::diagnostics::{Code, Fault, Finding, Result, fault};
+use crate::diagnostics::{Fault, Finding, Result, fault};
 use crate::encoding::Cursor;
 use crate::io::Input;
 use crate::model::{KeyType, Version};
 use crate::rdb::UniqueMembers;
-use crate::rdb::format::{Encoding, opcode};
+use crate::rdb::format::{Encoding, opcode, since};
 use crate::rdb::read::{Batch, Entry, Extra, Framer, Record, library_name};
 use crate::repair::window::Window;
 
@@ -42,6 +42,8 @@ pub(super) struct Found {
     /// The first version of the format that has it.
     pub(super) since: Version,
     pub(super) has_compact_back_lengths: bool,
+    /// Whether it is a key with nothing but zeros from inside its name to its end, as one that zeros cut into has.
+    pub(super) ends_in_zeros: bool,
     /// What is wrong inside it, though its lengths add up.
     pub(super) fault: Option<Fault>,
 }
@@ -61,8 +63,15 @@ impl<'i> Records<'i> {
 
     /// The record at `at`, or why none can be framed there. A `SELECT` comes with its size hint.
     pub(super) fn read(&mut self, at: u64) -> Result<Result<Found, Fault>> {
-        let (since, largest_hint) = (Version(1), self.window.size().max(HARMLESS_HINT));
-        let mut found = Found { range: at..at, kind: Kind::Other, since, has_compact_back_lengths: false, fault: None };
+        let (since, largest_hint) = (Version::OLDEST, self.window.size().max(HARMLESS_HINT));
+        let mut found = Found {
+            range: at..at,
+            kind: Kind::Other,
+            since,
+            has_compact_back_lengths: false,
+            ends_in_zeros: false,
+            fault: None,
+        };
         let (size, mut cursor) = (self.window.size(), self.window.at(at)?);
         let (first, held_to) = (cursor.rest().first().copied(), at + cursor.rest().len() as u64);
         let judge = |entry: Entry<'_>| found.judge(entry, &mut self.members, &mut self.name, largest_hint);
@@ -155,8 +164,8 @@ impl Found {
         };
         record.key.clone_into(name);
         self.kind = Kind::Key(Name::of(record.key, record.value.encoding));
-        let prefix_since = if record.meta.no_evict { 16 } else { record.meta.module_metadata.map_or(1, |_| 13) };
-        self.since = record.value.encoding.since().max(Version(prefix_since));
+        self.since = record.value.encoding.since().max(record.meta.since());
+        self.ends_in_zeros = record.key.ends_with(&[0]) && record.value.bytes().iter().all(|&byte| byte == 0);
         let walked = match record.value.key_type() {
             KeyType::String => record.value.walk(&mut ()),
             _ => members.walk(record),
@@ -168,9 +177,8 @@ impl Found {
         let at = self.range.start;
         self.since = extra.since();
         match extra {
-            Extra::Aux { name, value } if name.len() > 2 && name.iter().all(u8::is_ascii_graphic) => {
-                let is_preamble = matches!(&name[..], b"aof-preamble" | b"aof-base") && value == b"1";
-                self.kind = Kind::Fact { is_preamble };
+            Extra::Aux { ref name, .. } if name.len() > 2 && name.iter().all(u8::is_ascii_graphic) => {
+                self.kind = Kind::Fact { is_preamble: extra.marks_a_preamble() };
             }
             Extra::Function { code } => {
                 let no_name = || fault!(BadFunction, at, "a function library has no valid first line");
@@ -178,9 +186,9 @@ impl Found {
             }
             Extra::ModuleData { .. } | Extra::Script { .. } => self.kind = Kind::Fact { is_preamble: false },
             Extra::SizeHint { keys, expiring, slot } => {
-                (self.kind, self.since) = (Kind::Hint, slot.map_or(self.since, |_| Version(12)));
+                (self.kind, self.since) = (Kind::Hint, slot.map_or(self.since, |_| since::SLOT_INFO));
                 if keys.max(expiring) > largest_hint {
-                    return Err(Fault::new(Code::BadLength, at, format_args!("a size hint is impossible")));
+                    return Err(fault!(BadLength, at, "a size hint is impossible"));
                 }
             }
             _ => {}

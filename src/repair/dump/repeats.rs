@@ -32,7 +32,7 @@ impl Survey<'_> {
         Ok(())
     }
 
-    fn is_in_a_hole(&self, offset: u64) -> bool {
+    pub(super) fn is_in_a_hole(&self, offset: u64) -> bool {
         let index = self.holes.partition_point(|hole| hole.range.end <= offset);
         self.holes.get(index).is_some_and(|hole| hole.range.contains(&offset))
     }

@@ -23,10 +23,17 @@ pub(super) enum Resume {
     End(u64),
 }
 
+/// What stands before a run of records.
+#[derive(PartialEq, Eq)]
+pub(super) enum After {
+    Record,
+    Hole,
+}
+
 impl Survey<'_> {
     /// Searches from `from`. A run that starts before `damaged` must reach past it, or it is a value's content.
     pub(super) fn search(&mut self, from: u64, damaged: u64) -> Result<Resume> {
-        let (size, mut at, mut may_meet_last_pair) = (self.records.window.size(), from, true);
+        let (size, mut at, mut may_meet_a_remnant) = (self.records.window.size(), from, true);
         while at < size {
             let rest = self.records.window.at(at)?.rest();
             let is_candidate = match *rest {
@@ -44,9 +51,9 @@ impl Survey<'_> {
                 }
                 _ => self.may_start_a_run(at)?,
             };
-            if is_candidate && self.starts_a_run(at, damaged, true)? {
-                if may_meet_last_pair && self.is_last_pair(at, damaged)? {
-                    may_meet_last_pair = false;
+            if is_candidate && self.starts_a_run(at, damaged, After::Hole)? {
+                if may_meet_a_remnant && self.is_a_remnant(at, damaged)? {
+                    may_meet_a_remnant = false;
                 } else {
                     return Ok(Resume::Records(at));
                 }
@@ -57,14 +64,19 @@ impl Survey<'_> {
     }
 
     /// The last two elements of a collection read as a string key where a zero byte comes before them, and real
-    /// records follow. Whether the key at `at` seems to be such a pair.
-    fn is_last_pair(&mut self, at: u64, damaged: u64) -> Result<bool> {
+    /// records follow. So does the rest of a name whose start is zeroed, with a letter for its length. Whether the key at
+    /// `at` seems to be one of those.
+    fn is_a_remnant(&mut self, at: u64, damaged: u64) -> Result<bool> {
         let lead = self.records.window.glance(at.saturating_sub(4), 5)?;
         let ends_a_number = matches!(lead[..], [marker::INT_32, _, _, _, 0] | [_, _, marker::INT_16, _, 0]);
+        let ends_a_name = matches!(lead[..], [0, 0, 0, 0, 0])
+            && self.records.window.glance(at + 1, 1)?.iter().all(u8::is_ascii_graphic);
         let is_in_a_collection = self.records.peek_key(damaged, |_, encoding| encoding != Encoding::String)?
             == Some(true)
             && self.has_familiar_name(damaged)?;
-        if self.records.window.glance(at, 1)? != [Encoding::String.byte()] || !ends_a_number && !is_in_a_collection {
+        if self.records.window.glance(at, 1)? != [Encoding::String.byte()]
+            || !(ends_a_number || ends_a_name || is_in_a_collection)
+        {
             return Ok(false);
         }
         let Ok(Found { kind: Kind::Key(name), range, .. }) = self.records.read(at)? else { return Ok(false) };
@@ -92,7 +104,8 @@ impl Survey<'_> {
     }
 
     /// Whether real records follow each other from `start`. After a hole, the first must speak for itself.
-    pub(super) fn starts_a_run(&mut self, start: u64, must_pass: u64, is_after_hole: bool) -> Result<bool> {
+    pub(super) fn starts_a_run(&mut self, start: u64, must_pass: u64, after: After) -> Result<bool> {
+        let is_after_hole = after == After::Hole;
         if !self.records.window.may_try(start) {
             return Ok(false);
         }

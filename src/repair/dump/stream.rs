@@ -17,7 +17,7 @@ pub(super) fn recount(stream: &Value<'_>) -> Option<Vec<u8>> {
         let start = cursor;
         let (id, listpack) = (cursor.owned_string().ok()?, cursor.owned_string().ok()?);
         let mut walker = Listpack::open(&listpack).ok()?;
-        let parts = std::iter::from_fn(|| walker.next().transpose()).collect::<Result<Vec<_>, Fault>>().ok()?;
+        let parts = walker.rest().collect::<Result<Vec<_>, Fault>>().ok()?;
         let counts = count_entries(&parts, StreamId::from_be_bytes(id[..].try_into().ok()?), &mut last)?;
         length += counts[0] as u64;
         if parts[..2] == counts.map(Element::Int) {
@@ -27,7 +27,8 @@ pub(super) fn recount(stream: &Value<'_>) -> Option<Vec<u8>> {
             builder.compact = walker.disputed().compact;
             counts.map(Element::Int).iter().chain(&parts[2..]).for_each(|&part| builder.push(part));
             builder.finish(&mut rebuilt);
-            [id, rebuilt].iter().for_each(|bytes| strings.push_bytes(&mut out, bytes));
+            strings.push_bytes(&mut out, &id);
+            strings.push_bytes(&mut out, &rebuilt);
         }
     }
     let mut state = read_stream_state(stream.encoding, &mut cursor).ok()?;

@@ -35,17 +35,32 @@ struct Cut {
     select: Option<u32>,
 }
 
+#[derive(Clone, Copy)]
+struct Place {
+    offset: u64,
+    db: u32,
+}
+
+/// Where a transaction may have begun unseen.
+#[derive(Clone, Copy)]
+struct Unseen {
+    from: Place,
+    /// The count of commands at the latest gap.
+    commands: u64,
+}
+
 struct Survey {
     lines: Lines,
     cuts: Vec<Cut>,
-    /// The offset of the last `SELECT`, and its database.
-    selected: Option<(u64, u32)>,
-    /// The offset and database of the open `MULTI`.
-    open: Option<(u64, u32)>,
+    /// The last `SELECT`, with the database that it selects.
+    selected: Option<Place>,
+    /// The open `MULTI`.
+    open: Option<Place>,
     /// Whether a command of that transaction is refused.
     is_spoiled: bool,
-    /// Where a transaction may have begun unseen, its database, and the count of commands at the latest gap.
-    unseen: Option<(u64, u32, u64)>,
+    /// Whether it holds a command that may be a ruined `EXEC`, so that a crash need not be why it has none.
+    may_have_ended: bool,
+    unseen: Option<Unseen>,
     /// The end of a gap that no `SELECT` has followed yet.
     adrift_from: Option<u64>,
     adrift: Vec<(Range<u64>, u32)>,
@@ -66,6 +81,7 @@ pub(super) fn repair(draft: &mut Draft, start: u64, rules: &Rules<'_>, account: 
         selected: None,
         open: None,
         is_spoiled: false,
+        may_have_ended: false,
         unseen: None,
         adrift_from: None,
         adrift: Vec::new(),
@@ -93,7 +109,9 @@ pub(super) fn repair(draft: &mut Draft, start: u64, rules: &Rules<'_>, account: 
             let message = format!("cut the log to {}", count(cut.range.start, "byte"));
             account.actions.push(Note::new("cut-tail", &file, cut.range.clone(), message));
         } else {
-            cut.select.iter().for_each(|db| push_command(&mut select, &["SELECT", &db.to_string()]));
+            if let Some(db) = cut.select {
+                push_command(&mut select, &["SELECT", &db.to_string()]);
+            }
             let message = format!("leave this out, and go on at offset {}", cut.range.end);
             account.actions.push(Note::new("skip-commands", &file, cut.range.clone(), message));
         }
@@ -124,41 +142,50 @@ impl Survey {
             };
         }
         if let Some(open) = self.open {
-            self.cut(open, size, "open-transaction", "a transaction with no EXEC", true);
+            self.cut(open, size, Code::OpenTransaction.name(), "a transaction with no EXEC", !self.may_have_ended);
         }
         self.end_drift(size);
         Ok(())
     }
 
     fn db(&self) -> u32 {
-        self.selected.map_or(0, |(_, db)| db)
+        self.selected.map_or(0, |select| select.db)
     }
 
     fn line(&mut self, line: Line, Range { start, end }: Range<u64>) {
         const BROKEN: &str = "broken-transaction";
-        let here = (start, self.db());
+        let here = Place { offset: start, db: self.db() };
         self.commands += 1;
         match line {
             Line::Annotation | Line::Other => {}
+            Line::UnknownWord => self.may_have_ended = true,
             Line::Select(db) => {
                 self.end_drift(start);
-                self.selected = Some((start, db));
+                self.selected = Some(Place { offset: start, db });
             }
-            Line::Refused(_) if self.open.is_some() => self.is_spoiled = true,
+            // Left open, the transaction would take all later writes with it, as if none of them had finished.
+            Line::MisspeltExec => {
+                let (from, why) = match self.open.take() {
+                    Some(open) => (open, "a transaction whose EXEC is damaged"),
+                    None => (here, "a damaged EXEC"),
+                };
+                self.cut(from, end, BROKEN, why, false);
+            }
+            Line::Refused(_) if self.open.is_some() => (self.is_spoiled, self.may_have_ended) = (true, true),
             Line::Refused(code) => self.cut(here, end, code.name(), "a command that no server takes", false),
             Line::Transaction(Step::Multi) => {
                 if let Some(open) = self.open.replace(here) {
                     self.cut(open, start, BROKEN, "a transaction that another MULTI interrupts", false);
                 }
-                (self.unseen, self.is_spoiled) = (None, false);
+                (self.unseen, self.is_spoiled, self.may_have_ended) = (None, false, false);
             }
             Line::Transaction(step) => match (self.open.take(), self.unseen.take()) {
                 (Some(open), _) if self.is_spoiled => {
                     self.cut(open, end, BROKEN, "a transaction with a command that no server takes", false);
                 }
                 (Some(_), _) => {}
-                (None, Some((from, db, _))) => {
-                    self.cut((from, db), end, BROKEN, "damaged bytes, and the transaction that they lie in", false);
+                (None, Some(Unseen { from, .. })) => {
+                    self.cut(from, end, BROKEN, "damaged bytes, and the transaction that they lie in", false);
                 }
                 // Redis 5 logs such an EXEC, and every server passes over it.
                 (None, None) if step == Step::Exec => {}
@@ -183,20 +210,27 @@ impl Survey {
         if is_truncated && end < size {
             self.may_be_content_from.get_or_insert(end);
         }
-        let from = self.open.take().unwrap_or((at, self.db()));
         // A search that had to pass places over cannot say that no command follows.
-        self.cut(from, end, code.name(), why, self.lines.window.may_try(at));
-        let earlier = self.unseen.filter(|&(.., commands)| self.commands - commands <= LONGEST_TRANSACTION);
-        let (offset, db) = earlier.map_or(from, |(offset, db, _)| (offset, db));
-        self.unseen = Some((offset, db, self.commands));
+        let is_unfinished = self.lines.window.may_try(at) && !(self.open.is_some() && self.may_have_ended);
+        let from = self.open.take().unwrap_or(Place { offset: at, db: self.db() });
+        self.cut(from, end, code.name(), why, is_unfinished);
+        let earlier = self.unseen.filter(|unseen| self.commands - unseen.commands <= LONGEST_TRANSACTION);
+        self.unseen = Some(Unseen { from: earlier.map_or(from, |unseen| unseen.from), commands: self.commands });
         self.adrift_from.get_or_insert(end);
         Ok(end)
     }
 
     /// Takes in the earlier cuts that lie within this one.
-    fn cut(&mut self, (start, db): (u64, u32), end: u64, kind: &'static str, why: &str, is_unfinished: bool) {
+    fn cut(
+        &mut self,
+        Place { offset: start, db }: Place,
+        end: u64,
+        kind: &'static str,
+        why: &str,
+        is_unfinished: bool,
+    ) {
         while self.cuts.pop_if(|cut| cut.range.start >= start).is_some() {}
-        let select = self.selected.filter(|&(offset, _)| offset >= start).map(|(_, db)| db);
+        let select = self.selected.filter(|select| select.offset >= start).map(|select| select.db);
         self.cuts.push(Cut { range: start..end, kind, why: why.to_owned(), is_unfinished, db, select });
     }
 

@@ -106,6 +106,23 @@ fn swapped_values_order_and_databases_are_differences() {
 }
 
 #[test]
+fn the_sign_of_a_zero_and_idmp_records_make_no_difference() {
+    let stream = |producers: Value| {
+        let idempotence =
+            json!({"duration_seconds": 100, "max_entries": 100, "added": 1, "duplicates": 0, "producers": producers});
+        let value = json!({"entries": [{"id": "1-1", "fields": [["f", "v"]]}], "idempotence": idempotence});
+        json!({"key": "x", "type": "stream", "value": value})
+    };
+    let zset = |score: &str| json!({"key": "z", "type": "zset", "value": [{"member": "m", "score": score}]});
+    let remembering = stream(json!([{"name": "p", "messages": [{"name": "m", "id": "1-1"}]}]));
+    let folder = Folder::new();
+    let a = folder.write("a", format!("{remembering}\n{}", zset("-0")));
+    let b = folder.write("b", format!("{}\n{}", stream(json!([])), zset("0")));
+    assert_ne!(export(&a), export(&b));
+    assert_eq!(diff(&a, &b, &[], 0).text(), "no differences in 2 keys\n");
+}
+
+#[test]
 fn a_long_or_binary_value_is_shown_where_it_differs() {
     let output = report(&["SETRANGE s 100000 tail"], &["SETRANGE s 5000 \u{1b}X"], &[], 1);
     assert!(

@@ -149,3 +149,45 @@ fn a_dump_full_of_false_starts_is_searched_to_its_end() {
     let damaged = with_keys(Rdb::redis(11), 0..10).raw(false_start.repeat(30_000)).finish();
     assert_eq!(repair(DUMP, &damaged, &["--salvage"], 0).records().len(), 10);
 }
+
+#[test]
+fn a_select_that_may_have_gone_with_a_missing_block_is_a_doubt() {
+    let kept = with_keys(Rdb::redis(11).select_db(0).resize_db(200, 0), 0..50);
+    let missing = with_keys(with_keys(kept.clone(), 50..200).select_db(1).resize_db(30, 0), 200..210);
+    let (from, to) = (kept.offset() as usize + 5, missing.offset() as usize - 5);
+    let sound = with_keys(missing, 210..230).finish();
+    let repaired = salvage(DUMP, &[&sound[..from], &sound[to..]].concat());
+    assert!(repaired.each("doubtful", "kind").contains(&&"database-in-doubt".into()), "{}", repaired.report);
+    // Zeros show how much is gone, and these are too few to hide the rest of the database.
+    let repaired = salvage(DUMP, &overwritten(&keys(2000), 5000, &[0; 512]));
+    assert!(!repaired.each("doubtful", "kind").contains(&&"database-in-doubt".into()), "{}", repaired.report);
+}
+
+#[test]
+fn a_name_that_zeros_cut_into_does_not_become_a_key() {
+    let name = |n: u8| [&[0xf0][..], &[n | 0x80; 15]].concat();
+    let with =
+        |dump: Rdb, numbers: std::ops::Range<u8>| numbers.fold(dump, |dump, n| dump.string(name(n), "some value"));
+    let before = with(Rdb::redis(11), 0..40);
+    let sound = with(before.clone(), 40..80).finish();
+    let repaired = salvage(DUMP, &overwritten(&sound, before.offset() as usize + 10, &[0; 14]));
+    repaired.assert_is(&with(before, 41..80).finish());
+}
+
+#[test]
+fn the_rest_of_a_name_whose_start_is_zeroed_does_not_become_a_key() {
+    // `0` is also the length of the 48 bytes after it.
+    let before = with_keys(Rdb::redis(11), 0..10);
+    let victim = before.clone().string(format!("key:{}0{}", "a".repeat(40), "b".repeat(48)), "v");
+    let sound = with_keys(victim, 10..20).finish();
+    let repaired = salvage(DUMP, &overwritten(&sound, before.offset() as usize, &[0; 3 + 44]));
+    repaired.assert_is(&with_keys(before, 10..20).finish());
+}
+
+#[test]
+fn a_name_with_zeros_inside_is_listed_where_no_checksum_vouches_for_it() {
+    let dump = with_keys(with_keys(Rdb::redis(11), 0..20).string("key:\0\0\0\0x", "v"), 20..40);
+    let repaired = salvage(DUMP, &with_keys(dump.raw([0xee; 40]), 40..60).finish());
+    let notes = repaired.report["doubtful"].as_array().unwrap();
+    assert!(notes.iter().any(|note| note["kind"] == "holds-zeros" && note["key"] == "key:\0\0\0\0x"), "{notes:?}");
+}

@@ -16,13 +16,17 @@ use crate::rdb::read::{Entry, Extra, Origin, Record, Value, prefix};
 /// What the records so far have told a framer.
 #[derive(Clone)]
 pub(crate) struct Context {
-    pub(crate) db: u32,
+    db: u32,
     templates: Arc<Templates>,
 }
 
 impl Framer<'_> {
     pub(crate) fn db(&self) -> u32 {
         self.db
+    }
+
+    pub(crate) fn select(&mut self, db: u32) {
+        self.db = db;
     }
 
     pub(crate) fn context(&self) -> Context {
