@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use anstyle::{AnsiColor, Style};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::diagnostics::{Error, Losses, Result, count};
+use crate::diagnostics::{Error, Losses, Result, STANDARD_OUTPUT, count};
 use crate::sink::text::push_document_line;
 use crate::source::Summary;
 
@@ -27,7 +27,7 @@ pub(super) fn print(text: &str) -> Result<()> {
     stdout
         .write_all(text.as_bytes())
         .and_then(|()| stdout.flush())
-        .map_err(Error::io("write", Path::new("standard output")))
+        .map_err(Error::io("write", Path::new(STANDARD_OUTPUT)))
 }
 
 /// For a report whose exit status must still be right when nobody reads it to its end.

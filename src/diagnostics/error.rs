@@ -5,6 +5,9 @@ use std::path::Path;
 
 use super::{Finding, Losses, printable_path};
 
+/// In place of a path.
+pub(crate) const STANDARD_OUTPUT: &str = "standard output";
+
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -78,8 +81,10 @@ impl Error {
         }
     }
 
+    /// Only on standard output: the reader of any other pipe was to get a whole file.
     pub(crate) fn is_broken_pipe(&self) -> bool {
-        matches!(&*self.0, Cause::Io { error, .. } if error.kind() == io::ErrorKind::BrokenPipe)
+        let Cause::Io { path, error, .. } = &*self.0 else { return false };
+        error.kind() == io::ErrorKind::BrokenPipe && [STANDARD_OUTPUT, "/dev/stdout"].contains(&path.as_str())
     }
 }
 

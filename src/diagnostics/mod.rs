@@ -11,6 +11,7 @@ mod loss;
 mod text;
 
 pub use code::Code;
+pub(crate) use error::STANDARD_OUTPUT;
 pub use error::{Error, ErrorKind, Result};
 pub(crate) use fault::{Fault, fault};
 pub use finding::{Finding, Severity};

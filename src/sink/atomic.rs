@@ -156,7 +156,7 @@ pub(crate) struct Output {
 impl Output {
     /// Unbuffered: chunks are large already.
     pub(crate) fn stdout() -> Result<Output> {
-        let path = PathBuf::from("standard output");
+        let path = PathBuf::from(crate::diagnostics::STANDARD_OUTPUT);
         let file = io::stdout().as_fd().try_clone_to_owned().map_err(Error::io("write", &path))?.into();
         Ok(Output { path, file, temporary: None })
     }

@@ -85,3 +85,13 @@ fn diff_keeps_its_status_when_nobody_reads_it() {
         assert_eq!(done.unwrap().code(), Some(status), "{other}");
     }
 }
+
+#[test]
+fn a_named_pipe_whose_reader_leaves_is_a_failure() {
+    let folder = folder_with(&dump(11).string("k", vec![b'v'; 1 << 20]).finish());
+    let pipe = folder.path().join("pipe");
+    assert!(Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+    let reader = std::thread::spawn(|| drop(fs::File::open(pipe).unwrap()));
+    assert!(export(&folder, &["-o", "pipe"], 2).stderr.contains("cannot write pipe"));
+    reader.join().unwrap();
+}
