@@ -108,6 +108,7 @@ Register-ArgumentCompleter -Native -CommandName 'rdbkit' -ScriptBlock {
             [CompletionResult]::new('-o', '-o', [CompletionResultType]::ParameterName, 'Write a repaired copy: a file, or a folder for a multi-part log')
             [CompletionResult]::new('--output', '--output', [CompletionResultType]::ParameterName, 'Write a repaired copy: a file, or a folder for a multi-part log')
             [CompletionResult]::new('--max-string-size', '--max-string-size', [CompletionResultType]::ParameterName, 'Take a longer string than this for damage')
+            [CompletionResult]::new('--rename-command', '--rename-command', [CompletionResultType]::ParameterName, 'The server that wrote the log had `rename-command OLD NEW`')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'Give up once the server has been silent for this long; 0 waits for ever')
             [CompletionResult]::new('--cacert', '--cacert', [CompletionResultType]::ParameterName, 'For rediss://, trust the authorities in this PEM file, and not the system''s')
             [CompletionResult]::new('--client-cert', '--client-cert', [CompletionResultType]::ParameterName, 'For rediss://, show the server this PEM certificate')
@@ -259,7 +260,6 @@ Register-ArgumentCompleter -Native -CommandName 'rdbkit' -ScriptBlock {
             [CompletionResult]::new('--cacert', '--cacert', [CompletionResultType]::ParameterName, 'For rediss://, trust the authorities in this PEM file, and not the system''s')
             [CompletionResult]::new('--client-cert', '--client-cert', [CompletionResultType]::ParameterName, 'For rediss://, show the server this PEM certificate')
             [CompletionResult]::new('--client-key', '--client-key', [CompletionResultType]::ParameterName, 'The private key of --client-cert')
-            [CompletionResult]::new('--force', '--force', [CompletionResultType]::ParameterName, 'Replace dumps of the same names')
             [CompletionResult]::new('--json', '--json', [CompletionResultType]::ParameterName, 'Report as one JSON object')
             [CompletionResult]::new('--no-compression', '--no-compression', [CompletionResultType]::ParameterName, 'Compress no string')
             [CompletionResult]::new('--strip-expiry', '--strip-expiry', [CompletionResultType]::ParameterName, 'Let no key, field or member expire')
@@ -267,6 +267,7 @@ Register-ArgumentCompleter -Native -CommandName 'rdbkit' -ScriptBlock {
             [CompletionResult]::new('--drop-expired', '--drop-expired', [CompletionResultType]::ParameterName, 'Leave out the keys, fields and members that have expired by --now')
             [CompletionResult]::new('--replay', '--replay', [CompletionResultType]::ParameterName, 'Run the source through the keyspace engine, even if it looks like a dump; for `check`, report what fails')
             [CompletionResult]::new('--allow-loss', '--allow-loss', [CompletionResultType]::ParameterName, 'Go on where data would be lost, such as a module''s commands in a log, and list the losses')
+            [CompletionResult]::new('--force', '--force', [CompletionResultType]::ParameterName, 'Replace dumps of the same names')
             [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
             [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
             break

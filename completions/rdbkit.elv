@@ -102,6 +102,7 @@ set edit:completion:arg-completer[rdbkit] = {|@words|
             cand -o 'Write a repaired copy: a file, or a folder for a multi-part log'
             cand --output 'Write a repaired copy: a file, or a folder for a multi-part log'
             cand --max-string-size 'Take a longer string than this for damage'
+            cand --rename-command 'The server that wrote the log had `rename-command OLD NEW`'
             cand --timeout 'Give up once the server has been silent for this long; 0 waits for ever'
             cand --cacert 'For rediss://, trust the authorities in this PEM file, and not the system''s'
             cand --client-cert 'For rediss://, show the server this PEM certificate'
@@ -249,7 +250,6 @@ set edit:completion:arg-completer[rdbkit] = {|@words|
             cand --cacert 'For rediss://, trust the authorities in this PEM file, and not the system''s'
             cand --client-cert 'For rediss://, show the server this PEM certificate'
             cand --client-key 'The private key of --client-cert'
-            cand --force 'Replace dumps of the same names'
             cand --json 'Report as one JSON object'
             cand --no-compression 'Compress no string'
             cand --strip-expiry 'Let no key, field or member expire'
@@ -257,6 +257,7 @@ set edit:completion:arg-completer[rdbkit] = {|@words|
             cand --drop-expired 'Leave out the keys, fields and members that have expired by --now'
             cand --replay 'Run the source through the keyspace engine, even if it looks like a dump; for `check`, report what fails'
             cand --allow-loss 'Go on where data would be lost, such as a module''s commands in a log, and list the losses'
+            cand --force 'Replace dumps of the same names'
             cand -h 'Print help (see more with ''--help'')'
             cand --help 'Print help (see more with ''--help'')'
         }

@@ -130,6 +130,7 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l allow-loss -d 'G
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand repair" -s o -l output -d 'Write a repaired copy: a file, or a folder for a multi-part log' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand repair" -l max-string-size -d 'Take a longer string than this for damage' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand repair" -l rename-command -d 'The server that wrote the log had `rename-command OLD NEW`' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand repair" -l timeout -d 'Give up once the server has been silent for this long; 0 waits for ever' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand repair" -l cacert -d 'For rediss://, trust the authorities in this PEM file, and not the system\'s' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand repair" -l client-cert -d 'For rediss://, show the server this PEM certificate' -r -F
@@ -393,7 +394,6 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l timeout -d 'Give
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l cacert -d 'For rediss://, trust the authorities in this PEM file, and not the system\'s' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l client-cert -d 'For rediss://, show the server this PEM certificate' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l client-key -d 'The private key of --client-cert' -r -F
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l force -d 'Replace dumps of the same names'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l json -d 'Report as one JSON object'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l no-compression -d 'Compress no string'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l strip-expiry -d 'Let no key, field or member expire'
@@ -401,6 +401,7 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l drop-functions -
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l drop-expired -d 'Leave out the keys, fields and members that have expired by --now'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l replay -d 'Run the source through the keyspace engine, even if it looks like a dump; for `check`, report what fails'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l allow-loss -d 'Go on where data would be lost, such as a module\'s commands in a log, and list the losses'
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l force -d 'Replace dumps of the same names'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -s f -l format -d 'What to print' -r -f -a "text\t'The keys that differ and how, then a summary'
 json\t'The same as --json'
