@@ -166,7 +166,10 @@ fn report(error: &Error, source: &Path) -> Status {
                 terminal::note(format_args!("`rdbkit check {source}` lists every fault, and looks for their cause"));
             }
         }
-        _ => terminal::error(error),
+        _ => {
+            terminal::error(error);
+            tips::after_refusal(error).into_iter().for_each(terminal::next_step);
+        }
     }
     match error.kind() {
         ErrorKind::Damaged | ErrorKind::Loss => Status::FoundSomething,

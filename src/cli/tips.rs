@@ -1,6 +1,30 @@
-//! Pointers from what people type, out of habit with other tools, to what does the job here.
+//! What to try after a slip: a word out of habit with other tools, or a path that the system refuses.
+
+use std::io;
 
 use clap::error::{ContextKind, ContextValue, ErrorKind};
+
+use crate::diagnostics::Error;
+
+/// The next step after an I/O error.
+pub(super) fn after_refusal(error: &Error) -> Option<&'static str> {
+    use io::ErrorKind::{AddrInUse, NotFound, PermissionDenied, QuotaExceeded, ReadOnlyFilesystem, StorageFull};
+    Some(match error.failed_action()? {
+        ("open", NotFound) => "check the path; a server keeps its files in the `dir` of its configuration",
+        ("open" | "list", PermissionDenied) => {
+            "run this as the file's owner, who is often the user `redis` or `valkey`"
+        }
+        ("create", NotFound) => "make the folder that is to hold it",
+        ("create" | "write" | "write to", PermissionDenied | ReadOnlyFilesystem) => {
+            "write to another place with -o, or run this as a user who may write there"
+        }
+        (_, StorageFull | QuotaExceeded) => {
+            "make room, or use another disk: -o places outputs, and TMPDIR what is temporary"
+        }
+        ("listen on", AddrInUse) => "choose another address; `--port 0` takes a free port",
+        _ => return None,
+    })
+}
 
 /// Gives a usage error a tip, in place of the parser's guess by spelling. `command` is the first argument.
 pub(super) fn with_tip(mut error: clap::Error, command: &str) -> clap::Error {

@@ -81,6 +81,14 @@ impl Error {
         }
     }
 
+    /// What was tried and how it failed, if the system refused it.
+    pub(crate) fn failed_action(&self) -> Option<(&'static str, io::ErrorKind)> {
+        match &*self.0 {
+            Cause::Io { action, error, .. } => Some((action, error.kind())),
+            _ => None,
+        }
+    }
+
     /// Only on standard output: the reader of any other pipe was to get a whole file.
     pub(crate) fn is_broken_pipe(&self) -> bool {
         let Cause::Io { path, error, .. } = &*self.0 else { return false };

@@ -16,6 +16,8 @@ mod selection;
 mod sniff;
 mod summary;
 
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -30,8 +32,8 @@ pub(crate) use selection::Selection;
 pub(crate) use sniff::Content;
 pub(crate) use summary::Summary;
 
-use crate::aof::manifest::{Manifest, Role};
-use crate::diagnostics::{Finding, Result};
+use crate::aof::manifest::{Manifest, Role, parse_part_name};
+use crate::diagnostics::{Finding, Result, printable_path};
 use crate::engine::Renames;
 use crate::rdb::read::Limits;
 
@@ -63,7 +65,7 @@ pub struct Source {
     pub(crate) manifest: Option<(PathBuf, Manifest)>,
     /// What is wrong with the set of files, before any of them is read.
     pub(crate) findings: Vec<Finding>,
-    /// What was taken, where a folder left a choice.
+    /// What was taken, where a folder left a choice or a file is not the whole log.
     pub(crate) choice: Option<String>,
     pub(crate) options: Options,
 }
@@ -106,6 +108,9 @@ impl Source {
         }
         part.put_back(opened);
         self.parts.push(part);
+        if let Some(manifest) = manifest_beside(path) {
+            self.choice = Some(format!("this is only one part of the log {}", printable_path(&manifest)));
+        }
         Ok(())
     }
 
@@ -113,4 +118,10 @@ impl Source {
     pub(crate) fn may_be_empty(&self, part: &Part) -> bool {
         part.role == Some(Role::Increment) || part.path().extension().is_some_and(|extension| extension == "aof")
     }
+}
+
+/// The manifest of the log that `path` is named as a part of.
+fn manifest_beside(path: &Path) -> Option<PathBuf> {
+    let (prefix, ..) = parse_part_name(path.file_name()?.as_bytes())?;
+    Some(path.with_file_name(OsStr::from_bytes(&[prefix, b".manifest"].concat()))).filter(|manifest| manifest.exists())
 }

@@ -68,3 +68,30 @@ fn an_export_that_cannot_be_read_back_is_named() {
         assert!(rdbkit(&["info", "-"]).stdin(export).exits(2).stderr.contains(name));
     }
 }
+
+#[test]
+fn what_the_system_refuses_has_a_next_step() {
+    let taken = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    for (line, step) in [
+        ("check dupm.rdb", "next: check the path"),
+        ("convert dump.rdb -o absent/new.rdb", "next: make the folder"),
+        ("export dump.rdb -o /dev/full", "next: make room"),
+        (&format!("serve dump.rdb --port {}", taken.local_addr().unwrap().port()), "--port 0"),
+    ] {
+        let stderr = run(line, 2).stderr;
+        assert!(stderr.contains(step), "{line}: {stderr}");
+    }
+}
+
+#[test]
+fn a_repair_with_nothing_to_do_points_to_the_other_causes() {
+    assert!(run("repair dump.rdb", 0).stderr.contains("`rdbkit check dump.rdb --target SERVER`"));
+    assert_eq!(run("repair dump.rdb --in-place", 0).stderr, "");
+}
+
+#[test]
+fn one_part_of_a_log_is_not_taken_for_the_whole_in_silence() {
+    let stderr = |name| rdbkit(&["export"]).arg(testdata::path(name)).exits(0).stderr;
+    assert!(stderr("redis-8.2/rdb-base/appendonly.aof.2.base.rdb").contains("only one part of the log"));
+    assert!(!stderr("redis-8.2/rdb-base").contains("only one part"));
+}

@@ -128,7 +128,11 @@ impl Report<'_> {
         match plan.outcome {
             _ if self.is_written => {}
             Outcome::Sound if plan.is_compressed() => terminal::note("a server reads it only once it is decompressed"),
-            Outcome::Sound => {}
+            Outcome::Sound if args.in_place => {}
+            Outcome::Sound => terminal::next_step(format_args!(
+                "if a server still refuses it, `rdbkit check {} --target SERVER` says why",
+                shell_word(&args.source)
+            )),
             Outcome::Repairable => {
                 let option = match args.mode() {
                     Mode::Lossless => "",
