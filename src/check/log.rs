@@ -59,7 +59,10 @@ pub(super) fn check(
                             }
                         }
                         Ok(None) => {}
-                        Err(rejection) => rejected(rejection, &command, report),
+                        Err(rejection) => {
+                            transaction.watch(command.words, command.offset);
+                            rejected(rejection, &command, report);
+                        }
                     }
                 }
                 Event::Time { seconds } => last_time = Some(seconds),

@@ -104,7 +104,7 @@ codes! {
         "look at the keys that it names: they may differ from what the server that wrote the log held";
     BadAnnotation "bad-annotation" "A `#TS` line holds no time." HARMLESS;
     OpenTransaction "open-transaction" "A `MULTI` has no `EXEC`." REPAIR;
-    BadTransaction "bad-transaction" "A `MULTI` inside a transaction, or an `EXEC` outside one." SALVAGE;
+    BadTransaction "bad-transaction" "A `MULTI` inside a transaction, an `EXEC` outside one, or a damaged `EXEC`." SALVAGE;
     BadManifest "bad-manifest" "A line of the manifest is malformed, or the lines contradict each other." REPAIR;
     MissingFile "missing-file" "The manifest, or a file that it names, is not there." REPAIR;
     UnlistedFile "unlisted-file" "The folder holds a later part of the log that the manifest does not name." REPAIR;

@@ -96,6 +96,7 @@ impl Source {
                 let step = command.tag.ok().and_then(Spec::step).filter(|&step| !transaction.is_stray(step));
                 step.map_or(Ok(()), |step| transaction.step(step, command.offset))
                     .map_err(|fault| Finding::of(&fault, &file))?;
+                transaction.watch(command.words, command.offset);
                 listener.command(&command)
             }
             Event::Time { seconds } => {

@@ -25,10 +25,10 @@ pub(super) enum Line {
     Annotation,
     Transaction(Step),
     Select(u32),
-    /// It differs from `EXEC` in one letter.
-    MisspeltExec,
-    /// A command of one word that we do not know.
-    UnknownWord,
+    /// Unknown, and of the shape of an `EXEC`. With a printable name, it may also be a module's.
+    MayBeExec {
+        is_printable: bool,
+    },
     /// Well-formed, but no server takes it.
     Refused(Code),
     Other,
@@ -171,27 +171,18 @@ impl Lines {
 }
 
 fn classify(name: &[u8], second: &[u8], count: usize) -> Line {
+    // An unknown command may be a module's, but those have printable names.
+    let is_printable = || name.iter().all(u8::is_ascii_graphic);
     match table::find(name, || (count > 1).then_some(second), count) {
         Ok(spec) if spec.name == "select" => {
             parse_unsigned(second).and_then(|db| db.try_into().ok()).map_or(Line::Other, Line::Select)
         }
         Ok(spec) => spec.step().map_or(Line::Other, Line::Transaction),
         Err(rejection) if rejection.code() != Code::UnknownCommand => Line::Refused(rejection.code()),
-        Err(_) if count == 1 && is_nearly_exec(name) => Line::MisspeltExec,
-        // It may be a module's, but those have printable names.
-        Err(_) if name.iter().all(u8::is_ascii_graphic) => {
-            if count == 1 {
-                Line::UnknownWord
-            } else {
-                Line::Other
-            }
-        }
+        Err(_) if Step::may_be_a_ruined_exec(name, count) => Line::MayBeExec { is_printable: is_printable() },
+        Err(_) if is_printable() => Line::Other,
         Err(rejection) => Line::Refused(rejection.code()),
     }
-}
-
-fn is_nearly_exec(name: &[u8]) -> bool {
-    name.len() == 4 && name.iter().zip(b"exec").filter(|(given, right)| !given.eq_ignore_ascii_case(right)).count() == 1
 }
 
 /// The content of the word whose `$length` line `bytes` starts with, at offset `at`.

@@ -58,8 +58,7 @@ struct Survey {
     open: Option<Place>,
     /// Whether a command of that transaction is refused.
     is_spoiled: bool,
-    /// Whether it holds a command that may be a ruined `EXEC`, so that a crash need not be why it has none.
-    may_have_ended: bool,
+
     unseen: Option<Unseen>,
     /// The end of a gap that no `SELECT` has followed yet.
     adrift_from: Option<u64>,
@@ -81,7 +80,7 @@ pub(super) fn repair(draft: &mut Draft, start: u64, rules: &Rules<'_>, account: 
         selected: None,
         open: None,
         is_spoiled: false,
-        may_have_ended: false,
+
         unseen: None,
         adrift_from: None,
         adrift: Vec::new(),
@@ -142,7 +141,7 @@ impl Survey {
             };
         }
         if let Some(open) = self.open {
-            self.cut(open, size, Code::OpenTransaction.name(), "a transaction with no EXEC", !self.may_have_ended);
+            self.cut(open, size, Code::OpenTransaction.name(), "a transaction with no EXEC", true);
         }
         self.end_drift(size);
         Ok(())
@@ -158,26 +157,27 @@ impl Survey {
         self.commands += 1;
         match line {
             Line::Annotation | Line::Other => {}
-            Line::UnknownWord => self.may_have_ended = true,
+
             Line::Select(db) => {
                 self.end_drift(start);
                 self.selected = Some(Place { offset: start, db });
             }
             // Left open, the transaction would take all later writes with it, as if none of them had finished.
-            Line::MisspeltExec => {
-                let (from, why) = match self.open.take() {
-                    Some(open) => (open, "a transaction whose EXEC is damaged"),
-                    None => (here, "a damaged EXEC"),
-                };
-                self.cut(from, end, BROKEN, why, false);
-            }
-            Line::Refused(_) if self.open.is_some() => (self.is_spoiled, self.may_have_ended) = (true, true),
+            Line::MayBeExec { is_printable } => match self.open.take() {
+                Some(from) => {
+                    self.cut(from, end, BROKEN, "a transaction whose EXEC is damaged", false);
+                    self.unseen = Some(Unseen { from, commands: self.commands });
+                }
+                None if is_printable => {}
+                None => self.line(Line::Refused(Code::UnknownCommand), start..end),
+            },
+            Line::Refused(_) if self.open.is_some() => self.is_spoiled = true,
             Line::Refused(code) => self.cut(here, end, code.name(), "a command that no server takes", false),
             Line::Transaction(Step::Multi) => {
                 if let Some(open) = self.open.replace(here) {
                     self.cut(open, start, BROKEN, "a transaction that another MULTI interrupts", false);
                 }
-                (self.unseen, self.is_spoiled, self.may_have_ended) = (None, false, false);
+                (self.unseen, self.is_spoiled) = (None, false);
             }
             Line::Transaction(step) => match (self.open.take(), self.unseen.take()) {
                 (Some(open), _) if self.is_spoiled => {
@@ -211,7 +211,7 @@ impl Survey {
             self.may_be_content_from.get_or_insert(end);
         }
         // A search that had to pass places over cannot say that no command follows.
-        let is_unfinished = self.lines.window.may_try(at) && !(self.open.is_some() && self.may_have_ended);
+        let is_unfinished = self.lines.window.may_try(at);
         let from = self.open.take().unwrap_or(Place { offset: at, db: self.db() });
         self.cut(from, end, code.name(), why, is_unfinished);
         let earlier = self.unseen.filter(|unseen| self.commands - unseen.commands <= LONGEST_TRANSACTION);

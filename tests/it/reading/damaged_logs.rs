@@ -3,6 +3,7 @@
 use serde_json::json;
 
 use super::{assert_says, codes, damage, dump, replaced, report};
+use crate::support::cli::rdbkit;
 use crate::support::resp::{commands, encode};
 
 const COMMAND_LENGTH: usize = 31;
@@ -94,4 +95,13 @@ fn the_line_ends_of_commands_are_not_blamed_for_a_damaged_preamble() {
     let mut preamble = super::dump(9).string("key", "value").finish_with_zero_checksum();
     *preamble.last_mut().unwrap() = 1;
     super::damage(&[preamble, crate::support::resp::commands(&["SET k v"; 9])].concat(), "checksum-mismatch");
+}
+
+#[test]
+fn a_damaged_exec_stops_a_reader_where_a_cut_transaction_does_not() {
+    let open = [writes(1), commands(&["MULTI", "FLUSHDB"])].concat();
+    assert_eq!(rdbkit(&["export", "-"]).stdin(open.clone()).exits(0).records().len(), 1);
+    let damaged = [open, commands(&["EXEB"]), writes(2)].concat();
+    assert!(codes(&report(&damaged, 1)).contains(&"bad-transaction"));
+    assert!(rdbkit(&["export", "-"]).stdin(damaged).exits(1).stderr.contains("damaged EXEC"));
 }

@@ -118,11 +118,10 @@ fn renamed_commands_are_judged_by_their_own_names() {
 #[test]
 fn a_damaged_exec_does_not_pass_the_later_writes_off_as_unfinished() {
     let log = |exec: &str| commands(&["SET a 1", "MULTI", "SET b 2", exec, "SET c 3", "SET d 4"]);
-    for exec in ["EXEB", "E\x01EC"] {
+    for exec in ["EXEB", "E\x01\x02C"] {
         salvage(LOG, &log(exec)).assert_is(&commands(&["SET a 1", "SET c 3", "SET d 4"]));
     }
-    for (exec, tail) in [("EzzC", ""), ("E\x01\x02C", ""), ("EzzC", "*3\r\n")] {
-        let repaired = salvage(LOG, &[log(exec), tail.into()].concat());
-        assert_eq!(repaired.report["lost"][0]["keys"], serde_json::json!(["b", "c", "d"]));
-    }
+    // A real EXEC shows that the transaction went on.
+    let went_on = [log("EXEB"), commands(&["EXEC", "SET e 5", "SET f"])].concat();
+    salvage(LOG, &went_on).assert_is(&commands(&["SET a 1", "SET e 5"]));
 }
