@@ -56,6 +56,7 @@ pub(crate) fn split(
     let split = Split { dump: Dump { writing, is_base: false }, shards, owners, force, files: Mutex::new(files) };
     let mut done = transfer.run(&split, &mut Out { path: &destination.path, writer: &mut std::io::sink() })?;
 
+    split.keep_records_without_keys()?;
     let Files { folder, open, .. } = split.files.into_inner().unwrap_or_else(PoisonError::into_inner);
     let mut written = Vec::new();
     for mut file in open.into_values() {
@@ -175,6 +176,15 @@ impl Format for Split<'_> {
 }
 
 impl Split<'_> {
+    /// Dumps of databases are started by their keys, but a source may hold only functions or modules' data.
+    fn keep_records_without_keys(&self) -> Result<()> {
+        let files = &mut *self.files();
+        if files.open.is_empty() && !files.common.is_empty() {
+            self.with_file(files, 0, |_, _| Ok(()))?;
+        }
+        Ok(())
+    }
+
     fn files(&self) -> MutexGuard<'_, Files> {
         self.files.lock().unwrap_or_else(PoisonError::into_inner)
     }

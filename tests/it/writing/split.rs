@@ -99,3 +99,10 @@ fn a_server_puts_each_key_in_the_slots_of_its_dump() {
         }
     }
 }
+
+#[test]
+fn functions_are_kept_where_no_database_has_a_key() {
+    let dumps = split(&testdata::path("redis-8.2/tour.rdb"), &["--exclude", "*"], "");
+    let [(name, lines)] = &dumps[..] else { panic!("{dumps:?}") };
+    assert_eq!((&**name, &lines[0]["type"]), ("db-0.rdb", &json!("function")));
+}
