@@ -36,13 +36,17 @@ fn reorders_text(character: char) -> bool {
     matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
-/// [`printable`] in double quotes, cut short where it is long.
+/// [`printable`] in double quotes.
+pub(crate) fn quoted_in_full(bytes: &[u8]) -> String {
+    format!("\"{}\"", printable(bytes).replace('"', "\\\""))
+}
+
+/// [`quoted_in_full`], but cut short where it is long.
 pub(crate) fn quoted(bytes: &[u8]) -> String {
-    let shown = printable(&bytes[..bytes.len().min(SHOWN_BYTES)]).replace('"', "\\\"");
     if bytes.len() > SHOWN_BYTES {
-        format!("\"{shown}\"... ({})", count(bytes.len() as u64, "byte"))
+        format!("{}... ({})", quoted_in_full(&bytes[..SHOWN_BYTES]), count(bytes.len() as u64, "byte"))
     } else {
-        format!("\"{shown}\"")
+        quoted_in_full(bytes)
     }
 }
 

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use crate::diagnostics::{Fault, quoted};
+use crate::diagnostics::{Fault, quoted_in_full};
 use crate::encoding::Element;
 use crate::encoding::number::push_double;
-use crate::model::{KeyType, ModuleId, StreamId, StreamState, Visitor};
+use crate::model::{KeyType, Meta, ModuleId, StreamId, StreamState, Visitor};
 use crate::rdb::format::Encoding;
 use crate::rdb::read::Value;
 
@@ -13,6 +13,10 @@ use crate::rdb::read::Value;
 pub(super) const LAST_ID: &str = "last ID";
 pub(super) const ENTRIES_ADDED: &str = "entries added";
 pub(super) const MAX_DELETED_ID: &str = "highest deleted ID";
+
+// Those of the facts that any key can have.
+pub(super) const NO_EVICT: &str = "no-evict mark";
+pub(super) const MODULE_METADATA: &str = "modules' metadata";
 
 /// What tells an element from the others of its value.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -53,8 +57,8 @@ pub(crate) struct Content {
 }
 
 impl Content {
-    pub(super) fn of(value: &Value<'_>, expires_at_ms: Option<i64>) -> Result<Content, Fault> {
-        let (items, facts) = Default::default();
+    pub(super) fn of(value: &Value<'_>, meta: &Meta<'_>) -> Result<Content, Fault> {
+        let (items, facts, expires_at_ms) = (Vec::new(), key_facts(meta).collect(), meta.expires_at_ms);
         let mut content = Content { kind: value.key_type(), expires_at_ms, items, facts, stream: None, path: None };
         value.walk(&mut content)?;
         content.items.sort_unstable_by(|a, b| a.name.cmp(&b.name));
@@ -73,6 +77,13 @@ impl Content {
     }
 }
 
+/// Idle times and frequencies are left out: every read changes them.
+pub(super) fn key_facts(meta: &Meta<'_>) -> impl Iterator<Item = (String, Fact)> {
+    let fact = |name: &str, text| (name.to_owned(), Fact { text, is_optional: false });
+    let mark = meta.no_evict.then(|| fact(NO_EVICT, "set".to_owned()));
+    mark.into_iter().chain(meta.module_metadata.map(|bytes| fact(MODULE_METADATA, quoted_in_full(bytes))))
+}
+
 /// The times of deliveries and visits are left out: a replay sets them anew, and they are not the stream's content.
 /// So are the IDMP records, which a server forgets by its clock, without logging that.
 pub(super) fn stream_facts(state: &StreamState) -> Vec<(String, Fact)> {
@@ -88,16 +99,16 @@ pub(super) fn stream_facts(state: &StreamState) -> Vec<(String, Fact)> {
         false,
     );
     for group in &state.groups {
-        let name = format!("group {}", full_name(&group.name));
+        let name = format!("group {}", quoted_in_full(&group.name));
         add(name.clone(), format!("delivered up to {}", group.last_delivered_id), false);
         if let Some(read) = group.entries_read {
             add(format!("{name} entries read"), read.to_string(), true);
         }
         for consumer in &group.consumers {
-            add(format!("{name} consumer {}", full_name(&consumer.name)), "present".into(), false);
+            add(format!("{name} consumer {}", quoted_in_full(&consumer.name)), "present".into(), false);
         }
         for (pending, owner) in group.pending_with_owners() {
-            let owner = owner.map_or("no consumer".to_owned(), |consumer| full_name(&consumer.name));
+            let owner = owner.map_or("no consumer".to_owned(), |consumer| quoted_in_full(&consumer.name));
             add(
                 format!("{name} pending {}", pending.id),
                 format!("with {owner}, deliveries: {}", pending.deliveries),
@@ -106,11 +117,6 @@ pub(super) fn stream_facts(state: &StreamState) -> Vec<(String, Fact)> {
         }
     }
     facts
-}
-
-/// Long names that start alike must still differ.
-fn full_name(name: &[u8]) -> String {
-    name.chunks(100).map(quoted).collect::<String>().replace("\"\"", "")
 }
 
 impl Visitor for Content {

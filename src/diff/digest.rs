@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 
 use xxhash_rust::xxh3::xxh3_128_with_seed;
 
-use super::content::stream_facts;
+use super::content::{Fact, key_facts, stream_facts};
 use crate::diagnostics::{Code, Fault, Finding, Result};
 use crate::encoding::Element;
 use crate::model::{ModuleId, StreamId, StreamState, Visitor};
@@ -115,6 +115,9 @@ fn of_record(record: &Record<'_>, seed: u64, with_expiries: bool) -> Result<Dige
     let seed = seed ^ spread(value.key_type() as u64 + 1);
     let sum = if value.starts() { seed.into() } else { 0 };
     let mut sum = Sum { sum, seed, index: value.elements_before(), with_expiries };
+    if (record.meta.no_evict || record.meta.module_metadata.is_some()) && value.starts() {
+        sum.add_facts(key_facts(&record.meta));
+    }
     value.walk(&mut sum)?;
     let place = (record.offset % HUGE) | if value.is_whole() { 0 } else { HUGE };
     Ok(Digested {
@@ -160,6 +163,13 @@ impl Sum {
         self.add(second, hash as u64);
     }
 
+    #[inline(never)]
+    fn add_facts(&mut self, facts: impl IntoIterator<Item = (String, Fact)>) {
+        for (name, fact) in facts {
+            self.add_pair(Element::Bytes(name.as_bytes()), Element::Bytes(fact.text.as_bytes()), 1);
+        }
+    }
+
     #[inline(always)]
     fn salt(&self, expires_at_ms: Option<i64>) -> u64 {
         expires_at_ms.filter(|_| self.with_expiries).map_or(0, |time| time as u64 + 1)
@@ -201,9 +211,7 @@ impl Visitor for Sum {
     }
 
     fn stream_state(&mut self, state: StreamState) {
-        stream_facts(&state).iter().for_each(|(name, fact)| {
-            self.add_pair(Element::Bytes(name.as_bytes()), Element::Bytes(fact.text.as_bytes()), 1)
-        });
+        self.add_facts(stream_facts(&state));
     }
 
     fn slot(&mut self, index: u64, value: Element<'_>) {

@@ -24,7 +24,7 @@ use self::digest::{Digested, Digests, digest};
 use self::tally::Mark;
 use crate::diagnostics::{Error, Fault, Finding, Result};
 use crate::io::pipeline;
-use crate::model::KeyType;
+use crate::model::{KeyType, Meta};
 use crate::rdb::format::Encoding;
 use crate::rdb::read::{Entry, Extra, Origin, Record, Value};
 use crate::rdb::write::Units;
@@ -59,12 +59,13 @@ struct Suspects {
 }
 
 /// A value of the first source, in the spool.
-#[derive(Clone, Copy)]
 struct Kept {
     at: u64,
     length: usize,
     encoding: Encoding,
     expires_at_ms: Option<i64>,
+    no_evict: bool,
+    module_metadata: Option<Box<[u8]>>,
 }
 
 #[derive(Default)]
@@ -142,8 +143,11 @@ pub(crate) fn diff<O: Default + Send>(
             };
             let read = spool.lock().unwrap_or_else(PoisonError::into_inner).read(old.at, old.length);
             let Some(bytes) = read.map_err(|error| batch.failure = Some(error)).ok() else { return Ok(()) };
-            let was = Content::of(&Value::whole(old.encoding, &bytes, Origin::File), old.expires_at_ms)?;
-            let is = Content::of(&record.value, record.meta.expires_at_ms)?;
+            let Kept { expires_at_ms, no_evict, .. } = *old;
+            let meta =
+                Meta { expires_at_ms, no_evict, module_metadata: old.module_metadata.as_deref(), ..Meta::default() };
+            let was = Content::of(&Value::whole(old.encoding, &bytes, Origin::File), &meta)?;
+            let is = Content::of(&record.value, &record.meta)?;
             Details::between(&was, &is, expiries)
                 .map_or(Ok(()), |details| report(Change::Changed(record, &details), batch))
         };
@@ -193,10 +197,9 @@ impl<O> Batch<O> {
             value = self.units.build(plain, |units| drop(record.value.walk(units)));
         }
         let (at, length) = (self.bytes.len() as u64, value.bytes().len());
-        self.kept.push((
-            offset_after,
-            Kept { at, length, encoding: value.encoding, expires_at_ms: record.meta.expires_at_ms },
-        ));
+        let (encoding, Meta { expires_at_ms, no_evict, module_metadata, .. }) = (value.encoding, record.meta);
+        let module_metadata = module_metadata.map(Box::from);
+        self.kept.push((offset_after, Kept { at, length, encoding, expires_at_ms, no_evict, module_metadata }));
         self.bytes.extend_from_slice(value.bytes());
     }
 }

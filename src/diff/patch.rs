@@ -1,6 +1,6 @@
 //! The commands that turn one source's keys into the other's, touching only what differs.
 
-use super::content::{ENTRIES_ADDED, Item, LAST_ID, MAX_DELETED_ID, Name};
+use super::content::{ENTRIES_ADDED, Item, LAST_ID, MAX_DELETED_ID, MODULE_METADATA, NO_EVICT, Name};
 use super::{Change, Details, Pair};
 use crate::diagnostics::{Fault, Losses};
 use crate::model::KeyType;
@@ -50,6 +50,7 @@ fn edits(record: &Record<'_>, details: &Details<'_>, commands: &Commands) -> Opt
     }
     match kind {
         _ if details.count() == 0 => {}
+        _ if details.facts.iter().any(|(name, _)| [NO_EVICT, MODULE_METADATA].contains(name)) => return None,
         KeyType::Stream => edits.stream(details, target.has(Encoding::Stream2.since()))?,
         KeyType::List => edits.list(details)?,
         KeyType::Set => edits.by_name(details, "SADD", "SREM"),

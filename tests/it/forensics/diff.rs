@@ -123,6 +123,25 @@ fn the_sign_of_a_zero_and_idmp_records_make_no_difference() {
 }
 
 #[test]
+fn what_is_attached_to_a_key_is_compared_and_patched() {
+    let folder = Folder::new();
+    let plain = json!({"key": "s", "type": "set", "value": ["m"]});
+    let a = folder.write("a", plain.to_string());
+    // One class of metadata, with no items.
+    for (member, value, fact) in
+        [("no_evict", json!(true), "no-evict mark"), ("module_metadata", json!("\x01abcd\0"), "modules' metadata")]
+    {
+        let mut marked = plain.clone();
+        marked[member] = value;
+        let b = folder.write("b", marked.to_string());
+        diff(&b, &b, &[], 0);
+        assert_eq!(diff(&a, &b, &["--json"], 1).json()["details"][0]["fact"], fact);
+        let undoing = diff(&b, &a, &["--format", "resp", "--target", "redis-8.12"], 1).stdout;
+        assert_eq!(undoing, commands(&["SELECT 0", "DEL s", "SADD s m"]));
+    }
+}
+
+#[test]
 fn a_long_or_binary_value_is_shown_where_it_differs() {
     let output = report(&["SETRANGE s 100000 tail"], &["SETRANGE s 5000 \u{1b}X"], &[], 1);
     assert!(
