@@ -182,14 +182,14 @@ fn thirteen_bits(high: u8, low: u8) -> i64 {
 }
 
 /// Whether servers disagree on the back-length of an entry of this size.
-pub(crate) fn is_disputed(size: usize) -> bool {
+fn is_disputed(size: usize) -> bool {
     matches!(size, 0x3fff | 0x1f_ffff | 0xfff_ffff)
 }
 
 /// The compact back-length and the index at which it starts: seven bits to a byte, the highest first, with the top
 /// bit set on all but the first.
 #[inline]
-pub(crate) fn back_length(mut size: usize) -> ([u8; 5], usize) {
+fn back_length(mut size: usize) -> ([u8; 5], usize) {
     let (mut bytes, mut start) = ([0; 5], 4);
     while size > 0x7f && start > 0 {
         bytes[start] = size as u8 | 0x80;

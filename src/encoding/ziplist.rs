@@ -18,7 +18,7 @@ use super::{Element, Elements};
 use crate::diagnostics::{Fault, fault};
 
 pub(crate) const HEADER: usize = 10;
-pub(crate) const WIDE_BEFORE: u8 = 0xfe;
+const WIDE_BEFORE: u8 = 0xfe;
 
 pub(crate) struct Ziplist<'a> {
     rest: &'a [u8],

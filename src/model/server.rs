@@ -61,7 +61,7 @@ impl Server {
         }
     }
 
-    pub(crate) fn family_name(self) -> &'static str {
+    fn family_name(self) -> &'static str {
         match self.family {
             Dialect::Redis => "Redis",
             Dialect::Valkey => "Valkey",

@@ -21,7 +21,7 @@ pub(super) struct Original {
     file: Arc<File>,
     pub(super) size: u64,
     /// Whether `file` is a nameless copy, decompressed or decoded, and not the file at `path`.
-    pub(super) is_copy: bool,
+    is_copy: bool,
 }
 
 impl Original {
@@ -167,7 +167,7 @@ impl Draft {
         Ok(())
     }
 
-    pub(super) fn as_part(&self, options: &source::Options) -> Part {
+    fn as_part(&self, options: &source::Options) -> Part {
         let draft = self.clone();
         Part::made(self.path(), self.role, options, self.size(), move || draft.reader())
     }

@@ -5,7 +5,7 @@ use base64::engine::general_purpose::STANDARD;
 
 use crate::encoding::Element;
 
-pub(crate) const BASE64_PREFIX: &[u8] = b"base64:";
+const BASE64_PREFIX: &[u8] = b"base64:";
 
 #[inline]
 pub(crate) fn is_text(bytes: &[u8]) -> bool {

@@ -14,7 +14,7 @@ const SMALL_KEY: u64 = 8;
 pub(super) struct Section {
     pub(super) db: u32,
     /// The number of keys that the dump's size hint gives.
-    pub(super) promised: Option<u64>,
+    promised: Option<u64>,
     pub(super) keys: u64,
     first_hole: Option<AfterHole>,
     /// The end of the last hole that no more than the promised keys come before.

@@ -13,9 +13,15 @@ const MAX_SUSPECTS: usize = 1000;
 
 #[derive(Default)]
 pub(super) struct Suspects {
-    /// With whether the zeros go on through the value.
-    names: Vec<(Name, bool, Note)>,
+    names: Vec<ZeroedName>,
     values: Vec<Note>,
+}
+
+struct ZeroedName {
+    name: Name,
+    /// Whether the zeros go on through the value.
+    ends_in_zeros: bool,
+    note: Note,
 }
 
 impl Survey<'_> {
@@ -26,7 +32,8 @@ impl Survey<'_> {
         let Suspects { names, values } = &mut self.suspects;
         if !name.is_text && self.records.name.contains(&0) && names.len() < MAX_SUSPECTS {
             let note = note("zero bytes may stand in place of a part of this key's name");
-            names.push((name, key.ends_in_zeros, note.about(db, [self.records.name.clone()])));
+            let note = note.about(db, [self.records.name.clone()]);
+            names.push(ZeroedName { name, ends_in_zeros: key.ends_in_zeros, note });
         }
         if length >= SECTOR && values.len() < MAX_SUSPECTS {
             let bytes = self.records.window.at(key.range.start)?.rest();
@@ -39,7 +46,7 @@ impl Survey<'_> {
 
     /// Only now is it known which names are unlike the others.
     pub(super) fn doubt_zeroed_names(&mut self) {
-        for (name, ends_in_zeros, note) in std::mem::take(&mut self.suspects.names) {
+        for ZeroedName { name, ends_in_zeros, note } in std::mem::take(&mut self.suspects.names) {
             if (ends_in_zeros || !self.names.is_familiar(name)) && !self.is_in_a_hole(note.range.start) {
                 self.account.doubtful.push(note);
             }

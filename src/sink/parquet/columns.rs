@@ -6,7 +6,7 @@ use crate::sink::text::{is_text, push_base64, push_int};
 /// A column in which any cell may be null.
 #[derive(Default)]
 pub(super) struct Column<T> {
-    pub(super) is_present: Vec<bool>,
+    is_present: Vec<bool>,
     /// Of the cells that are present.
     pub(super) values: Vec<T>,
 }
