@@ -73,10 +73,11 @@ impl Damage {
     /// The log ends inside the command that `tail` holds.
     pub(super) fn cut(tail: Cursor<'_>) -> Damage {
         let (start, length) = (tail.offset(), tail.rest().len() as u64);
-        let fault = match ends_in_commands(tail.rest()) {
+        let fault = if ends_in_commands(tail.rest()) {
             // Taking this for a cut, as a server does, would drop all that follows one changed digit.
-            true => fault!(BadCommand, start, "a length runs past the end of the log, yet whole commands follow it"),
-            false => fault!(Truncated, start, "the log ends {} into a command", count(length, "byte")),
+            fault!(BadCommand, start, "a length runs past the end of the log, yet whole commands follow it")
+        } else {
+            fault!(Truncated, start, "the log ends {} into a command", count(length, "byte"))
         };
         Damage { fault, range: start..start + length }
     }

@@ -26,8 +26,14 @@ struct Batch {
 
 struct Piece {
     size: u64,
-    /// If the value ends here: its key's offset, database and name.
-    key: Option<(u64, u32, Vec<u8>)>,
+    /// If the value ends here.
+    key: Option<Key>,
+}
+
+struct Key {
+    offset: u64,
+    db: u32,
+    name: Vec<u8>,
 }
 
 /// The keys that a source leaves in a server. Damage is an error.
@@ -55,13 +61,13 @@ pub(super) fn take(source: &Source, rules: &Rules, room: usize) -> Result<(Censu
     let (summary, batches) = prepared.scan(&Selection::default(), each, |batch| {
         for piece in batch.pieces.drain(..) {
             size += piece.size;
-            let Some((offset, db, key)) = piece.key else { continue };
+            let Some(Key { offset, db, name }) = piece.key else { continue };
             let size = std::mem::take(&mut size);
             match rules.max_key_size.filter(|&limit| size > limit) {
                 Some(limit) if census.oversized.len() < room.max(1) => {
                     let message = format!("the value takes {}; the limit is {}", count(size, "byte"), count(limit, ""));
                     let finding = Finding::new(Code::KeyTooLarge, file.unwrap_or(source.path()), message);
-                    census.oversized.push(Finding { offset: file.map(|_| offset), ..finding.in_key(db, &key) });
+                    census.oversized.push(Finding { offset: file.map(|_| offset), ..finding.in_key(db, &name) });
                 }
                 Some(_) => census.unlisted += 1,
                 None => {}
@@ -88,8 +94,8 @@ impl Batch {
         let Some(limit) = rules.max_key_size else { return };
         let size = value.size();
         if size > limit || !value.is_whole() {
-            self.pieces
-                .push(Piece { size, key: value.ends().then(|| (record.offset, record.db, record.key.to_vec())) });
+            let key = value.ends().then(|| Key { offset: record.offset, db: record.db, name: record.key.to_vec() });
+            self.pieces.push(Piece { size, key });
         }
     }
 }

@@ -87,11 +87,11 @@ impl Report {
     }
 
     pub(crate) fn add(&mut self, finding: Finding) {
-        let verdict = match finding.is_error() {
-            false => Verdict::Ok,
-            true if finding.code.is_beyond_us() => Verdict::Unreadable,
-            true if finding.code.is_of_a_rule() => Verdict::Rejected,
-            true => Verdict::Damaged,
+        let verdict = match finding.code {
+            _ if !finding.is_error() => Verdict::Ok,
+            code if code.is_beyond_us() => Verdict::Unreadable,
+            code if code.is_of_a_rule() => Verdict::Rejected,
+            _ => Verdict::Damaged,
         };
         if self.room() > 0 || verdict > self.verdict {
             self.findings.push(finding);

@@ -11,11 +11,8 @@ use crate::rdb::features::{Feature, Features, Obstacle};
 pub(super) fn judge(host: &Host, files: &[(PathBuf, Features)], report: &Report) -> Vec<Finding> {
     let target = host.target;
     let name = if target == target.server.into() { target.server.id() } else { format!("rdb-{}", target.version.0) };
-    let layout = match report.is_log {
-        false => "",
-        true if target.server.release < (7, 0) => " --to aof",
-        true => " --to aof-dir",
-    };
+    let as_a_log = if target.server.release < (7, 0) { " --to aof" } else { " --to aof-dir" };
+    let layout = if report.is_log { as_a_log } else { "" };
     let convert = |more: &str| format!("`rdbkit convert SOURCE --target {name}{layout}{more} -o OUT`");
     let finding = |file: &Path, Obstacle { feature, place, code, reason }| {
         let cure = match *feature {

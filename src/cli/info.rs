@@ -47,10 +47,11 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     let info = info::info(&source, &args.selecting.selection(&args.reading), now_ms)?;
     drop(progress);
     terminal::remarks(&info.summary);
-    match args.json {
-        true => terminal::print_json(&as_json(&source, &info)),
-        false => terminal::print(&as_text(&source, &info, now_ms)),
-    }?;
+    if args.json {
+        terminal::print_json(&as_json(&source, &info))?;
+    } else {
+        terminal::print(&as_text(&source, &info, now_ms))?;
+    }
     Ok(Status::Fine)
 }
 

@@ -22,9 +22,10 @@ pub(crate) fn push_as_redis(out: &mut Vec<u8>, number: f64) {
 /// Appends digits that read back as exactly `number`. It is faster than [`push_as_redis`], and differs from it only
 /// for some numbers of 16 digits or more, and in never using an exponent for a number of everyday size.
 pub(crate) fn push_double(out: &mut Vec<u8>, number: f64) {
-    match double_as_int(number).is_none() && (1e-3..1e15).contains(&number.abs()) {
-        true => out.extend_from_slice(zmij::Buffer::new().format_finite(number).as_bytes()),
-        false => push_as_redis(out, number),
+    if double_as_int(number).is_none() && (1e-3..1e15).contains(&number.abs()) {
+        out.extend_from_slice(zmij::Buffer::new().format_finite(number).as_bytes());
+    } else {
+        push_as_redis(out, number);
     }
 }
 

@@ -27,9 +27,12 @@ pub(crate) fn for_each_range(bytes: &[u8], mut each: impl FnMut(u64, u64)) -> Re
             }
         }
     };
-    buckets(&mut Cursor::new(bytes, 0), &mut add).map_err(|fault| match fault.is_truncated() {
-        true => fault!(BadValue, fault.offset, "a bitmap's containers run past its end"),
-        false => fault,
+    buckets(&mut Cursor::new(bytes, 0), &mut add).map_err(|fault| {
+        if fault.is_truncated() {
+            fault!(BadValue, fault.offset, "a bitmap's containers run past its end")
+        } else {
+            fault
+        }
     })?;
     if let Some((first, last)) = open {
         each(first, last);

@@ -55,8 +55,15 @@ pub(crate) struct UniqueMembers {
     marks: Vec<u64>,
     /// Of a run; they are searched when its value has ended.
     sightings: Sightings,
-    /// After a value's last run: its type, offset, database and key.
-    ended: Option<(KeyType, u64, u32, Vec<u8>)>,
+    ended: Option<Ended>,
+}
+
+/// A huge value whose last run has been walked.
+struct Ended {
+    kind: KeyType,
+    offset: u64,
+    db: u32,
+    key: Vec<u8>,
 }
 
 impl UniqueMembers {
@@ -73,7 +80,7 @@ impl UniqueMembers {
     /// that ends there.
     pub(crate) fn follow(&mut self, batch: &mut UniqueMembers, file: &Path) -> Result<Option<Finding>> {
         self.sightings.append(&mut batch.sightings);
-        let Some((kind, offset, db, key)) = batch.ended.take() else { return Ok(None) };
+        let Some(Ended { kind, offset, db, key }) = batch.ended.take() else { return Ok(None) };
         let repeats = self.sightings.take_repeats()?;
         Ok(repeats.first().map(|Repeat { first, again }| {
             let (noun, total) = (noun(kind), count(repeats.len() as u64, "repeat"));
@@ -87,15 +94,19 @@ impl UniqueMembers {
     pub(crate) fn walk(&mut self, record: &Record<'_>) -> Result<Walked, Fault> {
         let value = &record.value;
         if !value.is_whole() && value.ends() {
-            self.ended = Some((value.key_type(), record.offset, record.db, record.key.to_vec()));
+            self.ended =
+                Some(Ended { kind: value.key_type(), offset: record.offset, db: record.db, key: record.key.to_vec() });
         }
         match value.key_type() {
             // The order of an integer set's members has been verified, so they differ.
             _ if value.encoding == Encoding::SetIntset => value.walk(&mut ()),
-            KeyType::Set | KeyType::SortedSet | KeyType::Hash | KeyType::Array => match value.is_whole() {
-                true => self.walk_whole(value),
-                false => self.walk_run(value),
-            },
+            KeyType::Set | KeyType::SortedSet | KeyType::Hash | KeyType::Array => {
+                if value.is_whole() {
+                    self.walk_whole(value)
+                } else {
+                    self.walk_run(value)
+                }
+            }
             KeyType::PathHash if value.is_whole() => walk_paths(value),
             KeyType::PathHash => walk_paths(value).and_then(|_| self.walk_run(value)),
             _ => value.walk(&mut ()),
@@ -115,7 +126,9 @@ impl UniqueMembers {
         if self.has_equal_hashes() {
             let (mut seen, mut repeated) = (HashSet::new(), None);
             value.walk(&mut Names(|name: Element<'_>| repeated = repeated.take().or(seen.replace(name.to_vec()))))?;
-            repeated.map_or(Ok(()), |name| Err(twice(value, &name)))?;
+            if let Some(name) = repeated {
+                return Err(twice(value, &name));
+            }
         }
         Ok(walked)
     }

@@ -37,9 +37,10 @@ impl Format for Commands {
     type State = Option<u32>;
 
     fn keeps_whole(&self) -> fn(Encoding) -> bool {
-        match self.restore {
-            true => |_| true,
-            false => |encoding| encoding.key_type() == KeyType::Stream || !has_commands(encoding),
+        if self.restore {
+            |_| true
+        } else {
+            |encoding| encoding.key_type() == KeyType::Stream || !has_commands(encoding)
         }
     }
 
@@ -99,9 +100,10 @@ impl Commands {
         if self.replace && value.starts() {
             push_command(&mut chunk.bytes, &[b"DEL", key]);
         }
-        let is_made = match self.goes_as_a_payload(record)? {
-            true => self.restore(record, chunk, losses)?,
-            false => self.rebuild(record, chunk, losses)?,
+        let is_made = if self.goes_as_a_payload(record)? {
+            self.restore(record, chunk, losses)?
+        } else {
+            self.rebuild(record, chunk, losses)?
         };
         if !is_made {
             chunk.bytes.truncate(before);

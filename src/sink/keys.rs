@@ -19,9 +19,10 @@ impl Format for Keys {
         let Entry::Key(record) = entry else { return Ok(()) };
         if record.value.starts() {
             // A name with a line end in it would pass for two.
-            match is_text(record.key) && !has_controls(record.key) {
-                true => lines.extend_from_slice(record.key),
-                false => push_base64(lines, record.key),
+            if is_text(record.key) && !has_controls(record.key) {
+                lines.extend_from_slice(record.key);
+            } else {
+                push_base64(lines, record.key);
             }
             lines.push(b'\n');
         }

@@ -62,7 +62,9 @@ fn percent(part: u64, whole: u64) -> String {
 fn share_table(title: &str, mut shares: Vec<(String, Share)>, all_bytes: u64) -> Vec<String> {
     if shares.len() > MAX_SHARES {
         let (more, mut rest) = (shares.split_off(MAX_SHARES - 1), Share::default());
-        more.iter().for_each(|(_, share)| rest += *share);
+        for (_, share) in &more {
+            rest += *share;
+        }
         shares.push((format!("{} more", more.len()), rest));
     }
     let line = |name: &str, size: &str, share: &str, keys: &str| format!("{name:<17}{size:>11}{share:>7}{keys:>12}");

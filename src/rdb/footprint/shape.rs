@@ -222,9 +222,10 @@ impl Visitor for Loose<'_> {
     #[inline]
     fn scored(&mut self, member: Element<'_>, _: f64) {
         let (model, length) = (self.model, member.len() as u64);
-        let cost = match model.joins_members {
-            true => Cost::both((model.skiplist_node(string_size(length) + u64::from(model.has_buckets)) + 8) / 16),
-            false => model.string(length),
+        let cost = if model.joins_members {
+            Cost::both((model.skiplist_node(string_size(length) + u64::from(model.has_buckets)) + 8) / 16)
+        } else {
+            model.string(length)
         };
         self.count(length, cost, None);
     }
@@ -235,10 +236,12 @@ impl Visitor for Loose<'_> {
         let (model, field, value) = (self.model, field.len() as u64, value.len() as u64);
         let expiry = expires_at_ms.map_or(0, |_| if model.has_buckets { 8 } else { 18 });
         let joined = expiry + string_size(field) + value + 4;
-        let cost = match model.joins_fields {
-            true if joined <= MAX_JOINED => model.text(field, joined),
-            true => model.block(expiry + 8 + string_size(field).max(field + 4)) + model.string(value),
-            false => model.block(expiry + string_size(field)) + model.string(value),
+        let cost = if !model.joins_fields {
+            model.block(expiry + string_size(field)) + model.string(value)
+        } else if joined <= MAX_JOINED {
+            model.text(field, joined)
+        } else {
+            model.block(expiry + 8 + string_size(field).max(field + 4)) + model.string(value)
         };
         self.values += model.string(value);
         self.count(field.max(value), cost, expires_at_ms);

@@ -60,9 +60,10 @@ impl Format for ParquetSizes {
         let (value, meta) = (&record.value, record.meta.detached());
         let shape = self.model.measure(value)?;
         let sizes = Sizes { db: record.db, kind: value.key_type(), meta, shape, value_bytes: value.size() };
-        match value.is_whole() {
-            true => self.push_row(record.key, &sizes, &mut chunk.table),
-            false => chunk.run = Some(Run { key: record.key.to_vec(), sizes, is_last: value.ends() }),
+        if value.is_whole() {
+            self.push_row(record.key, &sizes, &mut chunk.table);
+        } else {
+            chunk.run = Some(Run { key: record.key.to_vec(), sizes, is_last: value.ends() });
         }
         Ok(())
     }
@@ -73,9 +74,10 @@ impl Format for ParquetSizes {
                 run.sizes.shape.add(&earlier.sizes.shape);
                 run.sizes.value_bytes += earlier.sizes.value_bytes;
             }
-            match run.is_last {
-                true => self.push_row(&run.key, &run.sizes, &mut chunk.table),
-                false => *open = Some(run),
+            if run.is_last {
+                self.push_row(&run.key, &run.sizes, &mut chunk.table);
+            } else {
+                *open = Some(run);
             }
         }
         super::join(&mut chunk.table, file, out)

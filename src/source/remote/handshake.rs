@@ -19,9 +19,12 @@ use crate::source::is_mark;
 
 pub(super) fn log_in(link: &mut Link, login: &Login) -> io::Result<()> {
     // First, so that a password goes only to what answers as a server does.
-    let greeting = link.call(&["PING"]).or_else(|error| match error.to_string() == CLOSED {
-        true => failure(format!("{CLOSED} at once; if it speaks TLS, the URL must start with rediss://")),
-        false => Err(error),
+    let greeting = link.call(&["PING"]).or_else(|error| {
+        if error.to_string() == CLOSED {
+            failure(format!("{CLOSED} at once; if it speaks TLS, the URL must start with rediss://"))
+        } else {
+            Err(error)
+        }
     })?;
     match &greeting[..] {
         // A TLS alert.

@@ -18,9 +18,10 @@ impl Framer<'_> {
         if may_go_on(remaining) && fault.missing > self.limits.max_string.max(Block::SIZE as u64) {
             // A length that the file does not bear out is damage, and only reading on shows a stream's size.
             let end = self.input.offset() + remaining.map_or_else(|| self.input.skip_rest(), Ok)?;
-            let fault = match may_go_on(Some(end - block.offset() - block.bytes().len() as u64)) {
-                true => layout::over_limit(fault.missing, fault.offset, self.limits.max_string),
-                false => fault,
+            let fault = if may_go_on(Some(end - block.offset() - block.bytes().len() as u64)) {
+                layout::over_limit(fault.missing, fault.offset, self.limits.max_string)
+            } else {
+                fault
             };
             return Err(self.with_key(self.describe(&fault, block, end), self.key_of(block)).into());
         }
@@ -55,9 +56,10 @@ impl Framer<'_> {
             return Ok(None);
         }
         let zeros = count(length, "zero byte");
-        (finding.code, finding.message) = match more_follows {
-            true => (Code::ZeroedRange, format!("{zeros} stand in place of data")),
-            false => (Code::ZeroFilledTail, format!("the file ends in {zeros}, in place of the rest of the dump")),
+        (finding.code, finding.message) = if more_follows {
+            (Code::ZeroedRange, format!("{zeros} stand in place of data"))
+        } else {
+            (Code::ZeroFilledTail, format!("the file ends in {zeros}, in place of the rest of the dump"))
         };
         finding.offset = Some(start);
         Ok(finding.offset)

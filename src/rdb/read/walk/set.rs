@@ -65,9 +65,12 @@ impl<V: Visitor> Walk<'_, '_, V> {
 
     pub(super) fn packed_sorted_set(&mut self) -> Result<(), Fault> {
         let is_ziplist = self.value.encoding == Encoding::SortedSetZiplist;
-        self.body.container(&mut self.scratch, |bytes| match is_ziplist {
-            true => sorted_pairs(Ziplist::open(bytes)?, &mut self.walked, self.visitor),
-            false => sorted_pairs(Listpack::open(bytes)?, &mut self.walked, self.visitor),
+        self.body.container(&mut self.scratch, |bytes| {
+            if is_ziplist {
+                sorted_pairs(Ziplist::open(bytes)?, &mut self.walked, self.visitor)
+            } else {
+                sorted_pairs(Listpack::open(bytes)?, &mut self.walked, self.visitor)
+            }
         })
     }
 }
