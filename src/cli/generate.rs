@@ -55,16 +55,22 @@ Examples:
   rdbkit generate completions fish > ~/.config/fish/completions/rdbkit.fish";
 
 pub(super) fn run(args: &Args) -> Result<Status> {
-    let mut text = Vec::new();
+    let print = |text: String| Output::stdout()?.out().write(text.as_bytes());
     match &args.what {
-        What::Completions { shell } => {
-            clap_complete::generate(*shell, &mut with_suggested_values(), "rdbkit", &mut text)
-        }
-        What::Man { folder } => man::write_pages(Cli::command(), folder).map_err(Error::io("write to", folder))?,
-        What::Findings => text = findings().into_bytes(),
-        What::Commands => text = commands().into_bytes(),
-    }
-    Output::stdout()?.out().write(&text).map(|()| Status::Fine)
+        What::Completions { shell } => print(completions(*shell)),
+        What::Man { folder } => man::write_pages(Cli::command(), folder).map_err(Error::io("write to", folder)),
+        What::Findings => print(findings()),
+        What::Commands => print(commands()),
+    }?;
+    Ok(Status::Fine)
+}
+
+fn completions(shell: Shell) -> String {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut with_suggested_values(), "rdbkit", &mut script);
+    let script = String::from_utf8_lossy(&script);
+    // With two colons, zsh takes every word after the first source for another, and completes no option there.
+    if shell == Shell::Zsh { script.replace("\n'*::", "\n'*:") } else { script.into_owned() }
 }
 
 /// Targets and types have many spellings, so the parser has no list of them. A shell is given the usual ones.

@@ -65,6 +65,12 @@ fn completions_are_current() {
 }
 
 #[test]
+fn zsh_completes_options_after_a_list_of_sources() {
+    let script = rdbkit(&["generate", "completions", "zsh"]).exits(0);
+    assert!(script.text().contains("\n'*:sources") && !script.text().contains("\n'*::"));
+}
+
+#[test]
 fn the_table_of_finding_codes_is_current() {
     assert_current("docs/findings.md", &rdbkit(&["generate", "findings"]).exits(0).stdout);
 }
