@@ -39,6 +39,11 @@ mod server;
 mod api;
 mod cli;
 
+#[cfg(fuzzing)]
+pub mod fuzzing;
+#[cfg(all(test, not(fuzzing)))]
+mod fuzzing;
+
 pub use api::{Field, Key, Value};
 pub use check::{Report, Verdict, check};
 #[doc(hidden)]

@@ -9,6 +9,8 @@ mod convert;
 mod diff;
 
 mod export;
+#[cfg(any(test, fuzzing))]
+pub(crate) mod fuzzing;
 mod generate;
 mod human;
 mod info;

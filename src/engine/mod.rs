@@ -16,7 +16,7 @@ mod keyspace;
 mod load;
 mod records;
 mod replay;
-mod script;
+pub(crate) mod script;
 mod spec;
 pub(crate) mod table;
 mod types;

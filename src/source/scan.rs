@@ -32,6 +32,12 @@ impl Source {
         Ok(Prepared { source: self, form: Form::Replayed(Some(Box::new(self.load()?))) })
     }
 
+    /// As if a replay had left `engine`.
+    #[cfg(any(test, fuzzing))]
+    pub(crate) fn holding(&self, engine: Engine) -> Prepared<'_> {
+        Prepared { source: self, form: Form::Replayed(Some(Box::new((engine, Summary::default())))) }
+    }
+
     /// See [`Prepared::scan`].
     pub(crate) fn scan<O: Default + Send>(
         &self,
