@@ -21,7 +21,7 @@ pub(crate) fn printable(bytes: &[u8]) -> String {
                 '\n' => text.push_str("\\n"),
                 '\r' => text.push_str("\\r"),
                 '\t' => text.push_str("\\t"),
-                _ if character.is_control() || reorders_text(character) => {
+                _ if drives_a_terminal(character) => {
                     escape(&mut text, character.encode_utf8(&mut [0; 4]).as_bytes());
                 }
                 _ => text.push(character),
@@ -32,8 +32,9 @@ pub(crate) fn printable(bytes: &[u8]) -> String {
     text
 }
 
-fn reorders_text(character: char) -> bool {
-    matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+/// A control, or a character that turns round or breaks the text after it.
+pub(crate) fn drives_a_terminal(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
 /// [`printable`] in double quotes.

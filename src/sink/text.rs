@@ -3,6 +3,7 @@
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
+use crate::diagnostics::drives_a_terminal;
 use crate::encoding::Element;
 
 const BASE64_PREFIX: &[u8] = b"base64:";
@@ -14,11 +15,16 @@ pub(crate) fn is_text(bytes: &[u8]) -> bool {
 
 /// Whether UTF-8 text holds anything that a terminal would act on.
 pub(crate) fn has_controls(text: &[u8]) -> bool {
-    text.iter().any(u8::is_ascii_control) || has_high_controls(text)
+    text.iter().any(u8::is_ascii_control) || find_high_control(text).is_some()
 }
 
-fn has_high_controls(text: &[u8]) -> bool {
-    memchr::memchr_iter(0xc2, text).any(|index| text.get(index + 1).is_some_and(|&next| next < 0xa0))
+/// The first such character beyond ASCII, and its place.
+fn find_high_control(text: &[u8]) -> Option<(usize, char)> {
+    memchr::memchr2_iter(0xc2, 0xe2, text).find_map(|index| {
+        let length = if text[index] == 0xc2 { 2 } else { 3 };
+        let character = str::from_utf8(text.get(index..index + length)?).ok()?.chars().next()?;
+        drives_a_terminal(character).then_some((index, character))
+    })
 }
 
 pub(crate) fn to_text(bytes: &[u8]) -> String {
@@ -56,8 +62,8 @@ pub(crate) fn push_json(out: &mut Vec<u8>, element: Element<'_>) {
 /// A small document, with the controls that serde_json lets through escaped too.
 pub(crate) fn push_document(out: &mut Vec<u8>, document: &serde_json::Value) {
     for character in document.to_string().chars() {
-        match character.is_control() {
-            true => out.extend_from_slice(&unicode_escape(character as u8)[..6]),
+        match drives_a_terminal(character) {
+            true => out.extend_from_slice(&unicode_escape(character)[..6]),
             false => out.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes()),
         }
     }
@@ -103,11 +109,11 @@ fn push_not_plain(out: &mut Vec<u8>, bytes: &[u8]) {
         return push_base64(out, bytes);
     }
     let mut rest = bytes;
-    // JSON would allow U+0080 to U+009F, but a terminal acts on them.
-    while let Some(index) = memchr::memchr_iter(0xc2, rest).find(|&index| rest[index + 1] < 0xa0) {
+    // JSON would allow these, but a terminal acts on them.
+    while let Some((index, character)) = find_high_control(rest) {
         push_escaped(out, &rest[..index]);
-        out.extend_from_slice(&unicode_escape(rest[index + 1])[..6]);
-        rest = &rest[index + 2..];
+        out.extend_from_slice(&unicode_escape(character)[..6]);
+        rest = &rest[index + character.len_utf8()..];
     }
     push_escaped(out, rest);
 }
@@ -136,7 +142,7 @@ static ESCAPES: [[u8; 8]; 256] = {
             b'\r' => *b"\\r.....\x02",
             b'\t' => *b"\\t.....\x02",
             byte @ (b'"' | b'\\') => [b'\\', byte, 0, 0, 0, 0, 0, 2],
-            byte @ (0..0x20 | 0x7f) => unicode_escape(byte),
+            byte @ (0..0x20 | 0x7f) => unicode_escape(byte as char),
             byte => [byte, 0, 0, 0, 0, 0, 0, 1],
         };
         index += 1;
@@ -144,9 +150,11 @@ static ESCAPES: [[u8; 8]; 256] = {
     table
 };
 
-const fn unicode_escape(code: u8) -> [u8; 8] {
+/// For a character below U+10000.
+const fn unicode_escape(character: char) -> [u8; 8] {
     const HEX: &[u8; 16] = b"0123456789abcdef";
-    [b'\\', b'u', b'0', b'0', HEX[code as usize / 16], HEX[code as usize % 16], 0, 6]
+    let code = character as usize;
+    [b'\\', b'u', HEX[code >> 12 & 15], HEX[code >> 8 & 15], HEX[code >> 4 & 15], HEX[code & 15], 0, 6]
 }
 
 #[cfg(test)]
@@ -163,7 +171,7 @@ mod tests {
         fn any_bytes_become_strict_json_with_no_controls(
             bytes in prop_oneof![
                 any::<Vec<u8>>(),
-                "(base64:)?[a-z]{0,40}[\"\\\\\\x00\\x1b\\x7f\\u{9b}é]?[a-z]{0,40}".prop_map(String::into_bytes),
+                "(base64:)?[a-z]{0,40}[\"\\\\\\x00\\x1b\\x7f\\u{9b}\\u{202e}…é]?[a-z]{0,40}".prop_map(String::into_bytes),
                 "[\\x00\"a]{0,300}".prop_map(String::into_bytes),
             ]
         ) {
