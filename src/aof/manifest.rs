@@ -10,6 +10,8 @@ use crate::encoding::number::parse_unsigned;
 use crate::encoding::words;
 
 const MAX_LINE: usize = 1024;
+/// Each takes far more memory than the line end that can cause it.
+const MAX_FAULTS: usize = 100;
 
 /// Far more than the lines of any real manifest.
 pub(crate) const MAX_SIZE: usize = 16 << 20;
@@ -64,6 +66,10 @@ impl Manifest {
                 if !line.ends_with(b"\n") {
                     complain("has no line end, which a server takes for a line that is too long");
                 }
+            }
+            if faults.len() >= MAX_FAULTS {
+                faults.push(fault!(BadManifest, offset, "after {MAX_FAULTS} faults, the rest is not read"));
+                break;
             }
             offset += line.len();
         }
