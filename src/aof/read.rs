@@ -42,8 +42,9 @@ pub(crate) fn read<T: Copy + Send>(
         rest: Block::default(),
         retry_at: 0,
         gap: None,
+        unproved: None,
     };
-    pipeline::run(
+    let outcome = pipeline::run(
         |(block, _): &mut (Block, Lines<T>)| {
             let filled = input.fill(block)?;
             input.take_back(block, likely_boundary(block.bytes()));
@@ -54,7 +55,15 @@ pub(crate) fn read<T: Copy + Send>(
             Ok(())
         },
         |(block, lines)| reader.take(block, lines),
-    )?;
+    );
+    // Only reading on shows whether a stream is as long as one of its words claims to be.
+    if let Some(Damage { fault, range }) = reader.unproved.take() {
+        input.skip_rest()?;
+        if input.offset() < range.end {
+            return (reader.listener)(Event::Damage(Damage { fault, range: range.start..input.offset() }));
+        }
+    }
+    outcome?;
     reader.finish(input.offset())
 }
 
@@ -75,6 +84,8 @@ struct Reader<'t, L, F> {
     /// The length at which `rest` is worth parsing again.
     retry_at: u64,
     gap: Option<Gap>,
+    /// The damage that a word over the limit is, if the stream ends inside it.
+    unproved: Option<Damage>,
 }
 
 impl<T: Copy, L: FnMut(Event<'_, T>) -> Result<()>, F: Fn(Words<'_>) -> T> Reader<'_, L, F> {
@@ -137,10 +148,14 @@ impl<T: Copy, L: FnMut(Event<'_, T>) -> Result<()>, F: Fn(Words<'_>) -> T> Reade
     }
 
     /// A length that the file cannot bear out is damage; one that it may is over our limit.
-    fn too_long(&self, fault: &Fault, command: Cursor<'_>) -> Result<Gap> {
+    fn too_long(&mut self, fault: &Fault, command: Cursor<'_>) -> Result<Gap> {
         let (at, limit) = (fault.offset, self.max_string);
-        if self.end.is_some_and(|end| end < at + fault.missing) {
-            return Ok(Gap::open(fault!(BadCommand, at, "a word's length runs far past the end of the log"), command));
+        let damage = fault!(BadCommand, at, "a word's length runs far past the end of the log");
+        let claimed_end = command.offset() + command.rest().len() as u64 + fault.missing;
+        match self.end {
+            Some(end) if end < claimed_end => return Ok(Gap::open(damage, command)),
+            Some(_) => {}
+            None => self.unproved = Some(Damage { fault: damage, range: command.offset()..claimed_end }),
         }
         let message = format!("a word is longer than the limit of {limit} bytes (--max-string-size)");
         Err(Finding::new(Code::LimitExceeded, &self.file, message).at(at).into())
