@@ -34,9 +34,13 @@ pub(super) struct Reading {
     #[arg(long)]
     replay: bool,
 
-    /// Stop a replay before the process takes more than this [default: 90% of what the machine or its cgroup has free]
+    /// Stop a replay or a decompression before the process takes more than this [default: 90% of what the machine or its cgroup has free]
     #[arg(long, value_name = "SIZE", value_parser = values::size)]
     max_memory: Option<u64>,
+
+    /// Stop a Lua script that runs for longer than this [default: 60s, or 2,000,000,000 instructions]
+    #[arg(long, value_name = "DURATION", value_parser = values::duration)]
+    max_script_time: Option<u64>,
 
     #[command(flatten)]
     renaming: Renaming,
@@ -96,6 +100,7 @@ impl Reading {
             allow_loss: self.allow_loss,
             now_ms: self.now_ms(),
             max_memory: self.max_memory,
+            max_script_time: self.max_script_time.map(std::time::Duration::from_millis),
             renames: self.renaming.renames(),
             rewind: self.rewind(),
             remote: self.connecting.options(),

@@ -52,6 +52,8 @@ pub(crate) struct Engine {
     pub(crate) reply: Replies,
     pub(crate) effects: Effects,
     pub(crate) budget: Budget,
+    /// Stands in for a script's default limits on time and on instructions.
+    pub(crate) max_script_time: Option<std::time::Duration>,
     pub(crate) mode: Mode,
     /// What relative expiries count from.
     pub(crate) now_ms: i64,
@@ -83,6 +85,7 @@ impl Engine {
             reply: Replies::default(),
             effects: Effects::default(),
             budget,
+            max_script_time: None,
             mode: Mode::Replay,
             now_ms,
             stamp_ms: 0,

@@ -14,6 +14,9 @@ use crate::diagnostics::{Code, Error, Finding, Result};
 #[error(transparent)]
 pub(crate) struct FileError(pub(crate) io::Error);
 
+/// The kind of a decompressor's error where the file may be sound.
+pub(crate) const OVER_A_LIMIT: io::ErrorKind = io::ErrorKind::OutOfMemory;
+
 pub(crate) struct Input {
     path: PathBuf,
     reader: Box<dyn Read + Send>,
@@ -147,7 +150,8 @@ impl Input {
             return Err(Error::io("read", &self.path)(io::Error::new(error.kind(), error.to_string())));
         }
         let message = format!("decompression stopped here: {error}");
-        Err(Finding::new(Code::BadCompression, &self.path, message).at(self.offset).into())
+        let code = if error.kind() == OVER_A_LIMIT { Code::LimitExceeded } else { Code::BadCompression };
+        Err(Finding::new(code, &self.path, message).at(self.offset).into())
     }
 }
 

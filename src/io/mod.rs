@@ -6,4 +6,4 @@ pub(crate) mod pipeline;
 pub(crate) mod repeats;
 
 pub(crate) use block::Block;
-pub(crate) use input::{FileError, Input};
+pub(crate) use input::{FileError, Input, OVER_A_LIMIT};

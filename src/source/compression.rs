@@ -7,8 +7,10 @@
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
+use super::Options;
 use crate::diagnostics::{Code, Error, Finding, Result};
-use crate::io::{Block, Input};
+use crate::engine::{Budget, Failure};
+use crate::io::{Block, Input, OVER_A_LIMIT};
 
 const ENVELOPE_LENGTH: usize = 7;
 
@@ -39,8 +41,8 @@ impl Codec {
     }
 }
 
-pub(super) fn decompress(input: Input, codec: Codec) -> Result<Input> {
-    frames(input, codec, AfterAFrame::AnotherFrame)
+pub(super) fn decompress(input: Input, codec: Codec, options: &Options) -> Result<Input> {
+    frames(input, codec, AfterAFrame::AnotherFrame, options)
 }
 
 pub(super) fn envelope_codec(start: &[u8], file: &Path) -> Result<Option<Codec>> {
@@ -55,15 +57,16 @@ pub(super) fn envelope_codec(start: &[u8], file: &Path) -> Result<Option<Codec>>
     }
 }
 
-pub(super) fn open_envelope(mut input: Input, codec: Codec) -> Result<Input> {
+pub(super) fn open_envelope(mut input: Input, codec: Codec, options: &Options) -> Result<Input> {
     input.skip(ENVELOPE_LENGTH)?;
-    frames(input, codec, AfterAFrame::PlainBytes)
+    frames(input, codec, AfterAFrame::PlainBytes, options)
 }
 
-fn frames(input: Input, codec: Codec, after: AfterAFrame) -> Result<Input> {
+fn frames(input: Input, codec: Codec, after: AfterAFrame, options: &Options) -> Result<Input> {
     let path = input.path().to_owned();
     let frame = Frame::start(BufReader::with_capacity(Block::SIZE, input), codec).map_err(Error::io("read", &path))?;
-    Ok(Input::new(&path, Box::new(Frames { frame: Some(frame), codec, after }), None))
+    let budget = Budget::new(options.max_memory);
+    Ok(Input::new(&path, Box::new(Frames { frame: Some(frame), codec, after, budget }), None))
 }
 
 #[derive(Clone, Copy)]
@@ -95,14 +98,19 @@ struct Frames {
     frame: Option<Frame>,
     codec: Codec,
     after: AfterAFrame,
+    /// A few bytes can stand for a record or a command of any size, and those are held whole.
+    budget: Budget,
 }
 
 impl Read for Frames {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
+        if let Err(Failure::Limit(message)) = self.budget.claim(into.len()) {
+            return Err(io::Error::new(OVER_A_LIMIT, message.into_string()));
+        }
         loop {
             let read = match &mut self.frame {
                 Some(Frame::Gzip(frame)) => frame.read(into)?,
-                Some(Frame::Zstd(frame)) => frame.read(into)?,
+                Some(Frame::Zstd(frame)) => frame.read(into).map_err(explain_window)?,
                 Some(Frame::Lz4(frame)) => frame.read(into)?,
                 Some(Frame::Plain(rest)) => return rest.read(into),
                 None => return Ok(0),
@@ -129,6 +137,12 @@ impl Read for Frames {
             }
         }
     }
+}
+
+/// `zstd --long=31` writes sound files whose window the decoder will not allocate. It gives its errors only as text.
+fn explain_window(error: io::Error) -> io::Error {
+    const OVER: &str = "the zstd window is over the limit of 128 MiB; pipe the file through `zstd -dc --long=31`";
+    if error.to_string().contains("too much memory") { io::Error::new(OVER_A_LIMIT, OVER) } else { error }
 }
 
 /// The LZ4 decoder takes a file that is cut between two blocks for a whole one; this does not let it.

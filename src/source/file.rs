@@ -61,6 +61,12 @@ enum Origin {
 
 impl Part {
     pub(crate) fn new(path: &Path, role: Option<Role>, options: &Options) -> Result<Part> {
+        if role.is_some() && leads_elsewhere(path) {
+            let path = printable_path(path);
+            return Err(Error::usage(format!(
+                "{path} is a link to a file outside the log's folder; if you trust it, copy the folder with `cp -rL`"
+            )));
+        }
         let (origin, metadata) = if path == Path::new("-") {
             (Origin::of_pipe(Box::new(io::stdin()), options), None)
         } else {
@@ -115,7 +121,7 @@ impl Part {
 
     pub(crate) fn open(&self) -> Result<Opened> {
         let sniffed = self.sniffed.lock().unwrap_or_else(PoisonError::into_inner).take();
-        let mut opened = sniffed.map_or_else(|| unwrap(self.open_raw()?), Ok)?;
+        let mut opened = sniffed.map_or_else(|| unwrap(self.open_raw()?, &self.options), Ok)?;
         for finding in &mut opened.findings {
             // A file that a manifest names is ours, so content that we do not know is damage there.
             if self.role.is_some() && finding.code == Code::UnknownFormat {
@@ -144,6 +150,12 @@ impl Part {
         };
         Ok(Input::new(&self.path, Box::new(Watched { reader, options: self.options.clone() }), size))
     }
+}
+
+/// Following such a link would let a folder from a stranger have any file of ours printed, copied or cut.
+fn leads_elsewhere(path: &Path) -> bool {
+    let resolved = || Some((path.canonicalize().ok()?, path.with_file_name(".").canonicalize().ok()?));
+    path.is_symlink() && resolved().is_some_and(|(file, folder)| !file.starts_with(folder))
 }
 
 impl Origin {
@@ -194,15 +206,19 @@ impl Read for Watched {
 }
 
 /// Takes off wrappers until the content shows.
-fn unwrap(mut input: Input) -> Result<Opened> {
+fn unwrap(mut input: Input, options: &Options) -> Result<Opened> {
     let (mut wrappers, mut findings, file) = (Vec::new(), Vec::new(), input.path().to_owned());
-    while wrappers.len() < MAX_WRAPPERS {
+    loop {
+        if wrappers.len() > MAX_WRAPPERS {
+            let message = format!("the layers of compression and framing are more than the limit of {MAX_WRAPPERS}");
+            return Err(Finding::new(Code::LimitExceeded, &file, message).at(0).into());
+        }
         let start = input.peek(sniff::LENGTH)?;
         wrappers.push(if let Some(codec) = Codec::of(&start) {
-            input = compression::decompress(input, codec)?;
+            input = compression::decompress(input, codec, options)?;
             Wrapper::Compression(codec)
         } else if let Some(codec) = compression::envelope_codec(&start, &file)? {
-            input = compression::open_envelope(input, codec)?;
+            input = compression::open_envelope(input, codec, options)?;
             Wrapper::ValkeyEnvelope(codec)
         } else if let Some(framing) = replication::Framing::strip(&mut input)? {
             findings.push(replication::finding(&file, 0, "the dump is preceded by"));

@@ -50,6 +50,7 @@ pub(crate) struct Options {
     /// What a relative expiry counts from, until the log gives a time.
     pub(crate) now_ms: i64,
     pub(crate) max_memory: Option<u64>,
+    pub(crate) max_script_time: Option<std::time::Duration>,
     pub(crate) renames: Renames,
     pub(crate) rewind: Rewind,
     pub(crate) remote: remote::Options,

@@ -21,6 +21,7 @@ impl Source {
     /// options allow a loss.
     pub(crate) fn load(&self) -> Result<(Engine, Summary)> {
         let mut engine = Engine::new(Budget::new(self.options.max_memory), self.options.now_ms);
+        engine.max_script_time = self.options.max_script_time;
         if self.manifest.is_some() {
             engine.writers = Servers::since(7, 0);
         }

@@ -28,9 +28,9 @@ impl Default for Limits {
 pub(crate) enum Limit {
     #[error("the script reached its limit on memory")]
     Memory,
-    #[error("the script reached its limit on instructions")]
+    #[error("the script reached its limit on instructions (--max-script-time)")]
     Instructions,
-    #[error("the script reached its limit on time")]
+    #[error("the script reached its limit on time (--max-script-time)")]
     Time,
     #[error("the script reached the limit on nesting, or on values passed at once")]
     Stack,

@@ -2,7 +2,7 @@
 -- Scripts may overwrite globals, so everything here works from locals.
 
 local native, protect_libraries, loading_api = ...
-local caught, charge_shift, charge_thread = native.caught, native.charge_shift, native.charge_thread
+local caught, charge_shift, report = native.caught, native.charge_shift, native.report
 local check_span, compile, fail, locate = native.check_span, native.compile, native.fail, native.locate
 local gmatch, next_match, gsub = native.check_gmatch, native.next_match, native.substitute
 
@@ -53,7 +53,8 @@ end
 
 local function new_thread(body)
   if type(body) ~= "function" then fail("bad argument #1 to 'create' (Lua function expected)") end
-  charge_thread()
+  -- A coroutine has its own count, and may end before it first reports.
+  report()
   return create(function() return body(receive()) end)
 end
 
@@ -120,6 +121,12 @@ end
 function table.remove(list, position)
   if position then charge_shift(list, position) end
   return remove(list, position)
+end
+
+-- One call may take seconds, which is too long to wait for the count to come round.
+function table.concat(list, separator, first, last)
+  report()
+  return concat(list, separator, first, last)
 end
 
 local function ascending(left, right)

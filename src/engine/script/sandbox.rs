@@ -183,10 +183,14 @@ fn compile_text(
     name: &str,
     env: Table,
 ) -> mlua::Result<Result<Function, String>> {
-    // The compiler cannot be interrupted, and takes quadratic time over a long chain of jumps.
+    /// The compiler cannot be interrupted, and takes quadratic time over a long chain of jumps.
+    const MAX_JUMPS: usize = 63_000;
     let words = source.split(|byte| !byte.is_ascii_alphabetic());
     let jumps = words.filter(|word| matches!(*word, b"and" | b"or" | b"elseif" | b"break")).count();
-    budget.charge(source.len().saturating_add(jumps.saturating_mul(jumps) / 2))?;
+    if jumps > MAX_JUMPS {
+        return Err(budget.exceed(Limit::Instructions));
+    }
+    budget.charge(source.len() + jumps * jumps / 2)?;
     match lua.load(source).set_name(name).set_mode(ChunkMode::Text).set_environment(env).into_function() {
         Err(error) if failure::limit_behind(&error).is_none() => Ok(Err(failure::first_line(&error))),
         outcome => outcome.map(Ok),
@@ -200,8 +204,7 @@ fn prelude_helpers(lua: &Lua, dialect: Dialect) -> mlua::Result<Module<'_>> {
     helpers.define("compile", loadstring)?;
     helpers.define("charge_shift", charge_shift)?;
     helpers.define("check_span", check_span)?;
-    // A coroutine has its own count, and may end before it first reports.
-    helpers.define("charge_thread", |call| call.budget.charge(TICK as usize))?;
+    helpers.define("report", |call| call.budget.charge(TICK as usize))?;
     let locate = lua.create_function(|lua, error: Value| {
         native::state::<ErrorSite>(lua)?.0 = failure::callers(lua).flatten().next();
         Ok(error)

@@ -80,7 +80,11 @@ fn with_scripts(engine: &mut Engine, work: impl FnOnce(&mut Engine, &mut Scripts
 fn start(engine: &Engine, dialect: Dialect, earlier: Option<Scripts>) -> Outcome<Scripts> {
     // What a script builds outside the interpreter may take as much again.
     let memory = Limits::default().memory.min(usize::try_from(engine.budget.room() / 2).unwrap_or(usize::MAX));
-    let mut scripts = Scripts::new(dialect, Limits { memory, ..Limits::default() })?;
+    let limits = match engine.max_script_time {
+        Some(time) => Limits { memory, time, instructions: u64::MAX },
+        None => Limits { memory, ..Limits::default() },
+    };
+    let mut scripts = Scripts::new(dialect, limits)?;
     earlier.into_iter().for_each(|earlier| scripts.take_cache_of(earlier));
     for extra in &engine.keys.extras {
         // One that does not compile is as good as missing.
