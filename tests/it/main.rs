@@ -7,6 +7,7 @@ mod docs;
 mod fixtures;
 mod forensics;
 mod generated;
+mod hostile;
 mod layers;
 mod memory;
 mod parquet;

@@ -1,39 +1,15 @@
 //! What may stand around a dump or log: compression, the framing of a replication stream, and a pipe.
 
-use std::io::Write;
-
 use serde_json::json;
 
 use super::{assert_says, codes, damage, dump, info, records, report, run, sound};
 use crate::support::cli::rdbkit;
+use crate::support::codecs::{CODECS, gzip, lz4, zstd};
 use crate::support::rdb::length;
 use crate::support::resp::commands;
 use crate::support::testdata;
 
 const MARK: &str = "0123456789abcdef0123456789abcdef01234567";
-
-type Compress = fn(&[u8]) -> Vec<u8>;
-const CODECS: [(&str, Compress); 3] = [("gzip", gzip), ("zstd", zstd), ("LZ4", lz4)];
-
-fn gzip(bytes: &[u8]) -> Vec<u8> {
-    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    encoder.write_all(bytes).unwrap();
-    encoder.finish().unwrap()
-}
-
-fn zstd(bytes: &[u8]) -> Vec<u8> {
-    let mut encoder = zstd::Encoder::new(Vec::new(), 1).unwrap();
-    encoder.include_checksum(true).unwrap();
-    encoder.write_all(bytes).unwrap();
-    encoder.finish().unwrap()
-}
-
-fn lz4(bytes: &[u8]) -> Vec<u8> {
-    let frame = lz4_flex::frame::FrameInfo::new().content_checksum(true);
-    let mut encoder = lz4_flex::frame::FrameEncoder::with_frame_info(frame, Vec::new());
-    encoder.write_all(bytes).unwrap();
-    encoder.finish().unwrap()
-}
 
 #[test]
 fn a_compressed_file_reads_as_the_plain_one_in_any_number_of_frames() {

@@ -20,7 +20,17 @@ const TIMEOUT: Duration = Duration::from_secs(120);
 
 /// Prepares a run with these first arguments and an empty stdin.
 pub(crate) fn rdbkit(args: &[&str]) -> Run {
-    let mut command = assert_cmd::Command::new(BINARY);
+    prepare(assert_cmd::Command::new(BINARY), args)
+}
+
+/// As [`rdbkit`], but the kernel ends the run at 1.5 GiB of data or 40 seconds of processor time.
+pub(crate) fn rdbkit_capped(args: &[&str]) -> Run {
+    let mut shell = assert_cmd::Command::new("sh");
+    shell.args(["-c", r#"ulimit -d 1572864 && ulimit -t 40 && exec "$0" "$@""#, BINARY]);
+    prepare(shell, args)
+}
+
+fn prepare(mut command: assert_cmd::Command, args: &[&str]) -> Run {
     command.args(args).timeout(TIMEOUT).env_remove("CLICOLOR_FORCE");
     Run(command)
 }

@@ -3,6 +3,7 @@
 
 pub(crate) mod cli;
 pub(crate) mod client;
+pub(crate) mod codecs;
 pub(crate) mod folder;
 pub(crate) mod packed;
 pub(crate) mod rdb;
