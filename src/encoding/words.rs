@@ -6,7 +6,6 @@
 
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take, take_while, take_while_m_n};
-use nom::character::complete::none_of;
 use nom::combinator::{all_consuming, eof, map, map_opt, opt, peek, value, verify};
 use nom::multi::many0;
 use nom::sequence::{delimited, preceded, terminated};
@@ -49,17 +48,18 @@ fn double_quoted(input: &[u8]) -> IResult<&[u8], Vec<u8>> {
         b'a' => 0x07,
         other => other,
     });
-    let byte = alt((preceded(tag("\\"), alt((hex, letter))), |input| byte_except("\"", input)));
+    let byte = alt((preceded(tag("\\"), alt((hex, letter))), |input| byte_except(b'"', input)));
     delimited(tag("\""), many0(byte), tag("\"")).parse(input)
 }
 
 fn single_quoted(input: &[u8]) -> IResult<&[u8], Vec<u8>> {
-    let byte = alt((value(b'\'', tag("\\'")), |input| byte_except("'", input)));
+    let byte = alt((value(b'\'', tag("\\'")), |input| byte_except(b'\'', input)));
     delimited(tag("'"), many0(byte), tag("'")).parse(input)
 }
 
-fn byte_except<'a>(quote: &str, input: &'a [u8]) -> IResult<&'a [u8], u8> {
-    map(preceded(peek(none_of(quote)), take(1u8)), |byte: &[u8]| byte[0]).parse(input)
+/// Not `none_of`, which takes a high byte for a character of two, and panics if it is the last.
+fn byte_except(quote: u8, input: &[u8]) -> IResult<&[u8], u8> {
+    verify(map(take(1u8), |byte: &[u8]| byte[0]), |&byte| byte != quote).parse(input)
 }
 
 #[cfg(test)]
@@ -74,6 +74,6 @@ mod tests {
 
     #[test]
     fn unbalanced_quotes_are_refused() {
-        assert_eq!([split(b"a \"b"), split(b"\"a\"b"), split(b"'a")], [None, None, None]);
+        assert_eq!([split(b"a \"b"), split(b"\"a\"b"), split(b"'a"), split(b"'\xe9")], [None, None, None, None]);
     }
 }
