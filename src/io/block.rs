@@ -45,7 +45,10 @@ impl Block {
     /// The next `length` bytes of storage.
     pub(super) fn spare(&mut self, length: usize) -> &mut [u8] {
         let end = self.filled + length;
-        if self.storage.len() < end {
+        if self.storage.is_empty() {
+            // Unlike `resize`, this is quick in a build that is not optimised too.
+            self.storage = vec![0; end];
+        } else if self.storage.len() < end {
             self.storage.resize(end, 0);
         }
         &mut self.storage[self.filled..end]
