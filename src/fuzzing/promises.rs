@@ -130,7 +130,8 @@ pub(super) fn assert_same_keys(before: &Prepared<'_>, after: &[u8]) {
         Change::Added(key) | Change::Removed(key) | Change::Changed(key, _) => panic!("{} differs", key.name()),
         Change::Extra { .. } => Ok(()),
     };
-    unless_refused(diff::diff([before, &after], &Selection::default(), Expiries::Within(0), each, |()| Ok(())));
+    // Valkey can have a field expire at 0, where the earliest in Redis is 1.
+    unless_refused(diff::diff([before, &after], &Selection::default(), Expiries::Within(1), each, |()| Ok(())));
 }
 
 /// A sound source may be over a limit or not suit a request, but is never called damaged.

@@ -75,7 +75,9 @@ impl<'a> Cursor<'a> {
         let at = self.offset();
         match self.string()? {
             Stored::Plain(_) => Ok(()),
-            Stored::Lzf { packed, length } => lzf::verify(packed, length as usize).map_err(|fault| fault.at(at)),
+            Stored::Lzf { packed, length } => {
+                lzf::verify(packed, possible_length(packed, length, at)?).map_err(|fault| fault.at(at))
+            }
         }
     }
 
@@ -115,6 +117,14 @@ impl<'a> Cursor<'a> {
     }
 }
 
+#[inline(always)]
+fn possible_length(packed: &[u8], length: u64, at: u64) -> Result<usize, Fault> {
+    if length == 0 || length > packed.len() as u64 * lzf::MAX_EXPANSION {
+        return Err(fault!(BadLzf, at, "{} compressed bytes cannot hold {length}", packed.len()));
+    }
+    Ok(length as usize)
+}
+
 #[cold]
 fn bad_marker(byte: u8, at: u64) -> Fault {
     fault!(BadLength, at, "no length or string starts with byte {byte:#04x}")
@@ -152,10 +162,7 @@ impl Scratch {
     const LARGEST_KEPT: usize = 4 << 20;
 
     fn decompress(&mut self, packed: &[u8], length: u64, at: u64) -> Result<&[u8], Fault> {
-        if length == 0 || length > packed.len() as u64 * lzf::MAX_EXPANSION {
-            return Err(fault!(BadLzf, at, "{} compressed bytes cannot hold {length}", packed.len()));
-        }
-        let length = length as usize;
+        let length = possible_length(packed, length, at)?;
         if length > Self::LARGEST_KEPT {
             lzf::verify(packed, length).map_err(|fault| fault.at(at))?;
         }

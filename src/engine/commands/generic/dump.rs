@@ -6,7 +6,8 @@ use crate::engine::database::Held;
 use crate::engine::value::Value;
 use crate::engine::{Args, Class, Engine, Failure, Mode, Outcome};
 use crate::model::{Meta, Servers, Version};
-use crate::rdb::read::Payload;
+use crate::rdb::UniqueMembers;
+use crate::rdb::read::{Payload, Record};
 use crate::rdb::write::{Encoder, Units};
 
 const BAD_DATA: Failure = Failure::fixed("ERR Bad data format");
@@ -91,12 +92,14 @@ pub(super) fn restore(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let (stored, module_metadata) = open_payload(engine, args[3])?.value().or(Err(BAD_DATA))?;
     engine.budget.claim(stored.size() as usize)?;
     let (value, _) = Value::from_stored(&stored, &mut Units::default()).ok().flatten().ok_or(BAD_DATA)?;
+    let record = Record { offset: 0, db: 0, key, meta: Meta::default(), value: stored };
+    UniqueMembers::default().check(&record).or(Err(BAD_DATA))?;
     engine.reply.ok();
     if expires_at_ms.is_some_and(|deadline| engine.is_past(deadline)) {
         engine.delete_instead(key);
         return Ok(());
     }
-    engine.keys.has_field_expiries |= stored.encoding.has_expiring_elements();
+    engine.keys.has_field_expiries |= record.value.encoding.has_expiring_elements();
     engine.keys.put(key, Held::new(value, Meta { expires_at_ms, module_metadata, ..options.meta }));
     engine.changed(Class::Generic, "restore", key);
     if let Some(deadline) = expires_at_ms.filter(|_| engine.effects.is_wanted && options.time == Time::Millis) {
