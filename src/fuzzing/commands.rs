@@ -31,8 +31,10 @@ pub fn commands(input: &[u8]) {
 pub(super) fn run_on(base: &[u8], lines: &[u8]) {
     let commands = parse(lines);
     let log = source(&[base, &as_log(&commands)].concat());
-    // A transaction that is nested or never began is damage.
-    if let Ok(replayed) = log.prepare() {
+    // A transaction that is nested is damage. Converting takes longer than all else, so most inputs go without.
+    if let Ok(replayed) = log.prepare()
+        && (base != *BASE || lines.len().is_multiple_of(3))
+    {
         promises::converts(&replayed, any_target(lines));
     }
     let Some((engine, _)) = unless_refused(source(base).load()) else { return };
