@@ -175,7 +175,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__check)
-            opts="-h --json --max-findings --junit --force --target --databases --module --max-age --require-checksum --min-keys --require-key --max-key-size --baseline --max-shrink --now --max-string-size --replay --max-memory --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-h --json --max-findings --junit --force --target --databases --module --max-age --require-checksum --min-keys --require-key --max-key-size --baseline --max-shrink --now --max-string-size --replay --max-memory --max-script-time --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -234,6 +234,10 @@ _rdbkit() {
                     return 0
                     ;;
                 --max-memory)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --max-script-time)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -309,7 +313,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__convert)
-            opts="-o -h --output --to --base --appendfilename --force --json --target --no-compression --map-db --rename-prefix --strip-expiry --shift-expiry --drop-module --drop-functions --on-conflict --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --replay --max-memory --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-o -h --output --to --base --appendfilename --force --json --target --no-compression --map-db --rename-prefix --strip-expiry --shift-expiry --drop-module --drop-functions --on-conflict --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --replay --max-memory --max-script-time --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -399,6 +403,10 @@ _rdbkit() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --max-script-time)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --rename-command)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -443,7 +451,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__diff)
-            opts="-f -o -h --format --json --summary --max-details --ignore-expiry --expiry-tolerance --target --output --force --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --replay --max-memory --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-f -o -h --format --json --summary --max-details --ignore-expiry --expiry-tolerance --target --output --force --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --replay --max-memory --max-script-time --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -517,6 +525,10 @@ _rdbkit() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --max-script-time)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --rename-command)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -561,7 +573,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__export)
-            opts="-f -o -h --format --output --force --raw-cells --restore --replace --target --values --source-name --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --replay --max-memory --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-f -o -h --format --output --force --raw-cells --restore --replace --target --values --source-name --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --replay --max-memory --max-script-time --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -628,6 +640,10 @@ _rdbkit() {
                     return 0
                     ;;
                 --max-memory)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --max-script-time)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1123,7 +1139,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__info)
-            opts="-h --json --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --replay --max-memory --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-h --json --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --replay --max-memory --max-script-time --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1166,6 +1182,10 @@ _rdbkit() {
                     return 0
                     ;;
                 --max-memory)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --max-script-time)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1213,7 +1233,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__inspect)
-            opts="-h --at --key --json --now --max-string-size --replay --max-memory --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-h --at --key --json --now --max-string-size --replay --max-memory --max-script-time --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1236,6 +1256,10 @@ _rdbkit() {
                     return 0
                     ;;
                 --max-memory)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --max-script-time)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1283,7 +1307,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__log)
-            opts="-h --key --db --command --since --stats --top --json --now --max-string-size --replay --max-memory --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-h --key --db --command --since --stats --top --json --now --max-string-size --replay --max-memory --max-script-time --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1318,6 +1342,10 @@ _rdbkit() {
                     return 0
                     ;;
                 --max-memory)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --max-script-time)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1365,7 +1393,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__memory)
-            opts="-f -o -h --target --allocator --format --json --top --separator --depth --output --force --raw-cells --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --replay --max-memory --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-f -o -h --target --allocator --format --json --top --separator --depth --output --force --raw-cells --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --replay --max-memory --max-script-time --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1444,6 +1472,10 @@ _rdbkit() {
                     return 0
                     ;;
                 --max-memory)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --max-script-time)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1537,7 +1569,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__rewrite)
-            opts="-o -h --output --in-place --base --force --json --target --no-compression --now --max-string-size --replay --max-memory --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-o -h --output --in-place --base --force --json --target --no-compression --now --max-string-size --replay --max-memory --max-script-time --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1568,6 +1600,10 @@ _rdbkit() {
                     return 0
                     ;;
                 --max-memory)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --max-script-time)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1615,7 +1651,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__serve)
-            opts="-o -h --port --bind --unixsocket --password-file --live-clock --writable --output --force --journal --appendfsync --target --now --max-string-size --replay --max-memory --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-o -h --port --bind --unixsocket --password-file --live-clock --writable --output --force --journal --appendfsync --target --now --max-string-size --replay --max-memory --max-script-time --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1669,6 +1705,10 @@ _rdbkit() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --max-script-time)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --rename-command)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -1713,7 +1753,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__split)
-            opts="-o -h --output --shards --nodes --json --target --no-compression --map-db --rename-prefix --strip-expiry --shift-expiry --drop-module --drop-functions --on-conflict --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --replay --max-memory --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --force --help"
+            opts="-o -h --output --shards --nodes --json --target --no-compression --map-db --rename-prefix --strip-expiry --shift-expiry --drop-module --drop-functions --on-conflict --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --replay --max-memory --max-script-time --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --force --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1796,6 +1836,10 @@ _rdbkit() {
                     return 0
                     ;;
                 --max-memory)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --max-script-time)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;

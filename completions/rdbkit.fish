@@ -62,7 +62,8 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l slot -d 'Keys in 
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l min-size -d 'Keys whose value takes at least this much in a dump, uncompressed' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l now -d 'The present, for ages, expiries, and relative expiries in a log with no timestamps [default: the real time]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l max-string-size -d 'Refuse a single string that is longer than this' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l max-memory -d 'Stop a replay before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l max-memory -d 'Stop a replay or a decompression before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l max-script-time -d 'Stop a Lua script that runs for longer than this [default: 60s, or 2,000,000,000 instructions]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l rename-command -d 'The server that wrote the log had `rename-command OLD NEW`' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l until -d 'Take the log as it was at the end of this second' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l until-offset -d 'Take only the commands that end at or before this offset' -r
@@ -112,7 +113,8 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l baseline -d 'An 
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l max-shrink -d 'It may hold this much fewer keys than the baseline' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l now -d 'The present, for ages, expiries, and relative expiries in a log with no timestamps [default: the real time]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l max-string-size -d 'Refuse a single string that is longer than this' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l max-memory -d 'Stop a replay before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l max-memory -d 'Stop a replay or a decompression before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l max-script-time -d 'Stop a Lua script that runs for longer than this [default: 60s, or 2,000,000,000 instructions]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l rename-command -d 'The server that wrote the log had `rename-command OLD NEW`' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l until -d 'Take the log as it was at the end of this second' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l until-offset -d 'Take only the commands that end at or before this offset' -r
@@ -193,7 +195,8 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l slot -d 'Keys i
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l min-size -d 'Keys whose value takes at least this much in a dump, uncompressed' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l now -d 'The present, for ages, expiries, and relative expiries in a log with no timestamps [default: the real time]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l max-string-size -d 'Refuse a single string that is longer than this' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l max-memory -d 'Stop a replay before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l max-memory -d 'Stop a replay or a decompression before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l max-script-time -d 'Stop a Lua script that runs for longer than this [default: 60s, or 2,000,000,000 instructions]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l rename-command -d 'The server that wrote the log had `rename-command OLD NEW`' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l until -d 'Take the log as it was at the end of this second' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l until-offset -d 'Take only the commands that end at or before this offset' -r
@@ -268,7 +271,8 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l slot -d 'Keys 
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l min-size -d 'Keys whose value takes at least this much in a dump, uncompressed' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l now -d 'The present, for ages, expiries, and relative expiries in a log with no timestamps [default: the real time]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l max-string-size -d 'Refuse a single string that is longer than this' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l max-memory -d 'Stop a replay before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l max-memory -d 'Stop a replay or a decompression before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l max-script-time -d 'Stop a Lua script that runs for longer than this [default: 60s, or 2,000,000,000 instructions]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l rename-command -d 'The server that wrote the log had `rename-command OLD NEW`' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l until -d 'Take the log as it was at the end of this second' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l until-offset -d 'Take only the commands that end at or before this offset' -r
@@ -315,7 +319,8 @@ valkey-9.1\t''
 valkey-9.2\t''"
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l now -d 'The present, for ages, expiries, and relative expiries in a log with no timestamps [default: the real time]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l max-string-size -d 'Refuse a single string that is longer than this' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l max-memory -d 'Stop a replay before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l max-memory -d 'Stop a replay or a decompression before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l max-script-time -d 'Stop a Lua script that runs for longer than this [default: 60s, or 2,000,000,000 instructions]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l rename-command -d 'The server that wrote the log had `rename-command OLD NEW`' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l until -d 'Take the log as it was at the end of this second' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l until-offset -d 'Take only the commands that end at or before this offset' -r
@@ -384,7 +389,8 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l slot -d 'Keys in
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l min-size -d 'Keys whose value takes at least this much in a dump, uncompressed' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l now -d 'The present, for ages, expiries, and relative expiries in a log with no timestamps [default: the real time]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l max-string-size -d 'Refuse a single string that is longer than this' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l max-memory -d 'Stop a replay before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l max-memory -d 'Stop a replay or a decompression before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l max-script-time -d 'Stop a Lua script that runs for longer than this [default: 60s, or 2,000,000,000 instructions]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l rename-command -d 'The server that wrote the log had `rename-command OLD NEW`' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l until -d 'Take the log as it was at the end of this second' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l until-offset -d 'Take only the commands that end at or before this offset' -r
@@ -452,7 +458,8 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l slot -d 'Keys in 
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l min-size -d 'Keys whose value takes at least this much in a dump, uncompressed' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l now -d 'The present, for ages, expiries, and relative expiries in a log with no timestamps [default: the real time]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l max-string-size -d 'Refuse a single string that is longer than this' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l max-memory -d 'Stop a replay before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l max-memory -d 'Stop a replay or a decompression before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l max-script-time -d 'Stop a Lua script that runs for longer than this [default: 60s, or 2,000,000,000 instructions]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l rename-command -d 'The server that wrote the log had `rename-command OLD NEW`' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l until -d 'Take the log as it was at the end of this second' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l until-offset -d 'Take only the commands that end at or before this offset' -r
@@ -477,7 +484,8 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand log" -l since -d 'Commands
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand log" -l top -d 'With --stats, the length of each ranking' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand log" -l now -d 'The present, for ages, expiries, and relative expiries in a log with no timestamps [default: the real time]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand log" -l max-string-size -d 'Refuse a single string that is longer than this' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand log" -l max-memory -d 'Stop a replay before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand log" -l max-memory -d 'Stop a replay or a decompression before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand log" -l max-script-time -d 'Stop a Lua script that runs for longer than this [default: 60s, or 2,000,000,000 instructions]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand log" -l rename-command -d 'The server that wrote the log had `rename-command OLD NEW`' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand log" -l until -d 'Take the log as it was at the end of this second' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand log" -l until-offset -d 'Take only the commands that end at or before this offset' -r
@@ -496,7 +504,8 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand inspect" -l at -d 'Show on
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand inspect" -l key -d 'Show only the keys that match this pattern, or the commands that name one' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand inspect" -l now -d 'The present, for ages, expiries, and relative expiries in a log with no timestamps [default: the real time]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand inspect" -l max-string-size -d 'Refuse a single string that is longer than this' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand inspect" -l max-memory -d 'Stop a replay before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand inspect" -l max-memory -d 'Stop a replay or a decompression before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand inspect" -l max-script-time -d 'Stop a Lua script that runs for longer than this [default: 60s, or 2,000,000,000 instructions]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand inspect" -l rename-command -d 'The server that wrote the log had `rename-command OLD NEW`' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand inspect" -l until -d 'Take the log as it was at the end of this second' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand inspect" -l until-offset -d 'Take only the commands that end at or before this offset' -r
@@ -564,7 +573,8 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l slot -d 'Keys i
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l min-size -d 'Keys whose value takes at least this much in a dump, uncompressed' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l now -d 'The present, for ages, expiries, and relative expiries in a log with no timestamps [default: the real time]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l max-string-size -d 'Refuse a single string that is longer than this' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l max-memory -d 'Stop a replay before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l max-memory -d 'Stop a replay or a decompression before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l max-script-time -d 'Stop a Lua script that runs for longer than this [default: 60s, or 2,000,000,000 instructions]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l rename-command -d 'The server that wrote the log had `rename-command OLD NEW`' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l until -d 'Take the log as it was at the end of this second' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l until-offset -d 'Take only the commands that end at or before this offset' -r
@@ -615,7 +625,8 @@ valkey-9.1\t''
 valkey-9.2\t''"
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand serve" -l now -d 'The present, for ages, expiries, and relative expiries in a log with no timestamps [default: the real time]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand serve" -l max-string-size -d 'Refuse a single string that is longer than this' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand serve" -l max-memory -d 'Stop a replay before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand serve" -l max-memory -d 'Stop a replay or a decompression before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand serve" -l max-script-time -d 'Stop a Lua script that runs for longer than this [default: 60s, or 2,000,000,000 instructions]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand serve" -l rename-command -d 'The server that wrote the log had `rename-command OLD NEW`' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand serve" -l until -d 'Take the log as it was at the end of this second' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand serve" -l until-offset -d 'Take only the commands that end at or before this offset' -r

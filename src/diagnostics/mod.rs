@@ -16,4 +16,6 @@ pub use error::{Error, ErrorKind, Result};
 pub(crate) use fault::{Fault, fault};
 pub use finding::{Finding, Severity};
 pub(crate) use loss::Losses;
-pub(crate) use text::{count, drives_a_terminal, hex, printable, printable_path, quoted, quoted_in_full, shell_word, utc};
+pub(crate) use text::{
+    count, drives_a_terminal, hex, printable, printable_path, quoted, quoted_in_full, shell_word, utc,
+};
