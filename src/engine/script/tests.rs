@@ -256,7 +256,7 @@ fn a_library_that_fails_to_load_changes_nothing() {
         ("#!lua name=tools\n", "ERR No functions registered"),
         ("#!lua name=b\nredis.register_function('FAIL', function() end)", "ERR Function FAIL already exists"),
         ("#!lua name=b\nredis.call('ping')", "nonexistent global variable 'call'"),
-        ("#!lua name=b\nwhile true do end", "its limit on instructions"),
+        ("#!lua name=b\nwhile true do end", "on instructions (--max-script-time)"),
     ] {
         assert!(scripts.load_library(code.as_bytes()).unwrap_err().to_string().ends_with(message), "{code}");
         assert!(scripts.libraries().map(|library| library.functions().len()).eq([2]));
