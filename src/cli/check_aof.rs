@@ -14,6 +14,7 @@ use crate::model::Dialect;
 use crate::rdb::format::HEADER_LENGTH;
 use crate::repair::stand_in::{Stop, Walk, walk_commands};
 use crate::sink::atomic::folder_of;
+use crate::sink::in_use;
 
 /// Stand in for redis-check-aof, with its arguments, prompt, verdict and exit status
 ///
@@ -109,7 +110,7 @@ impl Tool {
     fn check_manifest(&mut self, path: &Path, text: &[u8]) -> Result<bool> {
         say!("Start checking Multi Part AOF");
         let (manifest, faults) = Manifest::parse(text);
-        if let Some(fault) = faults.first() {
+        if let Some(fault) = faults.listed.first() {
             fail!("*** FATAL AOF MANIFEST FILE ERROR ***\n{}\nInvalid AOF manifest file format", fault.message);
         }
         let (total, mut previous) = (manifest.live().count(), None);
@@ -150,7 +151,11 @@ impl Tool {
         }
         let Walk { stop, sound_to, lines } =
             walk_commands(&file, start, size, self.until).map_err(Error::io("read", path))?;
-        let cut = || file.set_len(sound_to).and_then(|()| file.sync_all()).map_err(Error::io("write", path));
+        // The prompt may have waited for long.
+        let cut = || match file.metadata().map_err(Error::io("read", path))?.len() == size {
+            true => file.set_len(sound_to).and_then(|()| file.sync_all()).map_err(Error::io("write", path)),
+            false => Err(in_use::changed(path)),
+        };
         let (until, excess) = (self.until.unwrap_or(0), size.saturating_sub(sound_to));
         self.lines += lines;
         match stop {

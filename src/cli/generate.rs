@@ -8,7 +8,7 @@ use clap::{Arg, Command, CommandFactory};
 use clap_complete::Shell;
 
 use super::{Cli, Status, man};
-use crate::diagnostics::{Code, Error, Result};
+use crate::diagnostics::{Code, Result};
 use crate::engine::{Access, Spec, table};
 use crate::model::{Dialect, KeyType, Server};
 use crate::sink::atomic::Output;
@@ -58,7 +58,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     let print = |text: String| Output::stdout()?.out().write(text.as_bytes());
     match &args.what {
         What::Completions { shell } => print(completions(*shell)),
-        What::Man { folder } => man::write_pages(Cli::command(), folder).map_err(Error::io("write to", folder)),
+        What::Man { folder } => man::write_pages(Cli::command(), folder),
         What::Findings => print(findings()),
         What::Commands => print(commands()),
     }?;

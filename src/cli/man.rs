@@ -1,27 +1,34 @@
 //! Man pages, from the same definitions as `--help`.
 
-use std::fs::File;
-use std::io;
 use std::path::Path;
 
 use clap::Command;
 use clap_mangen::Man;
 use clap_mangen::roff::{Roff, bold, roman};
 
+use super::signals::clean_up_on_signals;
+use crate::diagnostics::{Error, Result};
+use crate::sink::atomic::{Inputs, folder_of};
+use crate::sink::folder::Folder;
+
 /// Writes a page for `root`, and for each command under it.
-pub(super) fn write_pages(root: Command, folder: &Path) -> io::Result<()> {
+pub(super) fn write_pages(root: Command, path: &Path) -> Result<()> {
     let mut root = root.disable_help_subcommand(true);
     root.build();
-    std::fs::create_dir_all(folder)?;
-    write_with_subcommands(&root, folder)
+    clean_up_on_signals();
+    std::fs::create_dir_all(folder_of(path)).map_err(Error::io("create", path))?;
+    let mut folder = Folder::create(path, true, &Inputs::default())?;
+    write_with_subcommands(&root, &mut folder)?;
+    folder.finish()
 }
 
-fn write_with_subcommands(command: &Command, folder: &Path) -> io::Result<()> {
+fn write_with_subcommands(command: &Command, folder: &mut Folder) -> Result<()> {
     // Left in, the text after the options would be one section named EXTRA, with its examples reflowed.
     let page = Man::new(command.clone().after_help(None)).source(concat!("rdbkit ", env!("CARGO_PKG_VERSION")));
-    let mut file = File::create(folder.join(page.get_filename()))?;
-    page.render(&mut file)?;
-    closing_sections(command).to_writer(&mut file)?;
+    let (name, mut text) = (page.get_filename(), Vec::new());
+    let rendered = page.render(&mut text).and_then(|()| closing_sections(command).to_writer(&mut text));
+    rendered.map_err(Error::io("write", Path::new(&name)))?;
+    folder.add_bytes(name.as_ref(), &text)?;
     command.get_subcommands().try_for_each(|subcommand| write_with_subcommands(subcommand, folder))
 }
 

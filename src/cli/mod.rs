@@ -24,6 +24,7 @@ mod output_name;
 mod repair;
 mod rewrite;
 mod serve;
+mod signals;
 mod split;
 mod terminal;
 mod tips;
@@ -98,6 +99,7 @@ enum Status {
 
 /// Runs the command that the process was given.
 pub fn main() -> ExitCode {
+    signals::survive_size_limit();
     if let Some(status) = stand_in() {
         return ExitCode::from(status as u8);
     }

@@ -54,7 +54,7 @@ pub(super) struct Reading {
     until: Option<i64>,
 
     /// Take only the commands that end at or before this offset
-    #[arg(long, value_name = "[FILE:]N", value_parser = values::position, help_heading = PAST)]
+    #[arg(long, value_name = "[FILE:]N", value_parser = values::position(), help_heading = PAST)]
     until_offset: Option<Position>,
 
     /// Leave out every command of this name, such as FLUSHALL
@@ -62,7 +62,7 @@ pub(super) struct Reading {
     skip: Vec<String>,
 
     /// Leave out the command that starts at this offset
-    #[arg(long, value_name = "[FILE:]N", value_parser = values::position, help_heading = PAST)]
+    #[arg(long, value_name = "[FILE:]N", value_parser = values::position(), help_heading = PAST)]
     skip_offset: Vec<Position>,
 
     #[command(flatten)]
@@ -166,7 +166,7 @@ pub(super) fn announce(source: &Source, progress: &Progress) {
 #[command(next_help_heading = "Selecting keys (repeats of an option are alternatives; different options narrow)", about = None, long_about = None)]
 pub(super) struct Selecting {
     /// Keys in this database
-    #[arg(long, value_name = "N", value_delimiter = ',')]
+    #[arg(long, value_name = "N", value_parser = values::database, value_delimiter = ',')]
     db: Vec<u32>,
 
     /// Keys that match this pattern, as in KEYS

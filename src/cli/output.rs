@@ -4,8 +4,9 @@ use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 use super::output_name;
+use super::signals::clean_up_on_signals;
 use crate::diagnostics::{Error, Result};
-use crate::sink::atomic::{self, Inputs, Output};
+use crate::sink::atomic::{Inputs, Output};
 
 // For data that goes to standard output unless a file is named. Clap would show a doc comment as help.
 #[derive(clap::Args)]
@@ -66,13 +67,4 @@ pub(super) fn refuse_resp_on_a_terminal(output: &Output) -> Result<()> {
         return Err(Error::usage("RESP is binary; pipe it to `redis-cli --pipe`, or name a file with -o"));
     }
     Ok(())
-}
-
-/// Has SIGINT, SIGTERM and SIGHUP remove unfinished outputs before they end the process.
-pub(super) fn clean_up_on_signals() {
-    // This fails where it was done before, or where the signals are ignored, as under `nohup`.
-    let _ = ctrlc::try_set_handler(|| {
-        atomic::remove_unfinished();
-        std::process::exit(130);
-    });
 }

@@ -2,15 +2,13 @@
 
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-
-use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
 
 use super::options::Reading;
+use super::signals::stop_on_signals;
 use super::terminal::{self, Progress};
 use super::{Status, human};
 use crate::diagnostics::{Error, Result, count, printable_path};
+use crate::encoding::text;
 use crate::model::Target;
 use crate::server::{Fsync, Journal, Listeners, Password, SaveTo, Server, Settings, Time};
 use crate::sink::atomic::{Inputs, Output};
@@ -67,7 +65,7 @@ pub(super) struct Args {
     journal: Option<PathBuf>,
 
     /// When the journal is forced to the disk: before each reply, once a second, or only at the end
-    #[arg(long, value_name = "WHEN", default_value = "everysec", requires = "journal")]
+    #[arg(long, value_name = "WHEN", ignore_case = true, default_value = "everysec", requires = "journal")]
     appendfsync: Fsync,
 
     /// The server that SAVE, DUMP and a full sync write for, such as redis-7.4 or valkey-9.1 [default: the source's own]
@@ -137,17 +135,25 @@ fn clock() -> i64 {
 
 impl Args {
     fn password(&self) -> Result<Option<Password>> {
-        let text = match &self.password_file {
+        let (text, place) = match &self.password_file {
             Some(path) => {
-                let bytes = std::fs::read(path).map_err(Error::io("read", path))?;
-                bytes.split(|byte| matches!(byte, b'\r' | b'\n')).next().map(<[u8]>::to_vec)
+                let saved = std::fs::read(path).map_err(Error::io("read", path))?;
+                let line = text::lines(&text::decode(&saved)).next().map(<[u8]>::to_vec);
+                (line, format!("on the first line of {}", printable_path(path)))
             }
-            None => std::env::var_os(PASSWORD_VARIABLE).map(std::ffi::OsString::into_encoded_bytes),
+            None => {
+                let value = std::env::var_os(PASSWORD_VARIABLE).map(std::ffi::OsString::into_encoded_bytes);
+                (value, format!("in {PASSWORD_VARIABLE}"))
+            }
         };
-        match text {
-            Some(text) if text.is_empty() => Err(Error::usage("the password is empty")),
-            text => Ok(text.map(|text| Password::new(&text))),
+        let Some(text) = text else { return Ok(None) };
+        if text.is_empty() {
+            return Err(Error::usage(format!("the password is empty {place}")));
         }
+        if text.trim_ascii() != text {
+            terminal::warning(format_args!("the password {place} starts or ends with white space, which counts"));
+        }
+        Ok(Some(Password::new(&text)))
     }
 
     fn address(&self, has_password: bool) -> Result<Option<SocketAddr>> {
@@ -196,8 +202,6 @@ fn check_journal(path: &Path) -> Result<()> {
 }
 
 fn create_journal(path: &Path, output: Option<&Path>, source: &Source) -> Result<Journal> {
-    // A limit on the size of files then fails a write, as a full disk does, and does not end the process.
-    signal_hook::flag::register(SIGXFSZ, Arc::default()).map_err(Error::io("handle", Path::new("signals")))?;
     let journal = Journal::create(path, &Inputs::of([source]))?;
     if output
         .and_then(|output| output.canonicalize().ok())
@@ -207,16 +211,6 @@ fn create_journal(path: &Path, output: Option<&Path>, source: &Source) -> Result
         return Err(Error::usage(format!("{} cannot be both the journal and the output", printable_path(path))));
     }
     Ok(journal)
-}
-
-/// A second signal ends the process at once.
-fn stop_on_signals() -> std::io::Result<Arc<AtomicBool>> {
-    let stop = Arc::new(AtomicBool::new(false));
-    for signal in [SIGINT, SIGTERM] {
-        signal_hook::flag::register_conditional_shutdown(signal, 130, Arc::clone(&stop))?;
-        signal_hook::flag::register(signal, Arc::clone(&stop))?;
-    }
-    Ok(stop)
 }
 
 fn urls(listeners: &Listeners) -> String {

@@ -54,6 +54,9 @@ pub(super) fn parse_arguments<T: Parser>() -> T {
     matches.and_then(|matches| T::from_arg_matches(&matches)).unwrap_or_else(|_| {
         // The error may quote any argument, so it is made anew from arguments that hold no secret.
         let error = command.try_get_matches_from_mut(std::env::args_os().map(redacted_word)).err();
+        if std::env::args_os().any(|word| word.as_encoded_bytes().ends_with(b"\r")) {
+            super::terminal::warning("an argument ends with a carriage return; save the script with LF line ends");
+        }
         let error = error.unwrap_or_else(|| command.error(ErrorKind::InvalidValue, "an option's value is not valid"));
         tips::with_tip(error, &std::env::args_os().nth(1).unwrap_or_default().to_string_lossy()).exit()
     })

@@ -1,9 +1,13 @@
 //! Option values as people type them, in any letter case. An ambiguous one is refused.
 
+use std::ffi::{OsStr, OsString};
 use std::ops::RangeInclusive;
+use std::os::unix::ffi::OsStrExt;
 
+use clap::builder::{OsStringValueParser, TypedValueParser};
 use jiff::Timestamp;
 use jiff::civil::DateTime;
+use jiff::fmt::rfc2822;
 use jiff::tz::TimeZone;
 
 use crate::encoding::slot::SLOTS;
@@ -12,21 +16,44 @@ use crate::source::Position;
 
 /// To Unix milliseconds. A time with no zone is UTC, as in all that we print, so it means the same on every machine.
 pub(super) fn time(text: &str) -> Result<i64, String> {
-    let text = text.trim().to_uppercase();
-    if let Ok(number) = text.parse::<i64>() {
+    let text = text.split_whitespace().collect::<Vec<_>>().join(" ").to_uppercase();
+    let (whole, fraction) = text.trim_start_matches('@').split_once('.').unwrap_or((text.trim_start_matches('@'), ""));
+    if let Some(number) = whole
+        .parse::<i64>()
+        .ok()
+        .filter(|_| fraction.is_empty() || whole.len() >= 9 && fraction.bytes().all(|byte| byte.is_ascii_digit()))
+    {
+        let thousandths = format!("{fraction:0<3.3}").parse().unwrap_or(0);
         // Eight digits may be a date, and eleven are centuries away as seconds and in 1973 as milliseconds.
         return match number {
-            0..10_000_000 | 100_000_000..10_000_000_000 => Ok(number * 1000),
-            100_000_000_000.. if !text.starts_with("20") || text.len() == 13 => Ok(number),
+            0..10_000_000 | 100_000_000..10_000_000_000 => Ok(number * 1000 + thousandths),
+            _ if whole.starts_with('1') && matches!(whole.len(), 16 | 19) => {
+                Err("this looks like microseconds or nanoseconds; give seconds or milliseconds".to_owned())
+            }
+            100_000_000_000.. if !whole.starts_with("20") || whole.len() == 13 => Ok(number),
             _ => Err("this number is ambiguous; write the time as 2026-12-21 05:00".to_owned()),
         };
     }
-    let text = text.strip_suffix("UTC").map_or(&*text, str::trim_end);
-    let in_utc = |_| text.parse::<DateTime>().and_then(|time| TimeZone::UTC.to_timestamp(time));
-    let time = text.parse::<Timestamp>().or_else(in_utc);
-    time.map(Timestamp::as_millisecond).map_err(|_| {
+    calendar_time(&text).map(Timestamp::as_millisecond).ok_or_else(|| {
         "expected Unix seconds or milliseconds, 2026-12-21T05:00:00+01:00, or 2026-12-21 05:00 (UTC)".to_owned()
     })
+}
+
+/// ISO 8601, loosely; a mail's or an HTTP header's date; or the time in a server's log.
+fn calendar_time(text: &str) -> Option<Timestamp> {
+    const LOOSE: [&str; 5] =
+        ["%Y-%m-%d %H:%M:%S%.f", "%Y-%m-%d %H:%M", "%Y/%m/%d %H:%M:%S%.f", "%Y/%m/%d %H:%M", "%d %b %Y %H:%M:%S%.f"];
+    let bare = ["UTC", "GMT"].iter().find_map(|zone| text.strip_suffix(zone)).map_or(text, str::trim_end);
+    let loose = || {
+        // With a year of two digits, the order would be a guess.
+        LOOSE.iter().find_map(|form| DateTime::strptime(form, bare).ok()).filter(|time| time.year() >= 1970)
+    };
+    let zoned = bare
+        .replace(" +", "+")
+        .replace(" -", "-")
+        .parse()
+        .or_else(|_| rfc2822::parse(text).map(|time| time.timestamp()));
+    zoned.ok().or_else(|| TimeZone::UTC.to_timestamp(bare.parse().ok().or_else(loose)?).ok())
 }
 
 /// To bytes. `MB` is a million and `MiB` 2^20; a bare `M` could be either.
@@ -36,6 +63,8 @@ pub(super) fn size(text: &str) -> Result<u64, String> {
     let power = |letter: u8| b"kmgt".iter().position(|&known| known == letter).map(|index| index as i32 + 1);
     let factor = match *unit.trim().as_bytes() {
         [] | [b'b'] => Some(1.0),
+        _ if matches!(unit.trim(), "byte" | "bytes") => Some(1.0),
+        [b',', ..] => return Err("a comma is ambiguous; write 1500 or 1.5".to_owned()),
         [letter, b'b'] => power(letter).map(|power| 1000f64.powi(power)),
         [letter, b'i'] | [letter, b'i', b'b'] => power(letter).map(|power| 1024f64.powi(power)),
         [letter] if power(letter).is_some() => {
@@ -52,7 +81,7 @@ pub(super) fn size(text: &str) -> Result<u64, String> {
 }
 
 pub(super) fn slots(text: &str) -> Result<RangeInclusive<u16>, String> {
-    let (first, last) = text.split_once('-').unwrap_or((text, text));
+    let (first, last) = text.split_once(['-', '\u{2013}']).unwrap_or((text, text));
     match (first.trim().parse(), last.trim().parse()) {
         (Ok(first), Ok(last)) if first <= last && last < SLOTS => Ok(first..=last),
         _ => Err(format!("expected a slot or a range such as 0-5460, up to {}", SLOTS - 1)),
@@ -61,13 +90,17 @@ pub(super) fn slots(text: &str) -> Result<RangeInclusive<u16>, String> {
 
 pub(super) fn key_type(text: &str) -> Result<KeyType, String> {
     let name = text.trim().to_lowercase();
-    let name = if matches!(&*name, "sortedset" | "sorted-set") { "zset" } else { &name };
+    let name = if name.replace(['-', '_', ' '], "") == "sortedset" { "zset" } else { &name };
     KeyType::from_name(name).ok_or_else(|| format!("expected one of {}", KeyType::ALL.map(KeyType::name).join(", ")))
 }
 
 /// `OLD=NEW`, split at the first `=`.
 pub(super) fn pair(text: &str) -> Result<(String, String), String> {
     text.split_once('=').map(|(old, new)| (old.to_owned(), new.to_owned())).ok_or("expected OLD=NEW".to_owned())
+}
+
+pub(super) fn database(text: &str) -> Result<u32, String> {
+    text.trim().parse().map_err(|_| "expected the number of a database".to_owned())
 }
 
 pub(super) fn database_pair(text: &str) -> Result<(u32, u32), String> {
@@ -84,14 +117,14 @@ pub(super) fn module_name(text: &str) -> Result<String, String> {
 
 /// To milliseconds, from `90s`, `26h`, `1.5 days` or `1h30m`. A bare number could be of any unit.
 pub(super) fn duration(text: &str) -> Result<u64, String> {
-    let text = text.replace(' ', "").to_lowercase();
+    let text = text.trim().to_lowercase();
     let is_digit = |c: char| c.is_ascii_digit() || c == '.';
     let (mut rest, mut total) = (&*text, Some(0.0).filter(|_| !text.is_empty()));
     while !rest.is_empty() && text != "0" {
         let (number, after) = rest.split_at(rest.find(|c| !is_digit(c)).unwrap_or(rest.len()));
         let (unit, after) = after.split_at(after.find(is_digit).unwrap_or(after.len()));
-        let length = match unit {
-            "ms" => Some(1.0),
+        let length = match unit.trim() {
+            "ms" | "msec" | "millisecond" | "milliseconds" => Some(1.0),
             "s" | "sec" | "secs" | "second" | "seconds" => Some(1e3),
             "m" | "min" | "mins" | "minute" | "minutes" => Some(60e3),
             "h" | "hr" | "hrs" | "hour" | "hours" => Some(3600e3),
@@ -124,9 +157,13 @@ pub(super) fn offset(text: &str) -> Result<u64, String> {
     offset.map_err(|_| "expected an offset such as 10482 or 0x28f2".to_owned())
 }
 
-pub(super) fn position(text: &str) -> Result<Position, String> {
-    let (file, number) = text.rsplit_once(':').map_or((None, text), |(file, number)| (Some(file.into()), number));
-    Ok(Position { file, offset: offset(number)? })
+/// The file's name may be any bytes.
+pub(super) fn position() -> impl TypedValueParser<Value = Position> {
+    OsStringValueParser::new().try_map(|text: OsString| {
+        let mut pieces = text.as_bytes().rsplitn(2, |&byte| byte == b':');
+        let offset = offset(&String::from_utf8_lossy(pieces.next().unwrap_or_default()));
+        offset.map(|offset| Position { file: pieces.next().map(|file| OsStr::from_bytes(file).into()), offset })
+    })
 }
 
 /// As the command table spells it.
@@ -148,14 +185,34 @@ mod tests {
             "2026-12-21t05:00:00z",
             "2026-12-21T06:00:00+01:00",
             " 2026-12-21 05:00:00 UTC",
+            "2026-12-21\u{a0}05:00 gmt\r",
+            "2026-12-21 06:00:00 +0100",
+            "2026-12-21 00:00 -05:00",
+            "2026-12-21 5:00",
+            "2026/12/21 05:00:00",
+            "Mon, 21 Dec 2026 06:00:00 +0100",
+            "21 Dec 2026 05:00:00.000",
+            "@1797829200",
+            "1797829200.000417",
         ] {
             assert_eq!(time(text), Ok(1_797_829_200_000), "{text}");
         }
+        assert_eq!(time("1797829200.5"), Ok(1_797_829_200_500));
     }
 
     #[test]
     fn ambiguous_values_are_refused() {
         assert!(["20261221", "202612210500", "17978292000", "12/01/2026", "-5"].iter().all(|text| time(text).is_err()));
+        for text in [
+            "1797829200000000",
+            "12/01/26 05:00",
+            "26-12-21 05:00",
+            "2026-12-21 05:00 CET",
+            "2026-12-21 5:00 PM",
+            "21.12",
+        ] {
+            assert!(time(text).is_err(), "{text}");
+        }
         assert!(["10M", "1,5GB", "MB", "-1"].iter().all(|text| size(text).is_err()));
     }
 
@@ -165,7 +222,7 @@ mod tests {
             ["1H30m", "-1.5 days", "+250ms", "0"].map(signed_duration),
             [Ok(5_400_000), Ok(-129_600_000), Ok(250), Ok(0)]
         );
-        assert!(["", "26", "h", "1mo", "1h30"].iter().all(|text| duration(text).is_err()));
+        assert!(["", "26", "h", "1mo", "1h30", "1 5h"].iter().all(|text| duration(text).is_err()));
     }
 
     #[test]

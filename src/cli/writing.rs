@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::options::{Reading, Selecting};
-use super::output::clean_up_on_signals;
+use super::signals::clean_up_on_signals;
 use super::terminal::{self, Progress};
 use super::{human, values};
 use crate::convert::{self, Converted, Destination};

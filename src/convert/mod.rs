@@ -14,6 +14,7 @@ pub(crate) use split::{Shards, split};
 use crate::diagnostics::{Error, Result};
 use crate::model::{Server, Target};
 use crate::sink::atomic::{Inputs, Output, folder_of};
+use crate::sink::in_use::Watch;
 use crate::sink::transfer::{Transfer, Transferred};
 use crate::sink::{Commands, Dump, Out, Writing};
 
@@ -58,16 +59,17 @@ pub(crate) struct Converted {
 }
 
 pub(crate) fn convert(transfer: &Transfer<'_>, form: &Form, destination: &Destination) -> Result<Converted> {
-    write(transfer, form, destination, &Inputs::of(transfer.sources.iter().map(|prepared| prepared.source)), || Ok(()))
+    let inputs = Inputs::of(transfer.sources.iter().map(|prepared| prepared.source));
+    write(transfer, form, destination, &inputs, &Watch::default())
 }
 
-/// `last_look` can still call it all off, just before the output gets its name.
+/// The output takes the place of the `watched` files.
 fn write(
     transfer: &Transfer<'_>,
     form: &Form,
     destination: &Destination,
     inputs: &Inputs,
-    last_look: impl FnOnce() -> Result<()>,
+    watched: &Watch<'_>,
 ) -> Result<Converted> {
     let mut writing = destination.writing(transfer)?;
     writing.target = destination.target_for(form, writing.target)?;
@@ -83,13 +85,12 @@ fn write(
         }
     };
     let (done, bytes) = if let Form::LogFolder { name } = form {
-        log_folder::write(destination, name, base, inputs, |out| content(out, false), last_look)?
+        log_folder::write(destination, name, base, inputs, |out| content(out, false), watched)?
     } else {
         let mut output = Output::create(&destination.path, destination.force, inputs)?;
         let is_final = output.is_final();
         let (done, bytes) = (content(&mut output.out(), is_final)?, output.size());
-        last_look()?;
-        output.finish().map(|()| (done, bytes))?
+        output.finish_over(watched).map(|()| (done, bytes))?
     };
     Ok(Converted { target, done, bytes })
 }

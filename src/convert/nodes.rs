@@ -6,8 +6,9 @@
 
 use std::ops::RangeInclusive;
 
-use crate::diagnostics::printable;
+use crate::diagnostics::{printable, quoted};
 use crate::encoding::slot::SLOTS;
+use crate::encoding::text;
 
 /// The words of a line before its slots.
 const FIXED_WORDS: usize = 8;
@@ -31,19 +32,18 @@ pub(crate) fn even(count: u16) -> Vec<Shard> {
 
 /// The primaries that have slots, by their first slot. The error names the line.
 pub(crate) fn parse(bytes: &[u8]) -> Result<Vec<Shard>, String> {
-    // Without its zero bytes and its byte-order mark, ASCII in UTF-16 is ASCII.
-    let text: String = bytes.iter().filter(|byte| (1..0x80).contains(*byte)).map(|&byte| char::from(byte)).collect();
     // `redis-cli --no-raw` prints one quoted string.
-    let text = text.replace("\\n", "\n").replace('"', "");
+    let text = String::from_utf8_lossy(&text::decode(bytes)).replace("\\n", "\n").replace(['"', '\u{feff}'], "");
     let (mut shards, mut is_taken) = (Vec::<Shard>::new(), vec![false; SLOTS.into()]);
-    for (index, line) in text.lines().enumerate() {
+    for (index, line) in text::lines(text.as_bytes()).map(String::from_utf8_lossy).enumerate() {
         let wrong = |what: String| format!("line {} {what}", index + 1);
         let words: Vec<_> = line.split_whitespace().collect();
-        if words.first().is_none_or(|first| *first == "vars" || first.starts_with('#')) {
+        if words.first().is_none_or(|first| first.eq_ignore_ascii_case("vars") || first.starts_with('#')) {
             continue;
         }
-        let (fixed, slots) =
-            words.split_at_checked(FIXED_WORDS).ok_or_else(|| wrong("does not describe a node".to_owned()))?;
+        let (fixed, slots) = words
+            .split_at_checked(FIXED_WORDS)
+            .ok_or_else(|| wrong(format!("does not describe a node: {}", quoted(line.as_bytes()))))?;
         // A slot in brackets is on its way; it still belongs to the node that lists it plainly.
         let slots = slots.iter().filter(|word| !word.starts_with('[')).map(|word| {
             let (first, last) = word.split_once('-').unwrap_or((word, word));

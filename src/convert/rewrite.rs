@@ -8,14 +8,13 @@ use super::{Converted, Destination, Form, write};
 use crate::aof::manifest::parse_part_name;
 use crate::diagnostics::{Error, Result, printable_path, shell_word};
 use crate::sink::atomic::{Inputs, folder_of};
-use crate::sink::in_use;
+use crate::sink::in_use::{self, Watch};
 use crate::sink::transfer::Transfer;
 use crate::source::{Source, Wrapper};
 
 /// With `in_place`, the destination's path is not looked at.
 pub(crate) fn rewrite(source: &Source, mut destination: Destination, in_place: bool) -> Result<Converted> {
-    let paths = || source.parts.iter().map(|part| part.path());
-    in_use::refuse_if_written(paths())?;
+    in_use::refuse_if_written(source.parts.iter().map(|part| part.path()))?;
     let form = match &source.manifest {
         Some((path, _)) => {
             let name = path.file_name().unwrap_or_default().as_bytes();
@@ -37,9 +36,7 @@ pub(crate) fn rewrite(source: &Source, mut destination: Destination, in_place: b
         )));
     }
     let transfer = Transfer { allow_loss: source.options.allow_loss, ..Transfer::of(&sources) };
-    let last_look =
-        || if in_place { in_use::refuse_if_changed(source).and(in_use::refuse_if_written(paths())) } else { Ok(()) };
-    write(&transfer, &form, &destination, &inputs, last_look)
+    write(&transfer, &form, &destination, &inputs, &if in_place { Watch::of(source) } else { Watch::default() })
 }
 
 /// The folder of a multi-part log, or the file of a single one.

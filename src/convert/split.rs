@@ -42,7 +42,7 @@ pub(crate) fn split(
     let inputs = Inputs::of(transfer.sources.iter().map(|prepared| prepared.source));
     let (writing, mut owners) = (destination.writing(transfer)?, vec![None; SLOTS.into()]);
     let files = Files {
-        folder: Folder::create(&destination.path, &inputs)?,
+        folder: Folder::create(&destination.path, destination.force, &inputs)?,
         open: BTreeMap::new(),
         common: Vec::new(),
         gathered: 0,
@@ -52,8 +52,8 @@ pub(crate) fn split(
             shard.slots.iter().cloned().flatten().for_each(|slot| owners[usize::from(slot)] = Some(index as u32));
         }
     }
-    let (target, force) = (writing.target, destination.force);
-    let split = Split { dump: Dump { writing, is_base: false }, shards, owners, force, files: Mutex::new(files) };
+    let target = writing.target;
+    let split = Split { dump: Dump { writing, is_base: false }, shards, owners, files: Mutex::new(files) };
     let mut done = transfer.run(&split, &mut Out { path: &destination.path, writer: &mut std::io::sink() })?;
 
     split.keep_records_without_keys()?;
@@ -75,7 +75,6 @@ struct Split<'a> {
     shards: &'a Shards,
     /// The shard of each slot.
     owners: Vec<Option<u32>>,
-    force: bool,
     files: Mutex<Files>,
 }
 
@@ -216,7 +215,6 @@ impl Split<'_> {
                     Shards::ByDatabase => format!("db-{shard}.rdb"),
                     Shards::BySlot(shards) => format!("{}.rdb", shards[shard as usize].name),
                 });
-                files.folder.may_replace(&name, self.force)?;
                 files.folder.add(&name)?;
                 let mut pending = Vec::new();
                 let out = &mut Out { path: name.as_ref(), writer: &mut pending };

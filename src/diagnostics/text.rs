@@ -60,6 +60,9 @@ pub(crate) fn shell_word(path: &Path) -> String {
     let text = printable_path(path);
     if !text.is_empty() && text.chars().all(|c| c.is_alphanumeric() || "/._-+:@,".contains(c)) {
         text
+    } else if text.contains('\\') {
+        // Only between these quotes does a shell undo the escapes.
+        format!("$'{}'", text.replace('\'', "\\'"))
     } else {
         format!("'{}'", text.replace('\'', "'\\''"))
     }

@@ -14,6 +14,7 @@ pub(crate) mod lzf;
 pub(crate) mod number;
 pub(crate) mod roaring;
 pub(crate) mod slot;
+pub(crate) mod text;
 pub(crate) mod words;
 pub(crate) mod ziplist;
 pub(crate) mod zipmap;

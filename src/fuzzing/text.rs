@@ -30,7 +30,7 @@ pub fn text(input: &[u8]) {
 fn as_manifest(text: &[u8]) {
     let _ = (Manifest::is_one(text), manifest::parse_part_name(text));
     let (manifest, faults) = Manifest::parse(text);
-    faults.iter().for_each(|fault| assert_is_text(&fault.message));
+    faults.listed.iter().for_each(|fault| assert_is_text(&fault.message));
     for name in manifest.files.iter().map(|listed| OsStr::from_bytes(&listed.name)) {
         assert_eq!(Path::new(name).file_name(), Some(name));
     }

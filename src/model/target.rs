@@ -49,7 +49,7 @@ impl FromStr for Target {
         let numbers: Option<Vec<u8>> = numbers.split('.').map(|number| number.parse().ok()).collect();
         let find =
             |family, release| Server::ALL.iter().find(|server| (server.family, server.release) == (family, release));
-        let family = match name.trim_end_matches(['-', ' ', '_', ':']) {
+        let family = match name.trim_end_matches(['-', ' ', '_', ':', 'v']) {
             "redis" => Some(Dialect::Redis),
             "valkey" => Some(Dialect::Valkey),
             _ => None,

@@ -1,33 +1,29 @@
 //! A repaired file before it is written: the damaged one, and a list of edits. All other bytes are copied.
 
-use std::fs::File;
 use std::io::{self, BufWriter, Read, Write};
 use std::ops::Range;
-use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use crate::aof::manifest::Role;
 use crate::check::{self, Report};
 use crate::diagnostics::{Error, Result};
 use crate::encoding::crc64::Crc64;
 use crate::io::Block;
-use crate::source::{self, Part, Source};
+use crate::source::{self, HeldFile, Part, Source};
 
 /// The bytes of a damaged file, which can be read at any place.
 #[derive(Clone)]
 pub(super) struct Original {
     pub(super) path: PathBuf,
-    file: Arc<File>,
+    file: HeldFile,
     pub(super) size: u64,
     /// Whether `file` is a nameless copy, decompressed or decoded, and not the file at `path`.
     is_copy: bool,
 }
 
 impl Original {
-    pub(super) fn open(path: &Path, size: u64) -> Result<Original> {
-        let file = File::open(path).map_err(Error::io("open", path))?;
-        Ok(Original { path: path.to_owned(), file: Arc::new(file), size, is_copy: false })
+    pub(super) fn open(part: &Part) -> Result<Original> {
+        part.file().map(|file| Original { path: part.path().to_owned(), size: file.size(), file, is_copy: false })
     }
 
     /// What `write` produces, in the place of the file at `path`.
@@ -43,7 +39,7 @@ impl Original {
             out.write_all(bytes).map_err(failed())
         })?;
         let file = out.into_inner().map_err(|error| failed()(error.into_error()))?;
-        Ok(Original { path: path.to_owned(), file: Arc::new(file), size, is_copy: true })
+        Ok(Original { path: path.to_owned(), file: HeldFile::new(file, size), size, is_copy: true })
     }
 
     pub(super) fn fill(&self, into: &mut [u8], offset: u64) -> Result<()> {
@@ -180,7 +176,7 @@ impl Draft {
 }
 
 struct Reader {
-    file: Arc<File>,
+    file: HeldFile,
     /// The next is the last.
     pieces: Vec<Piece>,
     /// Of the next.

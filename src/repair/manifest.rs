@@ -34,7 +34,8 @@ impl Listing {
             }
             _ => return Ok(None),
         };
-        let is_readable = source.findings.iter().all(|finding| finding.code != Code::BadManifest);
+        let is_readable =
+            source.is_merely_blemished || source.findings.iter().all(|finding| finding.code != Code::BadManifest);
         let mut listing = Listing { path, manifest: Manifest::default(), is_rebuilt: true };
         listing.rebuild(&old, is_readable, account)?;
         Ok(Some(listing))

@@ -38,7 +38,7 @@ impl<'o> Job<'o> {
             opened.wrappers.iter().all(|wrapper| matches!(wrapper, Wrapper::Replication(_) | Wrapper::ByteOrderMark));
         let (start, mut findings, mut account) = (opened.input.offset(), Vec::new(), Account::default());
         let original = match &part.metadata {
-            Some(metadata) if is_stored => Original::open(part.path(), metadata.len())?,
+            Some(_) if is_stored => Original::open(part)?,
             _ => copy(&mut opened, &mut findings)?,
         };
         for finding in &findings {

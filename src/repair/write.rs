@@ -1,15 +1,17 @@
 //! Carrying out a plan: as a copy, or in place after saving all that it removes or replaces.
 
-use std::fs::{self, File};
-use std::io::{self, Write};
+use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use super::Plan;
 use super::draft::Draft;
 use crate::diagnostics::{Error, Result, printable_path};
-use crate::sink::atomic::{Inputs, Output, folder_of, sync_folder};
+use crate::sink::Out;
+use crate::sink::atomic::{Inputs, Output, folder_of};
 use crate::sink::folder::Folder;
-use crate::sink::in_use;
+use crate::sink::in_use::{self, Watch};
+use crate::sink::old_log::OldLog;
+use crate::sink::temporary::Hold;
 use crate::source::{Part, Source};
 
 /// The start of the name of the folder that an in-place repair saves to. No server looks into it.
@@ -28,16 +30,14 @@ impl Plan<'_> {
             self.jobs.iter().try_for_each(|job| job.draft.write(|bytes| output.out().write(bytes)))?;
             return output.finish();
         };
-        let mut folder = Folder::create(path, &inputs)?;
-        let mut add = |like: &Path| {
-            let name = like.file_name().unwrap_or_default();
-            folder.may_replace(name, force)?;
-            let (mut file, path) = (folder.add(name)?, folder.path_of(name));
-            Result::<_>::Ok(move |bytes: &[u8]| file.write_all(bytes).map_err(Error::io("write", &path)))
-        };
-        self.jobs.iter().try_for_each(|job| job.draft.write(add(job.draft.path())?))?;
-        add(&listing.path)?(&listing.manifest.to_bytes())?;
-        folder.finish()
+        let mut folder = Folder::create(path, force, &inputs)?;
+        let old = OldLog::find(&folder, listing.path.file_name().unwrap_or_default())?;
+        for job in &self.jobs {
+            let name = job.draft.path().file_name().unwrap_or_default();
+            let mut out = Out { path: &folder.path_of(name), writer: &mut folder.add(name)? };
+            job.draft.write(|bytes| out.write(bytes))?;
+        }
+        old.replace(folder, &listing.manifest, &Watch::default())
     }
 
     /// Returns the folder that holds what was removed or replaced, if anything was.
@@ -51,34 +51,32 @@ impl Plan<'_> {
         }
         let Some(first) = parts.first() else { return Ok(None) };
         let _lock = in_use::lock(if self.is_folder() { folder_of(first.path()) } else { first.path() })?;
-        let last_look = || {
-            in_use::refuse_if_written(parts.iter().map(Part::path))?;
-            in_use::refuse_if_changed(self.parts())
+        let look = || {
+            [Some(self.source), self.relisted.as_ref()]
+                .into_iter()
+                .flatten()
+                .try_for_each(|files| Watch::of(files).look())
         };
-        last_look()?;
+        look()?;
 
         // The last part goes first, so that a kill never leaves later writes behind a cut.
         let mut changes = Vec::new();
         for (job, part) in self.jobs.iter().zip(parts).rev().filter(|(job, _)| job.is_changed()) {
-            changes.push(Change::of(&job.draft, self.inputs_like(part.path())?)?);
+            changes.push(Change::of(&job.draft, part)?);
         }
         if let Some(listing) = self.listing.as_ref().filter(|listing| listing.is_rebuilt) {
             let like = if listing.path.exists() { &listing.path } else { first.path() };
-            let inputs = self.inputs_like(like)?;
-            let mut output = Output::create(&listing.path, true, &inputs)?;
+            let mut output = Output::create(&listing.path, true, &Inputs::of_file(like).in_place())?;
             output.out().write(&listing.manifest.to_bytes())?;
-            changes.push(Change::Replace { path: &listing.path, output, inputs });
+            output.sync()?;
+            changes.push(Change::Replace { path: &listing.path, output, watched: Watch::default() });
         }
-        last_look()?;
-        let saved = save(&changes, folder_of(first.path()))?;
+        let saving = save(&changes, folder_of(first.path()))?;
+        let _hold = Hold::new();
+        look()?;
+        let saved = saving.map(|(folder, path)| folder.finish().map(|()| path)).transpose()?;
         changes.into_iter().try_for_each(Change::make)?;
         Ok(saved)
-    }
-
-    /// For a file with the owner and mode of the one at `path`.
-    fn inputs_like(&self, path: &Path) -> Result<Inputs> {
-        let options = &self.source.options;
-        Ok(Inputs::of([&Source::of_parts(path, vec![Part::new(path, None, options)?], options.clone())]).in_place())
     }
 }
 
@@ -89,74 +87,63 @@ enum Change<'p> {
         draft: &'p Draft,
         file: File,
         length: u64,
-        inputs: Inputs,
+        watched: Watch<'p>,
     },
     Replace {
         path: &'p Path,
         output: Output,
-        inputs: Inputs,
+        watched: Watch<'p>,
     },
 }
 
 impl<'p> Change<'p> {
-    fn of(draft: &'p Draft, inputs: Inputs) -> Result<Change<'p>> {
-        let path = draft.path();
+    fn of(draft: &'p Draft, part: &'p Part) -> Result<Change<'p>> {
+        let (path, watched) = (draft.path(), Watch::of_part(part));
         if let Some(length) = draft.mere_cut() {
             let file = File::options().write(true).open(path).map_err(Error::io("write", path))?;
-            return Ok(Change::Cut { draft, file, length, inputs });
+            return Ok(Change::Cut { draft, file, length, watched });
         }
-        let mut output = Output::create(path, true, &inputs)?;
+        let mut output = Output::create(path, true, &Inputs::of_file(path).in_place())?;
         draft.write(|bytes| output.out().write(bytes))?;
-        Ok(Change::Replace { path, output, inputs })
+        output.sync().map(|()| Change::Replace { path, output, watched })
     }
 
     fn destroys_bytes(&self) -> bool {
         !matches!(self, Change::Replace { path, .. } if !path.exists())
     }
 
-    fn save(&self, folder: &Path) -> Result<()> {
+    fn save(&self, folder: &mut Folder) -> Result<()> {
         match self {
-            Change::Cut { draft, length, inputs, .. } => {
+            Change::Cut { draft, length, .. } => {
                 let mut name = draft.path().file_name().unwrap_or_default().to_owned();
                 name.push(format!(".from-{length}"));
-                let mut output = Output::create(&folder.join(name), false, inputs)?;
-                draft.original.for_each_block(*length..draft.original.size, |bytes| output.out().write(bytes))?;
-                output.finish()
+                let mut file = folder.add_like(&name, &Inputs::of_file(draft.path()).in_place())?;
+                let mut out = Out { path: &folder.path_of(&name), writer: &mut file };
+                draft.original.for_each_block(*length..draft.original.size, |bytes| out.write(bytes))
             }
-            Change::Replace { path, inputs, .. } => {
-                let saved = folder.join(path.file_name().unwrap_or_default());
-                // Not every file system has links.
-                let copy = |_| {
-                    let mut file = inputs.create(&saved)?;
-                    io::copy(&mut File::open(path)?, &mut file).and_then(|_| file.sync_all())
-                };
-                let linked = path.canonicalize().and_then(|real| fs::hard_link(real, &saved));
-                linked.or_else(copy).map_err(Error::io("write", &saved))
-            }
+            Change::Replace { path, .. } => folder.add_existing(path.file_name().unwrap_or_default(), path),
         }
     }
 
     fn make(self) -> Result<()> {
         match self {
-            Change::Cut { draft, file, length, .. } => {
+            Change::Cut { draft, file, length, watched } => {
+                watched.look()?;
                 file.set_len(length).and_then(|()| file.sync_all()).map_err(Error::io("write", draft.path()))
             }
-            Change::Replace { output, .. } => output.finish(),
+            Change::Replace { output, watched, .. } => output.finish_over(&watched),
         }
     }
 }
 
-/// Saves to a new folder in `parent`, which is gone again if that fails.
-fn save(changes: &[Change<'_>], parent: &Path) -> Result<Option<PathBuf>> {
+/// A new folder in `parent` that only needs to be finished, and its path.
+fn save(changes: &[Change<'_>], parent: &Path) -> Result<Option<(Folder, PathBuf)>> {
     if !changes.iter().any(Change::destroys_bytes) {
         return Ok(None);
     }
     let mut names = (1..).map(|number| parent.join(format!("{SAVED}-{number}")));
-    let folder = names.find(|folder| folder.symlink_metadata().is_err()).unwrap_or_default();
-    fs::create_dir(&folder).map_err(Error::io("create", &folder))?;
-    let saved = changes.iter().filter(|change| change.destroys_bytes()).try_for_each(|change| change.save(&folder));
-    let synced = || sync_folder(&folder).and_then(|()| sync_folder(parent)).map_err(Error::io("write", &folder));
-    // Nothing has been changed yet, so what was saved is not needed.
-    saved.and_then(|()| synced()).inspect_err(|_| drop(fs::remove_dir_all(&folder)))?;
-    Ok(Some(folder))
+    let path = names.find(|folder| folder.symlink_metadata().is_err()).unwrap_or_default();
+    let mut folder = Folder::create(&path, false, &Inputs::default())?;
+    changes.iter().filter(|change| change.destroys_bytes()).try_for_each(|change| change.save(&mut folder))?;
+    folder.sync().map(|()| Some((folder, path)))
 }

@@ -43,7 +43,9 @@ impl Journal {
     /// `path` must not exist.
     pub(crate) fn create(path: &Path, inputs: &Inputs) -> Result<Journal> {
         let file = inputs.create(path).map_err(Error::io("create", path))?;
-        sync_folder(folder_of(path)).map_err(Error::io("create", path))?;
+        sync_folder(folder_of(path))
+            .inspect_err(|_| drop(std::fs::remove_file(path)))
+            .map_err(Error::io("create", path))?;
         Ok(Journal {
             path: path.to_owned(),
             file,

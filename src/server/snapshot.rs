@@ -1,7 +1,6 @@
 //! The keyspace as a dump, for `SAVE` and for a full sync. Clients wait while it is written.
 
 use std::fs::File;
-use std::path::Path;
 
 use super::Server;
 use crate::diagnostics::{Error, ErrorKind, Fault, Finding, Losses, Result};
@@ -30,7 +29,7 @@ impl Server {
 
     /// In a file with no name, so that a slow replica costs no memory. Also returns its length.
     pub(super) fn dump_for_replica(&self) -> Outcome<(File, u64)> {
-        let path = Path::new("a temporary file");
+        let path = &std::env::temp_dir().join("(a temporary file)");
         let written = tempfile::tempfile().map_err(Error::io("create", path)).and_then(|mut file| {
             self.write_dump(&mut Out { path, writer: &mut file })?;
             Ok((file.metadata().map_err(Error::io("read", path))?.len(), file))

@@ -1,77 +1,17 @@
-//! Outputs that appear whole or not at all: written under a temporary name, synced, then renamed.
+//! Outputs that appear whole or not at all: written with no name or a temporary one, synced, and only then named.
 
 use std::fs::{self, File, Metadata, Permissions};
 use std::io;
 use std::os::fd::AsFd;
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::Out;
+use super::in_use::Watch;
+use super::moves::Moves;
+use super::temporary::{self, Temporary};
 use crate::diagnostics::{Error, Result, printable_path};
 use crate::source::Source;
-
-/// The temporary names in use, for [`remove_unfinished`].
-static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-
-fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
-    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Keeps a signal from ending the process until this is dropped.
-pub(super) fn hold_signals() -> impl Drop {
-    unfinished()
-}
-
-/// For a signal handler that is about to end the process. No output can be started or finished afterwards.
-pub(crate) fn remove_unfinished() {
-    let unfinished = unfinished();
-    unfinished.iter().for_each(|path| remove(path));
-    std::mem::forget(unfinished);
-}
-
-fn remove(path: &Path) {
-    // Nothing more can be done where this fails.
-    let _ = if path.is_dir() { fs::remove_dir_all(path) } else { fs::remove_file(path) };
-}
-
-/// A temporary file or folder, removed unless it was renamed.
-pub(crate) struct Temporary(PathBuf);
-
-impl Temporary {
-    /// Has `make` create something under a new name beside `path`.
-    pub(crate) fn beside<T>(path: &Path, make: impl FnMut(&Path) -> io::Result<T>) -> Result<(T, Temporary)> {
-        let mut unfinished = unfinished();
-        let made = tempfile::Builder::new()
-            .prefix(".rdbkit-")
-            .suffix(".tmp")
-            .disable_cleanup(true)
-            .make_in(folder_of(path), make);
-        let (made, name) = made.map_err(|error| Error::io("create", path)(error.kind().into()))?.into_parts();
-        unfinished.push(name.to_path_buf());
-        Ok((made, Temporary(name.to_path_buf())))
-    }
-
-    pub(crate) fn path(&self) -> &Path {
-        &self.0
-    }
-
-    /// Renames it, durably.
-    pub(crate) fn persist(self, path: &Path) -> Result<()> {
-        let no_signal = unfinished();
-        let renamed = fs::rename(&self.0, path);
-        drop(no_signal);
-        renamed.and_then(|()| sync_folder(folder_of(path))).map_err(Error::io("write", path))
-    }
-}
-
-impl Drop for Temporary {
-    fn drop(&mut self) {
-        let mut unfinished = unfinished();
-        remove(&self.0);
-        unfinished.retain(|path| *path != self.0);
-    }
-}
 
 pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
@@ -101,6 +41,10 @@ impl Inputs {
         inputs
     }
 
+    pub(crate) fn of_file(path: &Path) -> Inputs {
+        Inputs { files: path.metadata().into_iter().collect(), ..Inputs::default() }
+    }
+
     pub(crate) fn add(&mut self, source: &Source) {
         self.has_pipe |= source.parts.iter().any(|part| part.metadata.is_none());
         self.files.extend(source.parts.iter().filter_map(|part| part.metadata.clone()));
@@ -116,9 +60,11 @@ impl Inputs {
     }
 
     /// An existing file is replaced only with `force`, and an input only in place.
-    pub(super) fn may_replace(&self, path: &Path, existing: &Metadata, force: bool) -> Result<()> {
+    pub(super) fn may_replace(&self, path: &Path, force: bool) -> Result<()> {
+        let Ok(existing) = path.metadata() else { return Ok(()) };
         let is_input = self.files.iter().any(|input| (input.dev(), input.ino()) == (existing.dev(), existing.ino()));
         let why = match (is_input && !self.are_replaced, force) {
+            _ if existing.is_dir() => "is a folder; name a file to write",
             (true, _) => "is also the input; write to another place",
             (_, false) => "exists; add --force to replace it",
             _ => return Ok(()),
@@ -128,19 +74,34 @@ impl Inputs {
 
     /// Creates `path`, which must not exist.
     pub(crate) fn create(&self, path: &Path) -> io::Result<File> {
-        use std::os::unix::fs::OpenOptionsExt;
-        let shared = if self.has_pipe { 0 } else { self.files.iter().fold(0o066, |mode, input| mode & input.mode()) };
-        let file = File::options().read(true).write(true).create_new(true).mode(0o600 | shared).open(path)?;
+        let file = File::options().read(true).write(true).create_new(true).mode(self.mode()).open(path)?;
+        self.set_rights(file).inspect_err(|_| drop(fs::remove_file(path)))
+    }
+
+    /// `None` where `folder` cannot have such a file.
+    pub(super) fn create_nameless(&self, folder: &Path) -> io::Result<Option<File>> {
+        temporary::nameless(folder, self.mode()).map(|file| self.set_rights(file)).transpose()
+    }
+
+    fn mode(&self) -> u32 {
+        0o600 | if self.has_pipe { 0 } else { self.files.iter().fold(0o066, |mode, input| mode & input.mode()) }
+    }
+
+    fn set_rights(&self, file: File) -> io::Result<File> {
         let made = file.metadata()?;
         if let Some(own) = self.files.first().filter(|_| self.are_replaced) {
-            if (own.uid(), own.gid()) != (made.uid(), made.gid()) {
-                std::os::unix::fs::fchown(&file, Some(own.uid()), Some(own.gid())).inspect_err(|_| remove(path))?;
+            let (user, group) = (own.uid(), own.gid());
+            if (user, group) != (made.uid(), made.gid()) {
+                std::os::unix::fs::fchown(&file, Some(user), Some(group)).map_err(|error| {
+                    let why = format!("it must keep the owner {user}:{group}, so run as that user or as root");
+                    io::Error::new(error.kind(), format!("{error}; {why}"))
+                })?;
             }
             return file.set_permissions(own.permissions()).map(|()| file);
         }
         // The group's rights were given to another group; ours gets only what everyone had.
         if self.files.iter().any(|input| input.gid() != made.gid()) {
-            file.set_permissions(Permissions::from_mode(made.mode() & (0o606 | (shared & 0o006) << 3)))?;
+            file.set_permissions(Permissions::from_mode(made.mode() & (0o606 | (self.mode() & 0o006) << 3)))?;
         }
         Ok(file)
     }
@@ -150,7 +111,16 @@ impl Inputs {
 pub(crate) struct Output {
     path: PathBuf,
     file: File,
+    /// Unless it is a device or a pipe.
+    pending: Option<Pending>,
+}
+
+/// What a file needs to get its name.
+struct Pending {
+    /// `None` for a file with no name.
     temporary: Option<Temporary>,
+    force: bool,
+    inputs: Inputs,
 }
 
 impl Output {
@@ -158,33 +128,36 @@ impl Output {
     pub(crate) fn stdout() -> Result<Output> {
         let path = PathBuf::from(crate::diagnostics::STANDARD_OUTPUT);
         let file = io::stdout().as_fd().try_clone_to_owned().map_err(Error::io("write", &path))?.into();
-        Ok(Output { path, file, temporary: None })
+        Ok(Output { path, file, pending: None })
     }
 
     /// `-` is standard output.
     pub(crate) fn create(path: &Path, force: bool, inputs: &Inputs) -> Result<Output> {
-        let refuse = |why: &str| Err(Error::usage(format!("{} {why}", printable_path(path))));
         let path = match path.metadata() {
             _ if path == Path::new("-") => return Output::stdout(),
-            Ok(existing) if existing.is_dir() => return refuse("is a folder; name a file to write"),
-            Ok(existing) if !existing.is_file() => {
+            Ok(existing) if !existing.is_file() && !existing.is_dir() => {
                 let device = File::options().write(true).open(path).map_err(Error::io("open", path))?;
-                return Ok(Output { path: path.to_owned(), file: device, temporary: None });
+                return Ok(Output { path: path.to_owned(), file: device, pending: None });
             }
-            Ok(existing) => {
-                inputs.may_replace(path, &existing, force)?;
+            Ok(_) => {
+                inputs.may_replace(path, force)?;
                 // Through a link, so that the link stays.
                 if path.is_symlink() { path.canonicalize().map_err(Error::io("open", path))? } else { path.to_owned() }
             }
+            Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(Error::io("create", path)(error)),
             Err(_) => path.to_owned(),
         };
-        let (file, temporary) = Temporary::beside(&path, |name| inputs.create(name))?;
-        Ok(Output { path, file, temporary: Some(temporary) })
+        let create = || match inputs.create_nameless(folder_of(&path))? {
+            Some(file) => Ok((file, None)),
+            None => Temporary::new(folder_of(&path), |name| inputs.create(name)).map(|(file, name)| (file, Some(name))),
+        };
+        let (file, temporary) = create().map_err(Error::io("create", &path))?;
+        Ok(Output { path, file, pending: Some(Pending { temporary, force, inputs: inputs.clone() }) })
     }
 
     /// Whether what is written cannot be taken back.
     pub(crate) fn is_final(&self) -> bool {
-        self.temporary.is_none()
+        self.pending.is_none()
     }
 
     /// What has been written to a file.
@@ -200,10 +173,36 @@ impl Output {
         Out { path: &self.path, writer: &mut self.file }
     }
 
+    /// Some file systems tell of a full disk only now.
+    pub(crate) fn sync(&self) -> Result<()> {
+        if self.is_final() { Ok(()) } else { self.file.sync_all().map_err(Error::io("write", &self.path)) }
+    }
+
     /// Gives the file its name.
     pub(crate) fn finish(self) -> Result<()> {
-        let Some(temporary) = self.temporary else { return Ok(()) };
-        self.file.sync_all().map_err(Error::io("write", &self.path))?;
-        temporary.persist(&self.path)
+        self.finish_over(&Watch::default())
+    }
+
+    /// Has the file take the place of the `watched` one, unless that is written to.
+    pub(crate) fn finish_over(self, watched: &Watch<'_>) -> Result<()> {
+        let Some(Pending { temporary, force, inputs }) = &self.pending else { return Ok(()) };
+        self.sync()?;
+        let (mut moves, path, folder) = (Moves::new(), &self.path, folder_of(&self.path));
+        // Another job may have taken the name since the start.
+        inputs.may_replace(path, *force)?;
+        let linked = match temporary {
+            None if path.symlink_metadata().is_ok() => Some(
+                Temporary::new(folder, |name| temporary::link(&self.file, name)).map_err(Error::io("write", path))?.1,
+            ),
+            _ => None,
+        };
+        watched.around(|| {
+            let named = match temporary.as_ref().or(linked.as_ref()) {
+                Some(temporary) => moves.rename(temporary.path(), path),
+                None => moves.link(&self.file, path),
+            };
+            named.map_err(Error::io("write", path))
+        })?;
+        sync_folder(folder).map_err(Error::io("write", path)).map(|()| moves.keep())
     }
 }

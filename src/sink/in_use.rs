@@ -2,15 +2,66 @@
 
 use std::fs::{File, Metadata};
 use std::os::unix::fs::MetadataExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use crate::aof::manifest::Manifest;
 use crate::diagnostics::{Error, Result, printable, printable_path};
-use crate::source::Source;
+use crate::source::{Part, Source};
+
+/// Files that were read and are to be replaced or cut, which must drop nothing that was written to them since.
+#[derive(Default)]
+pub(crate) struct Watch<'s> {
+    parts: &'s [Part],
+    manifest: Option<&'s (PathBuf, Manifest)>,
+}
+
+impl<'s> Watch<'s> {
+    pub(crate) fn of(source: &'s Source) -> Watch<'s> {
+        Watch { parts: &source.parts, manifest: source.manifest.as_ref() }
+    }
+
+    pub(crate) fn of_part(part: &'s Part) -> Watch<'s> {
+        Watch { parts: std::slice::from_ref(part), manifest: None }
+    }
+
+    /// A writer that cannot be seen is caught if it has written. That is asked last, to leave it the least time.
+    pub(crate) fn look(&self) -> Result<()> {
+        refuse_if_written(self.parts.iter().map(Part::path))?;
+        if let Some((path, manifest)) = self.manifest
+            && Manifest::parse(&std::fs::read(path).unwrap_or_default()).0 != *manifest
+        {
+            return Err(changed(path));
+        }
+        self.parts.iter().try_for_each(|part| refuse_if_changed(part, part.path().metadata().ok()))
+    }
+
+    /// Looks before `switch`, and after it at the file that a server appends to. If this fails, undo the switch.
+    pub(super) fn around(&self, switch: impl FnOnce() -> Result<()>) -> Result<()> {
+        let Some(last) = self.parts.last() else { return switch() };
+        let file = File::open(last.path()).map_err(|_| changed(last.path()))?;
+        self.look()?;
+        switch()?;
+        refuse_if_changed(last, file.metadata().ok())?;
+        refuse_if_open_for_writing(&Vec::from_iter(last.metadata.clone().map(|file| (last.path().to_owned(), file))))
+    }
+}
+
+fn refuse_if_changed(part: &Part, now: Option<Metadata>) -> Result<()> {
+    let state = |file: &Metadata| (file.ino(), file.len(), file.modified().ok());
+    if part.metadata.as_ref().map(state) == now.as_ref().map(state) { Ok(()) } else { Err(changed(part.path())) }
+}
+
+pub(crate) fn changed(path: &Path) -> Error {
+    Error::usage(format!("{} changed while it was read; stop the server that writes it", printable_path(path)))
+}
 
 /// This sees the processes of this machine whose open files we may list: our own user's, or all as root, on Linux.
-pub(crate) fn refuse_if_written<'a>(paths: impl Iterator<Item = &'a Path>) -> Result<()> {
-    let files: Vec<_> =
-        paths.filter_map(|path| Some((path, path.metadata().ok().filter(Metadata::is_file)?))).collect();
+pub(crate) fn refuse_if_written(paths: impl Iterator<Item: Into<PathBuf>>) -> Result<()> {
+    let with_metadata = |path: PathBuf| path.metadata().ok().filter(Metadata::is_file).map(|file| (path, file));
+    refuse_if_open_for_writing(&paths.map(Into::into).filter_map(with_metadata).collect::<Vec<_>>())
+}
+
+fn refuse_if_open_for_writing(files: &[(PathBuf, Metadata)]) -> Result<()> {
     let entries = |folder: &Path| folder.read_dir().into_iter().flatten().flatten();
     for process in entries(Path::new("/proc")).filter(|_| !files.is_empty()) {
         let Some(id) = process.file_name().to_str().and_then(|name| name.parse::<u32>().ok()) else { continue };
@@ -29,24 +80,6 @@ pub(crate) fn refuse_if_written<'a>(paths: impl Iterator<Item = &'a Path>) -> Re
         }
     }
     Ok(())
-}
-
-/// Catches a writer that cannot be seen, if it has written since `source` was opened.
-pub(crate) fn refuse_if_changed(source: &Source) -> Result<()> {
-    let state = |file: &Metadata| (file.ino(), file.len(), file.modified().ok());
-    let mut parts = source.parts.iter();
-    let changed =
-        parts.find(|part| part.metadata.as_ref().map(state) != part.path().metadata().ok().as_ref().map(state));
-    let manifest = source.manifest.as_ref().filter(|(path, manifest)| {
-        crate::aof::manifest::Manifest::parse(&std::fs::read(path).unwrap_or_default()).0 != *manifest
-    });
-    match changed.map(|part| part.path()).or(manifest.map(|(path, _)| &**path)) {
-        Some(path) => Err(Error::usage(format!(
-            "{} changed while it was read; stop the server that writes it",
-            printable_path(path)
-        ))),
-        None => Ok(()),
-    }
 }
 
 /// Keeps a second rewrite or repair out. A file system that has no locks goes without.

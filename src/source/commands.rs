@@ -50,7 +50,7 @@ impl Source {
         mut records: impl FnMut(&Part, &mut Opened, &mut L, &mut Summary) -> Result<(Option<i64>, bool)>,
     ) -> Result<(Summary, bool)> {
         let (mut summary, mut is_log) = (Summary::default(), self.manifest.is_some());
-        summary.heed(self.findings.iter().cloned())?;
+        summary.heed(self.findings_for_reading())?;
         let mut rewinder = Rewinder::new(self)?;
         for (index, part) in self.parts.iter().enumerate() {
             let (mut opened, mut has_commands) = (self.open_part(part, &mut summary)?, true);

@@ -3,14 +3,16 @@
 use std::fmt;
 use std::fs::{File, Metadata};
 use std::io::{self, BufRead, BufReader, Read, Write};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use super::compression::{self, Codec};
 use super::sniff::{self, Content};
-use super::{Options, json, remote, replication};
-use crate::aof::manifest::Role;
+use super::{HeldFile, Options, json, remote, replication};
+use crate::aof::manifest::{Manifest, Role};
 use crate::diagnostics::{Code, Error, Finding, Result, printable_path};
+use crate::encoding::text::{self, BYTE_ORDER_MARK, Utf16};
 use crate::io::{Block, FileError, Input};
 
 /// A pipe that gives less than this is kept in memory, so that it can be read again as a file can.
@@ -50,10 +52,11 @@ pub(crate) struct Part {
 }
 
 enum Origin {
-    File,
+    /// A regular file, or a copy of a pipe.
+    Held(HeldFile),
+    /// A regular file that is opened for each reading.
+    Closed,
     Memory(Vec<u8>),
-    /// A copy of a pipe, and its length.
-    Spooled(Arc<File>, u64),
     /// Bytes that are made anew for each reading, and their length.
     Made(Box<dyn Fn() -> Box<dyn Read + Send> + Send + Sync>, u64),
     Pipe(Mutex<Option<Box<dyn Read + Send>>>),
@@ -70,9 +73,12 @@ impl Part {
         let (origin, metadata) = if path == Path::new("-") {
             (Origin::of_pipe(Box::new(io::stdin()), options), None)
         } else {
-            match path.metadata().map_err(Error::io("open", path))? {
-                metadata if metadata.is_file() => (Ok(Origin::File), Some(metadata)),
-                _ => (File::open(path).and_then(|pipe| Origin::of_pipe(Box::new(pipe), options)), None),
+            let file = File::open(path).map_err(Error::io("open", path))?;
+            match file.metadata().map_err(Error::io("open", path))? {
+                metadata if metadata.is_file() => {
+                    (Ok(Origin::Held(HeldFile::new(file, metadata.len()))), Some(metadata))
+                }
+                _ => (Origin::of_pipe(Box::new(file), options), None),
             }
         };
         let origin = origin.map_err(Error::io("read", path))?;
@@ -105,9 +111,32 @@ impl Part {
     pub(crate) fn size(&self) -> Option<u64> {
         match &self.origin {
             Origin::Memory(bytes) => Some(bytes.len() as u64),
-            Origin::Spooled(_, length) | Origin::Made(_, length) => Some(*length),
+            Origin::Held(file) => Some(file.size()),
+            Origin::Made(_, length) => Some(*length),
             _ => self.metadata.as_ref().map(Metadata::len),
         }
+    }
+
+    /// For one of more regular files than a process can keep open.
+    pub(super) fn closed(self) -> Part {
+        Part { origin: Origin::Closed, ..self }
+    }
+
+    /// The stored bytes of a regular file.
+    pub(crate) fn file(&self) -> Result<HeldFile> {
+        if let Origin::Held(file) = &self.origin {
+            return Ok(file.clone());
+        }
+        let file = File::open(&self.path).map_err(Error::io("open", &self.path))?;
+        match &self.metadata {
+            Some(metadata) if !self.is_replaced() => Ok(HeldFile::new(file, metadata.len())),
+            _ => Err(Error::io("read", &self.path)(io::Error::other("the file was replaced while it was read"))),
+        }
+    }
+
+    /// Whether the path now stands for another file than the regular one that was opened.
+    pub(super) fn is_replaced(&self) -> bool {
+        self.metadata.as_ref().is_some_and(|opened| self.path.metadata().is_ok_and(|now| now.ino() != opened.ino()))
     }
 
     pub(crate) fn can_be_read_again(&self) -> bool {
@@ -134,14 +163,8 @@ impl Part {
     fn open_raw(&self) -> Result<Input> {
         let (reader, size): (Box<dyn Read + Send>, _) = match &self.origin {
             Origin::Memory(bytes) => return Ok(Input::from_bytes(&self.path, bytes.clone())),
-            Origin::Spooled(file, length) => (Box::new(SharedFile(file.clone(), 0)), Some(*length)),
+            Origin::Held(_) | Origin::Closed => (Box::new(self.file()?), self.size()),
             Origin::Made(open, length) => (open(), Some(*length)),
-            Origin::File => {
-                let file = File::open(&self.path).map_err(Error::io("open", &self.path))?;
-                let size = file.metadata().map_err(Error::io("open", &self.path))?.len();
-                // What a live server appends from now on is left out, so that the reading ends.
-                (Box::new(file.take(size)), Some(size))
-            }
             Origin::Pipe(pipe) => {
                 let pipe = pipe.lock().unwrap_or_else(PoisonError::into_inner).take();
                 let message = || format!("{} can be read only once; save it to a file", printable_path(&self.path));
@@ -165,7 +188,9 @@ impl Origin {
             return Ok(Origin::Memory(start));
         }
         if options.spool_pipes {
-            let failed = |error: io::Error| io::Error::new(error.kind(), format!("{error}, in copying it to $TMPDIR"));
+            let folder = printable_path(&std::env::temp_dir());
+            let failed =
+                |error| io::Error::other(format!("{error}, in copying it to {folder}; TMPDIR names another place"));
             let mut copy = tempfile::tempfile().map_err(failed)?;
             let (mut pipe, mut length) = (BufReader::with_capacity(Block::SIZE, io::Cursor::new(start).chain(pipe)), 0);
             // Not `io::copy`, whose error does not say which side failed.
@@ -174,18 +199,9 @@ impl Origin {
                 pipe.consume(read);
                 length += read as u64;
             }
-            return Ok(Origin::Spooled(Arc::new(copy), length));
+            return Ok(Origin::Held(HeldFile::new(copy, length)));
         }
         Ok(Origin::Pipe(Mutex::new(Some(Box::new(io::Cursor::new(start).chain(pipe))))))
-    }
-}
-
-/// A reader with a position of its own.
-struct SharedFile(Arc<File>, u64);
-
-impl Read for SharedFile {
-    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
-        std::os::unix::fs::FileExt::read_at(&*self.0, into, self.1).inspect(|read| self.1 += *read as u64)
     }
 }
 
@@ -223,16 +239,19 @@ fn unwrap(mut input: Input, options: &Options) -> Result<Opened> {
         } else if let Some(framing) = replication::Framing::strip(&mut input)? {
             findings.push(replication::finding(&file, 0, "the dump is preceded by"));
             Wrapper::Replication(framing)
-        } else if let Some(unit) = json::Utf16::of_json(&start) {
-            input = json::Utf16::decode(input, unit);
+        } else if Manifest::is_one(&start) {
+            // How it was saved is for its parser to judge.
+            break;
+        } else if let Some(order) = Utf16::of(&start).filter(|_| json::is_json(&text::decode(&start))) {
+            input = json::utf16::decode(input, order);
             Wrapper::Utf16
-        } else if start.strip_prefix("\u{feff}".as_bytes()).is_some_and(json::is_json) {
-            input.skip(3)?;
+        } else if start.strip_prefix(BYTE_ORDER_MARK).is_some_and(json::is_json) {
+            input.skip(BYTE_ORDER_MARK.len())?;
             Wrapper::ByteOrderMark
-        } else if start.strip_prefix("\u{feff}".as_bytes()).is_some_and(|rest| sniff::content(rest, &file).is_ok()) {
+        } else if start.strip_prefix(BYTE_ORDER_MARK).is_some_and(|rest| sniff::content(rest, &file).is_ok()) {
             let message = "the file starts with a byte-order mark: a text editor changed it";
             findings.push(Finding::new(Code::TextEncoding, &file, message).at(input.offset()));
-            input.skip(3)?;
+            input.skip(BYTE_ORDER_MARK.len())?;
             Wrapper::ByteOrderMark
         } else {
             break;

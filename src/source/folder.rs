@@ -8,6 +8,12 @@ use super::{Content, Opened, Options, Part, Source};
 use crate::aof::manifest::{self, Manifest, Role};
 use crate::diagnostics::{Code, Error, Finding, Result, printable_path, quoted};
 
+/// How the names of our unfinished outputs start.
+pub(crate) const TEMPORARY_PREFIX: &str = ".rdbkit-";
+
+/// Parts are kept open, since a rewrite deletes them. A server whose rewrites fail can have more than may be open.
+const MAX_OPEN_PARTS: usize = 64;
+
 impl Source {
     /// As in a server with `appendonly yes`, a log wins over a dump.
     pub(super) fn add_folder(&mut self, folder: &Path) -> Result<()> {
@@ -48,25 +54,29 @@ impl Source {
             return Ok(());
         }
         let path = choose(folder, &manifests, "appendonly.aof.manifest")?;
-        self.add_manifest(Part::new(path, None, &Options::default())?.open()?)
+        let manifest = Part::new(path, None, &Options::default())?;
+        self.add_manifest(&manifest, manifest.open()?)
     }
 
-    pub(super) fn add_manifest(&mut self, mut opened: Opened) -> Result<()> {
+    pub(super) fn add_manifest(&mut self, file: &Part, mut opened: Opened) -> Result<()> {
         let path = opened.input.path().to_owned();
         let folder = path.parent().unwrap_or(Path::new(""));
         let text = opened.input.peek(manifest::MAX_SIZE)?;
         let (manifest, faults) = Manifest::parse(&text);
-        self.findings.extend(opened.findings.into_iter().filter(|finding| finding.code == Code::TextEncoding));
-        if opened.content != Content::Unreadable || self.findings.is_empty() {
-            self.findings.extend(faults.iter().map(|fault| Finding::of(fault, &path)));
-        }
+        self.findings.extend(faults.listed.iter().map(|fault| Finding::of(fault, &path)));
         if text.len() == manifest::MAX_SIZE {
             self.findings.push(Finding::new(Code::BadManifest, &path, "the manifest is longer than 16 MiB"));
         }
         for listed in manifest.live() {
             let part = folder.join(OsStr::from_bytes(&listed.name));
-            if part.is_file() {
-                self.parts.push(Part::new(&part, Some(listed.role), &self.options)?);
+            let added = part.is_file().then(|| Part::new(&part, Some(listed.role), &self.options));
+            if !matches!(added, Some(Ok(_))) && file.is_replaced() {
+                // A server has just finished a rewrite.
+                (self.parts, self.findings) = Default::default();
+                return self.add_file(&path);
+            }
+            if let Some(part) = added.transpose()? {
+                self.parts.push(if self.parts.len() < MAX_OPEN_PARTS { part } else { part.closed() });
             } else {
                 let message = format!("the manifest names {}, which is not there", quoted(&listed.name));
                 self.findings.push(Finding::new(Code::MissingFile, &path, message));
@@ -76,22 +86,34 @@ impl Source {
         if text.is_empty() && entries.iter().all(|entry| entry.metadata().is_ok_and(|metadata| metadata.len() == 0)) {
             let message = "the manifest and all files beside it are empty: nothing can be recovered";
             self.findings = vec![Finding::new(Code::EmptyFile, &path, message)];
-        } else if faults.is_empty() {
+        } else if !faults.leave_doubt {
             self.findings.extend(entries.iter().filter(|entry| is_unlisted(entry, &path, &manifest)).map(|entry| {
                 let message = "this part is later than those in the manifest, so a server ignores the writes in it";
                 Finding::new(Code::UnlistedFile, entry, message).warning()
             }));
         }
+        // With no last line end and a part that it does not name, a manifest has been cut short.
+        self.is_merely_blemished = !faults.leave_doubt && self.findings.len() == faults.listed.len();
         self.manifest = Some((path, manifest));
         Ok(())
     }
+
+    /// The findings as they count for reading the keys, which needs only that the manifest's meaning is certain.
+    pub(super) fn findings_for_reading(&self) -> impl Iterator<Item = Finding> {
+        self.findings.iter().cloned().map(|finding| match self.is_merely_blemished {
+            true => Finding { message: finding.message + "; `rdbkit repair` mends that", ..finding }.warning(),
+            false => finding,
+        })
+    }
 }
 
-/// Sorted, and without the files that a server is still writing.
+/// Sorted, and without what a server or rdbkit has not finished, and what macOS adds to a copy.
 fn list(folder: &Path) -> Result<Vec<PathBuf>> {
     let paths = folder.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
     let mut paths: Vec<PathBuf> = paths.map_err(Error::io("list", folder))?;
-    paths.retain(|path| !name_of(path).starts_with(b"temp-") && !name_of(path).starts_with(b"._"));
+    paths.retain(|path| {
+        !["temp-", TEMPORARY_PREFIX, "._"].iter().any(|start| name_of(path).starts_with(start.as_bytes()))
+    });
     paths.sort();
     Ok(paths)
 }

@@ -5,6 +5,7 @@ mod compression;
 mod dump;
 mod file;
 mod folder;
+mod held;
 mod json;
 mod provenance;
 pub(crate) mod remote;
@@ -24,6 +25,8 @@ use std::sync::Arc;
 pub(crate) use commands::Listener;
 pub(crate) use dump::{AfterDump, read_dump};
 pub(crate) use file::{Opened, Part, Wrapper};
+pub(crate) use folder::TEMPORARY_PREFIX;
+pub(crate) use held::HeldFile;
 pub(crate) use provenance::Provenance;
 pub(crate) use replication::{MARK_LENGTH, is_mark};
 pub(crate) use rewind::{Position, Rewind, is_called};
@@ -66,6 +69,8 @@ pub struct Source {
     pub(crate) manifest: Option<(PathBuf, Manifest)>,
     /// What is wrong with the set of files, before any of them is read.
     pub(crate) findings: Vec<Finding>,
+    /// Whether `findings` are only of what an editor did to the manifest.
+    pub(crate) is_merely_blemished: bool,
     /// What was taken, where a folder left a choice or a file is not the whole log.
     pub(crate) choice: Option<String>,
     pub(crate) options: Options,
@@ -86,7 +91,15 @@ impl Source {
 
     /// Just these files, with no manifest to vouch for them.
     pub(crate) fn of_parts(path: &Path, parts: Vec<Part>, options: Options) -> Source {
-        Source { path: path.to_owned(), parts, manifest: None, findings: Vec::new(), choice: None, options }
+        Source {
+            path: path.to_owned(),
+            parts,
+            manifest: None,
+            findings: Vec::new(),
+            is_merely_blemished: false,
+            choice: None,
+            options,
+        }
     }
 
     /// The path as it was given, less a URL's user and password.
@@ -105,7 +118,7 @@ impl Source {
         // An empty file has no content to be told by.
         let is_named_so = path.extension().is_some_and(|extension| extension == "manifest");
         if opened.content == Content::Manifest || opened.content == Content::Empty && is_named_so {
-            return self.add_manifest(opened);
+            return self.add_manifest(&part, opened);
         }
         part.put_back(opened);
         self.parts.push(part);

@@ -19,7 +19,7 @@ pub(super) enum Form<'s> {
 
 impl Source {
     pub(crate) fn prepare(&self) -> Result<Prepared<'_>> {
-        Summary::default().heed(self.findings.iter().cloned())?;
+        Summary::default().heed(self.findings_for_reading())?;
         let form = match self.streamed_part()? {
             Some(part) => Form::Streamed(part),
             None => Form::Replayed(Some(Box::new(self.load()?))),
@@ -129,7 +129,7 @@ impl Prepared<'_> {
             }
         };
         let mut summary = Summary { log: source.manifest.as_ref().map(|_| Tally::default()), ..Summary::default() };
-        summary.heed(source.findings.iter().cloned())?;
+        summary.heed(source.findings_for_reading())?;
         let mut opened = source.open_part(part, &mut summary)?;
         let limits =
             Limits { whole_below: selection.min_size, keeps_whole: selection.keeps_whole, ..source.options.limits };

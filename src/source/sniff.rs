@@ -6,6 +6,7 @@ use memchr::memmem;
 
 use crate::aof::manifest::Manifest;
 use crate::diagnostics::{Code, Finding, quoted};
+use crate::encoding::text;
 use crate::model::{Dialect, Version};
 use crate::rdb::format::{HEADER_LENGTH, opcode, parse_header};
 
@@ -110,7 +111,7 @@ fn has_commands(start: &[u8]) -> bool {
     memmem::find_iter(start, b"\n*").any(|index| matches!(start[index + 2..], [b'1'..=b'9', b'\r', b'\n', b'$', ..]))
 }
 
-/// What backups are often left inside, and the exports that cannot be read back.
+/// What backups are often left inside, and what may be taken for our JSON.
 fn other_format(start: &[u8]) -> Option<&'static str> {
     Some(match start {
         [b'P', b'K', 3, 4, ..] => "a zip archive",
@@ -121,6 +122,12 @@ fn other_format(start: &[u8]) -> Option<&'static str> {
         _ if start.get(257..262) == Some(b"ustar") => "a tar archive",
         _ if start.starts_with(b"Salted__") || start.starts_with(b"age-encryption") => "encrypted",
         _ if start.starts_with(b"version https://git-lfs") => "a Git LFS pointer",
-        _ => return None,
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => "text in UTF-32 (save it as UTF-8)",
+        _ => match text::decode(start).trim_ascii_start() {
+            [b'/', b'/' | b'*', ..] => "text that starts with a comment, which JSON cannot have",
+            [b'`', b'`', b'`', ..] => "Markdown (take out the lines of backticks)",
+            [b'{', b'\'', ..] => "not JSON either, which has double quotes",
+            _ => return None,
+        },
     })
 }

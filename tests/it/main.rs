@@ -4,12 +4,15 @@
 //! `cargo test -- --ignored`.
 
 mod docs;
+#[cfg(target_os = "linux")]
+mod faults;
 mod fixtures;
 mod forensics;
 mod generated;
 mod hostile;
 mod layers;
 mod memory;
+mod ordinary;
 mod parquet;
 mod reading;
 mod released;

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 
 use self::report::Report;
 use super::options::{Renaming, announce};
-use super::output::{Delivering, clean_up_on_signals};
+use super::output::Delivering;
+use super::signals::clean_up_on_signals;
 use super::terminal::{self, Progress};
 use super::urls::{self, Connecting};
 use super::{Status, values};

@@ -5,12 +5,10 @@
 mod record;
 mod split;
 mod text;
-mod utf16;
+pub(super) mod utf16;
 mod value;
 
 use std::path::Path;
-
-pub(super) use utf16::Utf16;
 
 use self::split::{Records, Splitter};
 use crate::diagnostics::{Code, Fault, Finding, Result};

@@ -3,7 +3,7 @@
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::text::{Members, Text};
+use super::text::{Members, Text, Whole};
 use super::{Wrong, value};
 use crate::diagnostics::Fault;
 use crate::encoding::Cursor;
@@ -15,23 +15,23 @@ use crate::rdb::write::Units;
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Row<'a> {
-    db: Option<u32>,
+    db: Option<Whole<u32>>,
     #[serde(borrow)]
     key: Option<Text<'a>>,
     #[serde(rename = "type")]
     kind: String,
-    expires_at_ms: Option<i64>,
-    idle_seconds: Option<u64>,
-    frequency: Option<u8>,
+    expires_at_ms: Option<Whole<i64>>,
+    idle_seconds: Option<Whole<u64>>,
+    frequency: Option<Whole<u8>>,
     no_evict: Option<bool>,
     module_metadata: Option<Text<'a>>,
     /// Only for people: the payload names the module too.
     #[serde(rename = "module")]
     _module: Option<Text<'a>>,
     name: Option<Text<'a>>,
-    pub(super) field_expires_at_ms: Option<Members<'a, i64>>,
-    pub(super) member_expires_at_ms: Option<Members<'a, i64>>,
-    pub(super) last_insert_index: Option<u64>,
+    pub(super) field_expires_at_ms: Option<Members<'a, Whole<i64>>>,
+    pub(super) member_expires_at_ms: Option<Members<'a, Whole<i64>>>,
+    pub(super) last_insert_index: Option<Whole<u64>>,
     value: &'a RawValue,
 }
 
@@ -57,7 +57,7 @@ pub(super) fn read(
         }
         wrong
     })?;
-    let db = row.db.unwrap_or(0);
+    let db = row.db.map_or(0, |Whole(db)| db);
     if i32::try_from(db).is_err() {
         return Err(format!("there is no database {db}").into());
     }
@@ -76,7 +76,7 @@ fn key_record(
     units: &mut Units,
     each: impl FnOnce(Entry<'_>) -> Result<(), Fault>,
 ) -> Result<(), Wrong> {
-    let kind = KeyType::from_name(&row.kind).ok_or_else(|| format!("there is no type `{}`", row.kind))?;
+    let kind = KeyType::from_name(row.kind.trim()).ok_or_else(|| format!("there is no type `{}`", row.kind))?;
     for (is_there, member, owner) in [
         (row.field_expires_at_ms.is_some(), "field_expires_at_ms", KeyType::Hash),
         (row.member_expires_at_ms.is_some(), "member_expires_at_ms", KeyType::Set),
@@ -91,9 +91,9 @@ fn key_record(
         return Err("`module_metadata` is malformed".into());
     }
     let meta = Meta {
-        expires_at_ms: row.expires_at_ms.filter(|&time| time != -1),
-        idle_seconds: row.idle_seconds,
-        frequency: row.frequency,
+        expires_at_ms: row.expires_at_ms.map(|Whole(time)| time).filter(|&time| time != -1),
+        idle_seconds: row.idle_seconds.map(|Whole(seconds)| seconds),
+        frequency: row.frequency.map(|Whole(counter)| counter),
         no_evict: row.no_evict == Some(true),
         module_metadata,
         ..Meta::default()
@@ -105,7 +105,7 @@ fn key_record(
 
 fn extra(row: &Row<'_>) -> Result<Extra, Wrong> {
     let bytes = || row.value().map(|Text(bytes)| bytes.into_owned());
-    Ok(match &*row.kind.to_lowercase() {
+    Ok(match &*row.kind.trim().to_lowercase() {
         "function" => match bytes()? {
             code if library_name(&code).is_some() => Extra::Function { code },
             _ => return Err("a function library does not start with `#!lua name=NAME`".into()),

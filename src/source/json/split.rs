@@ -4,7 +4,11 @@ use std::ops::Range;
 
 use super::{Place, Wrong};
 use crate::diagnostics::{Error, Result};
+use crate::encoding::text::{count_line_ends, lines};
 use crate::io::{Block, Input};
+
+/// Of a line that is not a record.
+const SHOWN_BYTES: usize = 40;
 
 /// A block of whole records.
 #[derive(Default)]
@@ -50,7 +54,7 @@ impl<'i> Splitter<'i> {
                 b'{' => match record_length(&block.bytes()[at..]) {
                     Ok(Some(length)) => {
                         spans.push((at..at + length, self.line));
-                        self.line += memchr::memchr_iter(b'\n', &block.bytes()[at..at + length]).count() as u64;
+                        self.line += count_line_ends(&block.bytes()[at..at + length]);
                         at += length;
                         continue;
                     }
@@ -59,17 +63,28 @@ impl<'i> Splitter<'i> {
                     Ok(None) if self.input.extend(block, block.bytes().len() as u64)? > 0 => continue,
                     Ok(None) => return Err(self.wrong(block, at, "the record that starts here is never closed")),
                     Err(length) => {
-                        self.line += memchr::memchr_iter(b'\n', &block.bytes()[..length]).count() as u64;
+                        self.line += count_line_ends(&block.bytes()[..length]);
                         return Err(self.wrong(block, at, "a string has no closing quote"));
                     }
                 },
-                b'\n' => self.line += 1,
+                // Whether a line feed follows is seen in the next block.
+                b'\r' if at > 0 && at + 1 == block.bytes().len() => break,
+                b'\r' if block.bytes().get(at + 1) == Some(&b'\n') => {}
+                b'\n' | b'\r' => self.line += 1,
                 b'[' if !self.in_array => self.in_array = true,
                 b']' if self.in_array => self.in_array = false,
                 // A byte-order mark is in the middle of files that were joined.
-                b' ' | b'\t' | b'\r' | b',' | 0xef | 0xbb | 0xbf => {}
+                b' ' | b'\t' | b',' | 0xef | 0xbb | 0xbf => {}
                 _ if at > 0 => break,
-                _ => return Err(self.wrong(block, at, "expected a record, which starts with `{`")),
+                _ => {
+                    let line = lines(block.bytes()).next().unwrap_or_default();
+                    let found = String::from_utf8_lossy(&line[..line.len().min(SHOWN_BYTES)]);
+                    return Err(self.wrong(
+                        block,
+                        at,
+                        &format!("expected a record, which starts with `{{`, but found `{found}`"),
+                    ));
+                }
             }
             at += 1;
         }

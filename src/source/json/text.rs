@@ -1,4 +1,4 @@
-//! The leaves of a record: byte strings, scores, stream IDs, and objects that keep their order and their repeats.
+//! The leaves of a record: byte strings, numbers, stream IDs, and objects that keep their order and their repeats.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
-use serde::de::{Deserialize, Deserializer, Error, MapAccess, Visitor};
+use serde::de::{Deserialize, Deserializer, Error, MapAccess, Unexpected, Visitor};
 
 use crate::encoding::Element;
 use crate::encoding::number::{parse_double, parse_unsigned};
@@ -54,6 +54,44 @@ impl<'de> Visitor<'de> for TextVisitor {
 impl<'de: 'a, 'a> Deserialize<'de> for Text<'a> {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
         from.deserialize_any(TextVisitor)
+    }
+}
+
+/// A whole number, also as `"3"` or `3.0`: pandas writes a column that has gaps as floats.
+#[derive(Clone, Copy)]
+pub(super) struct Whole<T>(pub(super) T);
+
+struct WholeVisitor;
+
+impl Visitor<'_> for WholeVisitor {
+    type Value = i128;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a whole number")
+    }
+
+    fn visit_u64<E: Error>(self, number: u64) -> Result<i128, E> {
+        Ok(number.into())
+    }
+
+    fn visit_i64<E: Error>(self, number: i64) -> Result<i128, E> {
+        Ok(number.into())
+    }
+
+    fn visit_f64<E: Error>(self, number: f64) -> Result<i128, E> {
+        let is_exact = number.fract() == 0.0 && number.abs() < (1u64 << f64::MANTISSA_DIGITS) as f64;
+        if is_exact { Ok(number as i128) } else { Err(E::invalid_value(Unexpected::Float(number), &self)) }
+    }
+
+    fn visit_str<E: Error>(self, text: &str) -> Result<i128, E> {
+        text.trim().parse().map_err(|_| E::invalid_value(Unexpected::Str(text), &self))
+    }
+}
+
+impl<'de, T: TryFrom<i128>> Deserialize<'de> for Whole<T> {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let number = from.deserialize_any(WholeVisitor)?;
+        T::try_from(number).map(Whole).map_err(|_| D::Error::custom(format!("{number} is out of range")))
     }
 }
 

@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use super::Wrong;
 use super::record::Row;
-use super::text::{Id, Members, Score, Text};
+use super::text::{Id, Members, Score, Text, Whole};
 use crate::diagnostics::quoted;
 use crate::model::{Consumer, Group, Idempotence, KeyType, Pending, Producer, StreamState, Visitor};
 use crate::rdb::format::{Encoding, MAX_ELEMENT_EXPIRY};
@@ -90,7 +90,7 @@ pub(super) fn build<'u>(kind: KeyType, row: &Row<'_>, units: &'u mut Units) -> R
             slots.sort_by_key(|slot| slot.index);
             units.build(Encoding::Array, |to| {
                 slots.iter().for_each(|slot| to.slot(slot.index, slot.value.element()));
-                row.last_insert_index.into_iter().for_each(|index| to.last_insert(index));
+                row.last_insert_index.into_iter().for_each(|Whole(index)| to.last_insert(index));
             })
         }
         KeyType::PathHash => path_hash(row.value()?, units)?,
@@ -113,8 +113,11 @@ fn unique<'t>(mut names: impl Iterator<Item = &'t Text<'t>>, noun: &str) -> Resu
     }
 }
 
-fn expiries<'t>(listed: Option<&'t Members<'t, i64>>, names: &Names<'t>) -> Result<HashMap<&'t Text<'t>, i64>, Wrong> {
-    let each = |(name, time): &'t (Text<'t>, i64)| match time {
+fn expiries<'t>(
+    listed: Option<&'t Members<'t, Whole<i64>>>,
+    names: &Names<'t>,
+) -> Result<HashMap<&'t Text<'t>, i64>, Wrong> {
+    let each = |(name, Whole(time)): &'t (Text<'t>, Whole<i64>)| match time {
         _ if !names.contains(name) => Err(format!("{} has an expiry, but is not in `value`", quoted(&name.0)).into()),
         0..=MAX_ELEMENT_EXPIRY => Ok((name, *time)),
         _ => Err(format!("the expiry of {} is out of range", quoted(&name.0)).into()),

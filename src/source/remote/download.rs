@@ -94,7 +94,12 @@ impl Payload {
     }
 
     fn spill(mut self) -> io::Result<File> {
-        let failed = |error| io::Error::other(format!("{error}, in copying the rest of the snapshot to $TMPDIR"));
+        let folder = crate::diagnostics::printable_path(&std::env::temp_dir());
+        let failed = |error| {
+            io::Error::other(format!(
+                "{error}, in copying the rest of the snapshot to {folder}; TMPDIR names another place"
+            ))
+        };
         let mut file = tempfile::tempfile().map_err(failed)?;
         while !self.is_whole {
             file.write_all(&self.chunk()?).map_err(failed)?;

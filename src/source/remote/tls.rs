@@ -10,6 +10,7 @@ use rustls::{AlertDescription, CertificateError, ClientConfig, RootCertStore};
 
 use super::Options;
 use crate::diagnostics::{Error, Result, printable_path};
+use crate::encoding::text;
 
 pub(super) fn config(options: &Options) -> Result<Arc<ClientConfig>> {
     let mut roots = RootCertStore::empty();
@@ -26,23 +27,24 @@ pub(super) fn config(options: &Options) -> Result<Arc<ClientConfig>> {
         .map_err(|error| Error::usage(format!("cannot set up TLS: {error}")))?
         .with_root_certificates(roots);
     let Some((certificate, key_path)) = &options.identity else { return Ok(Arc::new(builder.with_no_client_auth())) };
-    let key = PrivateKeyDer::from_pem_file(key_path).map_err(unreadable(key_path, "private key"))?;
+    let key = PrivateKeyDer::from_pem_slice(&read_text(key_path)?).map_err(unreadable(key_path, "private key"))?;
     let config = builder.with_client_auth_cert(certificates(certificate)?, key);
     config.map(Arc::new).map_err(|error| unusable(key_path, error))
 }
 
 fn certificates(path: &Path) -> Result<Vec<CertificateDer<'static>>> {
-    CertificateDer::pem_file_iter(path)
-        .and_then(Iterator::collect::<Result<Vec<_>, _>>)
+    CertificateDer::pem_slice_iter(&read_text(path)?)
+        .collect::<Result<Vec<_>, _>>()
         .and_then(|all| if all.is_empty() { Err(pem::Error::NoItemsFound) } else { Ok(all) })
         .map_err(unreadable(path, "certificate"))
 }
 
+fn read_text(path: &Path) -> Result<Vec<u8>> {
+    std::fs::read(path).map(|saved| text::decode(&saved).into_owned()).map_err(Error::io("read", path))
+}
+
 fn unreadable(path: &Path, what: &str) -> impl FnOnce(pem::Error) -> Error {
-    move |error| match error {
-        pem::Error::Io(error) => Error::io("read", path)(error),
-        _ => Error::usage(format!("{} holds no {what} in PEM form", printable_path(path))),
-    }
+    move |_| Error::usage(format!("{} holds no {what} in PEM form", printable_path(path)))
 }
 
 fn unusable(path: &Path, error: rustls::Error) -> Error {

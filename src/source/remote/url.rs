@@ -66,7 +66,7 @@ pub(crate) fn redacted(path: &Path) -> PathBuf {
 
 fn split_scheme(text: &str) -> Option<(&str, &str)> {
     let is_of_a_scheme = |c: char| c.is_ascii_alphanumeric() || "+-".contains(c);
-    text.split_once("://").filter(|(scheme, _)| !scheme.is_empty() && scheme.chars().all(is_of_a_scheme))
+    text.trim_start().split_once("://").filter(|(scheme, _)| !scheme.is_empty() && scheme.chars().all(is_of_a_scheme))
 }
 
 impl Url {
@@ -122,7 +122,7 @@ fn socket(place: &str) -> Result<Address, &'static str> {
 
 fn host_and_db(place: &str) -> Result<(Address, Option<u32>), &'static str> {
     const EXPECTED: &str = "expected [[USER]:PASSWORD@]HOST[:PORT] after the scheme, with an IPv6 address in brackets";
-    let (place, db) = place.split_once('/').unwrap_or((place, ""));
+    let (place, db) = place.trim_end().split_once('/').unwrap_or((place.trim_end(), ""));
     let (host, port) = match place.strip_prefix('[') {
         Some(rest) => rest.split_once(']').ok_or(EXPECTED)?,
         None => place.split_at(place.find(':').unwrap_or(place.len())),
@@ -153,6 +153,7 @@ mod tests {
             ("redis://cache", tcp("cache", 6379), false),
             ("VALKEYS://u:p@cache:1/", tcp("cache", 1), true),
             ("rediss://[::1]", tcp("::1", 6379), true),
+            (" redis://cache:2 \r", tcp("cache", 2), false),
             ("valkey://[::1]:7", tcp("::1", 7), false),
             ("unix:///run/redis@1/a%20b", Address::Unix("/run/redis@1/a b".into()), false),
             ("unix://:p@/run/redis@1/s", Address::Unix("/run/redis@1/s".into()), false),
@@ -185,6 +186,7 @@ mod tests {
             ("redis://:a?b@h", "redis://***"),
             ("redis://user:password", "redis://***"),
             ("unix://user:password", "unix://***"),
+            (" redis://:p@h", "redis://***@h"),
             ("reddis://:p@h", "reddis://***"),
             ("redis://h:1", "redis://h:1"),
             ("./redis://a@b", "./redis://a@b"),

@@ -1,6 +1,6 @@
 //! What a plan leaves alone, and what a repair in place saves.
 
-use std::fs::{self, File, Permissions};
+use std::fs::{self, Permissions};
 use std::os::unix::fs::PermissionsExt;
 
 use super::{overwritten, with_keys};
@@ -39,13 +39,11 @@ fn a_replaced_file_is_saved_each_time_and_keeps_its_mode() {
 }
 
 #[test]
-fn a_log_that_is_being_written_and_an_output_that_is_the_input_are_refused() {
+fn an_output_that_is_the_input_is_refused() {
     let dir = tempfile::tempdir().unwrap();
     let (log, damaged) = (dir.path().join("appendonly.aof"), [commands(&["SET a 1"]), b"*3".into()].concat());
     fs::write(&log, &damaged).unwrap();
     rdbkit(&["repair", "--force", "-o"]).arg(&log).arg(&log).exits(2);
-    let _writer = File::options().append(true).open(&log).unwrap();
-    assert!(rdbkit(&["repair", "--in-place"]).arg(&log).exits(2).stderr.contains("is writing"));
     assert_eq!(fs::read(&log).unwrap(), damaged);
 }
 

@@ -49,7 +49,7 @@ fn it_is_never_a_file_that_exists_nor_the_output() {
 #[test]
 #[cfg(target_os = "linux")]
 fn writes_are_refused_while_it_cannot_grow() {
-    use rustix::process::{Pid, Resource, Rlimit, prlimit};
+    use rustix::process::{Resource, Rlimit, prlimit};
 
     use super::{assert_fails, wait_for_info};
     use crate::support::resp::Reply;
@@ -58,7 +58,7 @@ fn writes_are_refused_while_it_cannot_grow() {
     let server = start(&folder, Rdb::redis(11));
     let limit = |current| {
         let limit = Rlimit { current, ..rustix::process::getrlimit(Resource::Fsize) };
-        prlimit(Some(Pid::from_child(&server.process)), Resource::Fsize, limit).unwrap()
+        prlimit(Some(server.pid()), Resource::Fsize, limit).unwrap()
     };
     let (client, other, journal) =
         (&mut server.client(), &mut server.client(), || fs::read(folder.join("edits.aof")).unwrap());

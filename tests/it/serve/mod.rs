@@ -45,6 +45,10 @@ impl Served {
         served
     }
 
+    pub(crate) fn pid(&self) -> rustix::process::Pid {
+        rustix::process::Pid::from_child(&self.process)
+    }
+
     pub(crate) fn socket(&self) -> PathBuf {
         self.dir.path().join("sock")
     }

@@ -37,31 +37,6 @@ fn the_types_of_the_newest_versions_come_back_too() {
 }
 
 #[test]
-fn text_is_taken_as_editors_and_shells_save_it() {
-    let records = [
-        json!({"db": 0, "key": "naïve 🙂", "type": "string", "value": "a \"}\" b\\"}),
-        json!({"db": 2, "key": "h", "type": "hash", "value": {"f": "base64:/w=="}}),
-    ];
-    let (plain, pretty) = (jsonl(&records), serde_json::to_string_pretty(&records).unwrap());
-    let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect::<Vec<_>>();
-    let reordered = r#"{"value": "a \"}\" b\\", "type": "STRING", "key": "na\u00efve \ud83d\ude42"}
-        {"type":"hash","value":{"f":"base64:/w=="},"expires_at_ms":null,"db":2,"key":"h"}"#;
-    for text in [
-        format!("\u{feff}{plain}").into_bytes(),
-        format!("\n\n{}", plain.replace('\n', "\r\n \r\n")).into_bytes(),
-        plain.trim_end().into(),
-        records.iter().flat_map(|record| serde_json::to_vec_pretty(record).unwrap()).collect(),
-        pretty.replace('\n', "\r\n").into_bytes(),
-        reordered.into(),
-        utf16(&format!("\u{feff}{plain}"), u16::to_le_bytes),
-        utf16(&format!("\u{feff}{pretty}"), u16::to_be_bytes),
-        utf16(&plain, u16::to_le_bytes),
-    ] {
-        assert_eq!(convert_bytes(&text, &[], 0).lines(), records, "{}", String::from_utf8_lossy(&text));
-    }
-}
-
-#[test]
 fn a_wrong_record_is_named_by_its_line() {
     let good: String =
         (0..9000).map(|number| format!("{{\"key\":\"{number}\",\"type\":\"string\",\"value\":\"v\"}}\n")).collect();

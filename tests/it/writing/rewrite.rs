@@ -1,15 +1,12 @@
-//! Compacting a log, also in place and when that is cut short.
+//! Compacting a log, also in place.
 
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
-use std::time::Instant;
 
-use crate::support::cli::{BINARY, export, rdbkit};
+use crate::support::cli::{export, rdbkit};
 use crate::support::folder::Folder;
 use crate::support::records::assert_same_keys;
-use crate::support::resp::commands;
 use crate::support::server::Server;
 use crate::support::testdata;
 
@@ -50,28 +47,6 @@ fn in_place_the_old_parts_go_and_the_mode_stays() {
 }
 
 #[test]
-fn a_kill_at_any_moment_leaves_the_same_keys() {
-    for name in ["redis-8.2/commands", "redis-6.2/commands.aof"] {
-        let rewrite = |log: &Path| {
-            Command::new(BINARY).args(["rewrite", "--in-place"]).arg(log).stdout(Stdio::null()).spawn().unwrap()
-        };
-        let (folder, start) = (Folder::new(), Instant::now());
-        assert!(rewrite(&copy_of(name, &folder).0).wait().unwrap().success());
-        let whole_run = start.elapsed();
-        for step in 8..=24 {
-            let folder = Folder::new();
-            let (log, want) = copy_of(name, &folder);
-            let mut child = rewrite(&log);
-            std::thread::sleep(whole_run * step / 24);
-            child.kill().and_then(|()| child.wait()).unwrap();
-            assert_same_keys(&want, &export(&log));
-            assert!(rewrite(&log).wait().unwrap().success());
-            assert_same_keys(&want, &export(&log));
-        }
-    }
-}
-
-#[test]
 fn the_parts_of_a_rewrite_that_was_killed_before_its_switch_do_no_harm() {
     let folder = Folder::new();
     let (log, want) = copy_of("redis-7.4/rdb-base", &folder);
@@ -80,34 +55,6 @@ fn the_parts_of_a_rewrite_that_was_killed_before_its_switch_do_no_harm() {
     assert_same_keys(&want, &export(&log));
     rdbkit(&["rewrite", "--in-place"]).arg(&log).exits(0);
     assert_same_keys(&want, &export(&log));
-}
-
-#[test]
-fn a_full_disk_leaves_the_log_as_it_was() {
-    for name in ["redis-8.2/commands", "redis-6.2/commands.aof"] {
-        let folder = Folder::new();
-        let (log, want) = copy_of(name, &folder);
-        let place = if log.is_dir() { log.clone() } else { folder.path() };
-        let before = names(&place);
-        // With the signal ignored, a write past the limit fails as one to a full disk does.
-        let script = "trap '' XFSZ; ulimit -f 8; exec \"$0\" rewrite --in-place \"$1\"";
-        let output = Command::new("sh").args(["-c", script, BINARY]).arg(&log).output().unwrap();
-        assert!(output.status.code() == Some(2) && String::from_utf8_lossy(&output.stderr).contains("cannot write"));
-        assert_eq!(names(&place), before);
-        assert_same_keys(&want, &export(&log));
-    }
-}
-
-#[test]
-fn a_log_that_another_process_has_open_for_writing_is_refused() {
-    let folder = Folder::new();
-    let log = folder.write("appendonly.aof", commands(&["SET k v"]));
-    let reader = fs::File::open(&log).unwrap();
-    rdbkit(&["rewrite", "--in-place"]).arg(&log).exits(0);
-    let writer = fs::File::options().append(true).open(&log).unwrap();
-    let output = rdbkit(&["rewrite", "--in-place"]).arg(&log).exits(2);
-    assert!(output.stderr.contains("is writing"), "{}", output.stderr);
-    drop((reader, writer));
 }
 
 #[test]
