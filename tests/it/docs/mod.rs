@@ -28,8 +28,7 @@ const FIND_SOMETHING: [&str; 8] = [
 ];
 
 /// The starts of commands that build, test or measure the project, which its own tests cannot do. `.ci/run` installs it.
-const NOT_RUN: [&str; 8] =
-    ["cargo test", "cargo install", "cargo package", "cargo doc", "cargo fuzz", "cargo +nightly", "tools/", ".ci/run"];
+const NOT_RUN: [&str; 3] = ["cargo test", "cargo install", "tools/"];
 
 /// Runs the commands of `script` that `wanted` picks, and returns how many those were.
 fn run(script: &Script, wanted: impl Fn(&Example) -> bool) -> usize {
