@@ -6,6 +6,8 @@
 
 use std::ops::Range;
 
+use prefetch_index::prefetch_index;
+
 use crate::diagnostics::{Fault, fault};
 use crate::encoding::Cursor;
 use crate::resp::read_command;
@@ -24,17 +26,18 @@ pub(crate) struct Command<'a, T> {
     pub(crate) bytes: &'a [u8],
     pub(crate) words: Words<'a>,
     pub(crate) tag: T,
-    /// The lines of its block, and the index of the next one.
-    block_lines: (&'a Lines<T>, usize),
+    /// Those of the commands after it in its block.
+    pub(crate) later_tags: &'a [T],
 }
 
-impl<'a, T> Command<'a, T> {
-    /// The second word, which is mostly the key, of each later command of the block.
+impl<T> Command<'_, T> {
+    /// Starts to fetch the commands some way on, which mostly lie in the cache of the core that parsed them.
     #[inline]
-    pub(crate) fn later_keys(&self) -> impl Iterator<Item = &'a [u8]> {
-        let ((lines, next), block) = (self.block_lines, self.words.block);
-        let spans = lines.ends[next - 1..].windows(2).map(|pair| &lines.spans[pair[0].1 as usize..pair[1].1 as usize]);
-        spans.filter_map(move |spans| Words { block, spans }.get(1))
+    pub(crate) fn prefetch_later(&self) {
+        prefetch_index(self.bytes, 1024);
+        prefetch_index(self.bytes, 1024 + 64);
+        prefetch_index(self.words.spans, 64);
+        prefetch_index(self.later_tags, 64);
     }
 }
 
@@ -65,6 +68,20 @@ impl<'a> Words<'a> {
     pub(crate) fn iter(self) -> impl ExactSizeIterator<Item = &'a [u8]> {
         self.spans.iter().map(move |span| &self.block[span.start as usize..span.end as usize])
     }
+
+    /// Lends them to `take` side by side, with no allocation for the usual few.
+    #[inline(always)]
+    pub(crate) fn with_slice<R>(self, take: impl FnOnce(&mut [&'a [u8]]) -> R) -> R {
+        let (mut few, mut many): ([&[u8]; 8], Vec<_>);
+        take(if self.len() <= 8 {
+            few = [b""; 8];
+            few.iter_mut().zip(self.iter()).for_each(|(place, word)| *place = word);
+            &mut few[..self.len()]
+        } else {
+            many = self.iter().collect();
+            &mut many
+        })
+    }
 }
 
 pub(super) enum Line<'a, T> {
@@ -74,15 +91,17 @@ pub(super) enum Line<'a, T> {
 
 pub(super) struct Lines<T> {
     spans: Vec<Range<u32>>,
-    /// Where each line ends in the block and in `spans`, and its tag if it is a command.
-    ends: Vec<(u32, u32, Option<T>)>,
+    /// Where each line ends in the block and in `spans`. An annotation has no spans.
+    ends: Vec<(u32, u32)>,
+    /// One for each command.
+    tags: Vec<T>,
     /// Why parsing ended before the block did.
     pub(super) stop: Option<Fault>,
 }
 
 impl<T> Default for Lines<T> {
     fn default() -> Self {
-        Lines { spans: Vec::new(), ends: Vec::new(), stop: None }
+        Lines { spans: Vec::new(), ends: Vec::new(), tags: Vec::new(), stop: None }
     }
 }
 
@@ -90,6 +109,7 @@ impl<T: Copy> Lines<T> {
     pub(super) fn parse(&mut self, block: Cursor<'_>, tag: &impl Fn(Words<'_>) -> T) {
         self.spans.clear();
         self.ends.clear();
+        self.tags.clear();
         self.stop = self.parse_until_fault(block, tag).err();
     }
 
@@ -97,37 +117,36 @@ impl<T: Copy> Lines<T> {
         let (mut cursor, base) = (block, block.offset());
         while let Some(&first) = cursor.rest().first() {
             let words_before = self.spans.len();
-            let tag = if first == b'#' {
+            if first == b'#' {
                 cursor.take(annotation_length(cursor)?)?;
-                None
             } else {
                 read_command(&mut cursor, |offset, word| {
                     let start = (offset - base) as u32;
                     self.spans.push(start..start + word.len() as u32);
                 })?;
-                Some(tag(Words { block: block.rest(), spans: &self.spans[words_before..] }))
-            };
-            self.ends.push(((cursor.offset() - base) as u32, self.spans.len() as u32, tag));
+                self.tags.push(tag(Words { block: block.rest(), spans: &self.spans[words_before..] }));
+            }
+            self.ends.push(((cursor.offset() - base) as u32, self.spans.len() as u32));
         }
         Ok(())
     }
 
     /// The bytes that whole lines take.
     pub(super) fn parsed(&self) -> usize {
-        self.ends.last().map_or(0, |&(end, ..)| end as usize)
+        self.ends.last().map_or(0, |&(end, _)| end as usize)
     }
 
     /// `block` is what was parsed.
     #[inline]
     pub(super) fn iter<'a>(&'a self, block: Cursor<'a>) -> impl Iterator<Item = Line<'a, T>> {
-        let mut previous = (0, 0);
-        self.ends.iter().enumerate().map(move |(index, &(end, words_end, tag))| {
+        let (mut previous, mut tags) = ((0, 0), self.tags.iter());
+        self.ends.iter().map(move |&(end, words_end)| {
             let (end, words_end) = (end as usize, words_end as usize);
             let (start, words_start) = std::mem::replace(&mut previous, (end, words_end));
             let (offset, bytes) = (block.offset() + start as u64, &block.rest()[start..end]);
             let words = Words { block: block.rest(), spans: &self.spans[words_start..words_end] };
-            match tag {
-                Some(tag) => Line::Command(Command { offset, bytes, words, tag, block_lines: (self, index + 1) }),
+            match if words.len() > 0 { tags.next() } else { None } {
+                Some(&tag) => Line::Command(Command { offset, bytes, words, tag, later_tags: tags.as_slice() }),
                 None => Line::Annotation { offset, text: bytes },
             }
         })

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use super::Report;
 use crate::aof::{self, Event, Transaction};
 use crate::diagnostics::{Code, Finding, Result, count};
-use crate::engine::Resolved;
 use crate::engine::table::Rejection;
+use crate::engine::{Resolved, Spec};
 use crate::io::Input;
 use crate::model::Servers;
 use crate::rdb::features::{Feature, Features, Place};
@@ -14,6 +14,9 @@ use crate::source::{self, Source, Summary};
 
 /// A file chooses the names, so their number needs a bound.
 const UNKNOWN_NAMES: usize = 200;
+
+/// With its row alone, which is a third the size of a [`Resolved`]. Why there is none is found out again.
+type Command<'a> = aof::Command<'a, Option<&'static Spec>>;
 
 /// With `asked`, also collects what keeps those servers from loading the commands.
 pub(super) fn check(
@@ -27,7 +30,7 @@ pub(super) fn check(
     // The first offset and the count of each.
     let mut unknown: BTreeMap<String, (u64, u64)> = BTreeMap::new();
     report.is_log = true;
-    let mut rejected = |rejection: Rejection, command: &aof::Command<'_, Resolved>, report: &mut Report| {
+    let mut rejected = |rejection: Rejection, command: &Command<'_>, report: &mut Report| {
         let what = rejection.describe(&command.words.iter().collect::<Vec<_>>());
         match rejection.code() {
             Code::UnknownCommand => {
@@ -41,16 +44,17 @@ pub(super) fn check(
         input,
         options.limits.max_string,
         #[inline(always)]
-        |words| options.renames.resolve(words),
+        |words| options.renames.resolve(words).ok(),
         #[inline(always)]
-        |event: Event<'_, Resolved>| {
+        |event: Event<'_, _>| {
             match event {
                 Event::Command(command) => {
                     report.commands += 1;
+                    let resolved = command.tag.map_or_else(|| options.renames.resolve(command.words), Ok);
                     if let Some((servers, features)) = &mut asked {
-                        note_features(&command, *servers, features);
+                        note_features(&command, resolved, *servers, features);
                     }
-                    match command.tag.map(|spec| spec.step()) {
+                    match resolved.map(Spec::step) {
                         Ok(Some(step)) => {
                             let is_stray = transaction.is_stray(step);
                             if let Err(fault) = transaction.step(step, command.offset) {
@@ -95,23 +99,14 @@ pub(super) fn check(
 }
 
 #[inline(never)]
-fn note_features(command: &aof::Command<'_, Resolved>, asked: Servers, features: &mut Features) {
-    let (mut few, many): ([&[u8]; 8], Vec<_>);
-    let args = if command.words.len() <= 8 {
-        few = [b""; 8].map(|word| &word[..]);
-        few.iter_mut().zip(command.words.iter()).for_each(|(arg, word)| *arg = word);
-        &few[..command.words.len()]
-    } else {
-        many = command.words.iter().collect();
-        &many[..]
-    };
-    match command.tag {
+fn note_features(command: &Command<'_>, resolved: Resolved, asked: Servers, features: &mut Features) {
+    command.words.with_slice(|args| match resolved {
         Ok(spec) => _ = spec.note_features(args, command.offset, asked, features),
         Err(rejection @ Rejection::UnknownCommand) => {
             features.meet(Feature::ModuleCommand(rejection.describe(args)), || Place::at(command.offset));
         }
         Err(_) => {}
-    }
+    });
 }
 
 /// For a source that has been found sound.

@@ -2,13 +2,12 @@
 
 use std::borrow::Cow;
 
+use prefetch_index::prefetch_index;
+
 use super::Outcome;
 use super::types::{Bytes, Dict};
 use super::value::{Value, Variant};
 use crate::model::Meta;
-
-/// About as many loads as a core can wait for at once, and a few more.
-pub(super) const WARMED_AT_ONCE: usize = 32;
 
 #[derive(Default)]
 pub(crate) struct Database {
@@ -166,26 +165,24 @@ impl Database {
         Ok(())
     }
 
-    /// Brings what the keys with these hashes need into the cache.
-    ///
-    /// A lookup waits for memory up to four times in a row. Taking many keys through each step together lets those waits
-    /// overlap, which is what a prefetch instruction would do, with no `unsafe`.
-    pub(super) fn warm(&self, hashes: impl Iterator<Item = u64>) {
-        let (mut all, mut count) = ([0; WARMED_AT_ONCE], 0);
-        for (slot, hash) in all.iter_mut().zip(hashes) {
-            (*slot, count) = (hash, count + 1);
-        }
-        let mut positions = [usize::MAX; WARMED_AT_ONCE];
-        for (position, &hash) in positions.iter_mut().zip(&all[..count]) {
-            *position = self.values.guess(hash).unwrap_or(usize::MAX);
-        }
-        let found = || positions.iter().filter_map(|&position| Some((position, self.entries().get(position)?)));
-        let entries = found().fold(0, |sum, (position, (key, value))| {
-            sum ^ key.len()
-                ^ usize::from(matches!(value, Value::String(_)))
-                ^ usize::from(self.expiry_at(position).is_some())
-        });
-        std::hint::black_box(found().fold(entries, |sum, (_, (_, value))| sum ^ value.touch()));
+    /// The first of three steps that bring a key into the cache.
+    #[inline]
+    pub(super) fn prefetch_index(&self, hash: u64) {
+        self.values.prefetch_index(hash);
+    }
+
+    /// The second step. Returns the key's likely position.
+    #[inline]
+    pub(super) fn prefetch_entry(&self, hash: u64) -> Option<usize> {
+        self.values.prefetch_entry(hash).inspect(|&position| prefetch_index(&self.expiries.0, position))
+    }
+
+    /// The third step.
+    #[inline]
+    pub(super) fn prefetch_value(&self, position: usize) {
+        let Some((key, value)) = self.entries().get(position) else { return };
+        prefetch_index(key, 0);
+        value.prefetch();
     }
 
     pub(super) fn reserve(&mut self, keys: usize) {

@@ -10,6 +10,11 @@ use crate::rdb::read::Payload;
 /// An option is looked for among this many words.
 const SEARCHED_WORDS: usize = 16;
 
+/// Decided when the table is compiled, as comparing names for each command of a log is slow.
+pub(super) const fn has_telling_words(name: &str) -> bool {
+    matches!(name.as_bytes(), b"select" | b"swapdb" | b"move" | b"copy" | b"restore" | b"restore-asking" | b"xadd")
+}
+
 impl Spec {
     /// Adds what the command at `offset` needs. It is itself noted only if one of `asked` would refuse it. Returns the
     /// servers that would run it.
@@ -25,13 +30,8 @@ impl Spec {
         if asked.and(servers) != asked {
             self.note_refusal(args, offset, servers, features);
         }
-        if matches!(self.name, "select" | "swapdb" | "move" | "copy" | "restore" | "restore-asking") {
+        if self.has_telling_words {
             self.note_arguments(args, offset, features);
-        }
-        if self.name == "xadd" && matches!(args, [_, _, b"MAXLEN", b"0", b"0-0", _, _]) {
-            let detail = || "XADD with the ID 0-0, by which Redis 5 writes an empty stream".to_owned();
-            let feature = Feature::Command(self.name, const { Servers::before(6, 0) });
-            features.meet(feature, || Place { detail: detail(), ..self.place(args, offset) });
         }
         servers
     }
@@ -39,12 +39,21 @@ impl Spec {
     fn note_arguments(&self, args: Args<'_>, offset: u64, features: &mut Features) {
         let databases = match self.name {
             "select" | "swapdb" => &args[1..],
+            "xadd" => return self.note_empty_stream(args, offset, features),
             "move" => &args[2..3],
             "copy" => args[3..].windows(2).find(|pair| pair[0].eq_ignore_ascii_case(b"db")).unwrap_or_default(),
             _ => return features.add_payload(args[3], &|| self.place(args, offset)),
         };
         for db in databases.iter().filter_map(|word| u32::try_from(parse_int(word)?).ok()) {
             features.meet(Feature::Database(db), || self.place(args, offset));
+        }
+    }
+
+    fn note_empty_stream(&self, args: Args<'_>, offset: u64, features: &mut Features) {
+        if matches!(args, [_, _, b"MAXLEN", b"0", b"0-0", _, _]) {
+            let detail = || "XADD with the ID 0-0, by which Redis 5 writes an empty stream".to_owned();
+            let feature = Feature::Command(self.name, const { Servers::before(6, 0) });
+            features.meet(feature, || Place { detail: detail(), ..self.place(args, offset) });
         }
     }
 

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use super::database::{Held, WARMED_AT_ONCE};
+use super::database::Held;
 use super::types::{Bytes, hash};
 use super::value::Value;
-use super::{Engine, Failure, table};
+use super::{Engine, Failure, lookahead, table};
 use crate::diagnostics::{Code, Fault, Finding, Losses, Result, fault, printable};
 use crate::encoding::number::parse_int;
 use crate::rdb::Features;
@@ -142,9 +142,9 @@ impl Loader<'_> {
 
     /// Adds up to `count` of `keys`.
     fn keys(&mut self, keys: &mut std::vec::Drain<'_, Key>, count: usize) -> Result<()> {
-        for index in 0..count.min(keys.len()) {
-            if index.is_multiple_of(WARMED_AT_ONCE) {
-                self.engine.keys.warm(keys.as_slice().iter().map(|key| key.hash));
+        for _ in 0..count.min(keys.len()) {
+            if let Some(later) = keys.as_slice().get(lookahead::DISTANCE) {
+                self.engine.keys.prefetch_index(later.hash);
             }
             keys.next().map_or(Ok(()), |key| self.key(key))?;
         }

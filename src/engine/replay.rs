@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use super::database::WARMED_AT_ONCE;
+use super::lookahead::{self, Lookahead};
 use super::table::{self, Rejection};
-use super::{Access, Args, Engine, Failure, Spec};
-use crate::aof::{Command, Step, Transaction, Words};
+use super::{Access, Args, Engine, Failure, Foreseen, Renames, Spec};
+use crate::aof::{Command, Step, Transaction};
 use crate::diagnostics::{Code, Finding, Losses, Result, printable};
 use crate::encoding::Cursor;
 use crate::model::Servers;
@@ -16,25 +16,6 @@ use crate::resp::read_command;
 const OVERHEAD: usize = 64;
 /// Failures after this many are only counted.
 const LISTED_FAILURES: usize = 1000;
-
-/// A command's row in the table, or why it has none.
-pub(crate) type Resolved = Result<&'static Spec, Rejection>;
-
-/// For the log of a server that had `rename-command OLD NEW`: each command's own name, and the one in the log.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Renames(pub(crate) Vec<(String, String)>);
-
-impl Renames {
-    #[inline(always)]
-    pub(crate) fn resolve(&self, words: Words<'_>) -> Resolved {
-        table::find(self.original(words.name()), || words.get(1), words.len())
-    }
-
-    #[inline]
-    pub(crate) fn original<'a>(&'a self, name: &'a [u8]) -> &'a [u8] {
-        self.0.iter().find(|(_, new)| new.as_bytes().eq_ignore_ascii_case(name)).map_or(name, |(old, _)| old.as_bytes())
-    }
-}
 
 impl Spec {
     /// What the command does to a transaction.
@@ -74,9 +55,10 @@ pub(crate) struct Replay<'a> {
     pub(crate) tally: Tally,
     renames: &'a Renames,
     file: PathBuf,
+    lookahead: Lookahead,
     transaction: Transaction,
     /// The open transaction's commands in RESP, and the offset and row of each.
-    queued: (Vec<u8>, Vec<(u64, Resolved)>),
+    queued: (Vec<u8>, Vec<(u64, Option<&'static Spec>)>),
 }
 
 impl<'a> Replay<'a> {
@@ -87,6 +69,7 @@ impl<'a> Replay<'a> {
             tally,
             renames,
             file: PathBuf::new(),
+            lookahead: Lookahead::default(),
             transaction: Transaction::default(),
             queued: Default::default(),
         }
@@ -116,36 +99,28 @@ impl<'a> Replay<'a> {
     }
 
     #[inline]
-    pub(crate) fn command(&mut self, command: &Command<'_, Resolved>) -> Result<()> {
-        if self.tally.commands.is_multiple_of(WARMED_AT_ONCE as u64) {
-            self.engine.keys.warm(command.later_keys().map(super::types::hash));
+    pub(crate) fn command<'w>(&mut self, command: &Command<'w, Foreseen>) -> Result<()>
+    where
+        'a: 'w,
+    {
+        if let Some(later) = command.later_tags.get(lookahead::DISTANCE) {
+            self.lookahead.advance(&self.engine.keys, later.key_hash);
         }
+        command.prefetch_later();
         self.tally.commands += 1;
-        if let Some(step) = command.tag.ok().and_then(Spec::step) {
+        if let Some(step) = command.tag.spec.and_then(Spec::step) {
             return self.step(step, command.offset);
         }
         if self.transaction.is_open() {
             self.queued.0.extend_from_slice(command.bytes);
-            self.queued.1.push((command.offset, command.tag));
+            self.queued.1.push((command.offset, command.tag.spec));
             return self
                 .engine
                 .budget
                 .claim(command.bytes.len())
                 .or_else(|failure| self.failed(failure, &[], command.offset));
         }
-        let mut few = [&b""[..]; 8];
-        match few.get_mut(..command.words.len()) {
-            Some(args) => {
-                args.iter_mut().zip(command.words.iter()).for_each(|(arg, word)| *arg = word);
-                self.run(command.tag, args, command.bytes.len(), command.offset)
-            }
-            None => self.run(
-                command.tag,
-                &mut command.words.iter().collect::<Vec<_>>(),
-                command.bytes.len(),
-                command.offset,
-            ),
-        }
+        command.words.with_slice(|args| self.run(command.tag.spec, args, command.bytes.len(), command.offset))
     }
 
     fn step(&mut self, step: Step, offset: u64) -> Result<()> {
@@ -155,12 +130,12 @@ impl<'a> Replay<'a> {
         self.transaction.step(step, offset).map_err(|fault| Finding::of(&fault, &self.file))?;
         let (mut bytes, mut commands) = std::mem::take(&mut self.queued);
         let (mut cursor, mut args) = (Cursor::new(&bytes, 0), Vec::new());
-        for (offset, resolved) in commands.drain(..).filter(|_| step == Step::Exec) {
+        for (offset, spec) in commands.drain(..).filter(|_| step == Step::Exec) {
             let start = cursor;
             args.clear();
             read_command(&mut cursor, |_, word| args.push(word))
                 .map_err(|fault| Finding::of(&fault.at(offset), &self.file))?;
-            self.run(resolved, &mut args, cursor.since(&start).len(), offset)?;
+            self.run(spec, &mut args, cursor.since(&start).len(), offset)?;
         }
         bytes.clear();
         self.queued = (bytes, commands);
@@ -168,15 +143,15 @@ impl<'a> Replay<'a> {
     }
 
     #[inline]
-    fn run<'w>(&mut self, resolved: Resolved, args: &mut [&'w [u8]], length: usize, offset: u64) -> Result<()>
+    fn run<'w>(&mut self, spec: Option<&'static Spec>, args: &mut [&'w [u8]], length: usize, offset: u64) -> Result<()>
     where
         'a: 'w,
     {
-        let spec = match resolved {
+        args[0] = self.renames.original(args[0]);
+        let spec = match spec.map_or_else(|| table::resolve(args), Ok) {
             Ok(spec) => spec,
             Err(rejection) => return self.rejected(rejection, args, offset),
         };
-        args[0] = self.renames.original(args[0]);
         let servers = spec.note_features(args, offset, self.tally.servers, &mut self.tally.features);
         self.needs(servers);
         let outcome = self.engine.budget.claim(length + OVERHEAD).and_then(|()| self.engine.execute(spec, args));

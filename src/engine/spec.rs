@@ -71,13 +71,16 @@ pub(crate) struct Spec {
     /// Where later servers added options or words: the servers that take these very arguments.
     pub(super) servers_for: Option<fn(Args<'_>) -> Servers>,
     pub(crate) is_blocking: bool,
+    /// Whether a word may be a database's number, a payload or an ID that only some servers take.
+    pub(super) has_telling_words: bool,
     pub(super) run: Handler,
 }
 
 impl Spec {
     const fn new(access: Access, name: &'static str, arity: i8, run: Handler) -> Spec {
         let keys = Keys::Range { first: 1, last: 1, step: 1 };
-        Spec { name, arity, access, keys, servers: Servers::ALL, servers_for: None, is_blocking: false, run }
+        let (servers, has_telling_words) = (Servers::ALL, super::features::has_telling_words(name));
+        Spec { name, arity, access, keys, servers, servers_for: None, is_blocking: false, has_telling_words, run }
     }
 
     pub(super) const fn read(name: &'static str, arity: i8, run: Handler) -> Spec {

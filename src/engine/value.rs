@@ -7,6 +7,8 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
+use prefetch_index::prefetch_index;
+
 use super::types::{self, Bytes};
 use super::{Failure, Outcome};
 use crate::encoding::Element;
@@ -17,6 +19,7 @@ use crate::rdb::write::Units;
 
 /// A packed value of more bytes than this keeps its unpacked form for later reads.
 const SMALL: usize = 2048;
+const PREFETCHED_LINES: usize = 8;
 
 /// A type of value that has elements. It takes at most 16 bytes, so that a [`Value`] holds it with no further pointer.
 pub(crate) trait Collection: Clone + Default {
@@ -172,14 +175,20 @@ impl Value {
         }
     }
 
-    /// Reads from the memory that a command on it would read first. The result only keeps that from being optimised away.
+    /// Starts to fetch the bytes of a small value. They are searched from the start, and the search goes far.
     #[inline]
-    pub(super) fn touch(&self) -> usize {
-        match self {
-            Value::String(text) => text.first().map_or(0, |&byte| byte.into()),
-            // A field is searched for from the start, and the search goes far.
-            Value::Hash(types::Hash::Small(pack)) => pack.touch(),
-            other => other.weight(),
+    pub(super) fn prefetch(&self) {
+        let bytes: &[u8] = match self {
+            Value::String(Bytes::Heap(bytes)) | Value::Packed(Packed(bytes)) => bytes,
+            Value::List(types::List::Small(pack))
+            | Value::Set(types::Set::Small(pack))
+            | Value::Hash(types::Hash::Small(pack))
+            | Value::SortedSet(types::SortedSet::Small(pack)) => pack.storage(),
+            _ => return,
+        };
+        // Always as many, since a loop that ends early would cost a missed branch.
+        for line in 0..PREFETCHED_LINES {
+            prefetch_index(bytes, (line * 64).min(bytes.len().saturating_sub(1)));
         }
     }
 

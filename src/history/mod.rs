@@ -12,7 +12,7 @@ use crate::aof::{Command, Step};
 use crate::diagnostics::Result;
 use crate::encoding::glob;
 use crate::encoding::number::parse_int;
-use crate::engine::{Access, Args, Resolved, Spec};
+use crate::engine::{Access, Args, Foreseen, Spec};
 use crate::source::{Listener, Source, Summary, is_called};
 
 /// The entries of one list are alternatives; different lists narrow.
@@ -67,8 +67,8 @@ impl<F: FnMut(&Line<'_>) -> Result<()> + Send> Listener for Reader<'_, F> {
         self.time = Some(seconds);
     }
 
-    fn command(&mut self, command: &Command<'_, Resolved>) -> Result<()> {
-        let (args, spec): (Vec<_>, _) = (command.words.iter().collect(), command.tag.ok());
+    fn command(&mut self, command: &Command<'_, Foreseen>) -> Result<()> {
+        let (args, spec): (Vec<_>, _) = (command.words.iter().collect(), command.tag.spec);
         let step = spec.and_then(Spec::step);
         if step == Some(Step::Multi) {
             self.transaction = Some(command.offset);

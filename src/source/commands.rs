@@ -7,7 +7,7 @@ use super::{Content, Opened, Part, Source, Summary};
 use crate::aof::{self, Command, Event, Transaction};
 use crate::diagnostics::{Code, Error, Finding, Result, printable_path};
 use crate::encoding::number::parse_int;
-use crate::engine::{Resolved, Spec};
+use crate::engine::{Foreseen, Spec};
 use crate::rdb::read::{Entry, Extra};
 
 /// Is told of a log from its start to its end.
@@ -17,7 +17,7 @@ pub(crate) trait Listener: Send {
     /// A `#TS` line.
     fn time(&mut self, seconds: i64);
 
-    fn command(&mut self, command: &Command<'_, Resolved>) -> Result<()>;
+    fn command(&mut self, command: &Command<'_, Foreseen>) -> Result<()>;
 }
 
 impl Source {
@@ -91,9 +91,9 @@ impl Source {
             summary.heed([finding])
         };
         listener.start_file(&file);
-        let mut tell = |event: Event<'_, Resolved>| match event {
+        let mut tell = |event: Event<'_, Foreseen>| match event {
             Event::Command(command) => {
-                let step = command.tag.ok().and_then(Spec::step).filter(|&step| !transaction.is_stray(step));
+                let step = command.tag.spec.and_then(Spec::step).filter(|&step| !transaction.is_stray(step));
                 step.map_or(Ok(()), |step| transaction.step(step, command.offset))
                     .map_err(|fault| Finding::of(&fault, &file))?;
                 transaction.watch(command.words, command.offset);
@@ -107,10 +107,10 @@ impl Source {
             Event::Damage(damage) => heed(Finding::of(&damage.fault, &file)),
         };
         let (input, limit, resolve) =
-            (&mut opened.input, options.limits.max_string, |words: aof::Words<'_>| options.renames.resolve(words));
+            (&mut opened.input, options.limits.max_string, |words: aof::Words<'_>| options.renames.foresee(words));
         if options.rewind.is_wanted() {
             // An error is the only way to end the reading, and what lies beyond the stop may well be damaged.
-            let pass = |event: Event<'_, Resolved>| match rewinder.pass(event, &mut tell) {
+            let pass = |event: Event<'_, Foreseen>| match rewinder.pass(event, &mut tell) {
                 Ok(()) if rewinder.has_stopped() => Err(Error::usage("stopped")),
                 outcome => outcome,
             };

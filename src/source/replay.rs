@@ -8,7 +8,7 @@ use memchr::memmem;
 use super::{AfterDump, Content, Listener, Opened, Part, Source, Summary, read_dump};
 use crate::aof::Command;
 use crate::diagnostics::{Losses, Result};
-use crate::engine::{Budget, Engine, Loaded, Loader, Replay, Resolved};
+use crate::engine::{Budget, Engine, Foreseen, Loaded, Loader, Replay};
 use crate::model::{Servers, Version};
 use crate::rdb::format::opcode;
 use crate::rdb::read::Entry;
@@ -115,7 +115,7 @@ impl Listener for Replay<'_> {
     }
 
     #[inline]
-    fn command(&mut self, command: &Command<'_, Resolved>) -> Result<()> {
+    fn command(&mut self, command: &Command<'_, Foreseen>) -> Result<()> {
         Replay::command(self, command)
     }
 }

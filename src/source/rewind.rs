@@ -6,7 +6,7 @@ use super::{Part, Source};
 use crate::aof::manifest::Role;
 use crate::aof::{self, Command, Event, Step};
 use crate::diagnostics::{Error, Result, count, printable_path, utc};
-use crate::engine::{Access, Resolved, Spec};
+use crate::engine::{Access, Foreseen, Spec};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Rewind {
@@ -62,7 +62,7 @@ struct OpenTransaction {
 struct Held {
     offset: u64,
     bytes: Vec<u8>,
-    tag: Resolved,
+    tag: Foreseen,
 }
 
 /// A [`Rewind`] on its way through one source.
@@ -134,8 +134,8 @@ impl<'s> Rewinder<'s> {
     /// Passes on to `listener` what of `event` counts.
     pub(super) fn pass(
         &mut self,
-        event: Event<'_, Resolved>,
-        listener: &mut impl FnMut(Event<'_, Resolved>) -> Result<()>,
+        event: Event<'_, Foreseen>,
+        listener: &mut impl FnMut(Event<'_, Foreseen>) -> Result<()>,
     ) -> Result<()> {
         let end = match &event {
             Event::Command(command) => command.offset + command.bytes.len() as u64,
@@ -184,11 +184,11 @@ impl<'s> Rewinder<'s> {
 
     fn command(
         &mut self,
-        command: Command<'_, Resolved>,
-        listener: &mut impl FnMut(Event<'_, Resolved>) -> Result<()>,
+        command: Command<'_, Foreseen>,
+        listener: &mut impl FnMut(Event<'_, Foreseen>) -> Result<()>,
     ) -> Result<()> {
         self.has_commands = true;
-        let (is_skipped, step) = (self.is_skipped(&command)?, command.tag.ok().and_then(Spec::step));
+        let (is_skipped, step) = (self.is_skipped(&command)?, command.tag.spec.and_then(Spec::step));
         if step == Some(Step::Multi) {
             self.end_part(listener)?;
             self.transaction = Some(OpenTransaction::default());
@@ -210,20 +210,20 @@ impl<'s> Rewinder<'s> {
         self.end_part(listener)
     }
 
-    fn is_skipped(&mut self, command: &Command<'_, Resolved>) -> Result<bool> {
+    fn is_skipped(&mut self, command: &Command<'_, Foreseen>) -> Result<bool> {
         let here = self.place(command.offset);
         let is_pointed_at = self.skipped.contains(&here);
         self.skipped.retain(|&place| place != here);
         if is_pointed_at && is_select(command.tag) {
             return Err(Error::usage("--skip-offset names a SELECT, which only says where the next commands apply"));
         }
-        let name = command.tag.map_or(command.words.name(), |spec| spec.name.as_bytes());
+        let name = command.tag.spec.map_or(command.words.name(), |spec| spec.name.as_bytes());
         let is_named = self.source.options.rewind.skipped_names.iter().any(|wanted| is_called(name, wanted));
-        Ok(is_pointed_at || is_named && command.tag.map_or(true, |spec| spec.access != Access::Session))
+        Ok(is_pointed_at || is_named && command.tag.spec.is_none_or(|spec| spec.access != Access::Session))
     }
 
     /// Passes on what is held of a transaction.
-    pub(super) fn end_part(&mut self, listener: &mut impl FnMut(Event<'_, Resolved>) -> Result<()>) -> Result<()> {
+    pub(super) fn end_part(&mut self, listener: &mut impl FnMut(Event<'_, Foreseen>) -> Result<()>) -> Result<()> {
         let open = self.transaction.take().unwrap_or_default();
         open.commands.iter().try_for_each(|Held { offset, bytes, tag }| {
             aof::with_command(bytes, *offset, *tag, |command| listener(Event::Command(command)))
@@ -288,8 +288,8 @@ impl<'s> Rewinder<'s> {
     }
 }
 
-fn is_select(tag: Resolved) -> bool {
-    tag.is_ok_and(|spec| spec.name == "select")
+fn is_select(tag: Foreseen) -> bool {
+    tag.spec.is_some_and(|spec| spec.name == "select")
 }
 
 /// With no file named, the only part that can be meant.

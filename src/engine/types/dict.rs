@@ -1,17 +1,19 @@
 //! A hash table of byte strings whose entries also have positions.
 //!
-//! The entries lie in a vector, and the table holds only their positions. So the order depends on the commands alone,
-//! not on the hash's seed; a random entry is a random position; and a `SCAN` cursor is a position too. `indexmap` does
-//! the same in 12 more bytes for each key.
+//! The entries lie in a vector, and the index holds only their positions. So the order depends on the commands alone,
+//! not on the hash's seed; a random entry is a random position; and a `SCAN` cursor is a position too.
 
 use std::hash::{BuildHasher, Hasher};
 use std::sync::LazyLock;
 
 use foldhash::fast::RandomState;
-use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
+use prefetch_index::prefetch_index;
 
 use super::Bytes;
+use super::index::Index;
+
+/// While the index is built again, this many of its lines are on their way at once.
+const FETCHED_AT_ONCE: usize = 32;
 
 static STATE: LazyLock<RandomState> = LazyLock::new(RandomState::default);
 
@@ -25,12 +27,12 @@ pub(crate) fn hash(key: &[u8]) -> u64 {
 #[derive(Clone, Debug)]
 pub(crate) struct Dict<V> {
     entries: Vec<(Bytes, V)>,
-    positions: HashTable<u32>,
+    index: Index,
 }
 
 impl<V> Default for Dict<V> {
     fn default() -> Self {
-        Dict { entries: Vec::new(), positions: HashTable::new() }
+        Dict { entries: Vec::new(), index: Index::default() }
     }
 }
 
@@ -52,9 +54,7 @@ impl<V> Dict<V> {
 
     #[inline]
     pub(crate) fn position(&self, key: &[u8]) -> Option<usize> {
-        self.positions
-            .find(hash(key), |&position| *self.entries[position as usize].0 == *key)
-            .map(|&position| position as usize)
+        self.find(hash(key), key)
     }
 
     #[inline]
@@ -62,77 +62,89 @@ impl<V> Dict<V> {
         self.position(key).map(|position| &self.entries[position].1)
     }
 
-    /// The likely position of the key with this [`hash`], from the table alone.
+    /// Starts to fetch what a lookup of this [`hash`] reads first.
     #[inline]
-    pub(crate) fn guess(&self, hash: u64) -> Option<usize> {
-        self.positions.find(hash, |_| true).map(|&position| position as usize)
+    pub(crate) fn prefetch_index(&self, hash: u64) {
+        self.index.prefetch(hash);
+    }
+
+    /// Starts to fetch the entry that is likely to have this [`hash`], and returns its position.
+    #[inline]
+    pub(crate) fn prefetch_entry(&self, hash: u64) -> Option<usize> {
+        let position = self.index.find(hash, |_| true)?;
+        // An entry may lie across two lines, the second of which is where the next one starts.
+        prefetch_index(&self.entries, position);
+        prefetch_index(&self.entries, position + 1);
+        Some(position)
     }
 
     /// The position of `key`, and whether it was added just now, with the value that `make` gives.
     #[inline]
     pub(crate) fn position_or_add(&mut self, key: &[u8], make: impl FnOnce() -> V) -> (usize, bool) {
-        match self.claim(hash(key), key) {
+        let hash = hash(key);
+        match self.find(hash, key) {
             Some(position) => (position, false),
-            None => {
-                self.entries.push((key.into(), make()));
-                (self.entries.len() - 1, true)
-            }
+            None => (self.push(hash, key.into(), make()), true),
         }
     }
 
     /// Adds an entry whose [`hash`] was computed on another thread. Gives the key back if it is there already.
     #[inline]
     pub(crate) fn add_hashed(&mut self, hash: u64, key: Bytes, value: V) -> Result<usize, Bytes> {
-        if self.claim(hash, &key).is_some() {
-            return Err(key);
-        }
-        self.entries.push((key, value));
-        Ok(self.entries.len() - 1)
+        if self.find(hash, &key).is_some() { Err(key) } else { Ok(self.push(hash, key, value)) }
     }
 
-    /// The position of `key`; or `None`, and the table points at the entry that the caller must now push.
-    #[inline]
-    fn claim(&mut self, hash: u64, key: &[u8]) -> Option<usize> {
-        if self.positions.len() == self.positions.capacity() {
-            self.reserve(self.entries.len().max(4));
-        }
-        let key_at = |position: &u32| &*self.entries[*position as usize].0;
-        match self.positions.entry(hash, |position| key_at(position) == key, |position| self::hash(key_at(position))) {
-            Entry::Occupied(found) => Some(*found.get() as usize),
-            Entry::Vacant(free) => {
-                free.insert(self.entries.len() as u32);
-                None
-            }
-        }
-    }
-
-    /// Makes room in the table. It is built again in the entries' order, which reads memory far faster than in its own.
+    /// Makes room for `additional` entries.
     pub(crate) fn reserve(&mut self, additional: usize) {
-        if self.positions.capacity() - self.positions.len() < additional {
-            let key_hash = |position: &u32| hash(&self.entries[*position as usize].0);
-            self.positions = HashTable::new();
-            self.positions.reserve(self.entries.len() + additional, key_hash);
-            for position in 0..self.entries.len() as u32 {
-                self.positions.insert_unique(key_hash(&position), position, key_hash);
-            }
+        // The number is a file's word, and the entries can as well grow when they come.
+        let _ = self.entries.try_reserve(additional);
+        if self.index.capacity() - self.len() < additional {
+            self.reindex(self.len() + additional);
         }
     }
 
     /// Returns the position that the entry had, which the last entry now takes.
     #[inline]
     pub(crate) fn remove(&mut self, key: &[u8]) -> Option<(usize, V)> {
-        let found =
-            self.positions.find_entry(hash(key), |&position| *self.entries[position as usize].0 == *key).ok()?;
-        let position = found.remove().0 as usize;
+        let position = self.index.remove(hash(key), |position| *self.entries[position].0 == *key)?;
         let (_, value) = self.entries.swap_remove(position);
         if let Some((moved, _)) = self.entries.get(position) {
-            let was = self.entries.len() as u32;
-            self.positions
-                .find_mut(hash(moved), |&position| position == was)
-                .into_iter()
-                .for_each(|slot| *slot = position as u32);
+            self.index.follow_move(hash(moved), self.entries.len(), position);
         }
         Some((position, value))
+    }
+
+    #[inline]
+    fn find(&self, hash: u64, key: &[u8]) -> Option<usize> {
+        self.index.find(hash, |position| *self.entries[position].0 == *key)
+    }
+
+    #[inline]
+    fn push(&mut self, hash: u64, key: Bytes, value: V) -> usize {
+        let position = self.len();
+        if position == self.index.capacity() {
+            self.reindex(2 * position + 1);
+        }
+        self.index.insert(hash, position);
+        self.entries.push((key, value));
+        position
+    }
+
+    #[cold]
+    fn reindex(&mut self, capacity: usize) {
+        // The old one goes first, so that both never take memory.
+        self.index = Index::default();
+        self.index = Index::with_capacity(capacity);
+        let mut hashes = [0; FETCHED_AT_ONCE];
+        for (group, entries) in self.entries.chunks(FETCHED_AT_ONCE).enumerate() {
+            for (own, (key, _)) in hashes.iter_mut().zip(entries) {
+                *own = hash(key);
+                self.index.prefetch(*own);
+            }
+            for (position, &hash) in (group * FETCHED_AT_ONCE..).zip(&hashes[..entries.len()]) {
+                self.index.insert(hash, position);
+            }
+        }
     }
 }
 

@@ -6,6 +6,7 @@ mod array;
 mod bytes;
 mod dict;
 mod hash;
+mod index;
 mod list;
 mod pack;
 mod set;

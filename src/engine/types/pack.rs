@@ -81,10 +81,10 @@ impl Pack {
         header.copy_from_slice(&(new_used as u64 | ((count - removed + added.len()) as u64) << 32).to_le_bytes());
     }
 
-    /// Reads a byte of each of its first cache lines.
+    /// The whole allocation.
     #[inline]
-    pub(crate) fn touch(&self) -> usize {
-        self.0.iter().step_by(64).take(8).fold(0, |sum, &byte| sum ^ usize::from(byte))
+    pub(crate) fn storage(&self) -> &[u8] {
+        &self.0
     }
 
     #[inline]
@@ -93,10 +93,10 @@ impl Pack {
         (both as u32 as usize, (both >> 32) as usize)
     }
 
-    /// By a quarter more than is needed, to the size that the allocator would hand out anyway.
+    /// By half more than is needed, since each step is a miss in the allocator, and to the size that the allocator would hand out anyway.
     fn grow(&mut self, needed: usize) {
         let (mut bytes, size) =
-            (std::mem::take(&mut self.0).into_vec(), (needed + needed / 4).next_multiple_of(16) + 8);
+            (std::mem::take(&mut self.0).into_vec(), (needed + needed / 2).next_multiple_of(16) + 8);
         bytes.reserve_exact(size - bytes.len());
         bytes.resize(size, 0);
         self.0 = bytes.into_boxed_slice();
