@@ -7,6 +7,7 @@ use super::{Class, Engine, Mode};
 /// The work of one round of active expiry. Looking at a key's deadline counts 1.
 const ROUND: usize = 100_000;
 const COST_OF_FIELDS: usize = 4;
+const COST_OF_A_DATABASE: usize = 20;
 const COST_OF_DELETING: usize = 50;
 
 /// How far active expiry has come on its way through all keys.
@@ -35,15 +36,18 @@ impl Engine {
     fn sweep(&mut self, sweep: &mut Sweep, mut work: usize) -> usize {
         let (selected, has_fields, mut due) = (self.keys.selected(), self.keys.has_field_expiries, 0);
         while work > 0 {
-            let mut later =
-                self.keys.databases().filter(|(db, keys)| *db >= sweep.db && (has_fields || keys.expiring() > 0));
-            let Some(db) = later.next().map(|(db, _)| db) else {
+            let Some((db, expiring)) =
+                self.keys.databases_from(sweep.db).next().map(|(db, keys)| (db, keys.expiring()))
+            else {
                 *sweep = Sweep::default();
                 break;
             };
-            drop(later);
-            self.keys.select(db);
-            let mut position = sweep.above.filter(|_| db == sweep.db).unwrap_or(usize::MAX).min(self.keys.len());
+            work = work.saturating_sub(COST_OF_A_DATABASE);
+            let mut position = 0;
+            if has_fields || expiring > 0 {
+                self.keys.select(db);
+                position = sweep.above.filter(|_| db == sweep.db).unwrap_or(usize::MAX).min(self.keys.len());
+            }
             while position > 0 && work > 0 {
                 position -= 1;
                 let (key, value) = &self.keys.entries()[position];
@@ -87,7 +91,7 @@ impl Engine {
         if self.has_expired(self.keys.expiry(key)) {
             self.keys.take(key);
             self.changed(Class::Expired, "expired", key);
-            self.effects.log_instead(self.keys.selected(), &[b"DEL", key]);
+            self.log_instead(&[b"DEL", key]);
         } else if self.keys.has_field_expiries && self.has_expired(self.keys.get(key).and_then(first_field_expiry)) {
             self.expire_due_fields(key);
         }
@@ -108,7 +112,7 @@ impl Engine {
         if is_empty {
             self.delete(key);
         }
-        self.effects.log_instead(self.keys.selected(), &words);
+        self.log_instead(&words);
     }
 }
 

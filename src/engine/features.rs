@@ -96,8 +96,6 @@ impl Spec {
     }
 
     fn place(&self, args: Args<'_>, offset: u64) -> Place {
-        let mut key = None;
-        self.keys.for_each(args, |name| key = key.or(Some(name)));
-        Place { key: key.map(<[u8]>::to_vec), ..Place::at(offset) }
+        Place { key: self.keys.first(args).map(<[u8]>::to_vec), ..Place::at(offset) }
     }
 }

@@ -46,12 +46,15 @@ impl Keyspace {
 
     /// Those that have keys, ascending.
     pub(crate) fn databases(&self) -> impl Iterator<Item = (u32, &Database)> + Send {
-        let (below, above) = (self.others.range(..self.selected), self.others.range(self.selected..));
-        below
-            .chain([(&self.selected, &self.current)])
-            .chain(above)
-            .map(|(db, keys)| (*db, keys))
-            .filter(|(_, keys)| keys.len() > 0)
+        self.databases_from(0)
+    }
+
+    /// Those from number `first` on.
+    pub(crate) fn databases_from(&self, first: u32) -> impl Iterator<Item = (u32, &Database)> + Send {
+        let middle = self.selected.max(first);
+        let current = (self.selected >= first).then_some((&self.selected, &self.current));
+        let all = self.others.range(first..middle).chain(current).chain(self.others.range(middle..));
+        all.map(|(db, keys)| (*db, keys)).filter(|(_, keys)| keys.len() > 0)
     }
 
     pub(super) fn clear_databases(&mut self) {

@@ -193,7 +193,9 @@ impl Loader<'_> {
             Extra::Function { code } => self.engine.keys.libraries.extend(library_name(&code).map(|name| (name, code))),
             // It belongs to the key before it, and the keyspace keeps no such order.
             Extra::KeyDbExpiry { .. } => {
-                extra.describe().into_iter().for_each(|(kind, which)| self.losses.add(kind, || which))
+                if let Some((kind, which)) = extra.describe() {
+                    self.losses.add(kind, || which);
+                }
             }
             Extra::Update { words } => {
                 let args: Vec<_> = words.iter().map(Vec::as_slice).collect();

@@ -134,6 +134,21 @@ impl Engine {
         self.effects.changed(self.keys.selected(), class, event, key);
     }
 
+    /// Says that elements were taken from `key`, and deletes it if none are `left`.
+    #[inline]
+    fn shrunk(&mut self, class: Class, event: &'static str, key: &[u8], left: usize) {
+        self.changed(class, event, key);
+        if left == 0 {
+            self.delete(key);
+        }
+    }
+
+    /// Logs `words`, for the selected database, in place of the running command.
+    #[inline]
+    fn log_instead(&mut self, words: &[impl AsRef<[u8]>]) {
+        self.effects.log_instead(self.keys.selected(), words);
+    }
+
     /// Deletes `key`, as after its last element was taken, and says so.
     fn delete(&mut self, key: &[u8]) -> bool {
         let existed = self.keys.take(key).is_some();

@@ -179,13 +179,11 @@ impl<'a> Replay<'a> {
                 let (name, error) = (printable(args[0]).to_uppercase(), failure.text());
                 let message =
                     format!("{name} fails, and is passed over: {}", printable(&error[..error.len().min(200)]));
-                let (finding, mut key) = (finding(Code::CommandFailed, message).warning(), None);
-                table::resolve(args)
-                    .into_iter()
-                    .for_each(|spec| spec.keys.for_each(args, |name| key = key.or(Some(name))));
-                self.tally
-                    .failures
-                    .push(key.map_or(finding.clone(), |key| finding.in_key(self.engine.keys.selected(), key)));
+                let finding = finding(Code::CommandFailed, message).warning();
+                self.tally.failures.push(match table::resolve(args).ok().and_then(|spec| spec.keys.first(args)) {
+                    Some(key) => finding.in_key(self.engine.keys.selected(), key),
+                    None => finding,
+                });
                 self.tally.failed += 1;
             }
         }

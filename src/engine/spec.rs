@@ -37,6 +37,12 @@ pub(crate) enum Keys {
 }
 
 impl Keys {
+    pub(super) fn first<'a>(self, args: Args<'a>) -> Option<&'a [u8]> {
+        let mut first = None;
+        self.for_each(args, |key| first = first.or(Some(key)));
+        first
+    }
+
     pub(crate) fn for_each<'a>(self, args: Args<'a>, mut each: impl FnMut(&'a [u8])) {
         let (first, end, step) = match self {
             Keys::None => return,
@@ -46,7 +52,9 @@ impl Keys {
                 (first.into(), args.len().saturating_add_signed(isize::from(last) + 1), step)
             }
             Keys::Counted { count, step, destination } => {
-                args.get(1).filter(|_| destination).into_iter().for_each(|key| each(key));
+                if destination && let Some(key) = args.get(1) {
+                    each(key);
+                }
                 let keys = args.get(usize::from(count)).and_then(|word| parse_unsigned(word)).unwrap_or(0) as usize;
                 let first = usize::from(count) + 1;
                 (first, keys.saturating_mul(step.into()).saturating_add(first), step)
@@ -105,6 +113,11 @@ impl Spec {
 
     pub(super) const fn keys(self, first: u8, last: i8, step: u8) -> Spec {
         self.with_keys(Keys::Range { first, last, step })
+    }
+
+    /// The word at `count` says how many keys follow it.
+    pub(super) const fn counted_keys(self, count: u8) -> Spec {
+        self.with_keys(Keys::Counted { count, step: 1, destination: false })
     }
 
     /// The release of Redis that added it. Valkey has all that Redis had up to 7.2.

@@ -43,7 +43,9 @@ static TABLE: LazyLock<Table> = LazyLock::new(|| {
         let is_letters = spec.name.bytes().all(|byte| byte.is_ascii_lowercase());
         if let Some(print) = fingerprint(spec.name.as_bytes()).filter(|_| is_letters) {
             let free = (slot(print)..).map(|slot| slot % SLOTS).find(|&slot| table.short[slot].is_none());
-            free.into_iter().for_each(|slot| table.short[slot] = Some((print, spec)));
+            if let Some(slot) = free {
+                table.short[slot] = Some((print, spec));
+            }
         }
     }
     table

@@ -130,7 +130,9 @@ impl Server {
         self.engine.may_block = true;
         let outcome = self.execute(client, wait.command, &borrowed(&wait.words));
         let still_waits = matches!(outcome, Err(Failure::Blocked(_)));
-        outcome.err().filter(|_| !still_waits).into_iter().for_each(|failure| self.fail(&failure));
+        if !still_waits && let Err(failure) = outcome {
+            self.fail(&failure);
+        }
         self.leave(client);
         let wait_may_write = !wait.command.is_read();
         client.wait = Some(wait);

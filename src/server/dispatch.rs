@@ -164,7 +164,9 @@ impl Server {
             let cause = text.strip_prefix(b"ERR ").unwrap_or(&text);
             self.fail(&Failure::error([b"EXECABORT Transaction discarded because of: ", cause].concat()));
         } else {
-            client.transaction.iter_mut().for_each(|transaction| transaction.has_failed = true);
+            if let Some(transaction) = &mut client.transaction {
+                transaction.has_failed = true;
+            }
             self.fail(&failure);
         }
     }

@@ -46,7 +46,9 @@ impl Server {
             }
         }
         self.engine.effects.stream = stream;
-        self.journal.iter_mut().for_each(|journal| journal.unwritten.append(&logged, is_atomic));
+        if let Some(journal) = &mut self.journal {
+            journal.unwritten.append(&logged, is_atomic);
+        }
         self.replication.append(&logged, is_atomic);
         // A replica's subscribers hear of a write only once it has been made.
         messages.iter().for_each(|words| self.replication.tell(words));

@@ -142,7 +142,7 @@ impl Server {
 
     /// Whether `key` is there, and its type, in any database.
     fn key_type(&self, db: u32, key: &[u8]) -> Option<crate::model::KeyType> {
-        let (_, keys) = self.engine.keys.databases().find(|(number, _)| *number == db)?;
+        let (_, keys) = self.engine.keys.databases_from(db).next().filter(|(number, _)| *number == db)?;
         keys.get(key).map(|value| value.key_type())
     }
 }

@@ -22,7 +22,9 @@ impl Server {
         self.last_save.has_failed = saved.is_err();
         saved.map_err(|error| self.refusal("SAVE", &error))?;
         // The file is now our own.
-        self.settings.save_to.iter_mut().for_each(|to| to.force = true);
+        if let Some(to) = &mut self.settings.save_to {
+            to.force = true;
+        }
         (self.last_save.at_ms, self.last_save.changes) = (self.engine.now_ms, self.changes);
         Ok(())
     }

@@ -8,6 +8,7 @@ mod geo;
 mod hashes;
 mod hyperloglog;
 mod lists;
+mod popping;
 mod sample;
 mod scripts;
 mod session;
@@ -16,6 +17,7 @@ mod sort;
 mod sorted_sets;
 mod streams;
 mod strings;
+mod time;
 
 use super::Spec;
 

@@ -66,7 +66,9 @@ impl Collection for Array {
 
     fn visit(&self, visitor: &mut impl Visitor) {
         self.slots.iter().for_each(|(index, value)| visitor.slot(*index, Element::Bytes(value)));
-        self.cursor.checked_sub(1).into_iter().for_each(|index| visitor.last_insert(index));
+        if let Some(index) = self.cursor.checked_sub(1) {
+            visitor.last_insert(index);
+        }
     }
 
     fn plain_encoding(&self) -> Encoding {

@@ -36,7 +36,7 @@ impl Line {
     /// The slots that have this tag, by comparing all at once as one number.
     #[inline]
     fn slots_with(&self, tag: u8) -> impl Iterator<Item = usize> + use<> {
-        const ONES: u128 = u128::MAX / 0xff >> (8 * (16 - SLOTS));
+        const ONES: u128 = (u128::MAX / 0xff) >> (8 * (16 - SLOTS));
         let mut tags = [0; 16];
         tags[..SLOTS].copy_from_slice(&self.tags);
         let differences = u128::from_le_bytes(tags) ^ u128::from_le_bytes([tag; 16]);

@@ -73,7 +73,9 @@ fn hello(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
              <pass> option can be used to authenticate the client and select the RESP protocol version at the same time",
         ));
     }
-    name.into_iter().for_each(|name| client.name = name);
+    if let Some(name) = name {
+        client.name = name;
+    }
     let reply = &mut server.engine.reply;
     reply.protocol = protocol;
     reply.map(7);

@@ -1,7 +1,7 @@
 //! `DUMP` and `RESTORE`.
 
-use super::{Time, invalid_expiry};
 use crate::engine::args::{self, Rest, is};
+use crate::engine::commands::time::{Time, invalid_expiry};
 use crate::engine::database::Held;
 use crate::engine::value::Value;
 use crate::engine::{Args, Class, Engine, Failure, Mode, Outcome};
@@ -105,7 +105,7 @@ pub(super) fn restore(engine: &mut Engine, args: Args<'_>) -> Outcome {
     if let Some(deadline) = expires_at_ms.filter(|_| engine.effects.is_wanted && options.time == Time::Millis) {
         let deadline = deadline.to_string();
         let words = [&args[..2], &[deadline.as_bytes()], &args[3..], &[b"ABSTTL"]].concat();
-        engine.effects.log_instead(engine.keys.selected(), &words);
+        engine.log_instead(&words);
     }
     Ok(())
 }

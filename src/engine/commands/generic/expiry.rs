@@ -1,46 +1,9 @@
 //! The expiry of keys.
 
 use crate::engine::args::{self, is};
+use crate::engine::commands::time::{Time, invalid_expiry};
 use crate::engine::{Args, Class, Engine, Failure, Outcome};
 use crate::model::Servers;
-
-/// How a command gives a time.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Time {
-    Seconds,
-    Millis,
-    UnixSeconds,
-    UnixMillis,
-}
-
-impl Time {
-    /// The one that an option such as `PXAT` names.
-    #[inline]
-    pub(crate) fn of_option(word: &[u8]) -> Option<Time> {
-        [("pxat", Time::UnixMillis), ("ex", Time::Seconds), ("px", Time::Millis), ("exat", Time::UnixSeconds)]
-            .into_iter()
-            .find_map(|(name, time)| is(word, name).then_some(time))
-    }
-
-    fn unit_ms(self) -> i64 {
-        if matches!(self, Time::Seconds | Time::UnixSeconds) { 1000 } else { 1 }
-    }
-
-    fn origin_ms(self, now_ms: i64) -> i64 {
-        if matches!(self, Time::Seconds | Time::Millis) { now_ms } else { 0 }
-    }
-
-    /// `None` if it overflows.
-    #[inline]
-    pub(crate) fn deadline(self, amount: i64, now_ms: i64) -> Option<i64> {
-        amount.checked_mul(self.unit_ms())?.checked_add(self.origin_ms(now_ms))
-    }
-}
-
-#[cold]
-pub(crate) fn invalid_expiry(command: &[u8]) -> Failure {
-    Failure::error([b"ERR invalid expire time in '", &command.to_ascii_lowercase()[..], b"' command"].concat())
-}
 
 pub(super) fn servers(args: Args<'_>) -> Servers {
     if args.len() > 3 { const { Servers::since(7, 0) } } else { Servers::ALL }
@@ -108,7 +71,7 @@ pub(super) fn get(engine: &mut Engine, args: Args<'_>, time: Time) -> Outcome {
         None => -2,
         Some(None) => -1,
         Some(Some(deadline)) => {
-            let (ms, unit) = (deadline.saturating_sub(time.origin_ms(engine.now_ms)).max(0), time.unit_ms());
+            let (ms, unit) = (time.ms_until(deadline, engine.now_ms), time.unit_ms());
             ms / unit + i64::from(ms % unit * 2 >= unit)
         }
     });
@@ -126,7 +89,7 @@ impl Engine {
         self.keys.set_expiry_at(position, Some(deadline_ms.max(0)));
         if self.effects.is_wanted {
             self.changed(Class::Generic, "expire", key);
-            self.effects.log_instead(self.keys.selected(), &[b"PEXPIREAT", key, deadline_ms.to_string().as_bytes()]);
+            self.log_instead(&[b"PEXPIREAT", key, deadline_ms.to_string().as_bytes()]);
         }
     }
 
@@ -136,7 +99,7 @@ impl Engine {
         if let Some(position) = position {
             self.keys.set_expiry_at(position, None);
             self.changed(Class::Generic, "persist", key);
-            self.effects.log_instead(self.keys.selected(), &[b"PERSIST", key]);
+            self.log_instead(&[b"PERSIST", key]);
         }
         position.is_some()
     }
@@ -144,7 +107,7 @@ impl Engine {
     /// Deletes `key` if it is there, and logs a `DEL` in place of the running command.
     pub(in crate::engine::commands) fn delete_instead(&mut self, key: &[u8]) {
         if self.delete(key) {
-            self.effects.log_instead(self.keys.selected(), &[b"DEL", key]);
+            self.log_instead(&[b"DEL", key]);
         }
     }
 }

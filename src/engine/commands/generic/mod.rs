@@ -7,13 +7,13 @@ mod object;
 use std::borrow::Cow;
 
 use super::session::database_number;
+use super::time::Time;
 use crate::engine::args::{self, Rest};
 use crate::engine::database::Held;
 use crate::engine::spec::Keys;
 use crate::engine::value::Value;
 use crate::engine::{Args, Class, Engine, Failure, Outcome, Spec};
 pub(super) use dump::open_payload;
-pub(super) use expiry::{Time, invalid_expiry};
 
 pub(super) const COMMANDS: &[Spec] = &[
     Spec::write("del", -2, delete).keys(1, -1, 1),

@@ -1,7 +1,8 @@
 //! The commands that set, clear and report the expiries of a hash's fields.
 
-use super::options::{Clock, Expire, Expiry, Extended, only_fields};
-use super::{log, read, shrunk};
+use super::options::{Expire, Expiry, Extended, only_fields};
+use super::{log, read};
+use crate::engine::commands::time::Time;
 use crate::engine::types::Hash;
 use crate::engine::value::Collection;
 use crate::engine::{Args, Class, Engine, Failure, Outcome};
@@ -54,7 +55,7 @@ fn expire_fields(
     let (left, has_expiries) = (hash.len(), hash.next_to_expire().is_some());
     engine.keys.has_field_expiries |= has_expiries;
     if left < before {
-        shrunk(engine, key, left);
+        engine.shrunk(Class::Hash, "hdel", key, left);
         log(engine, &[&[b"HDEL", key], &changed]);
     } else if !changed.is_empty() {
         engine.changed(Class::Hash, "hexpire", key);
@@ -97,9 +98,9 @@ fn reply_value(reply: &mut Replies, value: Option<&[u8]>, _: i8) {
     reply.bulk_or_null(value);
 }
 
-pub(super) fn expire(engine: &mut Engine, args: Args<'_>, clock: Clock) -> Outcome {
+pub(super) fn expire(engine: &mut Engine, args: Args<'_>, time: Time) -> Outcome {
     check_type(engine, args[1])?;
-    let expire = Expire::parse(engine, args, clock)?;
+    let expire = Expire::parse(engine, args, time)?;
     engine.reply.array(expire.names.len());
     expire_fields(engine, args[1], (expire.names, expire.deadline_ms), |old| expire.applies_to(old), reply_result)
 }
@@ -111,13 +112,15 @@ pub(super) fn persist(engine: &mut Engine, args: Args<'_>) -> Outcome {
     persist_fields(engine, args[1], names, reply_result)
 }
 
-pub(super) fn report(engine: &mut Engine, args: Args<'_>, clock: Clock) -> Outcome {
+pub(super) fn report(engine: &mut Engine, args: Args<'_>, time: Time) -> Outcome {
     let hash = engine.keys.read::<Hash>(args[1])?.unwrap_or_default();
     let names = only_fields(args)?;
     engine.reply.array(names.len());
     for name in names {
         match hash.get(name).map(|field| field.expires_at_ms) {
-            Some(Some(time)) if !engine.is_past(time) => engine.reply.int(clock.spell(time, engine.now_ms)),
+            Some(Some(deadline)) if !engine.is_past(deadline) => {
+                engine.reply.int((time.ms_until(deadline, engine.now_ms) as u64).div_ceil(time.unit_ms() as u64));
+            }
             Some(None) => engine.reply.int(NO_EXPIRY),
             _ => engine.reply.int(NO_SUCH_FIELD),
         }
@@ -174,7 +177,7 @@ pub(super) fn set(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let left = hash.len();
     engine.changed(Class::Hash, "hset", key);
     if is_past {
-        shrunk(engine, key, left);
+        engine.shrunk(Class::Hash, "hdel", key, left);
         log(engine, &[&[b"HDEL", key], &pairs.iter().map(|[name, _]| *name).collect::<Vec<_>>()]);
         return Ok(());
     }

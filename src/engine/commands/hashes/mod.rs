@@ -6,9 +6,9 @@ mod expiry;
 mod options;
 mod read;
 
-use options::Clock;
 use read::Parts;
 
+use super::time::Time;
 use crate::encoding::number::parse_int;
 use crate::engine::algorithms::long_double::LongDouble;
 use crate::engine::spec::Keys;
@@ -27,16 +27,16 @@ pub(super) const COMMANDS: &[Spec] = &[
     Spec::write("hgetdel", -5, get_and_remove).since(8, 0).valkey(9, 1),
     Spec::write("hsetex", -6, expiry::set).since(8, 0).valkey(9, 0).options(options::servers_for_set),
     Spec::write("hgetex", -5, expiry::get).since(8, 0).valkey(9, 0),
-    expiring(Spec::write("hexpire", -6, |engine, args| expiry::expire(engine, args, Clock::EX))),
-    expiring(Spec::write("hpexpire", -6, |engine, args| expiry::expire(engine, args, Clock::PX))),
-    expiring(Spec::write("hexpireat", -6, |engine, args| expiry::expire(engine, args, Clock::EXAT))),
-    expiring(Spec::write("hpexpireat", -6, |engine, args| expiry::expire(engine, args, Clock::PXAT)))
+    expiring(Spec::write("hexpire", -6, |engine, args| expiry::expire(engine, args, Time::Seconds))),
+    expiring(Spec::write("hpexpire", -6, |engine, args| expiry::expire(engine, args, Time::Millis))),
+    expiring(Spec::write("hexpireat", -6, |engine, args| expiry::expire(engine, args, Time::UnixSeconds))),
+    expiring(Spec::write("hpexpireat", -6, |engine, args| expiry::expire(engine, args, Time::UnixMillis)))
         .options(options::servers_for_expire),
     expiring(Spec::write("hpersist", -5, expiry::persist)),
-    expiring(Spec::read("httl", -5, |engine, args| expiry::report(engine, args, Clock::EX))),
-    expiring(Spec::read("hpttl", -5, |engine, args| expiry::report(engine, args, Clock::PX))),
-    expiring(Spec::read("hexpiretime", -5, |engine, args| expiry::report(engine, args, Clock::EXAT))),
-    expiring(Spec::read("hpexpiretime", -5, |engine, args| expiry::report(engine, args, Clock::PXAT))),
+    expiring(Spec::read("httl", -5, |engine, args| expiry::report(engine, args, Time::Seconds))),
+    expiring(Spec::read("hpttl", -5, |engine, args| expiry::report(engine, args, Time::Millis))),
+    expiring(Spec::read("hexpiretime", -5, |engine, args| expiry::report(engine, args, Time::UnixSeconds))),
+    expiring(Spec::read("hpexpiretime", -5, |engine, args| expiry::report(engine, args, Time::UnixMillis))),
     Spec::read("hget", 3, read::get),
     Spec::read("hmget", -3, read::get_many),
     Spec::read("hexists", 3, read::exists),
@@ -67,19 +67,10 @@ fn import(_: &mut Engine, _: Args<'_>) -> Outcome {
     Err(Failure::Unsupported("HIMPORT".into()))
 }
 
-/// Says that fields were taken from `key`, and deletes it if they were the last.
-#[inline]
-fn shrunk(engine: &mut Engine, key: &[u8], left: usize) {
-    engine.changed(Class::Hash, "hdel", key);
-    if left == 0 {
-        engine.delete(key);
-    }
-}
-
 /// Logs the parts, one after the other, as a command in place of the one that was sent.
 fn log(engine: &mut Engine, parts: &[Args<'_>]) {
     if engine.effects.is_wanted {
-        engine.effects.log_instead(engine.keys.selected(), &parts.concat());
+        engine.log_instead(&parts.concat());
     }
 }
 
@@ -117,7 +108,7 @@ fn remove(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let (removed, left) =
         hash.map_or((0, 0), |hash| (args[2..].iter().filter(|name| hash.remove(name)).count(), hash.len()));
     if removed > 0 {
-        shrunk(engine, args[1], left);
+        engine.shrunk(Class::Hash, "hdel", args[1], left);
     }
     engine.reply.int(removed);
     Ok(())
@@ -134,7 +125,7 @@ fn get_and_remove(engine: &mut Engine, args: Args<'_>) -> Outcome {
     }
     let left = hash.len();
     if left < before {
-        shrunk(engine, args[1], left);
+        engine.shrunk(Class::Hash, "hdel", args[1], left);
         log(engine, &[&[b"HDEL", args[1]], names]);
     }
     Ok(())

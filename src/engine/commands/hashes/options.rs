@@ -5,6 +5,7 @@
 
 use crate::encoding::number::parse_int;
 use crate::engine::args::{self, Rest};
+use crate::engine::commands::time::{Time, invalid_expiry};
 use crate::engine::{Args, Engine, Failure, Mode, Outcome};
 use crate::model::Servers;
 
@@ -13,45 +14,14 @@ const LATEST_MS: i64 = (1 << 46) - 1;
 const REPEATED_FIELDS: Failure = Failure::fixed("ERR FIELDS keyword specified multiple times");
 const TOO_FEW_FIELDS: Failure = Failure::fixed("ERR wrong number of arguments");
 
-/// How a time is spelled.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Clock {
-    unit_ms: i64,
-    is_relative: bool,
-}
-
-impl Clock {
-    pub(super) const EX: Clock = Clock { unit_ms: 1000, is_relative: true };
-    pub(super) const PX: Clock = Clock { unit_ms: 1, is_relative: true };
-    pub(super) const EXAT: Clock = Clock { unit_ms: 1000, is_relative: false };
-    pub(super) const PXAT: Clock = Clock { unit_ms: 1, is_relative: false };
-
-    fn named(word: &[u8]) -> Option<Clock> {
-        let all = [("pxat", Clock::PXAT), ("ex", Clock::EX), ("px", Clock::PX), ("exat", Clock::EXAT)];
-        all.into_iter().find(|(name, _)| args::is(word, name)).map(|(_, clock)| clock)
+fn deadline(engine: &Engine, time: Time, command: &[u8], word: &[u8]) -> Outcome<i64> {
+    let amount = args::int(word)?;
+    if amount < 0 {
+        return Err(Failure::fixed("ERR invalid expire time, must be >= 0"));
     }
-
-    fn start_ms(self, now_ms: i64) -> i64 {
-        if self.is_relative { now_ms } else { 0 }
-    }
-
-    fn deadline(self, engine: &Engine, command: &[u8], word: &[u8]) -> Outcome<i64> {
-        let time = args::int(word)?;
-        if time < 0 {
-            return Err(Failure::fixed("ERR invalid expire time, must be >= 0"));
-        }
-        let deadline = time.checked_mul(self.unit_ms).and_then(|ms| ms.checked_add(self.start_ms(engine.now_ms)));
-        let deadline = deadline.filter(|&ms| ms <= LATEST_MS || engine.mode == Mode::Replay).ok_or_else(|| {
-            Failure::error([b"ERR invalid expire time in '", &command.to_ascii_lowercase()[..], b"' command"].concat())
-        })?;
-        // In a dump, zero stands for "never".
-        Ok(deadline.max(1))
-    }
-
-    /// Rounded up.
-    pub(super) fn spell(self, deadline_ms: i64, now_ms: i64) -> u64 {
-        (deadline_ms.saturating_sub(self.start_ms(now_ms)).max(0) as u64).div_ceil(self.unit_ms as u64)
-    }
+    let deadline = time.deadline(amount, engine.now_ms).filter(|&ms| ms <= LATEST_MS || engine.mode == Mode::Replay);
+    // In a dump, zero stands for "never".
+    Ok(deadline.ok_or_else(|| invalid_expiry(command))?.max(1))
 }
 
 fn unknown(word: &[u8]) -> Failure {
@@ -89,8 +59,8 @@ pub(super) struct Expire<'a> {
 impl<'a> Expire<'a> {
     const CONDITIONS: [&'static str; 4] = ["nx", "xx", "gt", "lt"];
 
-    pub(super) fn parse(engine: &Engine, args: Args<'a>, clock: Clock) -> Outcome<Self> {
-        let deadline_ms = clock.deadline(engine, args[0], args[2])?;
+    pub(super) fn parse(engine: &Engine, args: Args<'a>, time: Time) -> Outcome<Self> {
+        let deadline_ms = deadline(engine, time, args[0], args[2])?;
         let (mut rest, mut names, mut conditions) = (Rest(&args[3..]), None, [false; 4]);
         while let Ok(word) = rest.word() {
             if !args::is(word, "fields") {
@@ -151,9 +121,9 @@ impl<'a> Extended<'a> {
         let (unnamed, named, name) =
             if sets { (Expiry::Clear, Expiry::Keep, "KEEPTTL") } else { (Expiry::Keep, Expiry::Clear, "PERSIST") };
         let mut parsed = Extended { fields: &[], expiry: unnamed, fields_must_exist: None, key_must_exist: None };
-        let (mut rest, mut earlier_clock) = (Rest(&args[2..]), None);
+        let (mut rest, mut earlier_time) = (Rest(&args[2..]), None);
         while let Ok(word) = rest.word() {
-            let clock = Clock::named(word);
+            let time = Time::of_option(word);
             if args::is(word, "fields") {
                 if !parsed.fields.is_empty() {
                     return Err(REPEATED_FIELDS);
@@ -161,14 +131,14 @@ impl<'a> Extended<'a> {
                     return Err(Failure::wrong_arity(args[0]));
                 }
                 parsed.fields = take_fields(&mut rest, 1 + usize::from(sets), "ERR invalid number of fields")?;
-            } else if clock.is_some() || args::is(word, name) {
-                if earlier_clock.replace(clock).is_some_and(|earlier| earlier != clock || engine.mode == Mode::Serve) {
+            } else if time.is_some() || args::is(word, name) {
+                if earlier_time.replace(time).is_some_and(|earlier| earlier != time || engine.mode == Mode::Serve) {
                     let text = format!("ERR Only one of EX, PX, EXAT, PXAT or {name} arguments can be specified");
                     return Err(Failure::error(text));
                 }
-                let mut time = || rest.word().map_err(|_| Failure::fixed("ERR missing expire time"));
-                parsed.expiry = match clock {
-                    Some(clock) => Expiry::At(clock.deadline(engine, args[0], time()?)?),
+                let mut amount = || rest.word().map_err(|_| Failure::fixed("ERR missing expire time"));
+                parsed.expiry = match time {
+                    Some(time) => Expiry::At(deadline(engine, time, args[0], amount()?)?),
                     None => named,
                 };
             } else if sets && (args::is(word, "fxx") || args::is(word, "fnx")) {

@@ -1,10 +1,10 @@
 //! Lists: adding, finding and editing items.
 
+mod moving;
 mod take;
 
 use super::sample::signed_count;
 use crate::engine::args::{self, Rest};
-use crate::engine::spec::Keys;
 use crate::engine::types::{End, List};
 use crate::engine::value::Collection;
 use crate::engine::{Args, Class, Engine, Failure, Mode, Outcome, Spec};
@@ -21,25 +21,21 @@ pub(super) const COMMANDS: &[Spec] = &[
     Spec::write("lset", 4, set),
     Spec::write("lrem", 4, remove),
     Spec::write("linsert", 5, insert),
-    Spec::write("rpoplpush", 3, take::rotate).keys(1, 2, 1),
-    Spec::write("lmove", 5, take::move_one).keys(1, 2, 1).since(6, 2),
-    Spec::write("lmovem", -5, take::move_many).keys(1, 2, 1).since(8, 10),
-    Spec::write("lmpop", -4, take::pop_many).with_keys(keys_counted_at(1)).since(7, 0),
+    Spec::write("rpoplpush", 3, moving::rotate).keys(1, 2, 1),
+    Spec::write("lmove", 5, moving::move_one).keys(1, 2, 1).since(6, 2),
+    Spec::write("lmovem", -5, moving::move_many).keys(1, 2, 1).since(8, 10),
+    Spec::write("lmpop", -4, take::pop_many).counted_keys(1).since(7, 0),
     Spec::write("blpop", -3, |engine, args| take::blocking_pop(engine, args, End::Head)).keys(1, -2, 1).blocking(),
     Spec::write("brpop", -3, |engine, args| take::blocking_pop(engine, args, End::Tail)).keys(1, -2, 1).blocking(),
-    Spec::write("brpoplpush", 4, take::blocking_rotate).keys(1, 2, 1).blocking(),
-    Spec::write("blmove", 6, take::blocking_move_one).keys(1, 2, 1).since(6, 2).blocking(),
-    Spec::write("blmovem", -6, take::blocking_move_many).keys(1, 2, 1).since(8, 10).blocking(),
-    Spec::write("blmpop", -5, take::blocking_pop_many).with_keys(keys_counted_at(2)).since(7, 0).blocking(),
+    Spec::write("brpoplpush", 4, moving::blocking_rotate).keys(1, 2, 1).blocking(),
+    Spec::write("blmove", 6, moving::blocking_move_one).keys(1, 2, 1).since(6, 2).blocking(),
+    Spec::write("blmovem", -6, moving::blocking_move_many).keys(1, 2, 1).since(8, 10).blocking(),
+    Spec::write("blmpop", -5, take::blocking_pop_many).counted_keys(2).since(7, 0).blocking(),
     Spec::read("llen", 2, length),
     Spec::read("lindex", 3, index),
     Spec::read("lrange", 4, range),
     Spec::read("lpos", -3, position).since(6, 0),
 ];
-
-const fn keys_counted_at(count: u8) -> Keys {
-    Keys::Counted { count, step: 1, destination: false }
-}
 
 fn several_items(args: Args<'_>) -> Servers {
     if args.len() > 3 { const { Servers::since(4, 0) } } else { Servers::ALL }
@@ -52,15 +48,6 @@ fn counted_pop(args: Args<'_>) -> Servers {
 /// The name of the command that pushes at `end`, which is also its event.
 fn push_name(end: End) -> &'static str {
     if end == End::Head { "lpush" } else { "rpush" }
-}
-
-/// Says that items were taken from `key`, and deletes it if they were the last.
-#[inline]
-fn shrunk(engine: &mut Engine, event: &'static str, key: &[u8], left: usize) {
-    engine.changed(Class::List, event, key);
-    if left == 0 {
-        engine.delete(key);
-    }
 }
 
 /// An index that counts from the tail where it is negative, if it is within the list.
@@ -94,7 +81,7 @@ fn trim(engine: &mut Engine, args: Args<'_>) -> Outcome {
             list.trim(kept.clone());
         }
         // Redis announces a trim that removes nothing too.
-        shrunk(engine, "ltrim", args[1], kept.len());
+        engine.shrunk(Class::List, "ltrim", args[1], kept.len());
     }
     engine.reply.ok();
     Ok(())
@@ -117,7 +104,7 @@ fn remove(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let list = engine.keys.write::<List>(args[1])?;
     let (removed, left) = list.map_or((0, 0), |list| (list.remove(args[3], from, most), list.len()));
     if removed > 0 {
-        shrunk(engine, "lrem", args[1], left);
+        engine.shrunk(Class::List, "lrem", args[1], left);
     }
     engine.reply.int(removed);
     Ok(())

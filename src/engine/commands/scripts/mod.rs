@@ -85,7 +85,9 @@ fn start(engine: &Engine, dialect: Dialect, earlier: Option<Scripts>) -> Outcome
         None => Limits { memory, ..Limits::default() },
     };
     let mut scripts = Scripts::new(dialect, limits)?;
-    earlier.into_iter().for_each(|earlier| scripts.take_cache_of(earlier));
+    if let Some(earlier) = earlier {
+        scripts.take_cache_of(earlier);
+    }
     for extra in &engine.keys.extras {
         // One that does not compile is as good as missing.
         if let Extra::Script { code } = extra
@@ -136,7 +138,9 @@ fn flush(engine: &mut Engine, args: Args<'_>) -> Outcome {
         return Err(Failure::fixed("ERR SCRIPT FLUSH only support SYNC|ASYNC option"));
     }
     engine.keys.extras.retain(|extra| !matches!(extra, Extra::Script { .. }));
-    engine.scripts.iter_mut().for_each(Scripts::flush);
+    if let Some(scripts) = &mut engine.scripts {
+        scripts.flush();
+    }
     engine.reply.ok();
     Ok(())
 }

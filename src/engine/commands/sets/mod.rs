@@ -6,14 +6,11 @@ use algebra::Operation;
 
 use super::sample;
 use crate::engine::args::{self, Scan};
-use crate::engine::spec::Keys;
 use crate::engine::types::{Bytes, Set};
 use crate::engine::value::Collection;
 use crate::engine::{Args, Class, Engine, Failure, Outcome, Spec};
 use crate::model::Servers;
 use crate::resp::Replies;
-
-const COUNTED: Keys = Keys::Counted { count: 1, step: 1, destination: false };
 
 #[rustfmt::skip]
 pub(super) const COMMANDS: &[Spec] = &[
@@ -28,11 +25,11 @@ pub(super) const COMMANDS: &[Spec] = &[
     Spec::read("sunion", -2, |engine, args| Operation::Union.reply(engine, args)).keys(1, -1, 1),
     Spec::read("sdiff", -2, |engine, args| Operation::Difference.reply(engine, args)).keys(1, -1, 1),
     Spec::read("sintercard", -3, |engine, args| Operation::Intersection.count(engine, args))
-        .with_keys(COUNTED).since(7, 0),
+        .counted_keys(1).since(7, 0),
     Spec::read("sunioncard", -3, |engine, args| Operation::Union.count(engine, args))
-        .with_keys(COUNTED).since(8, 10),
+        .counted_keys(1).since(8, 10),
     Spec::read("sdiffcard", -3, |engine, args| Operation::Difference.count(engine, args))
-        .with_keys(COUNTED).since(8, 10),
+        .counted_keys(1).since(8, 10),
     Spec::read("scard", 2, length),
     Spec::read("sismember", 3, contains),
     Spec::read("smismember", -3, contains_each).since(6, 2),
@@ -48,15 +45,6 @@ fn counted_pop(args: Args<'_>) -> Servers {
 fn reply_with(reply: &mut Replies, set: &Set) {
     reply.set(set.len());
     set.iter().for_each(|member| reply.element(member));
-}
-
-/// Says that members were taken from `key`, and deletes it if they were the last.
-#[inline]
-fn shrunk(engine: &mut Engine, event: &'static str, key: &[u8], left: usize) {
-    engine.changed(Class::Set, event, key);
-    if left == 0 {
-        engine.delete(key);
-    }
 }
 
 /// The word after the key, where nothing may follow it.
@@ -80,7 +68,7 @@ fn remove(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let (removed, left) =
         set.map_or((0, 0), |set| (args[2..].iter().filter(|member| set.remove(member)).count(), set.len()));
     if removed > 0 {
-        shrunk(engine, "srem", args[1], left);
+        engine.shrunk(Class::Set, "srem", args[1], left);
     }
     engine.reply.int(removed);
     Ok(())
@@ -107,12 +95,12 @@ fn pop(engine: &mut Engine, args: Args<'_>) -> Outcome {
     if taken.is_empty() {
         return Ok(());
     }
-    shrunk(engine, "spop", args[1], left);
+    engine.shrunk(Class::Set, "spop", args[1], left);
     if count.is_some() && left == 0 {
-        engine.effects.log_instead(engine.keys.selected(), &[b"DEL", args[1]]);
+        engine.log_instead(&[b"DEL", args[1]]);
     } else if engine.effects.is_wanted {
         let words: Vec<_> = [b"SREM", args[1]].into_iter().chain(taken.iter().map(|member| &**member)).collect();
-        engine.effects.log_instead(engine.keys.selected(), &words);
+        engine.log_instead(&words);
     }
     Ok(())
 }
@@ -128,7 +116,7 @@ fn move_member(engine: &mut Engine, args: Args<'_>) -> Outcome {
     engine.reply.flag(set.contains(member));
     if source != destination && set.remove(member) {
         let left = set.len();
-        shrunk(engine, "srem", source, left);
+        engine.shrunk(Class::Set, "srem", source, left);
         if engine.keys.write_or_create::<Set>(destination)?.insert(member) {
             engine.changed(Class::Set, "sadd", destination);
         }

@@ -21,8 +21,8 @@ pub(super) const COMMANDS: &[Spec] = &[
 
 /// Those that a pattern names cannot be told from the words.
 fn keys<'a>(args: Args<'a>, each: &mut dyn FnMut(&'a [u8])) {
-    args.get(1).into_iter().for_each(|key| each(key));
-    Sort::parse(args, true).ok().and_then(|sort| sort.destination).into_iter().for_each(each);
+    let destination = Sort::parse(args, true).ok().and_then(|sort| sort.destination);
+    [args.get(1).copied(), destination].into_iter().flatten().for_each(each);
 }
 
 #[derive(Default)]
@@ -91,7 +91,7 @@ impl<'a> Sort<'a> {
             return Ok(());
         }
         // Said outright, because a key that expired on the way has logged its own deletion.
-        engine.effects.log_instead(engine.keys.selected(), args);
+        engine.log_instead(args);
         Ok(())
     }
 

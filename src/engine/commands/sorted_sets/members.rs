@@ -1,6 +1,6 @@
 //! Adding, removing and looking up members one by one.
 
-use super::{End, Layout, shrunk};
+use super::{End, Layout};
 use crate::encoding::double::{push_as_redis, push_general};
 use crate::engine::args::{self, Rest, Scan, is};
 use crate::engine::commands::sample;
@@ -113,7 +113,7 @@ pub(super) fn remove(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let (removed, left) =
         set.map_or((0, 0), |set| (args[2..].iter().filter(|member| set.remove(member)).count(), set.len()));
     if removed > 0 {
-        shrunk(engine, args[1], "zrem", left);
+        engine.shrunk(Class::SortedSet, "zrem", args[1], left);
     }
     engine.reply.int(removed);
     Ok(())

@@ -18,9 +18,7 @@ use crate::engine::{Args, Class, Engine, Spec};
 use crate::model::Servers;
 use crate::resp::Replies;
 
-const SOURCES: Keys = Keys::Counted { count: 1, step: 1, destination: false };
 const DESTINATION_AND_SOURCES: Keys = Keys::Counted { count: 2, step: 1, destination: true };
-const SOURCES_AFTER_TIMEOUT: Keys = Keys::Counted { count: 2, step: 1, destination: false };
 
 #[rustfmt::skip]
 pub(super) const COMMANDS: &[Spec] = &[
@@ -52,14 +50,14 @@ pub(super) const COMMANDS: &[Spec] = &[
     Spec::write("zpopmax", -2, |e, a| pop::from_key(e, a, End::Max)).since(5, 0),
     Spec::write("bzpopmin", -3, |e, a| pop::one_or_wait(e, a, End::Min)).keys(1, -2, 1).since(5, 0).blocking(),
     Spec::write("bzpopmax", -3, |e, a| pop::one_or_wait(e, a, End::Max)).keys(1, -2, 1).since(5, 0).blocking(),
-    Spec::write("zmpop", -4, |e, a| pop::many(e, &a[1..], None)).with_keys(SOURCES).since(7, 0),
+    Spec::write("zmpop", -4, |e, a| pop::many(e, &a[1..], None)).counted_keys(1).since(7, 0),
     Spec::write("bzmpop", -5, |e, a| pop::many(e, &a[2..], Some(a[1])))
-        .with_keys(SOURCES_AFTER_TIMEOUT).since(7, 0).blocking(),
+        .counted_keys(2).since(7, 0).blocking(),
 
-    Spec::read("zunion", -3, |e, a| algebra::list(e, a, Union)).with_keys(SOURCES).since(6, 2),
-    Spec::read("zinter", -3, |e, a| algebra::list(e, a, Intersection)).with_keys(SOURCES).since(6, 2),
-    Spec::read("zdiff", -3, |e, a| algebra::list(e, a, Difference)).with_keys(SOURCES).since(6, 2),
-    Spec::read("zintercard", -3, algebra::count_common).with_keys(SOURCES).since(7, 0),
+    Spec::read("zunion", -3, |e, a| algebra::list(e, a, Union)).counted_keys(1).since(6, 2),
+    Spec::read("zinter", -3, |e, a| algebra::list(e, a, Intersection)).counted_keys(1).since(6, 2),
+    Spec::read("zdiff", -3, |e, a| algebra::list(e, a, Difference)).counted_keys(1).since(6, 2),
+    Spec::read("zintercard", -3, algebra::count_common).counted_keys(1).since(7, 0),
     Spec::write("zunionstore", -4, |e, a| algebra::keep(e, a, Union))
         .with_keys(DESTINATION_AND_SOURCES).options(algebra::servers_for),
     Spec::write("zinterstore", -4, |e, a| algebra::keep(e, a, Intersection))
@@ -88,14 +86,6 @@ pub(super) fn store(engine: &mut Engine, key: &[u8], set: SortedSet, event: &'st
     } else {
         engine.keys.set(key, set.into(), None);
         engine.changed(Class::SortedSet, event, key);
-    }
-}
-
-/// Says that members were taken from `key`, which goes if none are `left`.
-fn shrunk(engine: &mut Engine, key: &[u8], event: &'static str, left: usize) {
-    engine.changed(Class::SortedSet, event, key);
-    if left == 0 {
-        engine.delete(key);
     }
 }
 

@@ -1,13 +1,13 @@
 //! Taking members from either end.
 
 use std::ops::Range;
-use std::time::Duration;
 
-use super::{Layout, shrunk};
-use crate::engine::args::{self, Rest};
+use super::Layout;
+use crate::engine::args::{self, is};
+use crate::engine::commands::popping::{PopMany, reply_key_and_count, wait};
 use crate::engine::types::SortedSet;
 use crate::engine::value::Collection;
-use crate::engine::{Args, Blocked, Engine, Failure, Outcome};
+use crate::engine::{Args, Class, Engine, Failure, Outcome};
 use crate::resp::Replies;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -17,6 +17,14 @@ pub(super) enum End {
 }
 
 impl End {
+    fn named(word: &[u8]) -> Outcome<End> {
+        match word {
+            _ if is(word, "min") => Ok(End::Min),
+            _ if is(word, "max") => Ok(End::Max),
+            _ => Err(Failure::SYNTAX),
+        }
+    }
+
     /// The ranks, among `all`, of the members at `places` when counting from this end.
     pub(super) fn ranks(self, places: Range<usize>, all: Range<usize>) -> Range<usize> {
         let (start, end) = (places.start.min(all.len()), places.end.min(all.len()));
@@ -55,36 +63,23 @@ pub(super) fn one_or_wait(engine: &mut Engine, args: Args<'_>, end: End) -> Outc
             reply.bulk(key);
         };
         if pop(engine, key, end, 1, Layout::Flat, header)?.is_some() {
-            engine.effects.log_instead(engine.keys.selected(), &[end.pop_name().as_bytes(), key]);
+            engine.log_instead(&[end.pop_name().as_bytes(), key]);
             return Ok(());
         }
     }
-    wait(engine, keys, timeout)
+    wait(engine, keys, timeout, Replies::null_array)
 }
 
 /// `words` starts at the number of keys. With a `timeout`, this is the blocking form.
 pub(super) fn many(engine: &mut Engine, words: Args<'_>, timeout: Option<&[u8]>) -> Outcome {
-    let keys = args::at_least(1, words[0], "ERR numkeys should be greater than 0")?;
-    let (keys, rest) = words[1..].split_at_checked(keys).ok_or(Failure::SYNTAX)?;
-    let mut rest = Rest(rest);
-    let end = rest.option("min").then_some(End::Min).or_else(|| rest.option("max").then_some(End::Max));
-    let end = end.ok_or(Failure::SYNTAX)?;
-    let count = match rest.option("count") {
-        true => args::at_least(1, rest.word()?, "ERR count should be greater than 0")?,
-        false => 1,
-    };
-    rest.end()?;
+    let PopMany { keys, end, count } = PopMany::parse(words, End::named)?;
     let timeout = timeout.map(args::timeout).transpose()?;
     for key in keys {
-        let header = |reply: &mut Replies, count| {
-            reply.array(2);
-            reply.bulk(key);
-            reply.array(count);
-        };
+        let header = |reply: &mut Replies, count| reply_key_and_count(reply, key, count);
         if let Some(popped) = pop(engine, key, end, count, Layout::Pairs, header)? {
             let mut digits = itoa::Buffer::new();
             let words = [end.pop_name().as_bytes(), key, digits.format(popped).as_bytes()];
-            engine.effects.log_instead(engine.keys.selected(), &words);
+            engine.log_instead(&words);
             return Ok(());
         }
     }
@@ -92,7 +87,7 @@ pub(super) fn many(engine: &mut Engine, words: Args<'_>, timeout: Option<&[u8]>)
         engine.reply.null_array();
         return Ok(());
     };
-    wait(engine, keys, timeout)
+    wait(engine, keys, timeout, Replies::null_array)
 }
 
 /// Returns the number of members taken, which `header` is told first; with none, nothing is replied.
@@ -110,15 +105,6 @@ fn pop(
     layout.items(&mut engine.reply, set, ranks.clone(), end);
     set.remove_ranks(ranks.clone());
     let left = set.len();
-    shrunk(engine, key, end.pop_name(), left);
+    engine.shrunk(Class::SortedSet, end.pop_name(), key, left);
     Ok(Some(ranks.len()))
-}
-
-fn wait(engine: &mut Engine, keys: Args<'_>, timeout: Option<Duration>) -> Outcome {
-    if engine.may_block {
-        let keys = keys.iter().map(|key| key.to_vec()).collect();
-        return Err(Failure::Blocked(Box::new(Blocked { keys, timeout, retry_as: None })));
-    }
-    engine.reply.null_array();
-    Ok(())
 }

@@ -3,11 +3,11 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use super::{End, Layout, shrunk, store};
+use super::{End, Layout, store};
 use crate::engine::args::{self, Rest};
 use crate::engine::types::{Scored, SortedSet, by_member};
 use crate::engine::value::Collection;
-use crate::engine::{Args, Engine, Failure, Outcome};
+use crate::engine::{Args, Class, Engine, Failure, Outcome};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum By {
@@ -172,7 +172,7 @@ pub(super) fn remove(engine: &mut Engine, args: Args<'_>, by: By) -> Outcome {
             By::Score => "zremrangebyscore",
             By::Name => "zremrangebylex",
         };
-        shrunk(engine, args[1], event, left);
+        engine.shrunk(Class::SortedSet, event, args[1], left);
     }
     engine.reply.int(removed);
     Ok(())

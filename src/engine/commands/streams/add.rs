@@ -159,7 +159,7 @@ pub(super) fn add(engine: &mut Engine, args: Args<'_>) -> Outcome {
             None => {}
         }
         words.extend(trim.iter().chain([&id]).map(Vec::as_slice).chain(rest.0.iter().copied()));
-        engine.effects.log_instead(engine.keys.selected(), &words);
+        engine.log_instead(&words);
     }
     Ok(())
 }

@@ -122,7 +122,7 @@ pub(super) fn trim(engine: &mut Engine, args: Args<'_>) -> Outcome {
     if let Some(trimmed) = trimmed.filter(|trimmed| trimmed.count > 0 && engine.effects.is_wanted) {
         engine.changed(Class::Stream, "xtrim", args[1]);
         let words = [vec![b"XTRIM".into(), args[1].into()], trimmed.exact_words()].concat();
-        engine.effects.log_instead(engine.keys.selected(), &words);
+        engine.log_instead(&words);
     }
     Ok(())
 }

@@ -5,7 +5,7 @@ use super::set::{Lifetime, store_as_set};
 use crate::encoding::number::parse_int;
 use crate::engine::algorithms::long_double::LongDouble;
 use crate::engine::args::{self, Rest, is};
-use crate::engine::commands::generic::Time;
+use crate::engine::commands::time::Time;
 use crate::engine::{Args, Class, Engine, Failure, Outcome};
 
 #[inline]

@@ -5,7 +5,7 @@ mod lcs;
 mod options;
 mod set;
 
-use super::generic::Time;
+use super::time::Time;
 use crate::engine::args::{self, Rest};
 use crate::engine::spec::Keys;
 use crate::engine::value::Value;

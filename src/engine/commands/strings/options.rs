@@ -1,7 +1,7 @@
 //! The conditions and expiries that `SET` and its relatives take.
 
 use crate::engine::args::{self, Rest, is};
-use crate::engine::commands::generic::{Time, invalid_expiry};
+use crate::engine::commands::time::{Time, invalid_expiry};
 use crate::engine::value::Value;
 use crate::engine::{Engine, Failure, Outcome};
 

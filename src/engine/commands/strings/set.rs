@@ -3,7 +3,7 @@
 use super::get;
 use super::options::{Comparison, Condition, Expiry, Options, Syntax};
 use crate::engine::args::{self, Rest, is};
-use crate::engine::commands::generic::Time;
+use crate::engine::commands::time::Time;
 use crate::engine::{Args, Class, Engine, Failure, Outcome};
 use crate::model::Servers;
 
@@ -32,7 +32,7 @@ impl Lifetime {
                 Lifetime::Kept => &[b"KEEPTTL"],
                 Lifetime::Until(deadline) => &[b"PXAT", digits.format(deadline).as_bytes()],
             };
-            engine.effects.log_instead(engine.keys.selected(), &[words, option].concat());
+            engine.log_instead(&[words, option].concat());
         }
     }
 

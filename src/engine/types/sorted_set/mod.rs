@@ -1,34 +1,25 @@
 //! A sorted set: members in the order of their scores, and of their bytes where scores are equal.
 
+mod large;
+mod small;
+
 use std::ops::Range;
 
+use self::large::Large;
 use super::{Dict, Pack};
 use crate::encoding::Element;
-use crate::engine::algorithms::ranked::Ranked;
 use crate::engine::value::{Collection, tell};
 use crate::model::{KeyType, Visitor};
 use crate::rdb::format::Encoding;
 use crate::rdb::read;
-
-const MAX_SMALL_LEN: usize = 128;
-const MAX_SMALL_MEMBER: usize = 64;
-const SCORE: usize = size_of::<f64>();
 
 /// A member and its score, which is never NaN.
 pub(crate) type Scored<'a> = (&'a [u8], f64);
 
 #[derive(Clone, Debug)]
 pub(crate) enum SortedSet {
-    /// In order. An entry is the score's eight bytes, then the member.
     Small(Pack),
     Large(Box<Large>),
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Large {
-    scores: Dict<f64>,
-    /// Each score with its member's position in `scores`.
-    order: Ranked<(f64, u32)>,
 }
 
 impl Default for SortedSet {
@@ -40,11 +31,14 @@ impl Default for SortedSet {
 impl SortedSet {
     /// In the smallest form that holds them.
     pub(crate) fn from_scores(scores: Dict<f64>) -> Self {
-        if !fits_small(&scores) {
+        if !small::fits(&scores) {
             return SortedSet::large(scores);
         }
         let mut pack = Pack::default();
-        scores.entries().iter().for_each(|(member, score)| insert_small(&mut pack, (member, small_score(*score))));
+        scores
+            .entries()
+            .iter()
+            .for_each(|(member, score)| small::insert(&mut pack, (member, small::stored_score(*score))));
         SortedSet::Small(pack)
     }
 
@@ -61,7 +55,7 @@ impl SortedSet {
     #[inline]
     pub(crate) fn score(&self, member: &[u8]) -> Option<f64> {
         match self {
-            SortedSet::Small(pack) => find_small(pack, member).map(|(_, score)| score),
+            SortedSet::Small(pack) => small::find(pack, member).map(|(_, score)| score),
             SortedSet::Large(large) => large.scores.get(member).copied(),
         }
     }
@@ -79,7 +73,7 @@ impl SortedSet {
     /// Prepares for a command that adds up to `members`.
     #[inline]
     pub(crate) fn expect(&mut self, members: usize) {
-        if members > MAX_SMALL_LEN {
+        if members > small::MAX_LEN {
             self.enlarge();
         }
     }
@@ -92,19 +86,21 @@ impl SortedSet {
         decide: impl FnOnce(Option<f64>) -> Option<f64>,
     ) -> (Option<f64>, Option<f64>) {
         let (place, old) = match self {
-            SortedSet::Small(pack) => find_small(pack, member),
+            SortedSet::Small(pack) => small::find(pack, member),
             SortedSet::Large(large) => large.scores.position(member).map(|at| (at, large.scores.entries()[at].1)),
         }
         .unzip();
         let new = decide(old);
         let Some(score) = new.filter(|_| new != old) else { return (old, new) };
-        if old.is_none() && (self.len() >= MAX_SMALL_LEN || member.len() > MAX_SMALL_MEMBER) {
+        if old.is_none() && (self.len() >= small::MAX_LEN || member.len() > small::MAX_MEMBER) {
             self.enlarge();
         }
         match self {
             SortedSet::Small(pack) => {
-                place.into_iter().for_each(|place| pack.splice(pack.span(place), 1, &[]));
-                insert_small(pack, (member, small_score(score)));
+                if let Some(place) = place {
+                    pack.splice(pack.span(place), 1, &[]);
+                }
+                small::insert(pack, (member, small::stored_score(score)));
             }
             SortedSet::Large(large) => large.set(place, (member, score)),
         }
@@ -115,7 +111,7 @@ impl SortedSet {
     pub(crate) fn remove(&mut self, member: &[u8]) -> bool {
         match self {
             SortedSet::Small(pack) => {
-                find_small(pack, member).map(|(place, _)| pack.splice(pack.span(place), 1, &[])).is_some()
+                small::find(pack, member).map(|(place, _)| pack.splice(pack.span(place), 1, &[])).is_some()
             }
             SortedSet::Large(large) => large
                 .scores
@@ -146,7 +142,7 @@ impl SortedSet {
     /// In ascending order.
     pub(crate) fn iter(&self) -> impl Iterator<Item = Scored<'_>> {
         let (small, large) = self.forms();
-        let small = small.into_iter().flat_map(Pack::iter).map(|(_, entry)| split(entry));
+        let small = small.into_iter().flat_map(Pack::iter).map(|(_, entry)| small::split(entry));
         small.chain(large.into_iter().flat_map(|large| large.range(0..large.order.len())))
     }
 
@@ -217,95 +213,6 @@ pub(crate) fn by_member<'a>(members: impl Iterator<Item = Scored<'a>>) -> Dict<f
     scores
 }
 
-#[inline]
-fn precedes((member, score): Scored<'_>, (other, other_score): Scored<'_>) -> bool {
-    score < other_score || score == other_score && member < other
-}
-
-fn fits_small(scores: &Dict<f64>) -> bool {
-    scores.len() <= MAX_SMALL_LEN && scores.entries().iter().all(|(member, _)| member.len() <= MAX_SMALL_MEMBER)
-}
-
-/// Redis packs a whole score as an integer, which turns -0 into 0.
-fn small_score(score: f64) -> f64 {
-    score + 0.0
-}
-
-#[inline]
-fn split(entry: &[u8]) -> Scored<'_> {
-    entry.split_first_chunk().map_or((entry, 0.0), |(score, member)| (member, f64::from_le_bytes(*score)))
-}
-
-/// The member's place and score.
-#[inline]
-fn find_small(pack: &Pack, member: &[u8]) -> Option<(usize, f64)> {
-    // Members tend to share a prefix, so the last byte rules most out without a call to compare them.
-    let is_it = |own: &[u8]| own.last() == member.last() && own == member;
-    pack.iter()
-        .map(|(place, entry)| (place, split(entry)))
-        .find(|(_, (own, _))| is_it(own))
-        .map(|(at, own)| (at, own.1))
-}
-
-#[inline]
-fn insert_small(pack: &mut Pack, scored: Scored<'_>) {
-    let place = pack.iter().find(|(_, entry)| precedes(scored, split(entry))).map_or(pack.end(), |(place, _)| place);
-    put_small(pack, place, scored);
-}
-
-#[inline]
-fn put_small(pack: &mut Pack, place: usize, (member, score): Scored<'_>) {
-    let mut entry = [0; SCORE + MAX_SMALL_MEMBER];
-    entry[..SCORE].copy_from_slice(&score.to_le_bytes());
-    entry[SCORE..][..member.len()].copy_from_slice(member);
-    pack.splice(place..place, 0, &[&entry[..SCORE + member.len()]]);
-}
-
-impl Large {
-    fn new(scores: Dict<f64>) -> Self {
-        let mut order: Vec<_> = scores.entries().iter().zip(0..).map(|((_, score), at)| (*score, at)).collect();
-        let member = |position: u32| &scores.entries()[position as usize].0;
-        order.sort_unstable_by(|a, b| (a.0 + 0.0).total_cmp(&(b.0 + 0.0)).then_with(|| member(a.1).cmp(member(b.1))));
-        Large { order: Ranked::from_sorted(order), scores }
-    }
-
-    #[inline]
-    fn scored(&self, &(score, position): &(f64, u32)) -> Scored<'_> {
-        (&self.scores.entries()[position as usize].0, score)
-    }
-
-    fn range(&self, ranks: Range<usize>) -> impl DoubleEndedIterator<Item = Scored<'_>> {
-        self.order.range(ranks).map(|item| self.scored(item))
-    }
-
-    /// The rank that it has, or would have. Members are fetched only to break ties.
-    fn rank(&self, (member, score): Scored<'_>) -> usize {
-        self.order.partition_point(|item| item.0 < score || item.0 == score && self.scored(item).0 < member)
-    }
-
-    /// `position` is the member's, if it is there.
-    fn set(&mut self, position: Option<usize>, (member, score): Scored<'_>) {
-        if let Some(position) = position {
-            let old = std::mem::replace(self.scores.value_at_mut(position), score);
-            self.order.remove(self.rank((member, old)));
-        }
-        let position = position.unwrap_or_else(|| self.scores.position_or_add(member, || score).0);
-        self.order.insert(self.rank((member, score)), (score, position as u32));
-    }
-
-    fn remove(&mut self, rank: usize) {
-        let Some((_, position)) = self.order.remove(rank) else { return };
-        let entries = self.scores.entries();
-        // The table's last entry is about to take the freed position.
-        if let Some((moved, score)) = entries[position as usize + 1..].last() {
-            let rank = self.rank((moved, *score));
-            self.order.replace(rank, (*score, position));
-        }
-        let member = entries[position as usize].0.clone();
-        self.scores.remove(&member);
-    }
-}
-
 /// Fills a pack while the members fit one, and then a table, which is ordered once at the end.
 #[derive(Default)]
 struct Unpacker {
@@ -318,14 +225,15 @@ impl Visitor for Unpacker {
     fn scored(&mut self, member: Element<'_>, score: f64) {
         let mut digits = itoa::Buffer::new();
         let (member, pack) = (member.bytes(&mut digits), &mut self.pack);
-        if self.scores.is_some() || pack.len() == MAX_SMALL_LEN || member.len() > MAX_SMALL_MEMBER {
-            let scores = self.scores.get_or_insert_with(|| by_member(pack.iter().map(|(_, entry)| split(entry))));
+        if self.scores.is_some() || pack.len() == small::MAX_LEN || member.len() > small::MAX_MEMBER {
+            let scores =
+                self.scores.get_or_insert_with(|| by_member(pack.iter().map(|(_, entry)| small::split(entry))));
             scores.position_or_add(member, || score);
         } else if self.highest.is_none_or(|highest| highest < score) {
             self.highest = Some(score);
-            put_small(pack, pack.end(), (member, score));
+            small::put(pack, pack.end(), (member, score));
         } else {
-            insert_small(pack, (member, score));
+            small::insert(pack, (member, score));
         }
     }
 }
