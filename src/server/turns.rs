@@ -11,9 +11,13 @@ use super::client::{Client, ClientId, Life};
 use super::net::LISTENING;
 use super::{Server, Time};
 use crate::diagnostics::{Error, Result};
+use crate::io::pipeline;
 
 /// How often the chores are done.
 const TICK_MS: i64 = 100;
+/// A client on this machine pays for waking us, which costs more than its commands do. This many looks for more
+/// requests take some tens of microseconds.
+const LOOKS_BEFORE_SLEEP: u32 = 200;
 /// The most that one client has read in a turn.
 const READ_SIZE: usize = 64 << 10;
 /// A client that gives no password must not keep its place from one that would.
@@ -31,9 +35,13 @@ impl Server {
         self.listeners.register(poll.registry())?;
         let (mut scratch, mut turn) = (vec![0; READ_SIZE], Vec::new());
         let (mut last_id, mut next_tick_ms) = (0, self.real_ms);
+        // With one core, looking would only keep the client from running.
+        let (looks, mut looks_left) = (if pipeline::threads() > 1 { LOOKS_BEFORE_SLEEP } else { 0 }, 0u32);
         while !self.is_stopping && !stop.load(Ordering::Relaxed) {
             let wake_ms = self.waiters.next_deadline_ms().map_or(next_tick_ms, |deadline| deadline.min(next_tick_ms));
-            let pause_ms = if self.due.is_empty() { (wake_ms - self.real_ms).clamp(0, TICK_MS) } else { 0 };
+            looks_left = if events.is_empty() { looks_left.saturating_sub(1) } else { looks };
+            let may_sleep = self.due.is_empty() && looks_left == 0;
+            let pause_ms = if may_sleep { (wake_ms - self.real_ms).clamp(0, TICK_MS) } else { 0 };
             match poll.poll(&mut events, Some(Duration::from_millis(pause_ms as u64))) {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
                 other => other?,
