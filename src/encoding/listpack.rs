@@ -80,6 +80,7 @@ impl<'a> Elements<'a> for Listpack<'a> {
             [small @ 0..=0x7f, 1, ref rest @ ..] => (Element::Int(small.into()), rest),
             [high @ 0xc0..=0xdf, low, 2, ref rest @ ..] => (Element::Int(thirteen_bits(high, low)), rest),
             [0xf1, a, b, 3, ref rest @ ..] => (Element::Int(i16::from_le_bytes([a, b]).into()), rest),
+            [0xf2, a, b, c, 4, ref rest @ ..] => (Element::Int((i32::from_le_bytes([0, a, b, c]) >> 8).into()), rest),
             [0xf3, a, b, c, d, 5, ref rest @ ..] => (Element::Int(i32::from_le_bytes([a, b, c, d]).into()), rest),
             [END] if self.walked == usize::from(self.declared) => return Ok(None),
             _ => return self.next_of_any_form(),

@@ -9,6 +9,8 @@ use super::types::{Bytes, Dict};
 use super::value::{Value, Variant};
 use crate::model::Meta;
 
+const PREFETCHED_LINES: usize = 8;
+
 #[derive(Default)]
 pub(crate) struct Database {
     values: Dict<Value>,
@@ -165,24 +167,42 @@ impl Database {
         Ok(())
     }
 
-    /// The first of three steps that bring a key into the cache.
     #[inline]
     pub(super) fn prefetch_index(&self, hash: u64) {
         self.values.prefetch_index(hash);
     }
 
-    /// The second step. Returns the key's likely position.
+    /// The likely position of the key with this hash, from the index alone.
     #[inline]
-    pub(super) fn prefetch_entry(&self, hash: u64) -> Option<usize> {
-        self.values.prefetch_entry(hash).inspect(|&position| prefetch_index(&self.expiries.0, position))
+    pub(super) fn guess(&self, hash: u64) -> Option<usize> {
+        self.values.guess(hash)
     }
 
-    /// The third step.
     #[inline]
-    pub(super) fn prefetch_value(&self, position: usize) {
-        let Some((key, value)) = self.entries().get(position) else { return };
-        prefetch_index(key, 0);
-        value.prefetch();
+    pub(super) fn prefetch_entry(&self, position: usize) {
+        if position < self.len() {
+            // An entry may lie across two lines, the second of which is where the next one starts.
+            prefetch_index(self.entries(), position);
+            prefetch_index(self.entries(), position + 1);
+            prefetch_index(&self.expiries.0, position.min(self.expiries.0.len()));
+        }
+    }
+
+    /// A small value is searched from its start, and the search goes far.
+    #[inline]
+    pub(super) fn prefetch_values<const N: usize>(&self, positions: &[usize; N]) {
+        let values = positions.map(|position| match self.entries().get(position) {
+            Some((key, value)) => {
+                prefetch_index(key, 0);
+                value.small_storage().unwrap_or(key)
+            }
+            None => &[0],
+        });
+        values.iter().for_each(|bytes| prefetch_index(bytes, 0));
+        for bytes in values {
+            // Always as many, since a loop that ends early would cost a missed branch.
+            (1..PREFETCHED_LINES).for_each(|line| prefetch_index(bytes, (line * 64).min(bytes.len())));
+        }
     }
 
     pub(super) fn reserve(&mut self, keys: usize) {

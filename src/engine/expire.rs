@@ -177,6 +177,22 @@ mod tests {
     }
 
     #[test]
+    fn a_sweep_goes_through_many_databases_in_rounds() {
+        let (engine, mut sweep) = (&mut serving(), Sweep::default());
+        for db in 0..20_000 {
+            engine.keys.select(db * 7);
+            run(engine, if db % 2 == 0 { "SET k v PX 5" } else { "SET k v" });
+        }
+        engine.keys.select(70);
+        engine.now_ms = 2000;
+        engine.expire_some(&mut sweep);
+        assert!(engine.keys.databases().count() > 15_000);
+        (0..20).for_each(|_| _ = engine.expire_some(&mut sweep));
+        assert!(engine.keys.databases().map(|(db, _)| db).eq((1..20_000).step_by(2).map(|db| db * 7)));
+        assert_eq!(engine.keys.selected(), 70);
+    }
+
+    #[test]
     fn a_sort_is_logged_after_the_weight_that_expired_under_it() {
         let engine = &mut serving();
         run(engine, "RPUSH l a");

@@ -3,15 +3,16 @@
 use std::path::Path;
 
 use super::database::Held;
+use super::lookahead::GROUP;
 use super::types::{Bytes, hash};
 use super::value::Value;
-use super::{Engine, Failure, lookahead, table};
+use super::{Engine, Failure, table};
 use crate::diagnostics::{Code, Fault, Finding, Losses, Result, fault, printable};
 use crate::encoding::number::parse_int;
-use crate::rdb::Features;
 use crate::rdb::format::Encoding;
-use crate::rdb::read::{self, Entry, Extra, Origin, Record, Walked, library_name};
+use crate::rdb::read::{Entry, Extra, Origin, Record, Walked, library_name};
 use crate::rdb::write::{Units, push_header};
+use crate::rdb::{Features, UniqueMembers};
 
 /// What one batch adds to the keyspace.
 #[derive(Default)]
@@ -23,6 +24,7 @@ pub(crate) struct Loaded {
     bytes: usize,
     pub(crate) features: Features,
     units: Units,
+    members: UniqueMembers,
 }
 
 struct Key {
@@ -45,11 +47,17 @@ pub(crate) struct Run {
 impl Value {
     /// Verifies a whole value, and keeps it packed where its bytes stand alone. `None` if it has no elements: a server
     /// skips such a key.
-    pub(super) fn from_stored(stored: &read::Value<'_>, units: &mut Units) -> Result<Option<(Value, Walked)>, Fault> {
+    #[inline]
+    pub(super) fn from_record(
+        record: &Record<'_>,
+        units: &mut Units,
+        members: &mut UniqueMembers,
+    ) -> Result<Option<(Value, Walked)>, Fault> {
+        let stored = &record.value;
         if let Some(text) = stored.plain_string() {
             return Ok(Some((Value::String(text.into()), Walked::default())));
         }
-        let walked = stored.walk(&mut ())?;
+        let walked = members.walk(record)?;
         if walked.elements == 0 && stored.key_type().needs_elements() {
             return Ok(None);
         }
@@ -85,7 +93,7 @@ impl Loaded {
         match entry {
             Entry::Key(record) if record.value.is_whole() => {
                 self.bytes += record.key.len() + record.value.bytes().len() + size_of::<Key>();
-                if let Some((value, walked)) = Value::from_stored(&record.value, &mut self.units)? {
+                if let Some((value, walked)) = Value::from_record(record, &mut self.units, &mut self.members)? {
                     self.features.add_key(record, walked.back_lengths);
                     self.keys.push(Key::new(record, value));
                 }
@@ -104,7 +112,7 @@ impl Loaded {
 
     fn add_run(&mut self, record: &Record<'_>) -> Result<(), Fault> {
         let (value, mut bytes) = (&record.value, Vec::new());
-        let walked = value.walk(&mut ())?;
+        let walked = self.members.walk(record)?;
         self.features.add_key(record, walked.back_lengths);
         if let Some((header, _)) = value.run().filter(|_| value.starts()) {
             push_header(&mut bytes, value.encoding, header);
@@ -119,16 +127,22 @@ impl Loaded {
 
 /// Adds the batches of one dump to an engine.
 pub(crate) struct Loader<'a> {
-    pub(crate) engine: &'a mut Engine,
-    pub(crate) file: &'a Path,
+    engine: &'a mut Engine,
+    file: &'a Path,
     /// How many keys the rest of the file could hold, which bounds the room that its size hints may ask for.
-    pub(crate) room: u64,
-    pub(crate) losses: &'a mut Losses,
-    pub(crate) open: Option<Run>,
+    room: u64,
+    losses: &'a mut Losses,
+    open: Option<Run>,
+    members: UniqueMembers,
 }
 
-impl Loader<'_> {
+impl<'a> Loader<'a> {
+    pub(crate) fn new(engine: &'a mut Engine, file: &'a Path, room: u64, losses: &'a mut Losses) -> Self {
+        Loader { engine, file, room, losses, open: None, members: UniqueMembers::default() }
+    }
+
     pub(crate) fn commit(&mut self, batch: &mut Loaded) -> Result<()> {
+        self.members.follow(&mut batch.members, self.file)?.map_or(Ok(()), Err)?;
         self.claim(std::mem::take(&mut batch.bytes))?;
         self.engine.keys.has_field_expiries |= batch.features.has_expiring_elements();
         let (mut keys, mut added) = (batch.keys.drain(..), 0);
@@ -142,9 +156,13 @@ impl Loader<'_> {
 
     /// Adds up to `count` of `keys`.
     fn keys(&mut self, keys: &mut std::vec::Drain<'_, Key>, count: usize) -> Result<()> {
-        for _ in 0..count.min(keys.len()) {
-            if let Some(later) = keys.as_slice().get(lookahead::DISTANCE) {
-                self.engine.keys.prefetch_index(later.hash);
+        for index in 0..count.min(keys.len()) {
+            if index.is_multiple_of(GROUP) {
+                keys.as_slice()
+                    .iter()
+                    .skip(GROUP)
+                    .take(GROUP)
+                    .for_each(|key| self.engine.keys.prefetch_index(key.hash));
             }
             keys.next().map_or(Ok(()), |key| self.key(key))?;
         }

@@ -1,32 +1,41 @@
 //! Fetching what commands will need before their turn.
 //!
 //! A command on one key among millions waits for memory three times in a row: for the index, the entry and the value.
-//! So each of those is asked for a few commands apart, and has arrived when the next step needs it.
+//! So each of those is asked for a group of commands ahead of the next. Even a prefetch waits for its address to be
+//! translated, and those waits overlap only where many stand side by side.
 
+use super::Foreseen;
 use super::database::Database;
 
-/// Commands between one step and the next.
-const GAP: usize = 8;
-/// How far ahead a key is first looked at.
-pub(super) const DISTANCE: usize = 3 * GAP;
+/// The keys that take a step together.
+pub(super) const GROUP: usize = 16;
 
 /// What is here may be stale or wrong, which costs only time.
 #[derive(Default)]
 pub(super) struct Lookahead {
-    hashes: [u64; GAP],
-    positions: [usize; GAP],
-    turn: usize,
+    /// Of the keys whose entries are on their way.
+    positions: [usize; GROUP],
+    commands: usize,
 }
 
 impl Lookahead {
-    /// Called before each command, with the hash of the key of the one that is [`DISTANCE`] later.
+    /// Called before each command.
     #[inline]
-    pub(super) fn advance(&mut self, keys: &Database, hash: u64) {
-        self.turn = (self.turn + 1) % GAP;
-        let (waiting_hash, waiting_position) = (&mut self.hashes[self.turn], &mut self.positions[self.turn]);
-        keys.prefetch_value(*waiting_position);
-        *waiting_position = keys.prefetch_entry(*waiting_hash).unwrap_or(usize::MAX);
-        *waiting_hash = hash;
-        keys.prefetch_index(hash);
+    pub(super) fn advance(&mut self, keys: &Database, later: &[Foreseen]) {
+        self.commands += 1;
+        if self.commands.is_multiple_of(GROUP) {
+            self.step(keys, later);
+        }
+    }
+
+    #[inline(never)]
+    fn step(&mut self, keys: &Database, later: &[Foreseen]) {
+        keys.prefetch_values(&self.positions);
+        let mut groups = later.chunks(GROUP).skip(2);
+        for (position, command) in self.positions.iter_mut().zip(groups.next().unwrap_or_default()) {
+            *position = keys.guess(command.key_hash).unwrap_or(usize::MAX);
+        }
+        self.positions.iter().for_each(|&position| keys.prefetch_entry(position));
+        groups.next().unwrap_or_default().iter().for_each(|command| keys.prefetch_index(command.key_hash));
     }
 }

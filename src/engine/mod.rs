@@ -32,7 +32,7 @@ pub(crate) use keyspace::Keyspace;
 pub(crate) use load::{Loaded, Loader};
 pub(crate) use renames::{Foreseen, Renames, Resolved};
 pub(crate) use replay::{Replay, Tally};
-pub(crate) use spec::{Access, Keys, Spec};
+pub(crate) use spec::{Access, Keys, Spec, takes};
 
 use crate::model::{Server, Servers, Target, Version};
 use crate::resp::Replies;

@@ -1,10 +1,11 @@
 //! The keyspace as the records that a dump of it would give, so that every job works on a log too.
 
 use std::ops::Range;
+use std::path::Path;
 
 use super::Keyspace;
 use super::database::Database;
-use crate::diagnostics::{Fault, Result};
+use crate::diagnostics::{Fault, Finding, Result};
 use crate::io::{Block, pipeline};
 use crate::rdb::read::{Entry, Extra, Record};
 use crate::rdb::write::Units;
@@ -17,17 +18,19 @@ enum Share<'a> {
 }
 
 impl Keyspace {
-    /// Gives each entry to `each`, on any thread, with an `O` to fill; then gives that to `commit`, in order. `faulty`
-    /// turns a fault of `each` into the error that ends it all.
+    /// Gives each entry to `each`, on any thread, with an `O` to fill; then gives that to `commit`, in order. A fault
+    /// of `each` ends it all, with an error about `file`.
     pub(crate) fn scan<O: Default + Send>(
         &self,
+        file: &Path,
         each: impl Fn(Entry<'_>, &mut O) -> Result<(), Fault> + Sync,
-        faulty: impl Fn(Fault, Option<&Record<'_>>) -> crate::Error + Sync,
         mut commit: impl FnMut(&mut O) -> Result<()> + Send,
     ) -> Result<Vec<O>> {
         let mut shares = self.shares();
+        // A fault's offset is in no file.
+        let finding = |fault: Fault| Finding::new(fault.code, file, fault.message.as_str());
         let extra = |db, extra, output: &mut O| {
-            each(Entry::Extra { offset: 0, db, extra }, output).map_err(|fault| faulty(fault, None))
+            each(Entry::Extra { offset: 0, db, extra }, output).map_err(|fault| finding(fault).into())
         };
         let slots = pipeline::run(
             |(share, ..): &mut (Option<Share<'_>>, Units, O)| {
@@ -44,7 +47,7 @@ impl Keyspace {
                         let ((key, value), meta) = (&database.entries()[position], database.meta_at(position));
                         let record =
                             Record { offset: before + position as u64, db, key, meta, value: value.to_stored(units) };
-                        each(Entry::Key(&record), output).map_err(|fault| faulty(fault, Some(&record)))
+                        each(Entry::Key(&record), output).map_err(|fault| finding(fault).in_key(db, key).into())
                     })
                 }
                 Some(Share::Extras(extras)) => extras.into_iter().try_for_each(|one| extra(0, one, output)),

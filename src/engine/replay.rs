@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::lookahead::{self, Lookahead};
+use super::lookahead::Lookahead;
 use super::table::{self, Rejection};
 use super::{Access, Args, Engine, Failure, Foreseen, Renames, Spec};
 use crate::aof::{Command, Step, Transaction};
@@ -103,9 +103,7 @@ impl<'a> Replay<'a> {
     where
         'a: 'w,
     {
-        if let Some(later) = command.later_tags.get(lookahead::DISTANCE) {
-            self.lookahead.advance(&self.engine.keys, later.key_hash);
-        }
+        self.lookahead.advance(&self.engine.keys, command.later_tags);
         command.prefetch_later();
         self.tally.commands += 1;
         if let Some(step) = command.tag.spec.and_then(Spec::step) {

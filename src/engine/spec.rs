@@ -142,15 +142,16 @@ impl Spec {
         Spec { is_blocking: true, ..self }
     }
 
-    #[inline]
-    pub(crate) fn takes(&self, words: usize) -> bool {
-        let arity = usize::from(self.arity.unsigned_abs());
-        words == arity || self.arity < 0 && words > arity
-    }
-
     /// The servers that would run this very command.
     #[inline]
     pub(crate) fn servers_for(&self, args: Args<'_>) -> Servers {
         self.servers_for.map_or(self.servers, |narrow| self.servers.and(narrow(args)))
     }
+}
+
+/// Whether a command of this [`Spec::arity`] may have so many words.
+#[inline]
+pub(crate) fn takes(arity: i8, words: usize) -> bool {
+    let least = usize::from(arity.unsigned_abs());
+    words == least || arity < 0 && words > least
 }

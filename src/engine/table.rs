@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
-use super::{Args, Failure, Spec, commands};
+use super::{Args, Failure, Spec, commands, takes};
 use crate::diagnostics::{Code, count, printable};
 
 const SLOTS: usize = 2048;
@@ -94,7 +94,7 @@ pub(crate) fn find<'a>(
         Some(spec) => spec,
         None => find_by_name(name, second())?,
     };
-    if spec.takes(words) { Ok(spec) } else { Err(Rejection::WrongArity(spec.name)) }
+    if takes(spec.arity, words) { Ok(spec) } else { Err(Rejection::WrongArity(spec.name)) }
 }
 
 /// `args` is not empty.

@@ -7,8 +7,6 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use prefetch_index::prefetch_index;
-
 use super::types::{self, Bytes};
 use super::{Failure, Outcome};
 use crate::encoding::Element;
@@ -19,13 +17,12 @@ use crate::rdb::write::Units;
 
 /// A packed value of more bytes than this keeps its unpacked form for later reads.
 const SMALL: usize = 2048;
-const PREFETCHED_LINES: usize = 8;
 
 /// A type of value that has elements. It takes at most 16 bytes, so that a [`Value`] holds it with no further pointer.
 pub(crate) trait Collection: Clone + Default {
     const TYPE: KeyType;
 
-    /// Builds it from stored bytes that were verified, though not for repeated members.
+    /// Builds it from stored bytes that were verified.
     fn unpack(stored: &read::Value<'_>) -> Self;
 
     /// Tells `visitor` all that a dump would hold of it.
@@ -175,20 +172,16 @@ impl Value {
         }
     }
 
-    /// Starts to fetch the bytes of a small value. They are searched from the start, and the search goes far.
+    /// The one allocation of a value that has no more.
     #[inline]
-    pub(super) fn prefetch(&self) {
-        let bytes: &[u8] = match self {
-            Value::String(Bytes::Heap(bytes)) | Value::Packed(Packed(bytes)) => bytes,
+    pub(super) fn small_storage(&self) -> Option<&[u8]> {
+        match self {
+            Value::String(Bytes::Heap(bytes)) | Value::Packed(Packed(bytes)) => Some(bytes),
             Value::List(types::List::Small(pack))
             | Value::Set(types::Set::Small(pack))
             | Value::Hash(types::Hash::Small(pack))
-            | Value::SortedSet(types::SortedSet::Small(pack)) => pack.storage(),
-            _ => return,
-        };
-        // Always as many, since a loop that ends early would cost a missed branch.
-        for line in 0..PREFETCHED_LINES {
-            prefetch_index(bytes, (line * 64).min(bytes.len().saturating_sub(1)));
+            | Value::SortedSet(types::SortedSet::Small(pack)) => Some(pack.storage()),
+            _ => None,
         }
     }
 

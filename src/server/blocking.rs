@@ -74,7 +74,9 @@ impl Server {
     pub(super) fn stop_waiting(&mut self, client: &mut Client) {
         let Some(wait) = client.wait.take() else { return };
         wait.keys.iter().for_each(|key| self.waiters.clients.remove(client.db, key, |id| *id == client.id));
-        wait.deadline_ms.map(|deadline| self.waiters.deadlines.remove(&(deadline, client.id)));
+        if let Some(deadline) = wait.deadline_ms {
+            self.waiters.deadlines.remove(&(deadline, client.id));
+        }
         self.replication.awaited.remove(&client.id);
         client.active_at_ms = self.real_ms;
         client.schedule(&mut self.due);
@@ -98,8 +100,10 @@ impl Server {
     }
 
     pub(super) fn time_out_waiters(&mut self) {
-        while self.waiters.next_deadline_ms().is_some_and(|deadline| deadline <= self.real_ms) {
-            self.waiters.deadlines.pop_first().map(|(_, id)| self.interrupt(id, None));
+        while self.waiters.next_deadline_ms().is_some_and(|deadline| deadline <= self.real_ms)
+            && let Some((_, id)) = self.waiters.deadlines.pop_first()
+        {
+            self.interrupt(id, None);
         }
     }
 

@@ -3,9 +3,9 @@
 use std::fs::File;
 
 use super::Server;
-use crate::diagnostics::{Error, ErrorKind, Fault, Finding, Losses, Result};
+use crate::diagnostics::{Error, ErrorKind, Losses, Result};
 use crate::engine::{Failure, Outcome};
-use crate::rdb::read::{Entry, Extra, Record};
+use crate::rdb::read::{Entry, Extra};
 use crate::sink::atomic::Output;
 use crate::sink::dump::Chunk;
 use crate::sink::{Dump, Format, Out};
@@ -57,13 +57,10 @@ impl Server {
         dump.writing.provenance.written_at = Some(self.engine.now_ms / 1000);
         let (mut file, mut losses, path) = (dump.start(out)?, Losses::default(), out.path);
         self.engine.keys.scan(
+            path,
             |entry, (chunk, losses): &mut (Chunk, Losses)| match entry {
                 Entry::Extra { extra: Extra::Aux { .. }, .. } => Ok(()),
                 entry => dump.encode(entry, chunk, losses),
-            },
-            |fault: Fault, record: Option<&Record<'_>>| {
-                let finding = Finding::new(fault.code, path, fault.message.as_str());
-                record.map_or(finding.clone(), |record| finding.in_key(record.db, record.key)).into()
             },
             |(chunk, more)| {
                 losses.append(more);

@@ -3,7 +3,7 @@
 use super::client::Client;
 use super::{Server, commands};
 use crate::engine::table::{self as engine_table, Rejection};
-use crate::engine::{Access, Args, Outcome, Spec};
+use crate::engine::{Access, Args, Outcome, Spec, takes};
 
 /// It replies to `server.engine.reply`, and fails only before it has done so.
 type Handler = fn(&mut Server, &mut Client, Args<'_>) -> Outcome;
@@ -111,11 +111,8 @@ fn resolve_own(args: Args<'_>) -> Option<Result<Command, Rejection>> {
     }
     Some(match (found, family) {
         (Some(row), Some(family)) if row.name == family && args.len() > 1 => Err(Rejection::UnknownSubcommand(family)),
-        (Some(row), _) => {
-            let least = usize::from(row.arity.unsigned_abs());
-            let fits = args.len() == least || row.arity < 0 && args.len() > least;
-            if fits { Ok(Command::Server(row)) } else { Err(Rejection::WrongArity(row.name)) }
-        }
+        (Some(row), _) if takes(row.arity, args.len()) => Ok(Command::Server(row)),
+        (Some(row), _) => Err(Rejection::WrongArity(row.name)),
         (None, Some(family)) if args.len() > 1 => Err(Rejection::UnknownSubcommand(family)),
         (None, family) => Err(Rejection::WrongArity(family?)),
     })

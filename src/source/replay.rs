@@ -53,8 +53,7 @@ impl Source {
             replay.engine.writers = replay.engine.writers.and(Servers::writing(version));
         }
         let (mut losses, limits) = (Losses::default(), self.options.limits);
-        let mut loader =
-            Loader { engine: &mut replay.engine, file: part.path(), room, losses: &mut losses, open: None };
+        let mut loader = Loader::new(&mut replay.engine, part.path(), room, &mut losses);
         let add = |entry: Entry<'_>, loaded: &mut Loaded| loaded.add(entry);
         let (batches, has_commands) =
             Source::read_records(opened, limits, is_preamble, summary, add, |loaded| loader.commit(loaded))?;

@@ -3,7 +3,7 @@
 use super::{Content, Opened, Part, Selection, Source, Summary, json, read_dump};
 use crate::diagnostics::{Code, Error, Fault, Finding, Result, printable_path};
 use crate::engine::{Engine, Tally};
-use crate::rdb::read::{Entry, Limits, Record};
+use crate::rdb::read::{Entry, Limits};
 
 /// A source that is ready to give its records: a dump or an export to be streamed, or a log that has been replayed.
 pub(crate) struct Prepared<'s> {
@@ -118,14 +118,7 @@ impl Prepared<'_> {
             Form::Streamed(part) => part,
             Form::Replayed(None) => return Ok(Default::default()),
             Form::Replayed(Some(replayed)) => {
-                let faulty = |fault: Fault, record: Option<&Record<'_>>| {
-                    let finding = Finding::new(fault.code, source.path(), fault.message.as_str());
-                    match record {
-                        Some(record) => finding.in_key(record.db, record.key).into(),
-                        None => finding.into(),
-                    }
-                };
-                return Ok((replayed.1.clone(), replayed.0.keys.scan(selected, faulty, commit)?));
+                return Ok((replayed.1.clone(), replayed.0.keys.scan(source.path(), selected, commit)?));
             }
         };
         let mut summary = Summary { log: source.manifest.as_ref().map(|_| Tally::default()), ..Summary::default() };

@@ -7,7 +7,6 @@ use std::hash::{BuildHasher, Hasher};
 use std::sync::LazyLock;
 
 use foldhash::fast::RandomState;
-use prefetch_index::prefetch_index;
 
 use super::Bytes;
 use super::index::Index;
@@ -68,14 +67,10 @@ impl<V> Dict<V> {
         self.index.prefetch(hash);
     }
 
-    /// Starts to fetch the entry that is likely to have this [`hash`], and returns its position.
+    /// The likely position of the key with this [`hash`], from the index alone.
     #[inline]
-    pub(crate) fn prefetch_entry(&self, hash: u64) -> Option<usize> {
-        let position = self.index.find(hash, |_| true)?;
-        // An entry may lie across two lines, the second of which is where the next one starts.
-        prefetch_index(&self.entries, position);
-        prefetch_index(&self.entries, position + 1);
-        Some(position)
+    pub(crate) fn guess(&self, hash: u64) -> Option<usize> {
+        self.index.find(hash, |_| true)
     }
 
     /// The position of `key`, and whether it was added just now, with the value that `make` gives.

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::streams::node;
 use super::{FAR_MS, Folder, assert_says, csv_rows, damage, dump, info, records, run};
-use crate::support::cli::BINARY;
+use crate::support::cli::{BINARY, rdbkit};
 use crate::support::packed::{listpack, ziplist};
 use crate::support::rdb::{counted, length, lengths, lzf_string, string, strings, tag};
 
@@ -78,9 +78,12 @@ fn a_repeat_is_found_across_runs() {
     let mut names = names();
     names.push(names[4].clone());
     for (tag, value, _) in keyed_collections(&names) {
-        let finding = damage(&between_small_keys(81, tag, &value), "duplicate-member");
+        let dump = between_small_keys(81, tag, &value);
+        let finding = damage(&dump, "duplicate-member");
         assert_eq!(finding["key"], "huge");
         assert_says(&finding, "repeats number 5");
+        let loaded = rdbkit(&["export", "--replay", "-"]).stdin(dump).exits(1);
+        assert!(loaded.stderr.contains("repeats number 5"), "{}", loaded.stderr);
     }
 }
 

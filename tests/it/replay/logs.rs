@@ -7,9 +7,9 @@ use serde_json::{Value, json};
 
 use super::{replay, replay_log};
 use crate::support::cli::{Output, export, rdbkit};
-use crate::support::rdb::Rdb;
+use crate::support::rdb::{Rdb, dump_payload, strings, tag};
 use crate::support::records::{Record, assert_same_keys};
-use crate::support::resp::commands;
+use crate::support::resp::{commands, encode};
 use crate::support::testdata;
 
 #[track_caller]
@@ -188,4 +188,18 @@ fn a_key_twice_in_a_base_is_damage() {
     write_parts(folder.path(), &[&base, &commands(&["SET b 1"])]);
     let output = rdbkit(&["export"]).arg(folder.path()).exits(1);
     assert!(output.stdout.is_empty() && output.stderr.contains("twin"), "{}", output.stderr);
+}
+
+#[test]
+fn a_member_twice_in_the_base_stops_a_replay() {
+    let base = Rdb::redis(11).aux("aof-base", "1").key(tag::SET, "tags", strings(&["a", "b", "a"])).finish();
+    let stderr = run(&["export"], &[base, commands(&["SET k v"])].concat(), 1).stderr;
+    assert!(stderr.contains("duplicate-member") && stderr.contains("tags"), "{stderr}");
+}
+
+#[test]
+fn a_restored_set_with_a_member_twice_fails_as_in_a_server() {
+    let payload = dump_payload(tag::SET, strings(&["a", "b", "a"]), 11);
+    let output = run(&["export"], &encode([&b"RESTORE"[..], b"tags", b"0", &payload]), 0);
+    assert!(output.stdout.is_empty() && output.stderr.contains("RESTORE fails"), "{}", output.stderr);
 }

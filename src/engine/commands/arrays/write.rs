@@ -46,10 +46,7 @@ fn clear(engine: &mut Engine, key: &[u8], ranges: Vec<(u64, u64)>, event: &'stat
         (ranges.into_iter().map(|(from, to)| array.clear(from.min(to)..=from.max(to))).sum(), array.len())
     });
     if cleared > 0 {
-        engine.changed(Class::Array, event, key);
-        if left == 0 {
-            engine.delete(key);
-        }
+        engine.shrunk(Class::Array, event, key, left);
     }
     engine.reply.int(cleared);
     Ok(())

@@ -91,9 +91,9 @@ pub(super) fn restore(engine: &mut Engine, args: Args<'_>) -> Outcome {
     };
     let (stored, module_metadata) = open_payload(engine, args[3])?.value().or(Err(BAD_DATA))?;
     engine.budget.claim(stored.size() as usize)?;
-    let (value, _) = Value::from_stored(&stored, &mut Units::default()).ok().flatten().ok_or(BAD_DATA)?;
     let record = Record { offset: 0, db: 0, key, meta: Meta::default(), value: stored };
-    UniqueMembers::default().check(&record).or(Err(BAD_DATA))?;
+    let verified = Value::from_record(&record, &mut Units::default(), &mut UniqueMembers::default());
+    let (value, _) = verified.ok().flatten().ok_or(BAD_DATA)?;
     engine.reply.ok();
     if expires_at_ms.is_some_and(|deadline| engine.is_past(deadline)) {
         engine.delete_instead(key);
