@@ -131,6 +131,10 @@ codes! {
     Shrunk "shrunk" "There are fewer keys than in the baseline, by more than `--max-shrink` allows." LOOK;
     KeyTooLarge "key-too-large" "A key's value is larger than `--max-key-size` allows."
         "trim or split the key in the server, or raise the limit";
+
+    // New codes go last, so that the others keep their numbers.
+    LinkedPart "linked-part" "A part of the log is a symbolic link to a file outside its folder."
+        "nothing, if you made the link; a copy of the folder alone lacks that part";
 }
 
 impl Code {
@@ -138,7 +142,10 @@ impl Code {
     pub(crate) fn is_about_bytes(self) -> bool {
         !self.is_beyond_us()
             && !self.is_of_a_rule()
-            && !matches!(self, Code::EmptyFile | Code::BadManifest | Code::MissingFile | Code::ChecksumMismatch)
+            && !matches!(
+                self,
+                Code::EmptyFile | Code::BadManifest | Code::MissingFile | Code::LinkedPart | Code::ChecksumMismatch
+            )
     }
 
     pub(crate) fn is_zeros(self) -> bool {

@@ -20,7 +20,8 @@ pub(super) struct Listing {
 impl Listing {
     /// `None` for a source of one file.
     pub(super) fn of(source: &Source, account: &mut Account) -> Result<Option<Listing>> {
-        let (path, old) = match (&source.manifest, source.findings.first()) {
+        let first_fault = source.findings.iter().find(|finding| finding.code != Code::LinkedPart);
+        let (path, old) = match (&source.manifest, first_fault) {
             (Some((path, old)), None) => {
                 let listing = Listing { path: path.clone(), manifest: old.clone(), is_rebuilt: false };
                 if !listing.is_overtaken(old)? {

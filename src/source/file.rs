@@ -64,12 +64,6 @@ enum Origin {
 
 impl Part {
     pub(crate) fn new(path: &Path, role: Option<Role>, options: &Options) -> Result<Part> {
-        if role.is_some() && leads_elsewhere(path) {
-            let path = printable_path(path);
-            return Err(Error::usage(format!(
-                "{path} is a link to a file outside the log's folder; if you trust it, copy the folder with `cp -rL`"
-            )));
-        }
         let (origin, metadata) = if path == Path::new("-") {
             (Origin::of_pipe(Box::new(io::stdin()), options), None)
         } else {
@@ -173,12 +167,6 @@ impl Part {
         };
         Ok(Input::new(&self.path, Box::new(Watched { reader, options: self.options.clone() }), size))
     }
-}
-
-/// Following such a link would let a folder from a stranger have any file of ours printed, copied or cut.
-fn leads_elsewhere(path: &Path) -> bool {
-    let resolved = || Some((path.canonicalize().ok()?, path.with_file_name(".").canonicalize().ok()?));
-    path.is_symlink() && resolved().is_some_and(|(file, folder)| !file.starts_with(folder))
 }
 
 impl Origin {

@@ -94,13 +94,14 @@ impl Source {
         }
         // With no last line end and a part that it does not name, a manifest has been cut short.
         self.is_merely_blemished = !faults.leave_doubt && self.findings.len() == faults.listed.len();
+        self.findings.extend(self.parts.iter().filter_map(|part| linked_elsewhere(part.path())));
         self.manifest = Some((path, manifest));
         Ok(())
     }
 
     /// The findings as they count for reading the keys, which needs only that the manifest's meaning is certain.
     pub(super) fn findings_for_reading(&self) -> impl Iterator<Item = Finding> {
-        self.findings.iter().cloned().map(|finding| match self.is_merely_blemished {
+        self.findings.iter().cloned().map(|finding| match self.is_merely_blemished && finding.is_error() {
             true => Finding { message: finding.message + "; `rdbkit repair` mends that", ..finding }.warning(),
             false => finding,
         })
@@ -141,6 +142,13 @@ fn choose<'a>(folder: &Path, candidates: &[&'a PathBuf], usual: &str) -> Result<
             names.join(", ")
         ))
     })
+}
+
+/// A server follows such a link, and so do we. But a folder from a stranger could name any file of ours that way.
+fn linked_elsewhere(part: &Path) -> Option<Finding> {
+    let (file, folder) = (part.canonicalize().ok()?, part.with_file_name(".").canonicalize().ok()?);
+    let message = format!("this part is a link to {}, outside the log's folder", printable_path(&file));
+    (!file.starts_with(folder)).then(|| Finding::new(Code::LinkedPart, part, message).warning())
 }
 
 fn is_unlisted(path: &Path, manifest_path: &Path, manifest: &Manifest) -> bool {

@@ -37,14 +37,15 @@ fn a_name_cannot_be_a_path() {
 }
 
 #[test]
-fn a_link_out_of_the_folder_is_not_followed() {
-    for (manifest, words) in [(&*format!("file {PART} seq 1 type i\n"), "is a link"), ("garbled\n", "bad-manifest")] {
-        let prepare = |folder: &Folder| {
-            folder.write(MANIFEST, manifest);
-            symlink("../outside", folder.join("input").join(PART)).unwrap();
-        };
-        assert_outside_is_untouched(prepare, words);
+fn a_link_out_of_the_folder_is_followed_with_a_warning() {
+    let folder = Folder::new();
+    folder.write(MANIFEST, format!("file {PART} seq 1 type i\n"));
+    folder.write("outside", commands(&["SET k v"]));
+    symlink("../outside", folder.join("input").join(PART)).unwrap();
+    for line in ["check input", "export input", "log input", "repair input"] {
+        assert_says(&run_in(&folder, line, &[0]), "linked-part");
     }
+    assert_eq!(run_in(&folder, "export input", &[0]).records().len(), 1);
 }
 
 #[test]
