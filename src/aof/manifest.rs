@@ -90,7 +90,9 @@ impl Manifest {
         let mut names = std::collections::HashSet::new();
         for (index, line) in text::decode(saved).split_inclusive(|&byte| byte == b'\n').enumerate() {
             let fault = |complaint: &str| fault!(BadManifest, offset, "line {} {complaint}", index + 1);
-            blemish_of(line).into_iter().for_each(|blemish| faults.add_blemish(fault(blemish)));
+            if let Some(blemish) = blemish_of(line) {
+                faults.add_blemish(fault(blemish));
+            }
             for entry in entries(line) {
                 if faults.listed.len() >= MAX_FAULTS {
                     break;

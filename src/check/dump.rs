@@ -88,7 +88,9 @@ fn check_batch(batch: &Batch, checked: &mut Checked) -> Result<()> {
         |entry| match entry {
             Entry::Key(record) => checked.key(record, file),
             Entry::Extra { offset, db, extra } => {
-                checked.features.iter_mut().for_each(|features| features.add_extra(&extra, offset, db));
+                if let Some(features) = &mut checked.features {
+                    features.add_extra(&extra, offset, db);
+                }
                 checked.extra(extra, offset, file)
             }
         },

@@ -54,6 +54,11 @@ impl Error {
         Error(Box::new(Cause::Usage(message.into())))
     }
 
+    /// For a listener that has heard enough, since only an error ends a reading. Whoever gave it drops it again.
+    pub(crate) fn enough() -> Self {
+        Error::usage("the reading was stopped")
+    }
+
     /// What kind of error this is.
     pub fn kind(&self) -> ErrorKind {
         match &*self.0 {

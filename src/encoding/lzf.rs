@@ -162,7 +162,9 @@ impl Compressor {
             at += length;
             literal_from = at;
             for inside in [at - 2, at - 1] {
-                input[inside..].first_chunk().into_iter().for_each(|&three| _ = note(inside, three));
+                if let Some(&three) = input[inside..].first_chunk() {
+                    note(inside, three);
+                }
             }
         }
         if out.len() + input.len() - literal_from > limit {

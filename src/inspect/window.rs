@@ -142,7 +142,7 @@ impl<'a> Window<'a> {
 
     /// Fails if there is no point in reading on.
     pub(super) fn check(&self) -> Result<()> {
-        if self.failure.is_some() || self.left == Some(0) { Err(Error::usage("stopped")) } else { Ok(()) }
+        if self.failure.is_some() || self.left == Some(0) { Err(Error::enough()) } else { Ok(()) }
     }
 
     pub(super) fn finish(mut self, outcome: Result<()>) -> Result<Shown> {

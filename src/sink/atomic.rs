@@ -48,7 +48,9 @@ impl Inputs {
     pub(crate) fn add(&mut self, source: &Source) {
         self.has_pipe |= source.parts.iter().any(|part| part.metadata.is_none());
         self.files.extend(source.parts.iter().filter_map(|part| part.metadata.clone()));
-        source.manifest.iter().for_each(|(path, _)| self.add_file(path));
+        if let Some((path, _)) = &source.manifest {
+            self.add_file(path);
+        }
     }
 
     pub(crate) fn add_file(&mut self, path: &Path) {

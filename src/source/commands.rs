@@ -109,9 +109,9 @@ impl Source {
         let (input, limit, resolve) =
             (&mut opened.input, options.limits.max_string, |words: aof::Words<'_>| options.renames.foresee(words));
         if options.rewind.is_wanted() {
-            // An error is the only way to end the reading, and what lies beyond the stop may well be damaged.
+            // What lies beyond the stop may well be damaged.
             let pass = |event: Event<'_, Foreseen>| match rewinder.pass(event, &mut tell) {
-                Ok(()) if rewinder.has_stopped() => Err(Error::usage("stopped")),
+                Ok(()) if rewinder.has_stopped() => Err(Error::enough()),
                 outcome => outcome,
             };
             aof::read(input, limit, resolve, pass)

@@ -3,4 +3,5 @@
 pub(super) mod geo;
 pub(super) mod hyperloglog;
 pub(super) mod long_double;
+pub(super) mod quicksort;
 pub(super) mod ranked;

@@ -90,7 +90,9 @@ pub(super) fn build<'u>(kind: KeyType, row: &Row<'_>, units: &'u mut Units) -> R
             slots.sort_by_key(|slot| slot.index);
             units.build(Encoding::Array, |to| {
                 slots.iter().for_each(|slot| to.slot(slot.index, slot.value.element()));
-                row.last_insert_index.into_iter().for_each(|Whole(index)| to.last_insert(index));
+                if let Some(Whole(index)) = row.last_insert_index {
+                    to.last_insert(index);
+                }
             })
         }
         KeyType::PathHash => path_hash(row.value()?, units)?,

@@ -2,7 +2,6 @@
 
 mod query;
 mod search;
-mod select;
 
 use self::query::Form;
 use super::sorted_sets::{AddOptions, add_scored};

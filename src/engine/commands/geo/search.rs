@@ -1,8 +1,9 @@
 //! Finding the places within a shape, to list or to store.
 
 use super::query::{Form, Order, Query};
-use super::{reply_point, select};
+use super::reply_point;
 use crate::engine::algorithms::geo::{Point, Search, format_distance};
+use crate::engine::algorithms::quicksort;
 use crate::engine::commands::sorted_sets::store;
 use crate::engine::types::{SortedSet, by_member};
 use crate::engine::{Args, Engine, Outcome};
@@ -48,10 +49,14 @@ fn find<'a>(set: &'a SortedSet, search: &Search, query: &Query<'_>, is_before_7:
         (!meters.is_nan()).then_some(Place { member, score, meters })
     });
     let mut places: Vec<_> = inside.take(if query.takes_any { count } else { usize::MAX }).collect();
-    match query.order {
-        Some(Order::NearestFirst) => select::keep_least(&mut places, count, |a, b| a.meters.total_cmp(&b.meters)),
-        Some(Order::FarthestFirst) => select::keep_least(&mut places, count, |a, b| b.meters.total_cmp(&a.meters)),
-        None => {}
+    let Some(order) = &query.order else { return places };
+    let compare = |a: &Place<'_>, b: &Place<'_>| match order {
+        Order::NearestFirst => a.meters.total_cmp(&b.meters),
+        Order::FarthestFirst => b.meters.total_cmp(&a.meters),
+    };
+    match count < places.len() {
+        true => quicksort::keep_least(&mut places, count, compare),
+        false => places.sort_by(compare),
     }
     places
 }

@@ -1,27 +1,31 @@
 //! The quicksort of Bentley and McIlroy ("Engineering a Sort Function", 1993).
 //!
-//! Redis uses it for `SORT ... BY ... LIMIT`. It is not stable, so only the same algorithm puts elements of equal weight
-//! in the same order, and with that keeps the same ones.
+//! Redis uses it for `SORT ... BY ... LIMIT` and for a search of places with `COUNT`, and a log holds only the command.
+//! It is not stable, so only the same algorithm puts equal items in the same order, and with that keeps the same ones.
 
 use std::cmp::Ordering;
 
 /// Items made to defeat the choice of pivots would take quadratic time; past this depth, ties may fall otherwise.
 const MAX_DEPTH: u32 = 96;
 
-pub(super) fn sort<T>(items: &mut [T], compare: &impl Fn(&T, &T) -> Ordering) {
-    sort_within(items, compare, MAX_DEPTH);
+/// Leaves the `count` least items, in order.
+pub(crate) fn keep_least<T>(items: &mut Vec<T>, count: usize, compare: impl Fn(&T, &T) -> Ordering) {
+    sort_first(items, count, &compare, MAX_DEPTH);
+    items.truncate(count);
 }
 
-fn sort_within<T>(items: &mut [T], compare: &impl Fn(&T, &T) -> Ordering, depth: u32) {
+fn sort_first<T>(items: &mut [T], count: usize, compare: &impl Fn(&T, &T) -> Ordering, depth: u32) {
     // A short run is sorted by insertion there, which is stable too.
     if items.len() < 7 || depth == 0 {
         return items.sort_by(compare);
     }
     items.swap(0, pivot(items, compare));
     let (less, greater) = partition(items, compare);
-    let length = items.len();
-    sort_within(&mut items[..less], compare, depth - 1);
-    sort_within(&mut items[length - greater..], compare, depth - 1);
+    sort_first(&mut items[..less], count, compare, depth - 1);
+    let start = items.len() - greater;
+    if start < count {
+        sort_first(&mut items[start..], count - start, compare, depth - 1);
+    }
 }
 
 fn pivot<T>(items: &[T], compare: &impl Fn(&T, &T) -> Ordering) -> usize {
@@ -86,14 +90,15 @@ mod tests {
     use super::*;
 
     #[test]
-    fn it_sorts_any_number_of_items_with_many_ties() {
+    fn it_keeps_what_a_whole_sort_puts_first() {
         let mut rng = fastrand::Rng::with_seed(1);
         for length in 0..200 {
             let mut items: Vec<_> = (0..length).map(|_| rng.u8(..=length / 3)).collect();
             let mut expected = items.clone();
             expected.sort_unstable();
-            sort(&mut items, &u8::cmp);
-            assert_eq!(items, expected);
+            let count = rng.usize(..=items.len());
+            keep_least(&mut items, count, u8::cmp);
+            assert_eq!(items, expected[..count]);
         }
     }
 }

@@ -1,12 +1,11 @@
 //! `SORT` and `SORT_RO`, over a list, a set or a sorted set.
 
-mod quicksort;
-
 use std::cmp::Ordering;
 use std::ops::Range;
 
 use crate::encoding::number::parse_double;
 use crate::engine::algorithms::long_double::LongDouble;
+use crate::engine::algorithms::quicksort;
 use crate::engine::args::{self, Rest};
 use crate::engine::spec::Keys;
 use crate::engine::types::{Bytes, End, Hash, List, Set, SortedSet};
@@ -149,7 +148,7 @@ impl<'a> Sort<'a> {
             // Nothing breaks ties here, so they fall as Redis's algorithms leave them.
             let compare = |a: &(Option<Bytes>, Bytes), b: &(Option<Bytes>, Bytes)| directed(a.0.cmp(&b.0));
             match window.len() < weighed.len() {
-                true => quicksort::sort(&mut weighed, &compare),
+                true => quicksort::keep_least(&mut weighed, window.end, compare),
                 false => weighed.sort_by(compare),
             }
             return Ok(weighed.drain(window).map(|(_, element)| element).collect());
