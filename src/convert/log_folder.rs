@@ -11,6 +11,7 @@ use crate::sink::atomic::Inputs;
 use crate::sink::folder::Folder;
 use crate::sink::in_use::Watch;
 use crate::sink::old_log::OldLog;
+use crate::sink::write_behind::WriteBehind;
 
 /// `content` writes the base. Also returns the bytes of all files.
 pub(super) fn write<T>(
@@ -31,12 +32,12 @@ pub(super) fn write<T>(
     let base_name = named(&format!(".{seq}.base.{}", if base == Base::Dump { "rdb" } else { "aof" }));
     let increment_name = named(&format!(".{seq}.incr.aof"));
 
-    let (mut file, path) = (folder.add(&base_name)?, folder.path_of(&base_name));
-    let done = content(&mut Out { path: &path, writer: &mut file })?;
+    let (mut writer, path) = (WriteBehind::new(folder.add(&base_name)?, true), folder.path_of(&base_name));
+    let done = content(&mut Out { path: &path, writer: &mut writer })?;
     folder.add(&increment_name)?;
     let listed =
         |name: OsString, role| Listed { name: name.into_vec(), seq, role, start_offset: None, end_offset: None };
     let manifest = Manifest { files: vec![listed(base_name, Role::Base), listed(increment_name, Role::Increment)] };
     old.replace(folder, &manifest, watched)?;
-    Ok((done, file.metadata().ok().map(|base| base.len() + manifest.to_bytes().len() as u64)))
+    Ok((done, writer.file.metadata().ok().map(|base| base.len() + manifest.to_bytes().len() as u64)))
 }

@@ -10,6 +10,7 @@ use super::Out;
 use super::in_use::Watch;
 use super::moves::Moves;
 use super::temporary::{self, Temporary};
+use super::write_behind::WriteBehind;
 use crate::diagnostics::{Error, Result, printable_path};
 use crate::source::Source;
 
@@ -112,7 +113,7 @@ impl Inputs {
 /// A file being written, or standard output. Dropping it leaves no trace of a file.
 pub(crate) struct Output {
     path: PathBuf,
-    file: File,
+    writer: WriteBehind,
     /// Unless it is a device or a pipe.
     pending: Option<Pending>,
 }
@@ -130,7 +131,7 @@ impl Output {
     pub(crate) fn stdout() -> Result<Output> {
         let path = PathBuf::from(crate::diagnostics::STANDARD_OUTPUT);
         let file = io::stdout().as_fd().try_clone_to_owned().map_err(Error::io("write", &path))?.into();
-        Ok(Output { path, file, pending: None })
+        Ok(Output { path, writer: WriteBehind::new(file, false), pending: None })
     }
 
     /// `-` is standard output.
@@ -139,7 +140,7 @@ impl Output {
             _ if path == Path::new("-") => return Output::stdout(),
             Ok(existing) if !existing.is_file() && !existing.is_dir() => {
                 let device = File::options().write(true).open(path).map_err(Error::io("open", path))?;
-                return Ok(Output { path: path.to_owned(), file: device, pending: None });
+                return Ok(Output { path: path.to_owned(), writer: WriteBehind::new(device, false), pending: None });
             }
             Ok(_) => {
                 inputs.may_replace(path, force)?;
@@ -154,7 +155,11 @@ impl Output {
             None => Temporary::new(folder_of(&path), |name| inputs.create(name)).map(|(file, name)| (file, Some(name))),
         };
         let (file, temporary) = create().map_err(Error::io("create", &path))?;
-        Ok(Output { path, file, pending: Some(Pending { temporary, force, inputs: inputs.clone() }) })
+        Ok(Output {
+            path,
+            writer: WriteBehind::new(file, true),
+            pending: Some(Pending { temporary, force, inputs: inputs.clone() }),
+        })
     }
 
     /// Whether what is written cannot be taken back.
@@ -164,20 +169,20 @@ impl Output {
 
     /// What has been written to a file.
     pub(crate) fn size(&self) -> Option<u64> {
-        self.file.metadata().ok().filter(|_| !self.is_final()).map(|file| file.len())
+        self.writer.file.metadata().ok().filter(|_| !self.is_final()).map(|file| file.len())
     }
 
     pub(crate) fn is_terminal(&self) -> bool {
-        io::IsTerminal::is_terminal(&self.file)
+        io::IsTerminal::is_terminal(&self.writer.file)
     }
 
     pub(crate) fn out(&mut self) -> Out<'_> {
-        Out { path: &self.path, writer: &mut self.file }
+        Out { path: &self.path, writer: &mut self.writer }
     }
 
     /// Some file systems tell of a full disk only now.
     pub(crate) fn sync(&self) -> Result<()> {
-        if self.is_final() { Ok(()) } else { self.file.sync_all().map_err(Error::io("write", &self.path)) }
+        if self.is_final() { Ok(()) } else { self.writer.file.sync_all().map_err(Error::io("write", &self.path)) }
     }
 
     /// Gives the file its name.
@@ -194,14 +199,16 @@ impl Output {
         inputs.may_replace(path, *force)?;
         let linked = match temporary {
             None if path.symlink_metadata().is_ok() => Some(
-                Temporary::new(folder, |name| temporary::link(&self.file, name)).map_err(Error::io("write", path))?.1,
+                Temporary::new(folder, |name| temporary::link(&self.writer.file, name))
+                    .map_err(Error::io("write", path))?
+                    .1,
             ),
             _ => None,
         };
         watched.around(|| {
             let named = match temporary.as_ref().or(linked.as_ref()) {
                 Some(temporary) => moves.rename(temporary.path(), path),
-                None => moves.link(&self.file, path),
+                None => moves.link(&self.writer.file, path),
             };
             named.map_err(Error::io("write", path))
         })?;

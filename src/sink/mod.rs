@@ -17,6 +17,7 @@ pub(crate) mod spool;
 pub(crate) mod temporary;
 pub(crate) mod text;
 pub(crate) mod transfer;
+pub(crate) mod write_behind;
 mod writing;
 
 use std::io;
