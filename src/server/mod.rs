@@ -1,7 +1,7 @@
 //! Answering Redis clients from the engine.
 //!
 //! One thread owns the engine and all sockets. Each turn of its loop (`turns`) reads once from every client that has
-//! sent something, runs the commands that are whole (`dispatch`), and then writes once to each. A command is a row of
+//! sent something, runs the commands that are whole (`dispatch`), and writes once to each. A command is a row of
 //! the engine's table or of the server's own (`table`, `commands`). What it changed reaches its listeners in `effects`:
 //! the `journal`, `replicas`, `subscribers` and `monitors`.
 

@@ -65,8 +65,15 @@ impl Server {
                 next_tick_ms = self.real_ms + if self.tick() { 1 } else { TICK_MS };
             }
             std::mem::swap(&mut turn, &mut self.due);
+            // A reply that leaves at once lets its client work while we serve the next.
+            if self.journal.is_none() {
+                for id in turn.drain(..) {
+                    self.read_and_run(id, &mut scratch);
+                    self.write(id, &mut scratch);
+                }
+            }
+            // With a journal, all of a turn's commands have run, and are on record, before any of their replies leaves.
             turn.iter().for_each(|&id| self.read_and_run(id, &mut scratch));
-            // All of a turn's commands have run, and are on record, before any of their replies leaves.
             self.write_journal(is_tick);
             self.feed_replicas();
             turn.drain(..).for_each(|id| self.write(id, &mut scratch));
