@@ -28,6 +28,8 @@ pub(crate) struct Command<'a, T> {
     pub(crate) tag: T,
     /// Those of the commands after it in its block.
     pub(crate) later_tags: &'a [T],
+    /// Its own entry among the block's lines.
+    end: &'a (u32, u32),
 }
 
 impl<T> Command<'_, T> {
@@ -36,8 +38,9 @@ impl<T> Command<'_, T> {
     pub(crate) fn prefetch_later(&self) {
         prefetch_index(self.bytes, 1024);
         prefetch_index(self.bytes, 1024 + 64);
-        prefetch_index(self.words.spans, 64);
-        prefetch_index(self.later_tags, 64);
+        prefetch_index(self.words.spans, 128);
+        prefetch_index(self.later_tags, 96);
+        prefetch_index(std::slice::from_ref(self.end), 64);
     }
 }
 
@@ -140,13 +143,15 @@ impl<T: Copy> Lines<T> {
     #[inline]
     pub(super) fn iter<'a>(&'a self, block: Cursor<'a>) -> impl Iterator<Item = Line<'a, T>> {
         let (mut previous, mut tags) = ((0, 0), self.tags.iter());
-        self.ends.iter().map(move |&(end, words_end)| {
-            let (end, words_end) = (end as usize, words_end as usize);
+        self.ends.iter().map(move |entry| {
+            let (end, words_end) = (entry.0 as usize, entry.1 as usize);
             let (start, words_start) = std::mem::replace(&mut previous, (end, words_end));
             let (offset, bytes) = (block.offset() + start as u64, &block.rest()[start..end]);
             let words = Words { block: block.rest(), spans: &self.spans[words_start..words_end] };
             match if words.len() > 0 { tags.next() } else { None } {
-                Some(&tag) => Line::Command(Command { offset, bytes, words, tag, later_tags: tags.as_slice() }),
+                Some(&tag) => {
+                    Line::Command(Command { offset, bytes, words, tag, later_tags: tags.as_slice(), end: entry })
+                }
                 None => Line::Annotation { offset, text: bytes },
             }
         })

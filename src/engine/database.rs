@@ -191,13 +191,11 @@ impl Database {
     /// A small value is searched from its start, and the search goes far.
     #[inline]
     pub(super) fn prefetch_values<const N: usize>(&self, positions: &[usize; N]) {
-        let values = positions.map(|position| match self.entries().get(position) {
-            Some((key, value)) => {
-                prefetch_index(key, 0);
-                value.small_storage().unwrap_or(key)
-            }
-            None => &[0],
-        });
+        let mut values = [&[0][..]; N];
+        for (bytes, (key, value)) in values.iter_mut().zip(positions.iter().filter_map(|&at| self.entries().get(at))) {
+            prefetch_index(key, 0);
+            *bytes = value.small_storage().unwrap_or(key);
+        }
         values.iter().for_each(|bytes| prefetch_index(bytes, 0));
         for bytes in values {
             // Always as many, since a loop that ends early would cost a missed branch.

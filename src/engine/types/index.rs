@@ -65,7 +65,7 @@ impl Index {
     }
 
     /// The position that has this hash and that `is_it` accepts.
-    #[inline]
+    #[inline(always)]
     pub(super) fn find(&self, hash: u64, is_it: impl Fn(usize) -> bool) -> Option<usize> {
         self.locate(hash, is_it).map(|(line, slot)| self.lines[line].positions[slot] as usize)
     }
@@ -101,7 +101,7 @@ impl Index {
     }
 
     /// The line and the slot.
-    #[inline]
+    #[inline(always)]
     fn locate(&self, hash: u64, is_it: impl Fn(usize) -> bool) -> Option<(usize, usize)> {
         for number in self.path(hash) {
             let line = &self.lines[number];
