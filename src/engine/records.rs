@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::Keyspace;
 use super::database::Database;
+use super::lookahead::GROUP;
 use crate::diagnostics::{Fault, Finding, Result};
 use crate::io::{Block, pipeline};
 use crate::rdb::read::{Entry, Extra, Record};
@@ -44,6 +45,9 @@ impl Keyspace {
                         extra(db, Extra::SizeHint { keys, expiring, slot: None }, output)?;
                     }
                     positions.into_iter().try_for_each(|position| {
+                        if position.is_multiple_of(GROUP) {
+                            database.prefetch_values::<GROUP>(&std::array::from_fn(|later| position + GROUP + later));
+                        }
                         let ((key, value), meta) = (&database.entries()[position], database.meta_at(position));
                         let record =
                             Record { offset: before + position as u64, db, key, meta, value: value.to_stored(units) };

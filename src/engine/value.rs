@@ -107,7 +107,7 @@ macro_rules! values {
                     Value::Buffer(text) => text.len(),
                     Value::Packed(packed) => packed.0.len(),
                     Value::LargePacked(large) => large.packed.0.len(),
-                    $(Value::$name(own) => 64 * own.len(),)*
+                    $(Value::$name(own) => self.small_storage().map_or_else(|| 64 * own.len(), <[u8]>::len),)*
                 }
             }
 
