@@ -8,6 +8,8 @@
 //! 01 61 62 | 40 01   = "ab", then 4 bytes from 2 back = "ababab"
 //! ```
 
+use std::hint::select_unpredictable;
+
 use crate::diagnostics::{Fault, fault};
 
 /// Three bytes give at most 264.
@@ -54,7 +56,7 @@ pub(crate) fn decompress<'b>(input: &[u8], length: usize, buffer: &'b mut Vec<u8
 /// Returns the bytes read and written by whole steps.
 fn decode(input: &[u8], out: &mut [u8]) -> (usize, usize) {
     let room = out.len() - STRIDE;
-    let (mut read, mut written) = (0, 0);
+    let (mut read, mut written) = decode_far_from_the_ends(input, out);
     loop {
         let mut at = read;
         match step(input, &mut at) {
@@ -69,18 +71,50 @@ fn decode(input: &[u8], out: &mut [u8]) -> (usize, usize) {
                 (read, written) = (at + length, written + length);
             }
             Some(Step::Reference { length, distance }) if written + length <= room && distance <= written => {
-                let from = written - distance;
-                if length <= STRIDE && length <= distance {
-                    out.copy_within(from..from + STRIDE, written);
-                } else {
-                    repeat(out, from, written, length);
-                }
+                copy_back(out, written, length, distance);
                 (read, written) = (at, written + length);
             }
             _ => break,
         }
     }
     (read, written)
+}
+
+/// Most of [`decode`], while no copy can reach the end of either buffer. It leaves whatever is wrong to that.
+///
+/// Each turn takes a literal, if there is one, and a reference. Which comes next cannot be predicted, so there is no
+/// branch on it.
+#[inline(always)]
+fn decode_far_from_the_ends(input: &[u8], out: &mut [u8]) -> (usize, usize) {
+    let room = out.len() - STRIDE;
+    let (mut read, mut written) = (0, 0);
+    while let Some(window) = input[read..].first_chunk::<{ 1 + MAX_LITERAL + 3 }>()
+        && written + MAX_LITERAL <= room
+    {
+        let control = usize::from(window[0]);
+        let is_literal = control < MAX_LITERAL;
+        let mut at = select_unpredictable(is_literal, control + 2, 0).min(1 + MAX_LITERAL);
+        out[written..written + MAX_LITERAL].copy_from_slice(&window[1..=MAX_LITERAL]);
+        let turn_start = read;
+        (read, written) = (read + at, written + select_unpredictable(is_literal, control + 1, 0));
+        let Some(Step::Reference { length, distance }) = step(window, &mut at) else { continue };
+        if written + length > room || distance > written {
+            break;
+        }
+        copy_back(out, written, length, distance);
+        (read, written) = (turn_start + at, written + length);
+    }
+    (read, written)
+}
+
+#[inline(always)]
+fn copy_back(out: &mut [u8], to: usize, length: usize, distance: usize) {
+    let from = to - distance;
+    if length <= STRIDE && length <= distance {
+        out.copy_within(from..from + STRIDE, to);
+    } else {
+        repeat(out, from, to, length);
+    }
 }
 
 /// A reference may overlap its own output; each pass then doubles what can be copied at once.
@@ -227,6 +261,16 @@ mod tests {
             prop_assert_eq!(::lzf::decompress(&packed, text.len()).unwrap(), text.as_bytes());
             prop_assert!(compressor.compress(text.as_bytes(), packed.len(), &mut again) && again == packed);
             prop_assert!(!compressor.compress(text.as_bytes(), packed.len() - 1, &mut again));
+        }
+
+        #[test]
+        fn a_changed_byte_decodes_as_in_the_reference_codec(text in "(ab|abc|a{40}|[a-z]{1,40}){20,60}", at: usize, byte: u8) {
+            let mut packed = Vec::new();
+            prop_assert!(Compressor::default().compress(text.as_bytes(), 2 * text.len(), &mut packed));
+            let at = at % packed.len();
+            packed[at] = byte;
+            let expected = ::lzf::decompress(&packed, text.len()).ok().filter(|bytes| bytes.len() == text.len());
+            prop_assert_eq!(decompress(&packed, text.len(), &mut Vec::new()).ok().map(<[u8]>::to_vec), expected);
         }
 
         #[test]

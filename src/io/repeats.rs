@@ -8,6 +8,7 @@
 use std::hash::{BuildHasher, RandomState};
 use std::sync::LazyLock;
 
+use prefetch_index::prefetch_index;
 use xxhash_rust::xxh3::xxh3_128_with_seed;
 
 use crate::diagnostics::Result;
@@ -15,6 +16,7 @@ use crate::io::pipeline;
 
 const BUCKETS: usize = 256;
 const BLOCK: usize = 1 << 16;
+const PER_CACHE_LINE: usize = 64 / size_of::<Sighting>();
 const PLACE_BITS: u32 = 48;
 /// Fewer sightings than this are searched sooner than a thread is started.
 const WORTH_THREADS: usize = 1 << 18;
@@ -40,6 +42,13 @@ pub(crate) struct Sightings {
 struct Block {
     by_bucket: Box<[Sighting]>,
     starts: Box<[u32; BUCKETS + 1]>,
+}
+
+impl Block {
+    #[inline]
+    fn share(&self, bucket: usize) -> &[Sighting] {
+        &self.by_bucket[self.starts[bucket] as usize..self.starts[bucket + 1] as usize]
+    }
 }
 
 impl Default for Sightings {
@@ -105,7 +114,6 @@ fn bucket(sighting: Sighting) -> usize {
 
 #[derive(Default)]
 struct Search {
-    sightings: Vec<Sighting>,
     marks: Vec<u64>,
     suspects: Vec<Sighting>,
     repeats: Vec<Repeat>,
@@ -114,27 +122,31 @@ struct Search {
 impl Search {
     /// Two bitmaps, "seen" and "seen twice", clear all but a few sightings with no branch to miss. Those are sorted.
     fn bucket(&mut self, blocks: &[Block], bucket: usize) {
-        self.sightings.clear();
-        for Block { by_bucket, starts } in blocks {
-            self.sightings.extend_from_slice(&by_bucket[starts[bucket] as usize..starts[bucket + 1] as usize]);
-        }
-        let words = self.sightings.len().next_power_of_two();
+        let shares = || blocks.iter().map(|block| block.share(bucket));
+        let words = shares().map(<[_]>::len).sum::<usize>().next_power_of_two();
         self.marks.clear();
         self.marks.resize(2 * words, 0);
         let spot = |sighting: Sighting| {
             let hash = (sighting >> 64) as usize;
             (2 * ((hash >> 6) & (words - 1)), 1 << (hash % 64))
         };
-        for &sighting in &self.sightings {
-            let (word, bit) = spot(sighting);
-            self.marks[word + 1] |= self.marks[word] & bit;
-            self.marks[word] |= bit;
+        for (index, share) in shares().enumerate() {
+            if let Some(later) = blocks.get(index + 2).map(|block| block.share(bucket)) {
+                (0..later.len()).step_by(PER_CACHE_LINE).for_each(|at| prefetch_index(later, at));
+            }
+            for &sighting in share {
+                let (word, bit) = spot(sighting);
+                self.marks[word + 1] |= self.marks[word] & bit;
+                self.marks[word] |= bit;
+            }
         }
         self.suspects.clear();
-        self.suspects.extend(self.sightings.iter().filter(|&&sighting| {
-            let (word, bit) = spot(sighting);
-            self.marks[word + 1] & bit != 0
-        }));
+        for share in shares() {
+            self.suspects.extend(share.iter().filter(|&&sighting| {
+                let (word, bit) = spot(sighting);
+                self.marks[word + 1] & bit != 0
+            }));
+        }
         self.suspects.sort_unstable();
         let place = |sighting: Sighting| sighting as u64 % (1 << PLACE_BITS);
         for same in self.suspects.chunk_by(|a, b| a >> PLACE_BITS == b >> PLACE_BITS) {

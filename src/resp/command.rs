@@ -4,6 +4,8 @@
 //! *2\r\n $3\r\nDEL\r\n $1\r\nk\r\n
 //! ```
 
+use std::hint::select_unpredictable;
+
 use crate::diagnostics::{Fault, fault, quoted};
 use crate::encoding::Cursor;
 
@@ -30,19 +32,26 @@ pub(crate) fn read_command<'a>(cursor: &mut Cursor<'a>, mut word: impl FnMut(u64
 
 #[inline(always)]
 fn read_count(cursor: &mut Cursor<'_>, mark: u8) -> Result<u64, Fault> {
-    let digit = |byte: u8| u64::from(byte - b'0');
-    let (count, length) = match *cursor.rest() {
-        [first, ones @ b'0'..=b'9', b'\r', b'\n', ..] if first == mark => (digit(ones), 4),
-        [first, tens @ b'1'..=b'9', ones @ b'0'..=b'9', b'\r', b'\n', ..] if first == mark => {
-            (digit(tens) * 10 + digit(ones), 5)
-        }
-        _ => long_count(*cursor, mark)?,
+    let (count, length) = match cursor.rest().first_chunk().and_then(|bytes| short_count(*bytes, mark)) {
+        Some(short) => short,
+        None => long_count(*cursor, mark)?,
     };
     cursor.take(length)?;
     Ok(count)
 }
 
-/// The count and the length of its line.
+/// A count of one or two digits, and the length of its line. Which it is cannot be predicted, so there is no branch on it.
+#[inline(always)]
+fn short_count(bytes: [u8; 8], mark: u8) -> Option<(u64, u64)> {
+    let line = u64::from_le_bytes(bytes);
+    let [first, second] = [8, 16].map(|shift| u64::from(((line >> shift) as u8).wrapping_sub(b'0')));
+    let has_two = second < 10;
+    let end = select_unpredictable(has_two, line >> 24, line >> 16) as u16;
+    let is_short = (line as u8 == mark) & (first < 10) & (end == u16::from_le_bytes(*b"\r\n"));
+    is_short.then(|| (select_unpredictable(has_two, first * 10 + second, first), 4 + u64::from(has_two)))
+}
+
+/// Any count, and the length of its line.
 #[inline(never)]
 fn long_count(mut cursor: Cursor<'_>, mark: u8) -> Result<(u64, u64), Fault> {
     let start = cursor;

@@ -166,6 +166,7 @@ impl<'a> Value<'a> {
         self.body.offset()
     }
 
+    #[inline]
     pub(crate) fn module(&self) -> Option<ModuleId> {
         (self.encoding == Encoding::Module).then(|| self.body.clone().length().ok().map(ModuleId)).flatten()
     }
