@@ -17,6 +17,8 @@ use crate::io::pipeline;
 const BUCKETS: usize = 256;
 const BLOCK: usize = 1 << 16;
 const PER_CACHE_LINE: usize = 64 / size_of::<Sighting>();
+/// These and their bitmaps take half a megabyte.
+const SEARCHED_AT_ONCE: usize = 1 << 14;
 const PLACE_BITS: u32 = 48;
 /// Fewer sightings than this are searched sooner than a thread is started.
 const WORTH_THREADS: usize = 1 << 18;
@@ -114,39 +116,55 @@ fn bucket(sighting: Sighting) -> usize {
 
 #[derive(Default)]
 struct Search {
+    parts: Vec<Vec<Sighting>>,
     marks: Vec<u64>,
     suspects: Vec<Sighting>,
     repeats: Vec<Repeat>,
 }
 
 impl Search {
-    /// Two bitmaps, "seen" and "seen twice", clear all but a few sightings with no branch to miss. Those are sorted.
+    /// A bucket that would not fit the cache is divided again, by the next bits of the fingerprint.
     fn bucket(&mut self, blocks: &[Block], bucket: usize) {
-        let shares = || blocks.iter().map(|block| block.share(bucket));
-        let words = shares().map(<[_]>::len).sum::<usize>().next_power_of_two();
+        let shares: Vec<_> = blocks.iter().map(|block| block.share(bucket)).collect();
+        let total: usize = shares.iter().map(|share| share.len()).sum();
+        let mut parts = std::mem::take(&mut self.parts);
+        parts.resize_with(total.div_ceil(SEARCHED_AT_ONCE).next_power_of_two().min(BUCKETS), Vec::new);
+        let mask = parts.len() - 1;
+        for (index, share) in shares.iter().enumerate() {
+            if let Some(later) = shares.get(index + 3) {
+                (0..later.len()).step_by(PER_CACHE_LINE).for_each(|at| prefetch_index(later, at));
+            }
+            match &mut parts[..] {
+                [only] => only.extend_from_slice(share),
+                parts => share.iter().for_each(|&sighting| parts[(sighting >> 112) as usize & mask].push(sighting)),
+            }
+        }
+        for part in &mut parts {
+            self.part(part);
+            part.clear();
+        }
+        self.parts = parts;
+    }
+
+    /// Two bitmaps, "seen" and "seen twice", clear all but a few sightings with no branch to miss. Those are sorted.
+    fn part(&mut self, sightings: &[Sighting]) {
+        let words = sightings.len().next_power_of_two();
         self.marks.clear();
         self.marks.resize(2 * words, 0);
         let spot = |sighting: Sighting| {
             let hash = (sighting >> 64) as usize;
             (2 * ((hash >> 6) & (words - 1)), 1 << (hash % 64))
         };
-        for (index, share) in shares().enumerate() {
-            if let Some(later) = blocks.get(index + 2).map(|block| block.share(bucket)) {
-                (0..later.len()).step_by(PER_CACHE_LINE).for_each(|at| prefetch_index(later, at));
-            }
-            for &sighting in share {
-                let (word, bit) = spot(sighting);
-                self.marks[word + 1] |= self.marks[word] & bit;
-                self.marks[word] |= bit;
-            }
+        for &sighting in sightings {
+            let (word, bit) = spot(sighting);
+            self.marks[word + 1] |= self.marks[word] & bit;
+            self.marks[word] |= bit;
         }
         self.suspects.clear();
-        for share in shares() {
-            self.suspects.extend(share.iter().filter(|&&sighting| {
-                let (word, bit) = spot(sighting);
-                self.marks[word + 1] & bit != 0
-            }));
-        }
+        self.suspects.extend(sightings.iter().filter(|&&sighting| {
+            let (word, bit) = spot(sighting);
+            self.marks[word + 1] & bit != 0
+        }));
         self.suspects.sort_unstable();
         let place = |sighting: Sighting| sighting as u64 % (1 << PLACE_BITS);
         for same in self.suspects.chunk_by(|a, b| a >> PLACE_BITS == b >> PLACE_BITS) {
@@ -158,6 +176,15 @@ impl Search {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_bucket_that_is_divided_keeps_its_repeats() {
+        let (mut rng, mut sightings) = (fastrand::Rng::with_seed(1), Sightings::default());
+        let prints: Vec<_> = (0..60_000).map(|_| rng.u128(..1 << 72) << PLACE_BITS).collect();
+        sightings.open.extend(prints.iter().chain(&prints[..50]).zip(0..).map(|(print, place)| print | place));
+        let expected: Vec<_> = (0..50).map(|first| Repeat { first, again: 60_000 + first }).collect();
+        assert_eq!(sightings.take_repeats().unwrap(), expected);
+    }
 
     #[test]
     fn a_repeat_is_found_across_blocks_and_threads_but_not_across_spaces() {
