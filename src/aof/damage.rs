@@ -1,114 +1,179 @@
-//! A stretch of a log that holds no commands: what it is, and where commands start again.
+//! A stretch of an AOF that holds no commands, and what it is: a cut, zeros or garbage.
 
 use std::ops::Range;
 
-use super::lines::looks_like_a_command;
+use super::search::{Buffer, NeedsMore, Search, Waste, argument_at};
 use crate::diagnostics::{Code, Fault, count, fault};
 use crate::encoding::Cursor;
+use crate::encoding::number::parse_unsigned;
 use crate::resp::read_command;
 
-/// Fewer zeros than this in the middle of a log are changed bytes, not a lost block.
+/// Fewer zeros than this in the middle of an AOF are changed bytes, not a lost block.
 const ZEROED_BLOCK: u64 = 8;
-/// A value can hold what looks like a command, but seldom so many in a row.
-const CONVINCING_RUN: usize = 3;
-/// How many words the search for the next commands reads from one place, so that it stays linear.
-const WORDS_TRIED: usize = 64;
+/// This much is kept of the name and the first argument of a damaged command.
+const KEPT_OF_AN_ARGUMENT: usize = 64 << 10;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Damage {
     pub(crate) fault: Fault,
     /// From the start of the damaged command to the next whole command, or to the end of the file.
     pub(crate) range: Range<u64>,
+    pub(crate) shape: Shape,
+    /// Whether it reaches the end of the file.
+    pub(crate) is_tail: bool,
+    /// Whether it is a tail that shows no sign of a finished write, as a crash leaves one.
+    pub(crate) is_unfinished: bool,
+    pub(crate) command: BrokenCommand,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Shape {
+    /// Well-formed as far as it goes, but longer than the rest of the file.
+    Overlong,
+    Zeros,
+    Garbage,
+}
+
+/// What can be read of the command in which damage starts.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct BrokenCommand {
+    /// The number of arguments that it declares, its name included.
+    pub(crate) declared: Option<u64>,
+    /// Its name and its first argument, as far as they are there.
+    pub(crate) first_arguments: Vec<Vec<u8>>,
+    /// Its well-formed counts, lengths and arguments.
+    pub(crate) whole_lines: u64,
+}
+
+impl BrokenCommand {
+    fn read(start: Cursor<'_>) -> BrokenCommand {
+        let first_line = start.rest().strip_prefix(b"*").unwrap_or_default();
+        let (digits, rest) = first_line.split_at(first_line.iter().take_while(|byte| byte.is_ascii_digit()).count());
+        let Some(declared @ 1..) = parse_unsigned(digits).filter(|_| rest.starts_with(b"\r\n")) else {
+            return BrokenCommand::default();
+        };
+        let mut command = BrokenCommand { declared: Some(declared), first_arguments: Vec::new(), whole_lines: 1 };
+        let mut rest = &rest[2..];
+        while let Some(argument) = argument_at(rest, 0).filter(|_| command.whole_lines / 2 < declared) {
+            command.whole_lines += 1;
+            let Some(bytes) = rest.get(argument.start as usize..argument.end as usize) else { break };
+            if command.first_arguments.len() < 2 {
+                command.first_arguments.push(bytes[..bytes.len().min(KEPT_OF_AN_ARGUMENT)].to_vec());
+            }
+            let Some(next) = rest[argument.end as usize..].strip_prefix(b"\r\n") else { break };
+            command.whole_lines += 1;
+            rest = next;
+        }
+        command
+    }
 }
 
 /// Damage whose end has not been found yet.
 pub(super) struct Gap {
     fault: Fault,
     start: u64,
+    is_overlong: bool,
+    command: BrokenCommand,
     zeros: Range<u64>,
+    search: Search,
 }
 
 impl Gap {
     /// `command` holds the bytes from the start of the command that raised `fault`.
-    pub(super) fn open(fault: Fault, command: Cursor<'_>) -> Gap {
+    pub(super) fn open(fault: Fault, command: Cursor<'_>, is_overlong: bool) -> Gap {
         let (before, from) = command.rest().split_at((fault.offset - command.offset()) as usize);
         let zeros_from = fault.offset + u64::from(from.starts_with(b"\r\0"));
         let zeros_before = before.iter().rev().take_while(|&&byte| byte == 0).count() as u64;
         let zeros = zeros_from - if zeros_from == fault.offset { zeros_before } else { 0 }..zeros_from;
-        Gap { fault: text_damage(command, fault.offset).unwrap_or(fault), start: command.offset(), zeros }
-    }
-
-    /// Where in `block`, which lies at or after the fault, commands start again.
-    pub(super) fn find_end(&mut self, block: Cursor<'_>) -> Option<u64> {
-        let bytes = block.rest();
-        if let Some(after) = self.zeros.end.checked_sub(block.offset()).and_then(|skip| bytes.get(skip as usize..)) {
-            self.zeros.end += after.iter().take_while(|&&byte| byte == 0).count() as u64;
+        let text_damage = if is_overlong { None } else { text_damage(command, fault.offset) };
+        Gap {
+            fault: text_damage.unwrap_or(fault),
+            start: command.offset(),
+            is_overlong,
+            command: BrokenCommand::read(command),
+            zeros,
+            search: Search::after(command.offset()),
         }
-        memchr::memchr_iter(b'*', bytes)
-            .map(|index| Cursor::new(&bytes[index..], block.offset() + index as u64))
-            .find(|&from| from.offset() > self.start && starts_a_run(from))
-            .map(|from| from.offset())
     }
 
-    pub(super) fn close(self, end: u64, is_tail: bool) -> Damage {
-        let Gap { mut fault, start, zeros } = self;
+    /// The first offset that the next buffer must hold.
+    pub(super) fn first_needed(&self) -> u64 {
+        self.search.first_needed().max(self.start)
+    }
+
+    /// Returns where commands start again, or the end of the file.
+    pub(super) fn find_end(&mut self, buffer: Buffer<'_>, waste: &mut Waste) -> Result<u64, NeedsMore> {
+        if self.zeros.end >= buffer.bytes.offset() {
+            self.zeros.end += buffer.from(self.zeros.end).iter().take_while(|&&byte| byte == 0).count() as u64;
+        }
+        self.search.go_on(buffer, waste)
+    }
+
+    /// `end` was found in `buffer`.
+    pub(super) fn close(self, end: u64, buffer: Buffer<'_>) -> Damage {
+        let is_tail = buffer.reaches_the_end && end == buffer.end();
+        let is_unfinished = is_tail && self.search.is_thorough && !self.holds_a_finished_write(buffer);
+        let shape = match self.zeros.start == self.start && self.zeros.end >= end {
+            true => Shape::Zeros,
+            false if self.is_overlong => Shape::Overlong,
+            false => Shape::Garbage,
+        };
+        let fault = match self.fault.is_truncated() {
+            true => self.describe_overlong(end, is_tail, is_unfinished),
+            false => self.describe(end, is_tail),
+        };
+        Damage { fault, range: self.start..end, shape, is_tail, is_unfinished, command: self.command }
+    }
+
+    /// Whether a tail shows the end of a command. A server that is cut off leaves only the start of one.
+    fn holds_a_finished_write(&self, buffer: Buffer<'_>) -> bool {
+        let beyond_the_fault = self.search.last_argument.as_ref().filter(|last| last.start > self.fault.offset);
+        if self.is_overlong {
+            return beyond_the_fault.is_some_and(|last| last.end + 2 == buffer.end());
+        }
+        let is_more_than_text = self.search.has_met_a_length || !self.zeros.is_empty();
+        beyond_the_fault.is_some() || is_more_than_text && buffer.bytes.rest().ends_with(b"\r\n")
+    }
+
+    /// A server takes each of these for a cut. That drops all that follows one changed digit.
+    fn describe_overlong(&self, end: u64, is_tail: bool, is_unfinished: bool) -> Fault {
+        const OVERLONG: &str = "a length runs past the end of the AOF";
+        match (is_tail, is_unfinished) {
+            (_, true) => {
+                fault!(Truncated, self.start, "the AOF ends {} into a command", count(end - self.start, "byte"))
+            }
+            (true, _) => fault!(BadCommand, self.start, "{OVERLONG}, yet the file ends as a finished command does"),
+            _ => fault!(BadCommand, self.start, "{OVERLONG}, yet whole commands follow it, from offset {end}"),
+        }
+    }
+
+    fn describe(&self, end: u64, is_tail: bool) -> Fault {
+        let Gap { start, zeros, .. } = self;
         let zero_count = zeros.end - zeros.start;
         let zero_bytes = count(zero_count, "zero byte");
-        if is_tail && zeros.end == end && zero_count > 0 {
-            fault = fault!(ZeroFilledTail, zeros.start, "the log ends in {zero_bytes}");
+        let fault = if is_tail && zeros.end == end && zero_count > 0 {
+            fault!(ZeroFilledTail, zeros.start, "the AOF ends in {zero_bytes}")
         } else if zero_count >= ZEROED_BLOCK {
-            fault = fault!(ZeroedRange, zeros.start, "{zero_bytes} stand in place of commands");
-        }
+            fault!(ZeroedRange, zeros.start, "{zero_bytes} stand in place of commands")
+        } else {
+            self.fault.clone()
+        };
         let after = match (fault.code, is_tail) {
-            (Code::ZeroFilledTail, _) if start == zeros.start => String::new(),
+            (Code::ZeroFilledTail, _) if *start == zeros.start => String::new(),
             (_, true) => format!("; no whole command follows offset {start}"),
             (_, false) => format!("; commands go on at offset {end}"),
         };
-        let fault = Fault::new(fault.code, fault.offset, format_args!("{}{after}", fault.message));
-        Damage { fault, range: start..end }
+        Fault::new(fault.code, fault.offset, format_args!("{}{after}", fault.message))
     }
 }
 
-impl Damage {
-    /// The log ends inside the command that `tail` holds.
-    pub(super) fn cut(tail: Cursor<'_>) -> Damage {
-        let (start, length) = (tail.offset(), tail.rest().len() as u64);
-        let fault = if ends_in_commands(tail.rest()) {
-            // Taking this for a cut, as a server does, would drop all that follows one changed digit.
-            fault!(BadCommand, start, "a length runs past the end of the log, yet whole commands follow it")
-        } else {
-            fault!(Truncated, start, "the log ends {} into a command", count(length, "byte"))
-        };
-        Damage { fault, range: start..start + length }
-    }
-}
-
-/// Whether whole commands follow each other from `cursor`: a few, or as many as its block has room for.
-fn starts_a_run(mut cursor: Cursor<'_>) -> bool {
-    if !looks_like_a_command(cursor.rest()) {
-        return false;
-    }
-    for run in 0..CONVINCING_RUN {
-        if run > 0 && cursor.rest().starts_with(b"#TS:") {
-            return true;
-        }
-        let words = cursor.rest().iter().skip(1).take_while(|byte| byte.is_ascii_digit()).take(10);
-        if words.fold(0, |count, digit| count * 10 + usize::from(digit - b'0')) > WORDS_TRIED {
-            return looks_like_a_command(cursor.rest());
-        }
-        if let Err(fault) = read_command(&mut cursor, |_, _| {}) {
-            return run > 0 && fault.is_truncated();
-        }
-    }
-    true
-}
-
-fn ends_in_commands(tail: &[u8]) -> bool {
-    let mut starts =
-        memchr::memrchr_iter(b'*', tail).filter(|&index| index > 0 && looks_like_a_command(&tail[index..]));
-    starts.nth(CONVINCING_RUN - 1).is_some_and(|start| {
-        let mut cursor = Cursor::new(&tail[start..], 0);
-        (0..CONVINCING_RUN).all(|_| read_command(&mut cursor, |_, _| {}).is_ok()) && cursor.is_empty()
+/// Whether `stored`, which stands where one argument should, ends as a later command does. Then bytes are missing from
+/// the file, and it is chance that its line ends make up the difference.
+pub(crate) fn is_spliced(stored: &[u8]) -> bool {
+    memchr::memmem::find_iter(stored, b"\r\n").any(|at| {
+        let after = &stored[at + 2..];
+        let last_digit = stored[..at].last().filter(|byte| byte.is_ascii_digit());
+        argument_at(after, 0).is_some() || last_digit.is_some_and(|digit| usize::from(digit - b'0') == after.len() % 10)
     })
 }
 
@@ -134,5 +199,6 @@ fn text_damage(command: Cursor<'_>, at: u64) -> Option<Fault> {
         rest = rest.strip_prefix(b"\r\n").or(rest.get(1..))?;
     }
     let fits = rest.strip_prefix(b"\r\n").is_some_and(|next| matches!(next, [] | [b'*' | b'$' | b'#', ..]));
-    fits.then(|| fault!(LineEndsChanged, offset, "LF has become CRLF inside a value: {CAUSE}"))
+    (fits && !is_spliced(&word[..word.len() - rest.len()]))
+        .then(|| fault!(LineEndsChanged, offset, "LF has become CRLF inside a value: {CAUSE}"))
 }

@@ -33,6 +33,11 @@ pub(crate) struct Command<'a, T> {
 }
 
 impl<T> Command<'_, T> {
+    #[inline]
+    pub(crate) fn range(&self) -> Range<u64> {
+        self.offset..self.offset + self.bytes.len() as u64
+    }
+
     /// Starts to fetch the commands some way on, which mostly lie in the cache of the core that parsed them.
     #[inline]
     pub(crate) fn prefetch_later(&self) {
@@ -170,7 +175,7 @@ pub(crate) fn with_command<T: Copy, E>(
     lines.iter(block).try_for_each(|line| if let Line::Command(command) = line { each(command) } else { Ok(()) })
 }
 
-pub(crate) fn annotation_length(cursor: Cursor<'_>) -> Result<u64, Fault> {
+pub(super) fn annotation_length(cursor: Cursor<'_>) -> Result<u64, Fault> {
     let line = &cursor.rest()[..cursor.rest().len().min(MAX_ANNOTATION)];
     match memchr::memchr2(b'\n', 0, line).map(|end| (end as u64, line[end])) {
         Some((end, b'\n')) => Ok(end + 1),

@@ -1,12 +1,13 @@
-//! AOF, the format of logs: commands in RESP, after an optional dump, in one file or in the parts that a manifest lists.
+//! AOF: commands in RESP, after an optional dump, in one file or in the files that a manifest lists.
 
 mod damage;
 mod lines;
 pub(crate) mod manifest;
 mod read;
-mod transaction;
+mod search;
+mod tracker;
 
-pub(crate) use damage::Damage;
-pub(crate) use lines::{Command, Words, annotation_length, looks_like_a_command, with_command};
-pub(crate) use read::{Event, read};
-pub(crate) use transaction::{Step, Transaction};
+pub(crate) use damage::{Damage, Shape, is_spliced};
+pub(crate) use lines::{Command, Words, looks_like_a_command, with_command};
+pub(crate) use read::{Event, StringLimit, read};
+pub(crate) use tracker::{Context, Timing, Tracker, Unusable};

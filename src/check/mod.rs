@@ -17,7 +17,7 @@ pub(crate) use rules::{Baseline, Rule, Rules};
 use crate::diagnostics::Result;
 use crate::model::Servers;
 use crate::rdb::features::{Features, Storage};
-use crate::source::{AfterDump, Content, Part, Source};
+use crate::source::{AfterDump, Content, Source};
 
 /// Checks the dump, log or folder at `path`.
 ///
@@ -60,10 +60,10 @@ pub(crate) fn check_with(source: Result<Source>, options: &Options) -> Result<Re
     report.is_log = source.manifest.is_some();
     report.extend(source.findings.iter().cloned());
     let (rules, mut features) = (&options.rules, Vec::new());
-    for part in &source.parts {
+    for (index, part) in source.parts.iter().enumerate() {
         let mut of_part = Features::default();
         let asked = rules.host.as_ref().map(|host| (Servers::only(host.target.server), &mut of_part));
-        if let Err(error) = check_part(&source, part, asked, &mut report) {
+        if let Err(error) = check_part(&source, index, asked, &mut report) {
             report.add(error.into_finding()?);
         }
         features.push((part.path().to_owned(), of_part));
@@ -108,10 +108,11 @@ fn check_keys(source: &mut Source, rules: &Rules, report: &mut Report) -> Result
 /// With `asked`, also collects what keeps those servers from loading the part.
 fn check_part(
     source: &Source,
-    part: &Part,
+    index: usize,
     mut asked: Option<(Servers, &mut Features)>,
     report: &mut Report,
 ) -> Result<()> {
+    let part = &source.parts[index];
     let mut opened = part.open()?;
     report.extend(opened.findings.drain(..).chain(source.misfit(part, opened.content)));
     if opened.content == Content::Json {
@@ -138,5 +139,6 @@ fn check_part(
         Content::Empty => source.may_be_empty(part),
         _ => false,
     };
-    if has_commands { log::check(&mut opened.input, &source.options, asked, report) } else { Ok(()) }
+    let reader = source.options.aof_reader(source.may_be_cut(index));
+    if has_commands { log::check(&mut opened.input, reader, asked, report) } else { Ok(()) }
 }

@@ -10,11 +10,13 @@ use super::check_rdb::{self, print_version, tool_name};
 use super::{Status, terminal, urls};
 use crate::aof::manifest::{self, Manifest, Role};
 use crate::diagnostics::{Error, Result, printable, printable_path};
+use crate::io::Input;
 use crate::model::Dialect;
 use crate::rdb::format::HEADER_LENGTH;
 use crate::repair::stand_in::{Stop, Walk, walk_commands};
 use crate::sink::atomic::folder_of;
 use crate::sink::in_use;
+use crate::source::HeldFile;
 
 /// Stand in for redis-check-aof, with its arguments, prompt, verdict and exit status
 ///
@@ -149,8 +151,10 @@ impl Tool {
             say!("RDB preamble is OK, proceeding with AOF tail...");
             start = end;
         }
-        let Walk { stop, sound_to, lines } =
-            walk_commands(&file, start, size, self.until).map_err(Error::io("read", path))?;
+        let held = HeldFile::new(file.try_clone().map_err(Error::io("read", path))?, size);
+        let mut input = Input::new(path, Box::new(held.from(start)), Some(size)).starting_at(start);
+        let Walk { stop, sound_to, lines, overlooked } = walk_commands(&mut input, self.until)?;
+        check_rdb::warn_of_overlooked(overlooked.as_ref());
         // The prompt may have waited for long.
         let cut = || match file.metadata().map_err(Error::io("read", path))?.len() == size {
             true => file.set_len(sound_to).and_then(|()| file.sync_all()).map_err(Error::io("write", path)),

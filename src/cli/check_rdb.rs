@@ -5,7 +5,7 @@ use std::fmt::Write;
 use std::path::Path;
 
 use super::{Status, terminal, urls};
-use crate::diagnostics::{Code, Result, printable, printable_path};
+use crate::diagnostics::{Code, Finding, Result, printable, printable_path};
 use crate::model::Dialect;
 use crate::rdb::read::Checksum;
 use crate::repair::stand_in::{Tally, walk_dump};
@@ -33,6 +33,13 @@ pub(super) fn print_version(tool: &str) -> Result<Status> {
 /// A script that reads only the first lines must still get the verdict's status.
 pub(super) fn say(text: &str) -> Result<()> {
     terminal::even_if_unread(terminal::print(text))
+}
+
+/// The verdict stays that of the tool, but its user must not take it for a promise that a server starts.
+pub(super) fn warn_of_overlooked(finding: Option<&Finding>) {
+    if let Some(finding) = finding {
+        terminal::warning(format_args!("{finding}; this tool passes that, and `rdbkit check` does not"));
+    }
 }
 
 pub(super) fn run(words: &[OsString], dialect: Dialect) -> Result<Status> {

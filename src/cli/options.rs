@@ -78,7 +78,7 @@ pub(super) struct Renaming {
 
 impl Renaming {
     pub(super) fn renames(&self) -> Renames {
-        Renames(self.rename_command.clone())
+        Renames { pairs: self.rename_command.clone(), retired: Vec::new() }
     }
 }
 

@@ -75,6 +75,12 @@ pub(super) fn warning(message: impl Display) {
 pub(super) fn remarks(summary: &Summary) {
     const SHOWN_FAILURES: usize = 3;
     summary.warnings.iter().for_each(warning);
+    if summary.unlisted_warnings > 0 {
+        warning(format_args!(
+            "and {} more of the kind; `rdbkit check` lists them",
+            count(summary.unlisted_warnings, "")
+        ));
+    }
     summary.notes.iter().for_each(note);
     if let Some(tally) = &summary.log {
         tally.failures.iter().take(SHOWN_FAILURES).for_each(warning);

@@ -135,6 +135,13 @@ codes! {
     // New codes go last, so that the others keep their numbers.
     LinkedPart "linked-part" "A part of the log is a symbolic link to a file outside its folder."
         "nothing, if you made the link; a copy of the folder alone lacks that part";
+    RefusedCommand "refused-command" "A command is well-formed, but its name is damaged, or no server loads it from an AOF."
+        SALVAGE;
+    ServerCommand "server-command" "A command is for a connection or a server, and no server writes it to an AOF."
+        "see whether your server loads it with `rdbkit check SOURCE --target SERVER`";
+    RenamedCommand "renamed-command" "The AOF has a command under a name that `rename-command` takes away."
+        "start the server once without that `rename-command` line, and have it run BGREWRITEAOF";
+    WrongLineEnd "wrong-line-end" "A line end in a command has a wrong byte. A server does not look at it." REPAIR;
 }
 
 impl Code {

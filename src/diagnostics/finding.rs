@@ -25,6 +25,17 @@ impl Severity {
     }
 }
 
+/// What a finding means for a job. Whoever makes the finding decides it, and no job decides otherwise.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Policy {
+    /// The keys cannot be known for certain, so every job stops.
+    Fatal,
+    /// The keys are certain, and mostly some server loads them. `check` calls it damage, a reader warns, and a writer
+    /// corrects it.
+    Tolerated,
+    Warning,
+}
+
 /// One thing that is wrong with a source, and where.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -45,12 +56,22 @@ pub struct Finding {
     pub key: Option<Vec<u8>>,
     /// A next step that is more exact than that of the code.
     pub(crate) cure: Option<Box<str>>,
+    pub(crate) policy: Policy,
 }
 
 impl Finding {
     pub(crate) fn new(code: Code, file: &Path, message: impl Into<String>) -> Self {
-        let (message, file) = (message.into(), file.to_owned());
-        Finding { severity: Severity::Error, code, message, file, offset: None, db: None, key: None, cure: None }
+        Finding {
+            severity: Severity::Error,
+            code,
+            message: message.into(),
+            file: file.to_owned(),
+            offset: None,
+            db: None,
+            key: None,
+            cure: None,
+            policy: Policy::Fatal,
+        }
     }
 
     pub(crate) fn of(fault: &Fault, file: &Path) -> Self {
@@ -66,7 +87,27 @@ impl Finding {
     }
 
     pub(crate) fn warning(self) -> Self {
-        Finding { severity: Severity::Warning, ..self }
+        Finding { severity: Severity::Warning, policy: Policy::Warning, ..self }
+    }
+
+    pub(crate) fn tolerated(self) -> Self {
+        Finding { policy: Policy::Tolerated, ..self }
+    }
+
+    pub(crate) fn with_cure(self, cure: impl Into<Box<str>>) -> Self {
+        Finding { cure: Some(cure.into()), ..self }
+    }
+
+    /// The warning that a job gives as it goes on, or the error that stops it.
+    pub(crate) fn for_a_reader(self) -> Result<Finding, Finding> {
+        let outcome = match (self.policy, self.code) {
+            (Policy::Fatal, _) => return Err(self),
+            (Policy::Warning, _) => "",
+            (_, Code::Truncated | Code::OpenTransaction) => "; all before it was read",
+            (_, Code::BadManifest | Code::TextEncoding) => "; `rdbkit repair` mends that",
+            _ => "; it was read all the same",
+        };
+        Ok(Finding { severity: Severity::Warning, message: self.message + outcome, ..self })
     }
 
     pub(crate) fn is_error(&self) -> bool {

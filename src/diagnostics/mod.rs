@@ -14,6 +14,7 @@ pub use code::Code;
 pub(crate) use error::STANDARD_OUTPUT;
 pub use error::{Error, ErrorKind, Result};
 pub(crate) use fault::{Fault, fault};
+pub(crate) use finding::Policy;
 pub use finding::{Finding, Severity};
 pub(crate) use loss::Losses;
 pub(crate) use text::{

@@ -1,6 +1,7 @@
 //! What a command in a log asks of the server that is to load it.
 
-use super::{Args, Spec};
+use super::table::Rejection;
+use super::{Args, ServerCommand, Spec};
 use crate::diagnostics::count;
 use crate::encoding::number::parse_int;
 use crate::model::Servers;
@@ -13,6 +14,19 @@ const SEARCHED_WORDS: usize = 16;
 /// Decided when the table is compiled, as comparing names for each command of a log is slow.
 pub(super) const fn has_telling_words(name: &str) -> bool {
     matches!(name.as_bytes(), b"select" | b"swapdb" | b"move" | b"copy" | b"restore" | b"restore-asking" | b"xadd")
+}
+
+/// As [`Spec::note_features`], for a command that is a server's own or a module's.
+pub(crate) fn note_features_without_a_row(args: Args<'_>, offset: u64, features: &mut Features) -> Servers {
+    let name = Rejection::UnknownCommand.describe(args);
+    let Some(command) = ServerCommand::named(args[0]) else {
+        features.meet(Feature::ModuleCommand(name), || Place::at(offset));
+        return Servers::ALL;
+    };
+    let servers = command.servers_for(args);
+    let detail = || format!("what to do with {name} in an AOF");
+    features.meet(Feature::Command(command.name, servers), || Place { detail: detail(), ..Place::at(offset) });
+    servers
 }
 
 impl Spec {

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::lookahead::Lookahead;
 use super::table::{self, Rejection};
-use super::{Access, Args, Engine, Failure, Foreseen, Renames, Spec};
-use crate::aof::{Command, Step, Transaction};
+use super::{Args, Engine, Failure, Foreseen, Renames, ServerCommand, Spec, note_features_without_a_row};
+use crate::aof::{Command, Context, Timing};
 use crate::diagnostics::{Code, Finding, Losses, Result, printable};
 use crate::encoding::Cursor;
 use crate::model::Servers;
@@ -16,14 +16,6 @@ use crate::resp::read_command;
 const OVERHEAD: usize = 64;
 /// Failures after this many are only counted.
 const LISTED_FAILURES: usize = 1000;
-
-impl Spec {
-    /// What the command does to a transaction.
-    #[inline]
-    pub(crate) fn step(&self) -> Option<Step> {
-        if self.access == Access::Session { Step::of(self.name.as_bytes()) } else { None }
-    }
-}
 
 /// What a replay met.
 #[derive(Clone, Debug)]
@@ -56,7 +48,6 @@ pub(crate) struct Replay<'a> {
     renames: &'a Renames,
     file: PathBuf,
     lookahead: Lookahead,
-    transaction: Transaction,
     /// The open transaction's commands in RESP, and the offset and row of each.
     queued: (Vec<u8>, Vec<(u64, Option<&'static Spec>)>),
 }
@@ -70,7 +61,6 @@ impl<'a> Replay<'a> {
             renames,
             file: PathBuf::new(),
             lookahead: Lookahead::default(),
-            transaction: Transaction::default(),
             queued: Default::default(),
         }
     }
@@ -79,7 +69,7 @@ impl<'a> Replay<'a> {
     pub(crate) fn start_file(&mut self, file: &Path) {
         file.clone_into(&mut self.file);
         self.engine.keys.select(0);
-        (self.transaction, self.queued) = Default::default();
+        self.queued = Default::default();
     }
 
     /// A `#TS` line.
@@ -99,36 +89,50 @@ impl<'a> Replay<'a> {
     }
 
     #[inline]
-    pub(crate) fn command<'w>(&mut self, command: &Command<'w, Foreseen>) -> Result<()>
+    pub(crate) fn command<'w>(&mut self, command: &Command<'w, Foreseen>, context: &Context) -> Result<()>
     where
         'a: 'w,
     {
         self.lookahead.advance(&self.engine.keys, command.later_tags);
         command.prefetch_later();
         self.tally.commands += 1;
-        if let Some(step) = command.tag.spec.and_then(Spec::step) {
-            return self.step(step, command.offset);
+        match context.timing {
+            Timing::AtOnce => {
+                command.words.with_slice(|args| self.run(command.tag.spec, args, command.bytes.len(), command.offset))
+            }
+            Timing::Begins => Ok(()),
+            Timing::Queued => self.queue(command),
+            Timing::Commits => self.commit(),
+            Timing::PassedOver => {
+                self.pass_over(command, context);
+                Ok(())
+            }
         }
-        if self.transaction.is_open() {
-            self.queued.0.extend_from_slice(command.bytes);
-            self.queued.1.push((command.offset, command.tag.spec));
-            return self
-                .engine
-                .budget
-                .claim(command.bytes.len())
-                .or_else(|failure| self.failed(failure, &[], command.offset));
-        }
-        command.words.with_slice(|args| self.run(command.tag.spec, args, command.bytes.len(), command.offset))
     }
 
-    fn step(&mut self, step: Step, offset: u64) -> Result<()> {
-        if self.transaction.is_stray(step) {
-            return self.failed(Failure::fixed("ERR EXEC without MULTI"), &[b"exec"], offset);
+    fn queue(&mut self, command: &Command<'_, Foreseen>) -> Result<()> {
+        self.queued.0.extend_from_slice(command.bytes);
+        self.queued.1.push((command.offset, command.tag.spec));
+        let claimed = self.engine.budget.claim(command.bytes.len());
+        claimed.or_else(|failure| self.failed(failure, &[], command.offset))
+    }
+
+    #[cold]
+    fn pass_over(&mut self, command: &Command<'_, Foreseen>, context: &Context) {
+        if context.transaction.is_none() {
+            self.engine.keys.select(context.db);
         }
-        self.transaction.step(step, offset).map_err(|fault| Finding::of(&fault, &self.file))?;
+        if ServerCommand::named(command.words.name()).is_some() {
+            let args: Vec<_> = command.words.iter().collect();
+            let servers = note_features_without_a_row(&args, command.offset, &mut self.tally.features);
+            self.tally.servers = self.tally.servers.and(servers);
+        }
+    }
+
+    fn commit(&mut self) -> Result<()> {
         let (mut bytes, mut commands) = std::mem::take(&mut self.queued);
         let (mut cursor, mut args) = (Cursor::new(&bytes, 0), Vec::new());
-        for (offset, spec) in commands.drain(..).filter(|_| step == Step::Exec) {
+        for (offset, spec) in commands.drain(..) {
             let start = cursor;
             args.clear();
             read_command(&mut cursor, |_, word| args.push(word))
@@ -160,6 +164,9 @@ impl<'a> Replay<'a> {
     fn rejected(&mut self, rejection: Rejection, args: Args<'_>, offset: u64) -> Result<()> {
         let what = rejection.describe(args);
         match rejection.code() {
+            _ if ServerCommand::named(args[0]).is_some() => {
+                self.lose(&format!("what rdbkit cannot replay: {what}"), offset);
+            }
             Code::UnknownCommand => self.lose(&format!("the unknown command {what}"), offset),
             code => return Err(Finding::new(code, &self.file, what).at(offset).into()),
         }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
-use super::{Args, Failure, Spec, commands, takes};
+use super::{Access, Args, Failure, Spec, commands, takes};
 use crate::diagnostics::{Code, count, printable};
 
 const SLOTS: usize = 2048;
@@ -122,6 +122,21 @@ fn find_by_name(name: &[u8], second: Option<&[u8]>) -> Result<&'static Spec, Rej
             _ => Err(Rejection::UnknownSubcommand(family)),
         },
     }
+}
+
+/// The command that an unknown `name` would be, but for one changed byte.
+pub(crate) fn one_byte_away(name: &[u8], words: usize) -> Option<&'static str> {
+    /// The modules' write commands that have no dot, and so can resemble one of ours.
+    const OF_MODULES: [&str; 2] = ["vadd", "vrem"];
+    let differs_once = |known: &str| {
+        let differences = known.bytes().zip(name).filter(|(known, byte)| *known != byte.to_ascii_lowercase());
+        known.len() == name.len() && differences.count() == 1
+    };
+    if OF_MODULES.iter().any(|known| name.eq_ignore_ascii_case(known.as_bytes())) {
+        return None;
+    }
+    let logged = all().filter(|spec| spec.access != Access::Read && takes(spec.arity, words));
+    logged.map(|spec| spec.name.split('|').next().unwrap_or(spec.name)).find(|known| differs_once(known))
 }
 
 impl Rejection {

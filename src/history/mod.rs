@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 pub(crate) use frequent::Counted;
 pub(crate) use stats::Stats;
 
-use crate::aof::{Command, Step};
+use crate::aof::{Command, Context};
 use crate::diagnostics::Result;
 use crate::encoding::glob;
 use crate::encoding::number::parse_int;
@@ -45,7 +45,7 @@ pub(crate) fn history(
     filter: &Filter,
     each: impl FnMut(&Line<'_>) -> Result<()> + Send,
 ) -> Result<(Summary, bool)> {
-    let mut reader = Reader { filter, each, file: PathBuf::new(), time: None, db: 0, transaction: None };
+    let mut reader = Reader { filter, each, file: PathBuf::new(), time: None };
     source.history(&mut reader).map(|summary| (summary, reader.time.is_some()))
 }
 
@@ -54,39 +54,29 @@ struct Reader<'f, F> {
     each: F,
     file: PathBuf,
     time: Option<i64>,
-    db: u32,
-    transaction: Option<u64>,
 }
 
 impl<F: FnMut(&Line<'_>) -> Result<()> + Send> Listener for Reader<'_, F> {
     fn start_file(&mut self, file: &Path) {
-        (self.file, self.db, self.transaction) = (file.to_owned(), 0, None);
+        file.clone_into(&mut self.file);
     }
 
     fn time(&mut self, seconds: i64) {
         self.time = Some(seconds);
     }
 
-    fn command(&mut self, command: &Command<'_, Foreseen>) -> Result<()> {
-        let (args, spec): (Vec<_>, _) = (command.words.iter().collect(), command.tag.spec);
-        let step = spec.and_then(Spec::step);
-        if step == Some(Step::Multi) {
-            self.transaction = Some(command.offset);
-        } else if spec.is_some_and(|spec| spec.name == "select") {
-            self.db = database(args[1]).unwrap_or(self.db);
-        }
-        let Reader { time, db, transaction, .. } = *self;
+    fn command(&mut self, command: &Command<'_, Foreseen>, context: &Context) -> Result<()> {
+        let args: Vec<_> = command.words.iter().collect();
         let line = Line {
             file: &self.file,
             offset: command.offset,
             length: command.bytes.len(),
-            time,
-            db,
-            transaction,
+            time: self.time,
+            db: context.db,
+            transaction: context.transaction,
             args: &args,
-            spec,
+            spec: command.tag.spec,
         };
-        self.transaction = transaction.filter(|_| !matches!(step, Some(Step::Exec | Step::Discard)));
         if self.filter.has(&line) { (self.each)(&line) } else { Ok(()) }
     }
 }

@@ -4,55 +4,70 @@ use std::ops::Range;
 use std::path::Path;
 
 use super::{BEYOND_THE_FAULT, Inspector};
-use crate::aof::{self, Damage, Event};
+use crate::aof::{Command, Damage};
 use crate::diagnostics::{Code, Finding, Result, count, quoted, utc};
 use crate::encoding::number::parse_int;
-use crate::engine::Resolved;
+use crate::engine::table::Rejection;
+use crate::engine::{ServerCommand, Spec};
 use crate::io::Input;
+use crate::source::validate::aof::{Event, Evidence};
 
 impl Inspector<'_> {
     pub(super) fn commands(&mut self, input: &mut Input) -> Result<()> {
-        let (file, options, mut reached) = (input.path().to_owned(), &self.source.options, input.offset());
-        let listener = |event: Event<'_, Resolved>| {
+        let file = input.path().to_owned();
+        let reader = self.source.options.aof_reader(true);
+        let mut reached = input.offset();
+        reader.read(input, |event: Event<'_, Option<&'static Spec>>| {
             match event {
-                Event::Command(command) => {
+                Event::Command(command, _) | Event::Refused(command, _) => {
                     self.annotations(reached..command.offset)?;
-                    reached = command.offset + command.bytes.len() as u64;
-                    self.command(&command, &file);
+                    reached = command.range().end;
+                    let finding = match event {
+                        Event::Refused(_, finding) => Some(finding.clone()),
+                        _ => self.unknown(command, &file),
+                    };
+                    self.command(command, finding);
                 }
-                Event::Damage(damage) => {
+                Event::Finding(finding, Evidence::Damage(damage)) => {
                     self.annotations(reached..damage.range.start)?;
                     reached = damage.range.end;
-                    self.damage(&damage, &file)?;
+                    self.damage(damage, finding)?;
                 }
-                Event::Time { .. } | Event::BadTime(_) => {}
+                Event::Finding(finding, _) => self.window.finding(finding.clone()),
+                Event::Time { .. } | Event::Unusable(_) => {}
             }
             self.window.check()
-        };
-        aof::read(input, options.limits.max_string, |words| options.renames.resolve(words), listener)?;
+        })?;
         self.annotations(reached..input.offset())
     }
 
-    fn damage(&mut self, Damage { fault, range }: &Damage, file: &Path) -> Result<()> {
+    fn unknown(&self, command: &Command<'_, Option<&'static Spec>>, file: &Path) -> Option<Finding> {
+        let name = command.words.name();
+        let is_known = command.tag.is_some() || self.source.options.renames.is_retired(name);
+        let finding = || Finding::new(Code::UnknownCommand, file, Rejection::UnknownCommand.describe(&[name]));
+        (!is_known && ServerCommand::named(name).is_none()).then(|| finding().at(command.offset).warning())
+    }
+
+    fn damage(&mut self, Damage { fault, range, .. }: &Damage, finding: &Finding) -> Result<()> {
         let length = range.end - range.start;
         let bytes = self.bytes_at(range.start, length.min(BEYOND_THE_FAULT) as usize)?;
         let (before, from) = bytes.split_at((fault.offset.saturating_sub(range.start) as usize).min(bytes.len()));
         if !before.is_empty() {
             self.note(range.start, before, 0, &format_args!("the start of a command: {}", quoted(before)));
         }
-        self.window.finding(Finding::of(fault, file));
+        self.window.finding(finding.clone());
         let rest = count(length - before.len() as u64, "byte");
         self.note(range.start + before.len() as u64, from, 0, &format_args!("{rest}, not decoded"));
         Ok(())
     }
 
-    fn command(&mut self, command: &aof::Command<'_, Resolved>, file: &Path) {
+    fn command(&mut self, command: &Command<'_, Option<&'static Spec>>, finding: Option<Finding>) {
         if !self.window.may_show_before(command.offset + command.bytes.len() as u64) {
             return;
         }
         let args: Vec<_> = command.words.iter().collect();
         let (focus, mut is_wanted) = (self.window.focus, !self.window.focus.is_on_keys());
-        if let Ok(spec) = command.tag {
+        if let Some(spec) = command.tag {
             spec.keys.for_each(&args, |key| is_wanted |= focus.names(key));
         }
         if !is_wanted {
@@ -71,9 +86,8 @@ impl Inspector<'_> {
             self.note(command.offset + at as u64, &command.bytes[at..at + length], 1, &quoted(word));
             at += length;
         }
-        if let Err(rejection) = command.tag {
-            let finding = Finding::new(rejection.code(), file, rejection.describe(&args)).at(command.offset);
-            self.window.finding(if finding.code == Code::UnknownCommand { finding.warning() } else { finding });
+        if let Some(finding) = finding {
+            self.window.finding(finding);
         }
     }
 

@@ -47,6 +47,11 @@ impl Input {
         Input::new(path, Box::new(io::Cursor::new(bytes)), Some(size))
     }
 
+    /// For a reader that starts within its file. The size is then the offset of its end.
+    pub(crate) fn starting_at(self, offset: u64) -> Self {
+        Input { offset, ..self }
+    }
+
     pub(crate) fn path(&self) -> &Path {
         &self.path
     }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::account::{Account, Note};
 use crate::aof::manifest::{Listed, Manifest, Role, parse_part_name};
-use crate::diagnostics::{Code, Error, Result, printable_path, quoted};
+use crate::diagnostics::{Code, Error, Policy, Result, printable_path, quoted};
 use crate::sink::atomic::folder_of;
 use crate::source::Source;
 
@@ -36,7 +36,7 @@ impl Listing {
             _ => return Ok(None),
         };
         let is_readable =
-            source.is_merely_blemished || source.findings.iter().all(|finding| finding.code != Code::BadManifest);
+            source.findings.iter().all(|finding| finding.code != Code::BadManifest || finding.policy != Policy::Fatal);
         let mut listing = Listing { path, manifest: Manifest::default(), is_rebuilt: true };
         listing.rebuild(&old, is_readable, account)?;
         Ok(Some(listing))

@@ -3,10 +3,10 @@
 //! A [`Plan`] is made, and its result is checked, before a byte is written.
 
 mod account;
+mod aof;
 mod checksum;
 mod draft;
 mod dump;
-mod log;
 mod manifest;
 mod part;
 pub(crate) mod stand_in;
@@ -70,16 +70,16 @@ impl<'s> Plan<'s> {
             Result::<_>::Ok(Source::of_parts(source.path(), parts.collect::<Result<_>>()?, options.clone()))
         });
         let relisted = relisted.transpose()?;
-        let parts = &relisted.as_ref().unwrap_or(source).parts;
+        let files = relisted.as_ref().unwrap_or(source);
 
         let (mut jobs, mut faults, mut is_cut) = (Vec::new(), Vec::new(), false);
         let (mut keys, mut commands, mut is_changed) = (0, 0, relisted.is_some());
-        for (index, part) in parts.iter().enumerate() {
+        for (index, part) in files.parts.iter().enumerate() {
             let mut job = Job::open(part, options)?;
             if is_cut {
                 job.discard();
             } else {
-                job.repair(mode, parts[index + 1..].iter().all(|later| later.size() == Some(0)))?;
+                job.repair(mode, files.may_be_cut(index))?;
             }
             let report = job.check()?;
             faults.extend(report.findings().iter().filter(|finding| finding.is_error()).cloned());

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::account::{Account, Note};
 use super::draft::{Draft, Original};
-use super::{Mode, checksum, dump, log, text};
+use super::{Mode, aof, checksum, dump, text};
 use crate::aof::manifest::Role;
 use crate::check::{Report, Verdict};
 use crate::diagnostics::{Code, Finding, Result, count, hex};
@@ -80,8 +80,8 @@ impl<'o> Job<'o> {
         self.draft.remove(all);
     }
 
-    /// `is_last` says that no later part holds anything.
-    pub(super) fn repair(&mut self, mode: Mode, is_last: bool) -> Result<()> {
+    /// `may_be_cut` says that a crash explains a broken end.
+    pub(super) fn repair(&mut self, mode: Mode, may_be_cut: bool) -> Result<()> {
         let report = self.check()?.clone();
         let is_framing = |finding: &&Finding| finding.code == Code::ReplicationFraming;
         let found: Vec<_> =
@@ -117,9 +117,8 @@ impl<'o> Job<'o> {
             false => Some(self.start),
         };
         if let Some(start) = commands {
-            let may_end_abruptly = is_last && self.draft.role != Some(Role::Base) && !self.has_text_damage();
-            let rules = log::Rules { mode, options: self.options, may_end_abruptly };
-            self.truncates |= log::repair(&mut self.draft, start, &rules, &mut self.account)?;
+            let rules = aof::Rules { mode, options: self.options, may_be_cut: may_be_cut && !self.has_text_damage() };
+            self.truncates |= aof::repair(&mut self.draft, start, &rules, &mut self.account)?;
         }
         Ok(())
     }

@@ -2,6 +2,7 @@
 
 use super::draft::Original;
 use super::window::Window;
+use crate::aof::is_spliced;
 use crate::diagnostics::Result;
 use crate::encoding::number::parse_unsigned;
 
@@ -102,7 +103,8 @@ fn restore_word(rest: &[u8], length: usize, line_end: &[u8]) -> Option<(Vec<u8>,
     }
     // Where even CRLF has got another CR, no LF was spared.
     let fits_as_it_is = used != length && line_end != b"\r\r\n" && ends_at(length);
-    match (word.len() == length && ends_at(used), fits_as_it_is) {
+    let is_chance = line_end == b"\r\n" && used != length && is_spliced(&rest[..used]);
+    match (word.len() == length && ends_at(used) && !is_chance, fits_as_it_is) {
         (true, false) => Some((word, used)),
         (false, true) => Some((rest[..length].to_vec(), length)),
         (false, false) if line_end == b"\n" && ends_at(length) => Some((rest[..length].to_vec(), length)),

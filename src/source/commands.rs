@@ -3,11 +3,12 @@
 use std::path::Path;
 
 use super::rewind::Rewinder;
+use super::validate::aof::Event;
 use super::{Content, Opened, Part, Source, Summary};
-use crate::aof::{self, Command, Event, Transaction};
-use crate::diagnostics::{Code, Error, Finding, Result, printable_path};
+use crate::aof::{Command, Context};
+use crate::diagnostics::{Error, Result, printable_path};
 use crate::encoding::number::parse_int;
-use crate::engine::{Foreseen, Spec};
+use crate::engine::Foreseen;
 use crate::rdb::read::{Entry, Extra};
 
 /// Is told of a log from its start to its end.
@@ -17,7 +18,7 @@ pub(crate) trait Listener: Send {
     /// A `#TS` line.
     fn time(&mut self, seconds: i64);
 
-    fn command(&mut self, command: &Command<'_, Foreseen>) -> Result<()>;
+    fn command(&mut self, command: &Command<'_, Foreseen>, context: &Context) -> Result<()>;
 }
 
 impl Source {
@@ -50,7 +51,7 @@ impl Source {
         mut records: impl FnMut(&Part, &mut Opened, &mut L, &mut Summary) -> Result<(Option<i64>, bool)>,
     ) -> Result<(Summary, bool)> {
         let (mut summary, mut is_log) = (Summary::default(), self.manifest.is_some());
-        summary.heed(self.findings_for_reading())?;
+        summary.heed(self.findings.iter().cloned())?;
         let mut rewinder = Rewinder::new(self)?;
         for (index, part) in self.parts.iter().enumerate() {
             let (mut opened, mut has_commands) = (self.open_part(part, &mut summary)?, true);
@@ -59,7 +60,7 @@ impl Source {
             }
             rewinder.start_part(index, opened.input.offset())?;
             if has_commands {
-                self.read_commands(&mut opened, index + 1 == self.parts.len(), &mut rewinder, listener, &mut summary)?;
+                self.read_commands(&mut opened, self.may_be_cut(index), &mut rewinder, listener, &mut summary)?;
             }
             is_log |= has_commands;
             summary.heed(opened.findings)?;
@@ -73,53 +74,39 @@ impl Source {
         Ok((summary, is_log))
     }
 
-    /// As in a server, only the last file may be cut short.
     fn read_commands(
         &self,
         opened: &mut Opened,
-        is_last: bool,
+        may_be_cut: bool,
         rewinder: &mut Rewinder<'_>,
         listener: &mut impl Listener,
         summary: &mut Summary,
     ) -> Result<()> {
-        let (file, options, mut transaction) = (opened.input.path().to_owned(), &self.options, Transaction::default());
-        let mut heed = |mut finding: Finding| {
-            if is_last && matches!(finding.code, Code::Truncated | Code::OpenTransaction) {
-                finding.message += "; all before it was read";
-                finding = finding.warning();
-            }
-            summary.heed([finding])
-        };
+        let file = opened.input.path().to_owned();
         listener.start_file(&file);
         let mut tell = |event: Event<'_, Foreseen>| match event {
-            Event::Command(command) => {
-                let step = command.tag.spec.and_then(Spec::step).filter(|&step| !transaction.is_stray(step));
-                step.map_or(Ok(()), |step| transaction.step(step, command.offset))
-                    .map_err(|fault| Finding::of(&fault, &file))?;
-                transaction.watch(command.words, command.offset);
-                listener.command(&command)
-            }
-            Event::Time { seconds } => {
+            Event::Command(command, context) => listener.command(command, context),
+            Event::Time { seconds, .. } => {
                 listener.time(seconds);
                 Ok(())
             }
-            Event::BadTime(fault) => heed(Finding::of(&fault, &file).warning()),
-            Event::Damage(damage) => heed(Finding::of(&damage.fault, &file)),
+            Event::Refused(_, finding) | Event::Finding(finding, _) => summary.heed([finding.clone()]),
+            Event::Unusable(stretch) => {
+                summary.unused_from.entry(file.clone()).or_insert(stretch.range.start);
+                Ok(())
+            }
         };
-        let (input, limit, resolve) =
-            (&mut opened.input, options.limits.max_string, |words: aof::Words<'_>| options.renames.foresee(words));
-        if options.rewind.is_wanted() {
-            // What lies beyond the stop may well be damaged.
-            let pass = |event: Event<'_, Foreseen>| match rewinder.pass(event, &mut tell) {
-                Ok(()) if rewinder.has_stopped() => Err(Error::enough()),
-                outcome => outcome,
-            };
-            aof::read(input, limit, resolve, pass)
-                .or_else(|error| if rewinder.has_stopped() { Ok(()) } else { Err(error) })?;
-            rewinder.end_part(&mut tell)?;
-        } else {
-            aof::read(input, limit, resolve, tell)?;
+        let reader = self.options.aof_reader(may_be_cut);
+        if !self.options.rewind.is_wanted() {
+            return reader.read(&mut opened.input, tell);
         }
-        transaction.finish().or_else(|fault| heed(Finding::of(&fault, &file)))
+        // What lies beyond the stop may well be damaged.
+        let pass = |event: Event<'_, Foreseen>| match rewinder.pass(event, &mut tell) {
+            Ok(()) if rewinder.has_stopped() => Err(Error::enough()),
+            outcome => outcome,
+        };
+        let outcome = reader.read(&mut opened.input, pass);
+        outcome.or_else(|error| if rewinder.has_stopped() { Ok(()) } else { Err(error) })?;
+        rewinder.release_transaction(&mut tell)
     }
 }

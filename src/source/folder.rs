@@ -93,18 +93,12 @@ impl Source {
             }));
         }
         // With no last line end and a part that it does not name, a manifest has been cut short.
-        self.is_merely_blemished = !faults.leave_doubt && self.findings.len() == faults.listed.len();
+        if !faults.leave_doubt && self.findings.len() == faults.listed.len() {
+            self.findings = self.findings.drain(..).map(Finding::tolerated).collect();
+        }
         self.findings.extend(self.parts.iter().filter_map(|part| linked_elsewhere(part.path())));
         self.manifest = Some((path, manifest));
         Ok(())
-    }
-
-    /// The findings as they count for reading the keys, which needs only that the manifest's meaning is certain.
-    pub(super) fn findings_for_reading(&self) -> impl Iterator<Item = Finding> {
-        self.findings.iter().cloned().map(|finding| match self.is_merely_blemished && finding.is_error() {
-            true => Finding { message: finding.message + "; `rdbkit repair` mends that", ..finding }.warning(),
-            false => finding,
-        })
     }
 }
 

@@ -22,8 +22,13 @@ impl HeldFile {
         self.size
     }
 
+    /// A reader of its own, which starts at `position`.
+    pub(crate) fn from(&self, position: u64) -> HeldFile {
+        HeldFile { position, ..self.clone() }
+    }
+
     pub(crate) fn read_exact_at(&self, into: &mut [u8], offset: u64) -> io::Result<()> {
-        HeldFile { position: offset, ..self.clone() }.read_exact(into)
+        self.from(offset).read_exact(into)
     }
 }
 

@@ -16,6 +16,7 @@ mod scan;
 mod selection;
 mod sniff;
 mod summary;
+pub(crate) mod validate;
 
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
@@ -35,6 +36,8 @@ pub(crate) use selection::Selection;
 pub(crate) use sniff::Content;
 pub(crate) use summary::Summary;
 
+use self::validate::aof::AofReader;
+use crate::aof::StringLimit;
 use crate::aof::manifest::{Manifest, Role, parse_part_name};
 use crate::diagnostics::{Finding, Result, printable_path};
 use crate::engine::Renames;
@@ -61,6 +64,12 @@ pub(crate) struct Options {
     pub(crate) progress: Option<Arc<dyn Fn(u64) + Send + Sync>>,
 }
 
+impl Options {
+    pub(crate) fn aof_reader(&self, may_be_cut: bool) -> AofReader<'_> {
+        AofReader { renames: &self.renames, limit: StringLimit::Refuses(self.limits.max_string), may_be_cut }
+    }
+}
+
 /// A dump or a log, in whichever form it came.
 pub struct Source {
     path: PathBuf,
@@ -69,8 +78,6 @@ pub struct Source {
     pub(crate) manifest: Option<(PathBuf, Manifest)>,
     /// What is wrong with the set of files, before any of them is read.
     pub(crate) findings: Vec<Finding>,
-    /// Whether `findings` are only of what an editor did to the manifest.
-    pub(crate) is_merely_blemished: bool,
     /// What was taken, where a folder left a choice or a file is not the whole log.
     pub(crate) choice: Option<String>,
     pub(crate) options: Options,
@@ -91,15 +98,7 @@ impl Source {
 
     /// Just these files, with no manifest to vouch for them.
     pub(crate) fn of_parts(path: &Path, parts: Vec<Part>, options: Options) -> Source {
-        Source {
-            path: path.to_owned(),
-            parts,
-            manifest: None,
-            findings: Vec::new(),
-            is_merely_blemished: false,
-            choice: None,
-            options,
-        }
+        Source { path: path.to_owned(), parts, manifest: None, findings: Vec::new(), choice: None, options }
     }
 
     /// The path as it was given, less a URL's user and password.
@@ -126,6 +125,13 @@ impl Source {
             self.choice = Some(format!("this is only one part of the log {}", printable_path(&manifest)));
         }
         Ok(())
+    }
+
+    /// Whether a crash explains a broken end of file number `index`. It does only where a server was still writing.
+    pub(crate) fn may_be_cut(&self, index: usize) -> bool {
+        let later = &self.parts[index + 1..];
+        later.is_empty()
+            || self.parts[index].role != Some(Role::Base) && later.iter().all(|part| part.size() == Some(0))
     }
 
     /// Whether `part` is allowed to have no bytes, as a log is before its first write.

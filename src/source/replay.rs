@@ -6,7 +6,7 @@ use std::path::Path;
 use memchr::memmem;
 
 use super::{AfterDump, Content, Listener, Opened, Part, Source, Summary, read_dump};
-use crate::aof::Command;
+use crate::aof::{Command, Context};
 use crate::diagnostics::{Losses, Result};
 use crate::engine::{Budget, Engine, Foreseen, Loaded, Loader, Replay};
 use crate::model::{Servers, Version};
@@ -114,8 +114,8 @@ impl Listener for Replay<'_> {
     }
 
     #[inline]
-    fn command(&mut self, command: &Command<'_, Foreseen>) -> Result<()> {
-        Replay::command(self, command)
+    fn command(&mut self, command: &Command<'_, Foreseen>, context: &Context) -> Result<()> {
+        Replay::command(self, command, context)
     }
 }
 

@@ -2,11 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
+use super::validate::aof::{Event, Evidence};
 use super::{Part, Source};
 use crate::aof::manifest::Role;
-use crate::aof::{self, Command, Event, Step};
-use crate::diagnostics::{Error, Result, count, printable_path, utc};
-use crate::engine::{Access, Foreseen, Spec};
+use crate::aof::{self, Command, Context, Timing};
+use crate::diagnostics::{Error, Finding, Result, count, printable_path, quoted, utc};
+use crate::engine::{Access, Foreseen};
+
+/// So many keys are named of the writes that go with a skipped command.
+const NAMED_KEYS: usize = 10;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Rewind {
@@ -57,12 +61,16 @@ struct Place {
 struct OpenTransaction {
     commands: Vec<Held>,
     is_left_out: bool,
+    /// For its first command that no server loads.
+    refusal: Option<Finding>,
 }
 
 struct Held {
     offset: u64,
     bytes: Vec<u8>,
     tag: Foreseen,
+    context: Context,
+    is_skipped: bool,
 }
 
 /// A [`Rewind`] on its way through one source.
@@ -79,6 +87,9 @@ pub(super) struct Rewinder<'s> {
     transaction: Option<OpenTransaction>,
     skipped_commands: u64,
     skipped_transactions: u64,
+    /// The writes that went with a skipped command in their transaction, and the first of their keys.
+    dragged_writes: u64,
+    dragged_keys: Vec<Vec<u8>>,
     stopped_at: Option<Place>,
     end: u64,
 }
@@ -97,6 +108,8 @@ impl<'s> Rewinder<'s> {
             transaction: None,
             skipped_commands: 0,
             skipped_transactions: 0,
+            dragged_writes: 0,
+            dragged_keys: Vec::new(),
             stopped_at: None,
             end: 0,
         })
@@ -125,7 +138,7 @@ impl<'s> Rewinder<'s> {
                 let path = self.path(part);
                 return Err(Error::usage(format!("offset {offset} is past the end of {path}")));
             }
-            Some(_) => self.stop(),
+            Some(_) => self.stop()?,
             None => {}
         }
         Ok(())
@@ -137,26 +150,27 @@ impl<'s> Rewinder<'s> {
         event: Event<'_, Foreseen>,
         listener: &mut impl FnMut(Event<'_, Foreseen>) -> Result<()>,
     ) -> Result<()> {
-        let end = match &event {
-            Event::Command(command) => command.offset + command.bytes.len() as u64,
-            Event::Damage(damage) => damage.range.start + 1,
-            _ => self.end,
+        let end = match event {
+            Event::Command(command, _) | Event::Refused(command, _) => command.range().end,
+            Event::Finding(_, Evidence::Damage(damage)) => damage.range.start + 1,
+            Event::Finding(finding, _) => finding.offset.map_or(self.end, |offset| offset + 1),
+            Event::Time { .. } | Event::Unusable(_) => self.end,
         };
         if self.until.is_some_and(|until| self.place(end) > until) {
-            self.stop();
-            return Ok(());
+            return self.stop();
         }
         match event {
-            Event::Time { seconds }
+            Event::Time { seconds, .. }
                 if self.source.options.rewind.until_seconds().is_some_and(|until| seconds > until) =>
             {
-                self.refuse_a_time_before(seconds).map(|()| self.stop())
+                self.refuse_a_time_before(seconds).and_then(|()| self.stop())
             }
-            Event::Time { seconds } => {
+            Event::Time { seconds, .. } => {
                 self.last_time = Some(seconds);
                 listener(event)
             }
-            Event::Command(command) => self.command(command, listener).map(|()| self.end = end),
+            Event::Command(command, context) => self.command(command, context, listener).map(|()| self.end = end),
+            Event::Refused(command, finding) => self.refused(command, finding).map(|()| self.end = end),
             other => listener(other),
         }
     }
@@ -165,9 +179,12 @@ impl<'s> Rewinder<'s> {
         Place { part: self.part, offset }
     }
 
-    fn stop(&mut self) {
-        let open = self.transaction.take().and_then(|open| Some(open.commands.first()?.offset));
-        self.stopped_at = Some(self.place(open.unwrap_or(self.end)));
+    /// A refused command may be the `EXEC` of the open transaction, and then the writes after it count.
+    fn stop(&mut self) -> Result<()> {
+        let open = self.transaction.take().unwrap_or_default();
+        open.refusal.map_or(Ok(()), Err)?;
+        self.stopped_at = Some(self.place(open.commands.first().map_or(self.end, |multi| multi.offset)));
+        Ok(())
     }
 
     /// `later` is the first timestamp after the wanted time.
@@ -184,30 +201,66 @@ impl<'s> Rewinder<'s> {
 
     fn command(
         &mut self,
-        command: Command<'_, Foreseen>,
+        command: &Command<'_, Foreseen>,
+        context: &Context,
         listener: &mut impl FnMut(Event<'_, Foreseen>) -> Result<()>,
     ) -> Result<()> {
         self.has_commands = true;
-        let (is_skipped, step) = (self.is_skipped(&command)?, command.tag.spec.and_then(Spec::step));
-        if step == Some(Step::Multi) {
-            self.end_part(listener)?;
+        let is_skipped = self.is_skipped(command)?;
+        if context.timing == Timing::Begins {
             self.transaction = Some(OpenTransaction::default());
         }
-        let Some(OpenTransaction { commands, is_left_out }) = &mut self.transaction else {
+        let Some(transaction) = &mut self.transaction else {
             self.skipped_commands += u64::from(is_skipped);
-            return if is_skipped { Ok(()) } else { listener(Event::Command(command)) };
+            return if is_skipped { Ok(()) } else { listener(Event::Command(command, context)) };
         };
-        commands.push(Held { offset: command.offset, bytes: command.bytes.to_vec(), tag: command.tag });
-        *is_left_out |= is_skipped;
-        if !matches!(step, Some(Step::Exec | Step::Discard)) {
+        let Command { offset, tag, .. } = *command;
+        transaction.commands.push(Held { offset, bytes: command.bytes.to_vec(), tag, context: *context, is_skipped });
+        transaction.is_left_out |= is_skipped;
+        if context.timing != Timing::Commits {
             return Ok(());
         }
-        if *is_left_out {
-            // The commands after the transaction rely on the database that it selected.
-            commands.retain(|held| step == Some(Step::Exec) && is_select(held.tag));
-            self.skipped_transactions += 1;
+        if let Some(left_out) = self.transaction.take_if(|transaction| transaction.is_left_out) {
+            self.leave_out(left_out)?;
         }
-        self.end_part(listener)
+        self.release_transaction(listener)
+    }
+
+    /// A command that no server loads stops the reading, unless it or its transaction does not count.
+    fn refused(&mut self, command: &Command<'_, Foreseen>, finding: &Finding) -> Result<()> {
+        self.has_commands = true;
+        match (self.is_skipped(command)?, &mut self.transaction) {
+            (true, Some(transaction)) => transaction.is_left_out = true,
+            (true, None) => self.skipped_commands += 1,
+            (false, Some(transaction)) => _ = transaction.refusal.get_or_insert_with(|| finding.clone()),
+            (false, None) => return Err(finding.clone().into()),
+        }
+        Ok(())
+    }
+
+    /// Keeps only the `SELECT`s of `transaction`, on which the commands after it rely.
+    fn leave_out(&mut self, transaction: OpenTransaction) -> Result<()> {
+        self.skipped_transactions += 1;
+        let (mut selects, others): (Vec<_>, _) = transaction.commands.into_iter().partition(|held| is_select(held.tag));
+        selects.iter_mut().for_each(|select| select.context = Context { db: select.context.db, ..Context::default() });
+        self.transaction = Some(OpenTransaction { commands: selects, ..OpenTransaction::default() });
+
+        let is_a_write = |held: &&Held| held.tag.spec.is_none_or(|spec| spec.access != Access::Session);
+        others.iter().filter(|held| !held.is_skipped).filter(is_a_write).try_for_each(|held| {
+            self.dragged_writes += 1;
+            aof::with_command(&held.bytes, held.offset, held.tag, |command| {
+                let mut name = |key: &[u8]| {
+                    if self.dragged_keys.len() < NAMED_KEYS && self.dragged_keys.iter().all(|named| named != key) {
+                        self.dragged_keys.push(key.to_vec());
+                    }
+                };
+                match held.tag.spec {
+                    Some(spec) => command.words.with_slice(|args| spec.keys.for_each(args, name)),
+                    None => command.words.get(1).into_iter().for_each(&mut name),
+                }
+                Ok(())
+            })
+        })
     }
 
     fn is_skipped(&mut self, command: &Command<'_, Foreseen>) -> Result<bool> {
@@ -223,10 +276,14 @@ impl<'s> Rewinder<'s> {
     }
 
     /// Passes on what is held of a transaction.
-    pub(super) fn end_part(&mut self, listener: &mut impl FnMut(Event<'_, Foreseen>) -> Result<()>) -> Result<()> {
+    pub(super) fn release_transaction(
+        &mut self,
+        listener: &mut impl FnMut(Event<'_, Foreseen>) -> Result<()>,
+    ) -> Result<()> {
         let open = self.transaction.take().unwrap_or_default();
-        open.commands.iter().try_for_each(|Held { offset, bytes, tag }| {
-            aof::with_command(bytes, *offset, *tag, |command| listener(Event::Command(command)))
+        open.refusal.map_or(Ok(()), Err)?;
+        open.commands.iter().try_for_each(|Held { offset, bytes, tag, context, .. }| {
+            aof::with_command(bytes, *offset, *tag, |command| listener(Event::Command(&command, context)))
         })
     }
 
@@ -276,6 +333,12 @@ impl<'s> Rewinder<'s> {
             let whole = (self.skipped_transactions > 0)
                 .then(|| format!(" and {}", count(self.skipped_transactions, "whole transaction")));
             notes.push(format!("skipped {}{}", count(self.skipped_commands, "command"), whole.unwrap_or_default()));
+        }
+        if self.dragged_writes > 0 {
+            let keys: Vec<_> = self.dragged_keys.iter().map(|key| quoted(key)).collect();
+            let more = if keys.len() == NAMED_KEYS { ", ..." } else { "" };
+            let keys = if keys.is_empty() { String::new() } else { format!(", to {}{more}", keys.join(", ")) };
+            notes.push(format!("with those transactions went {}{keys}", count(self.dragged_writes, "other write")));
         }
         match self.stopped_at {
             Some(Place { part, offset }) => notes.push(format!("stopped at offset {offset} of {}", self.path(part))),

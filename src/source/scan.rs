@@ -19,7 +19,7 @@ pub(super) enum Form<'s> {
 
 impl Source {
     pub(crate) fn prepare(&self) -> Result<Prepared<'_>> {
-        Summary::default().heed(self.findings_for_reading())?;
+        Summary::default().heed(self.findings.iter().cloned())?;
         let form = match self.streamed_part()? {
             Some(part) => Form::Streamed(part),
             None => Form::Replayed(Some(Box::new(self.load()?))),
@@ -122,7 +122,7 @@ impl Prepared<'_> {
             }
         };
         let mut summary = Summary { log: source.manifest.as_ref().map(|_| Tally::default()), ..Summary::default() };
-        summary.heed(source.findings_for_reading())?;
+        summary.heed(source.findings.iter().cloned())?;
         let mut opened = source.open_part(part, &mut summary)?;
         let limits =
             Limits { whole_below: selection.min_size, keeps_whole: selection.keeps_whole, ..source.options.limits };

@@ -117,7 +117,7 @@ impl Report<'_> {
         let renames: String = args
             .renaming
             .renames()
-            .0
+            .pairs
             .iter()
             .map(|(old, new)| format!(" --rename-command {}", shell_word(format!("{old}={new}").as_ref())))
             .collect();

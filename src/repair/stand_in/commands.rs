@@ -1,17 +1,13 @@
-//! A log's commands, read up to the place where `redis-check-aof` would cut it.
+//! An AOF's commands, read up to the place where `redis-check-aof` would cut it.
 
-use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
+use crate::aof::{Context, Timing};
+use crate::diagnostics::{Code, Error, Finding, Result};
+use crate::engine::Spec;
+use crate::io::Input;
+use crate::source::Options;
+use crate::source::validate::aof::{Event, Evidence};
 
-use crate::aof::Step;
-use crate::encoding::number::parse_int;
-use crate::io::Block;
-
-/// The tool reads a count or a length into a buffer of this size, and an annotation into one of that.
-const COUNT_LINE: u64 = 127;
-const ANNOTATION_LINE: u64 = 1023;
-/// No longer word can start or end a transaction.
-const NAME: u64 = 5;
+const MALFORMED: &str = "The command that starts here is cut short or malformed";
 
 pub(crate) enum Stop {
     /// At the end of the file, or with this complaint.
@@ -25,91 +21,110 @@ pub(crate) struct Walk {
     pub(crate) stop: Stop,
     /// The length of what the tool keeps.
     pub(crate) sound_to: u64,
-    /// The line ends of counts, lengths and words that were read.
+    /// The line ends of counts, lengths and arguments that were read.
     pub(crate) lines: u64,
+    /// The first fault that `check` finds and the tool does not.
+    pub(crate) overlooked: Option<Finding>,
 }
 
-struct Reader<'f> {
-    input: BufReader<&'f File>,
-    at: u64,
-    size: u64,
-    line: Vec<u8>,
+struct Reader {
+    until: Option<i64>,
+    /// That of the last command. The tool keeps nothing of a transaction that it stops in.
+    context: Context,
     lines: u64,
-    in_transaction: bool,
+    overlooked: Option<Finding>,
+    /// The first wrong byte in the line ends of the next command.
+    wrong_line_end: Option<u64>,
 }
 
-/// Reads `file` from `start` to `size`, or to the first annotation that is later than `until`.
-pub(crate) fn walk_commands(mut file: &File, start: u64, size: u64, until: Option<i64>) -> io::Result<Walk> {
-    file.seek(SeekFrom::Start(start))?;
-    let input = BufReader::with_capacity(Block::SIZE, file);
-    let mut reader = Reader { input, at: start, size, line: Vec::new(), lines: 0, in_transaction: false };
-    let mut sound_to = start;
-    let stop = loop {
-        let at = reader.at;
-        sound_to = if reader.in_transaction { sound_to } else { at };
-        let complaint = match reader.input.fill_buf()?.first().filter(|_| at < size) {
-            None if reader.in_transaction => "Reached EOF before reading EXEC for MULTI",
-            None => break Stop::End(None),
-            Some(b'#') => {
-                reader.read_line(ANNOTATION_LINE)?;
-                let Some((until, time)) = until.zip(reader.line.strip_prefix(b"#TS:")) else { continue };
-                match time.strip_suffix(b"\r\n").and_then(parse_int) {
-                    Some(time) if time <= until => continue,
-                    Some(_) => sound_to = at,
-                    None => break Stop::BadTime,
-                }
-                break Stop::Time;
+/// Reads `input` to its end, or to the first annotation that is later than `until`.
+pub(crate) fn walk_commands(input: &mut Input, until: Option<i64>) -> Result<Walk> {
+    let mut reader = Reader { until, context: Context::default(), lines: 0, overlooked: None, wrong_line_end: None };
+    let mut stopped = None;
+    let outcome = Options::default().aof_reader(true).read(
+        input,
+        #[inline(always)]
+        |event| match reader.stop_for(event) {
+            None => Ok(()),
+            stop => {
+                stopped = stop;
+                Err(Error::enough())
             }
-            Some(b'*') => match reader.command()? {
-                Ok(()) => continue,
-                Err(complaint) => complaint,
-            },
-            Some(_) => "Expected a command or an annotation",
-        };
-        break Stop::End(Some(format!("0x{at:16x}: {complaint}")));
-    };
-    Ok(Walk { stop, sound_to, lines: reader.lines })
-}
-
-impl Reader<'_> {
-    fn command(&mut self) -> io::Result<Result<(), &'static str>> {
-        const MALFORMED: &str = "The command that starts here is cut short or malformed";
-        let Some(words) = self.count(b'*')? else { return Ok(Err(MALFORMED)) };
-        for index in 0..words {
-            let length = self.count(b'$')?.and_then(|length| u64::try_from(length).ok());
-            let Some(length) = length.filter(|&length| length + 2 <= self.size.saturating_sub(self.at)) else {
-                return Ok(Err(MALFORMED));
-            };
-            let (mut start, mut end) = ([0; NAME as usize], [0; 2]);
-            let start = &mut start[..length.min(NAME) as usize];
-            self.input.read_exact(start)?;
-            self.input.seek_relative((length - start.len() as u64) as i64)?;
-            self.input.read_exact(&mut end)?;
-            if end != *b"\r\n" {
-                return Ok(Err(MALFORMED));
-            }
-            (self.at, self.lines) = (self.at + length + 2, self.lines + 1);
-            match Step::of(start).filter(|_| index == 0 && length <= NAME) {
-                Some(Step::Multi) if self.in_transaction => return Ok(Err("Unexpected MULTI")),
-                Some(Step::Exec) if !self.in_transaction => return Ok(Err("Unexpected EXEC")),
-                Some(step) => self.in_transaction = step == Step::Multi,
-                None => {}
-            }
+        },
+    );
+    let end = input.offset();
+    let (stop, sound_to) = match stopped {
+        Some(stopped) => stopped,
+        None if reader.open_transaction().is_some() => {
+            outcome.map(|()| reader.complain(end, "Reached EOF before reading EXEC for MULTI"))?
         }
-        Ok(Ok(()))
+        None => outcome.map(|()| (Stop::End(None), end))?,
+    };
+    Ok(Walk { stop, sound_to, lines: reader.lines, overlooked: reader.overlooked })
+}
+
+impl Reader {
+    /// Returns why the tool stops at `event`, and the length of what it keeps then.
+    #[inline(always)]
+    fn stop_for(&mut self, event: Event<'_, Option<&'static Spec>>) -> Option<(Stop, u64)> {
+        let (Event::Command(command, _) | Event::Refused(command, _)) = event else { return self.stop_between(event) };
+        if let Some(wrong) = self.wrong_line_end {
+            let before = &command.bytes[..(wrong - command.offset) as usize];
+            self.lines += memchr::memmem::find_iter(before, b"\r\n").count() as u64;
+            return Some(self.complain(command.offset, MALFORMED));
+        }
+        match event {
+            Event::Command(_, context) if context.timing == Timing::PassedOver => {
+                let complaint = match command.tag.map(|spec| spec.name) {
+                    Some("multi") => "Unexpected MULTI",
+                    Some("exec") => "Unexpected EXEC",
+                    _ => "",
+                };
+                if !complaint.is_empty() {
+                    self.lines += 3;
+                    return Some(self.complain(command.offset, complaint));
+                }
+            }
+            Event::Command(_, context) if context.timing == Timing::Begins && self.open_transaction().is_some() => {
+                self.lines += 3;
+                return Some(self.complain(command.offset, "Unexpected MULTI"));
+            }
+            Event::Command(_, context) => self.context = *context,
+            Event::Refused(_, finding) => _ = self.overlooked.get_or_insert_with(|| finding.clone()),
+            _ => {}
+        }
+        self.lines += 1 + 2 * command.words.len() as u64;
+        None
     }
 
-    fn count(&mut self, mark: u8) -> io::Result<Option<i64>> {
-        self.read_line(COUNT_LINE)?;
-        let digits = self.line.strip_prefix(&[mark]).and_then(|line| line.strip_suffix(b"\r\n"));
-        let count = digits.and_then(|digits| str::from_utf8(digits).ok()?.parse().ok());
-        self.lines += u64::from(count.is_some());
-        Ok(count)
+    #[inline(never)]
+    fn stop_between(&mut self, event: Event<'_, Option<&'static Spec>>) -> Option<(Stop, u64)> {
+        match event {
+            Event::Time { offset, seconds } if self.until.is_some_and(|until| seconds > until) => {
+                Some((Stop::Time, offset))
+            }
+            Event::Finding(finding, _) if finding.code == Code::BadAnnotation && self.until.is_some() => {
+                Some((Stop::BadTime, 0))
+            }
+            Event::Finding(_, Evidence::WrongLineEnds(corrections)) => {
+                self.wrong_line_end = corrections.first().map(|&(at, _)| at);
+                None
+            }
+            Event::Finding(_, Evidence::Damage(damage)) => {
+                self.lines += damage.command.whole_lines;
+                let is_a_command = damage.fault.offset > damage.range.start || damage.command.declared.is_some();
+                let complaint = if is_a_command { MALFORMED } else { "Expected a command or an annotation" };
+                Some(self.complain(damage.range.start, complaint))
+            }
+            _ => None,
+        }
     }
 
-    fn read_line(&mut self, limit: u64) -> io::Result<()> {
-        self.line.clear();
-        self.at += self.input.by_ref().take(limit).read_until(b'\n', &mut self.line)? as u64;
-        Ok(())
+    fn open_transaction(&self) -> Option<u64> {
+        self.context.transaction.filter(|_| self.context.timing != Timing::Commits)
+    }
+
+    fn complain(&self, at: u64, complaint: &str) -> (Stop, u64) {
+        (Stop::End(Some(format!("0x{at:16x}: {complaint}"))), self.open_transaction().unwrap_or(at))
     }
 }

@@ -98,9 +98,8 @@ fn stats_rank_keys_and_list_destructive_commands() {
 }
 
 #[test]
-fn a_command_with_too_few_words_concerns_only_its_own_database() {
-    let short = [encode(["move", "k"]), encode(["copy", "k"]), encode(["swapdb"])].concat();
-    for (db, lines) in [("0", 3), ("1", 0)] {
-        assert_eq!(rdbkit(&["log", "-", "--db", db]).stdin(short.clone()).exits(0).text().lines().count(), lines);
+fn a_command_with_too_few_words_is_damage_as_for_check() {
+    for short in [encode(["move", "k"]), encode(["copy", "k"]), encode(["swapdb"])] {
+        assert!(rdbkit(&["log", "-", "--db", "1"]).stdin(short).exits(1).stderr.contains("[wrong-arity]"));
     }
 }

@@ -56,9 +56,10 @@ fn a_cut_exec_leaves_its_transaction_open_at_multi() {
 }
 
 #[test]
-fn transactions_do_not_nest_or_end_twice() {
+fn a_transaction_is_not_nested_or_discarded_but_a_stray_end_is_harmless() {
     damage(&commands(&["MULTI", "MULTI", "EXEC"]), "bad-transaction");
-    damage(&commands(&["MULTI", "EXEC", "DISCARD"]), "bad-transaction");
+    damage(&commands(&["MULTI", "DISCARD", "EXEC"]), "bad-transaction");
+    assert_eq!(codes(&report(&commands(&["MULTI", "EXEC", "DISCARD"]), 0)), ["bad-transaction"]);
 }
 
 #[test]
@@ -101,7 +102,7 @@ fn the_line_ends_of_commands_are_not_blamed_for_a_damaged_preamble() {
 fn a_damaged_exec_stops_a_reader_where_a_cut_transaction_does_not() {
     let open = [writes(1), commands(&["MULTI", "FLUSHDB"])].concat();
     assert_eq!(rdbkit(&["export", "-"]).stdin(open.clone()).exits(0).records().len(), 1);
-    let damaged = [open, commands(&["EXEB"]), writes(2)].concat();
+    let damaged = [open, commands(&["QQQQ"]), writes(2)].concat();
     assert!(codes(&report(&damaged, 1)).contains(&"bad-transaction"));
     assert!(rdbkit(&["export", "-"]).stdin(damaged).exits(1).stderr.contains("damaged EXEC"));
 }

@@ -80,7 +80,7 @@ fn a_cut_tail_or_an_open_transaction_is_left_out_with_a_warning() {
 
 #[test]
 fn a_transaction_runs_at_exec_and_goes_on_past_a_failure() {
-    let keys = replay(&["MULTI", "SET a x", "INCR a", "SELECT 2", "SET b 1", "EXEC", "MULTI", "DEL b", "DISCARD"]);
+    let keys = replay(&["MULTI", "SET a x", "INCR a", "SELECT 2", "SET b 1", "EXEC", "MULTI", "DEL b"]);
     assert_eq!((names(&keys), &keys[1]["db"]), (vec!["a", "b"], &json!(2)));
 }
 
