@@ -175,7 +175,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__check)
-            opts="-h --json --max-findings --junit --force --target --databases --module --max-age --require-checksum --min-keys --require-key --max-key-size --baseline --max-shrink --now --max-string-size --replay --max-memory --max-script-time --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-h --json --max-findings --junit --force --target --databases --module --max-age --require-checksum --min-keys --require-key --max-key-size --baseline --max-shrink --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -238,6 +238,10 @@ _rdbkit() {
                     return 0
                     ;;
                 --max-script-time)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --written-by)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -313,7 +317,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__convert)
-            opts="-o -h --output --to --base --appendfilename --force --json --target --no-compression --map-db --rename-prefix --strip-expiry --shift-expiry --drop-module --drop-functions --on-conflict --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --replay --max-memory --max-script-time --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-o -h --output --to --base --appendfilename --force --json --target --no-compression --map-db --rename-prefix --strip-expiry --shift-expiry --drop-module --drop-functions --on-conflict --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -407,6 +411,10 @@ _rdbkit() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --written-by)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --rename-command)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -451,7 +459,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__diff)
-            opts="-f -o -h --format --json --summary --max-details --ignore-expiry --expiry-tolerance --target --output --force --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --replay --max-memory --max-script-time --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-f -o -h --format --json --summary --max-details --ignore-expiry --expiry-tolerance --target --output --force --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -529,6 +537,10 @@ _rdbkit() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --written-by)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --rename-command)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -573,7 +585,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__export)
-            opts="-f -o -h --format --output --force --raw-cells --restore --replace --target --values --source-name --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --replay --max-memory --max-script-time --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-f -o -h --format --output --force --raw-cells --restore --replace --target --values --source-name --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -644,6 +656,10 @@ _rdbkit() {
                     return 0
                     ;;
                 --max-script-time)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --written-by)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1139,7 +1155,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__info)
-            opts="-h --json --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --replay --max-memory --max-script-time --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-h --json --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1189,6 +1205,10 @@ _rdbkit() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --written-by)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --rename-command)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -1233,7 +1253,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__inspect)
-            opts="-h --at --key --json --now --max-string-size --replay --max-memory --max-script-time --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-h --at --key --json --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1260,6 +1280,10 @@ _rdbkit() {
                     return 0
                     ;;
                 --max-script-time)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --written-by)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1307,7 +1331,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__log)
-            opts="-h --key --db --command --since --stats --top --json --now --max-string-size --replay --max-memory --max-script-time --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-h --key --db --command --since --stats --top --json --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1346,6 +1370,10 @@ _rdbkit() {
                     return 0
                     ;;
                 --max-script-time)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --written-by)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1393,7 +1421,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__memory)
-            opts="-f -o -h --target --allocator --format --json --top --separator --depth --output --force --raw-cells --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --replay --max-memory --max-script-time --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-f -o -h --target --allocator --format --json --top --separator --depth --output --force --raw-cells --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1479,6 +1507,10 @@ _rdbkit() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --written-by)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --rename-command)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -1523,7 +1555,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__repair)
-            opts="-o -h --output --in-place --salvage --truncate --force --json --max-string-size --rename-command --timeout --cacert --client-cert --client-key --help"
+            opts="-o -h --output --in-place --salvage --truncate --force --json --max-string-size --written-by --rename-command --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1538,6 +1570,10 @@ _rdbkit() {
                     return 0
                     ;;
                 --max-string-size)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --written-by)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1569,7 +1605,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__rewrite)
-            opts="-o -h --output --in-place --base --force --json --target --no-compression --now --max-string-size --replay --max-memory --max-script-time --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-o -h --output --in-place --base --force --json --target --no-compression --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1604,6 +1640,10 @@ _rdbkit() {
                     return 0
                     ;;
                 --max-script-time)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --written-by)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1651,7 +1691,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__serve)
-            opts="-o -h --port --bind --unixsocket --password-file --live-clock --writable --output --force --journal --appendfsync --target --now --max-string-size --replay --max-memory --max-script-time --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-o -h --port --bind --unixsocket --password-file --live-clock --writable --output --force --journal --appendfsync --target --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1709,6 +1749,10 @@ _rdbkit() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --written-by)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --rename-command)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -1753,7 +1797,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__split)
-            opts="-o -h --output --shards --nodes --json --target --no-compression --map-db --rename-prefix --strip-expiry --shift-expiry --drop-module --drop-functions --on-conflict --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --replay --max-memory --max-script-time --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --force --help"
+            opts="-o -h --output --shards --nodes --json --target --no-compression --map-db --rename-prefix --strip-expiry --shift-expiry --drop-module --drop-functions --on-conflict --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --force --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1840,6 +1884,10 @@ _rdbkit() {
                     return 0
                     ;;
                 --max-script-time)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --written-by)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;

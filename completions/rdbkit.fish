@@ -64,7 +64,8 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l now -d 'The prese
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l max-string-size -d 'Refuse a single string that is longer than this' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l max-memory -d 'Stop a replay or a decompression before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l max-script-time -d 'Stop a Lua script that runs for longer than this [default: 60s, or 2,000,000,000 instructions]' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l rename-command -d 'The server that wrote the log had `rename-command OLD NEW`' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l written-by -d 'The server that wrote the AOF, such as valkey-9.1; it sets the meaning of commands, and the default target' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l rename-command -d 'The server that wrote the AOF had `rename-command OLD NEW`' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l until -d 'Take the log as it was at the end of this second' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l until-offset -d 'Take only the commands that end at or before this offset' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l skip -d 'Leave out every command of this name, such as FLUSHALL' -r
@@ -109,13 +110,14 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l max-age -d 'It m
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l min-keys -d 'It must hold at least this many keys' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l require-key -d 'Some key must match this pattern; if repeated, each pattern' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l max-key-size -d 'No key\'s value may take more than this in a dump, uncompressed' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l baseline -d 'An earlier backup, for --max-shrink' -r -F
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l baseline -d 'An earlier backup, for --max-shrink' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l max-shrink -d 'It may hold this much fewer keys than the baseline' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l now -d 'The present, for ages, expiries, and relative expiries in a log with no timestamps [default: the real time]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l max-string-size -d 'Refuse a single string that is longer than this' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l max-memory -d 'Stop a replay or a decompression before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l max-script-time -d 'Stop a Lua script that runs for longer than this [default: 60s, or 2,000,000,000 instructions]' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l rename-command -d 'The server that wrote the log had `rename-command OLD NEW`' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l written-by -d 'The server that wrote the AOF, such as valkey-9.1; it sets the meaning of commands, and the default target' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l rename-command -d 'The server that wrote the AOF had `rename-command OLD NEW`' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l until -d 'Take the log as it was at the end of this second' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l until-offset -d 'Take only the commands that end at or before this offset' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l skip -d 'Leave out every command of this name, such as FLUSHALL' -r
@@ -132,7 +134,8 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l allow-loss -d 'G
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand repair" -s o -l output -d 'Write a repaired copy: a file, or a folder for a multi-part log' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand repair" -l max-string-size -d 'Take a longer string than this for damage' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand repair" -l rename-command -d 'The server that wrote the log had `rename-command OLD NEW`' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand repair" -l written-by -d 'The server that wrote the AOF, such as valkey-9.1; it sets the meaning of commands, and the default target' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand repair" -l rename-command -d 'The server that wrote the AOF had `rename-command OLD NEW`' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand repair" -l timeout -d 'Give up once the server has been silent for this long; 0 waits for ever' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand repair" -l cacert -d 'For rediss://, trust the authorities in this PEM file, and not the system\'s' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand repair" -l client-cert -d 'For rediss://, show the server this PEM certificate' -r -F
@@ -197,7 +200,8 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l now -d 'The pre
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l max-string-size -d 'Refuse a single string that is longer than this' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l max-memory -d 'Stop a replay or a decompression before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l max-script-time -d 'Stop a Lua script that runs for longer than this [default: 60s, or 2,000,000,000 instructions]' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l rename-command -d 'The server that wrote the log had `rename-command OLD NEW`' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l written-by -d 'The server that wrote the AOF, such as valkey-9.1; it sets the meaning of commands, and the default target' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l rename-command -d 'The server that wrote the AOF had `rename-command OLD NEW`' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l until -d 'Take the log as it was at the end of this second' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l until-offset -d 'Take only the commands that end at or before this offset' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l skip -d 'Leave out every command of this name, such as FLUSHALL' -r
@@ -273,7 +277,8 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l now -d 'The pr
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l max-string-size -d 'Refuse a single string that is longer than this' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l max-memory -d 'Stop a replay or a decompression before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l max-script-time -d 'Stop a Lua script that runs for longer than this [default: 60s, or 2,000,000,000 instructions]' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l rename-command -d 'The server that wrote the log had `rename-command OLD NEW`' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l written-by -d 'The server that wrote the AOF, such as valkey-9.1; it sets the meaning of commands, and the default target' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l rename-command -d 'The server that wrote the AOF had `rename-command OLD NEW`' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l until -d 'Take the log as it was at the end of this second' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l until-offset -d 'Take only the commands that end at or before this offset' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l skip -d 'Leave out every command of this name, such as FLUSHALL' -r
@@ -321,7 +326,8 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l now -d 'The pr
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l max-string-size -d 'Refuse a single string that is longer than this' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l max-memory -d 'Stop a replay or a decompression before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l max-script-time -d 'Stop a Lua script that runs for longer than this [default: 60s, or 2,000,000,000 instructions]' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l rename-command -d 'The server that wrote the log had `rename-command OLD NEW`' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l written-by -d 'The server that wrote the AOF, such as valkey-9.1; it sets the meaning of commands, and the default target' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l rename-command -d 'The server that wrote the AOF had `rename-command OLD NEW`' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l until -d 'Take the log as it was at the end of this second' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l until-offset -d 'Take only the commands that end at or before this offset' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l skip -d 'Leave out every command of this name, such as FLUSHALL' -r
@@ -391,7 +397,8 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l now -d 'The pres
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l max-string-size -d 'Refuse a single string that is longer than this' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l max-memory -d 'Stop a replay or a decompression before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l max-script-time -d 'Stop a Lua script that runs for longer than this [default: 60s, or 2,000,000,000 instructions]' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l rename-command -d 'The server that wrote the log had `rename-command OLD NEW`' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l written-by -d 'The server that wrote the AOF, such as valkey-9.1; it sets the meaning of commands, and the default target' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l rename-command -d 'The server that wrote the AOF had `rename-command OLD NEW`' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l until -d 'Take the log as it was at the end of this second' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l until-offset -d 'Take only the commands that end at or before this offset' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l skip -d 'Leave out every command of this name, such as FLUSHALL' -r
@@ -460,7 +467,8 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l now -d 'The prese
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l max-string-size -d 'Refuse a single string that is longer than this' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l max-memory -d 'Stop a replay or a decompression before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l max-script-time -d 'Stop a Lua script that runs for longer than this [default: 60s, or 2,000,000,000 instructions]' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l rename-command -d 'The server that wrote the log had `rename-command OLD NEW`' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l written-by -d 'The server that wrote the AOF, such as valkey-9.1; it sets the meaning of commands, and the default target' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l rename-command -d 'The server that wrote the AOF had `rename-command OLD NEW`' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l until -d 'Take the log as it was at the end of this second' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l until-offset -d 'Take only the commands that end at or before this offset' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l skip -d 'Leave out every command of this name, such as FLUSHALL' -r
@@ -486,7 +494,8 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand log" -l now -d 'The presen
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand log" -l max-string-size -d 'Refuse a single string that is longer than this' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand log" -l max-memory -d 'Stop a replay or a decompression before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand log" -l max-script-time -d 'Stop a Lua script that runs for longer than this [default: 60s, or 2,000,000,000 instructions]' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand log" -l rename-command -d 'The server that wrote the log had `rename-command OLD NEW`' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand log" -l written-by -d 'The server that wrote the AOF, such as valkey-9.1; it sets the meaning of commands, and the default target' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand log" -l rename-command -d 'The server that wrote the AOF had `rename-command OLD NEW`' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand log" -l until -d 'Take the log as it was at the end of this second' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand log" -l until-offset -d 'Take only the commands that end at or before this offset' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand log" -l skip -d 'Leave out every command of this name, such as FLUSHALL' -r
@@ -506,7 +515,8 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand inspect" -l now -d 'The pr
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand inspect" -l max-string-size -d 'Refuse a single string that is longer than this' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand inspect" -l max-memory -d 'Stop a replay or a decompression before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand inspect" -l max-script-time -d 'Stop a Lua script that runs for longer than this [default: 60s, or 2,000,000,000 instructions]' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand inspect" -l rename-command -d 'The server that wrote the log had `rename-command OLD NEW`' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand inspect" -l written-by -d 'The server that wrote the AOF, such as valkey-9.1; it sets the meaning of commands, and the default target' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand inspect" -l rename-command -d 'The server that wrote the AOF had `rename-command OLD NEW`' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand inspect" -l until -d 'Take the log as it was at the end of this second' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand inspect" -l until-offset -d 'Take only the commands that end at or before this offset' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand inspect" -l skip -d 'Leave out every command of this name, such as FLUSHALL' -r
@@ -575,7 +585,8 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l now -d 'The pre
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l max-string-size -d 'Refuse a single string that is longer than this' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l max-memory -d 'Stop a replay or a decompression before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l max-script-time -d 'Stop a Lua script that runs for longer than this [default: 60s, or 2,000,000,000 instructions]' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l rename-command -d 'The server that wrote the log had `rename-command OLD NEW`' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l written-by -d 'The server that wrote the AOF, such as valkey-9.1; it sets the meaning of commands, and the default target' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l rename-command -d 'The server that wrote the AOF had `rename-command OLD NEW`' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l until -d 'Take the log as it was at the end of this second' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l until-offset -d 'Take only the commands that end at or before this offset' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l skip -d 'Leave out every command of this name, such as FLUSHALL' -r
@@ -627,7 +638,8 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand serve" -l now -d 'The pres
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand serve" -l max-string-size -d 'Refuse a single string that is longer than this' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand serve" -l max-memory -d 'Stop a replay or a decompression before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand serve" -l max-script-time -d 'Stop a Lua script that runs for longer than this [default: 60s, or 2,000,000,000 instructions]' -r
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand serve" -l rename-command -d 'The server that wrote the log had `rename-command OLD NEW`' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand serve" -l written-by -d 'The server that wrote the AOF, such as valkey-9.1; it sets the meaning of commands, and the default target' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand serve" -l rename-command -d 'The server that wrote the AOF had `rename-command OLD NEW`' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand serve" -l until -d 'Take the log as it was at the end of this second' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand serve" -l until-offset -d 'Take only the commands that end at or before this offset' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand serve" -l skip -d 'Leave out every command of this name, such as FLUSHALL' -r

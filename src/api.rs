@@ -67,7 +67,7 @@ impl Source {
     /// relative expiries count from now.
     pub fn open(path: impl AsRef<Path>) -> Result<Source> {
         let now_ms = SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |since| since.as_millis() as i64);
-        Source::open_with(path.as_ref(), Options { now_ms, ..Options::default() })
+        Source::open_with(&path.as_ref().as_os_str().to_owned().into(), Options { now_ms, ..Options::default() })
     }
 
     /// Gives `each` every key, in the source's order. A log is replayed first. Each value is held in memory whole.

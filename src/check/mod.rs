@@ -32,7 +32,8 @@ use crate::source::{AfterDump, Content, Source};
 /// # Ok::<(), rdbkit::Error>(())
 /// ```
 pub fn check(path: impl AsRef<Path>) -> Result<Report> {
-    check_with(Source::open_with(path.as_ref(), crate::source::Options::default()), &Options::default())
+    let location = path.as_ref().as_os_str().to_owned().into();
+    check_with(Source::open_with(&location, crate::source::Options::default()), &Options::default())
 }
 
 pub(crate) struct Options {
@@ -57,8 +58,9 @@ pub(crate) fn check_with(source: Result<Source>, options: &Options) -> Result<Re
             return Ok(report);
         }
     };
+    report.passed_over = source.passed_over.clone();
     report.is_log = source.manifest.is_some();
-    report.extend(source.findings.iter().cloned());
+    report.extend(source.first_findings());
     let (rules, mut features) = (&options.rules, Vec::new());
     for (index, part) in source.parts.iter().enumerate() {
         let mut of_part = Features::default();

@@ -4,6 +4,7 @@ use super::Rule;
 use crate::diagnostics::Finding;
 use crate::model::Version;
 use crate::rdb::read::Checksum;
+use crate::source::PassedOver;
 
 /// The judgement on a source, from the best to the worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -38,6 +39,7 @@ pub struct Report {
     findings: Vec<Finding>,
     max_findings: usize,
     pub(crate) unlisted_findings: u64,
+    pub(crate) passed_over: Vec<PassedOver>,
     pub(crate) is_log: bool,
     pub(crate) is_export: bool,
     /// Of the dump, or of a log's base.
@@ -63,6 +65,7 @@ impl Report {
             findings: Vec::new(),
             max_findings,
             unlisted_findings: 0,
+            passed_over: Vec::new(),
             is_log: false,
             is_export: false,
             version: None,

@@ -69,7 +69,7 @@ macro_rules! fail {
 }
 
 pub(super) fn run(words: &[OsString], dialect: Dialect) -> Result<Status> {
-    words.iter().try_for_each(|word| urls::refuse(word, "`rdbkit check` reads a server"))?;
+    words.iter().try_for_each(|word| urls::refuse(&word.clone().into(), "`rdbkit check` reads a server"))?;
     if matches!(words, [word] if word == "-v" || word == "--version") {
         return print_version(&tool_name(dialect, "aof"));
     }

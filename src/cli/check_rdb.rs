@@ -43,7 +43,7 @@ pub(super) fn warn_of_overlooked(finding: Option<&Finding>) {
 }
 
 pub(super) fn run(words: &[OsString], dialect: Dialect) -> Result<Status> {
-    words.iter().try_for_each(|word| urls::refuse(word, "`rdbkit check` reads a server"))?;
+    words.iter().try_for_each(|word| urls::refuse(&word.clone().into(), "`rdbkit check` reads a server"))?;
     let tool = tool_name(dialect, "rdb");
     match words {
         [word] if word == "-v" || word == "--version" => print_version(&tool),
@@ -65,6 +65,7 @@ pub(super) fn check(path: &Path, dialect: Dialect) -> Result<Option<u64>> {
         }
         outcome => outcome.map_err(|error| error.finding().cloned()),
     };
+    warn_of_overlooked(tally.overlooked.as_ref());
     for (offset, name, value) in &tally.fields {
         let _ = writeln!(text, "[offset {offset}] AUX FIELD {} = '{}'", printable(name), printable(value));
     }

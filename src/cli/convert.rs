@@ -11,6 +11,7 @@ use super::writing::{self, Base, Editing, Writing};
 use super::{Status, output_name};
 use crate::convert::{self, Form};
 use crate::diagnostics::{Error, Result};
+use crate::source::Location;
 
 /// Write a dump or a log that a given server loads; several sources merge
 ///
@@ -21,7 +22,7 @@ use crate::diagnostics::{Error, Result};
 pub(super) struct Args {
     /// Dumps, logs, manifests, folders, JSON exports or servers' URLs; `-` is standard input
     #[arg(required = true, value_name = "SOURCE")]
-    pub(super) sources: Vec<PathBuf>,
+    pub(super) sources: Vec<Location>,
 
     /// The file or folder to write, which appears only when it is whole; `-` is standard output
     #[arg(short, long, value_name = "OUT")]

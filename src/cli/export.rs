@@ -1,7 +1,5 @@
 //! `rdbkit export`
 
-use std::path::PathBuf;
-
 use super::Status;
 use super::options::{Reading, Selecting};
 use super::output::{Redirecting, refuse_resp_on_a_terminal};
@@ -12,7 +10,7 @@ use crate::rdb::footprint::Model;
 use crate::sink::atomic::{Inputs, Output};
 use crate::sink::transfer::{Edits, Transfer};
 use crate::sink::{self, Commands, Csv, Json, Keys, Layout, Out, ParquetElements, ParquetSizes};
-use crate::source::{Selection, Source, Summary};
+use crate::source::{Location, Selection, Source, Summary};
 
 /// Print the keys and their values
 ///
@@ -22,7 +20,7 @@ use crate::source::{Selection, Source, Summary};
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
     /// A dump, log, manifest, folder, JSON export or server's URL; `-` is standard input
-    pub(super) source: PathBuf,
+    pub(super) source: Location,
 
     /// What to print
     #[arg(short, long, value_enum, ignore_case = true, default_value_t = Format::Jsonl)]

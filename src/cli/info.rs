@@ -1,18 +1,17 @@
 //! `rdbkit info`
 
 use std::fmt::Write;
-use std::path::PathBuf;
 
 use serde_json::{Map, Value, json};
 
-use super::options::{Reading, Selecting};
+use super::options::{Reading, Selecting, passed_over_as_json};
 use super::terminal::{self, LABEL, Progress};
 use super::{Status, human};
 use crate::diagnostics::{Result, count, printable_path};
 use crate::info::{self, Info, Keys};
 use crate::model::Server;
 use crate::rdb::read::Checksum;
-use crate::source::Source;
+use crate::source::{Location, Source};
 
 /// The text is one screen; the JSON has everything.
 const SHOWN: usize = 12;
@@ -22,7 +21,7 @@ const SHOWN: usize = 12;
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
     /// A dump, log, manifest, folder, JSON export or server's URL; `-` is standard input
-    pub(super) source: PathBuf,
+    pub(super) source: Location,
 
     /// Print one JSON object
     #[arg(long)]
@@ -178,6 +177,7 @@ fn as_json(source: &Source, info: &Info) -> Value {
     let (loads, refuses): (Vec<Server>, _) = Server::ALL.iter().partition(|server| info.obstacle(**server).is_none());
     json!({
         "path": source.path().to_string_lossy(),
+        "passed_over": passed_over_as_json(&source.passed_over),
         "kind": if log.is_some() { "aof" } else if info.summary.is_export { "json" } else { "rdb" },
         "size_bytes": source.size(),
         "wrappers": info.summary.wrappers.iter().map(ToString::to_string).collect::<Vec<_>>(),

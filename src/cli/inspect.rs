@@ -2,7 +2,6 @@
 
 use std::ffi::OsString;
 use std::io::Write;
-use std::path::PathBuf;
 
 use serde_json::json;
 
@@ -15,6 +14,7 @@ use crate::inspect::{self, Focus, Row, Shown};
 use crate::io::Block;
 use crate::sink::atomic::Output;
 use crate::sink::text::push_document_line;
+use crate::source::Location;
 
 const SHOWN_BYTES: usize = 16;
 /// In a terminal narrower than this, the meanings line up after half as many bytes, and longer rows push theirs aside.
@@ -30,7 +30,7 @@ const ROOMY_COLUMNS: usize = 100;
 pub(super) struct Args {
     /// A dump, a single log, or one part of a log; `-` is standard input
     #[arg(value_name = "FILE")]
-    pub(super) source: PathBuf,
+    pub(super) source: Location,
 
     /// Show only the rows around this offset, in decimal or as 0x1f4
     #[arg(long, value_name = "OFFSET", value_parser = values::offset)]
@@ -117,7 +117,7 @@ fn push_as_json(out: &mut Vec<u8>, row: &Row, args: &Args) {
             json!({"offset": offset, "inner_offset": inner, "length": length, "hex": hex(start, ""), "depth": depth, "meaning": meaning.trim_start()})
         }
         Row::Gap => return,
-        Row::Finding(finding) => json!({"finding": finding_as_json(finding, &args.source)}),
+        Row::Finding(finding) => json!({"finding": finding_as_json(finding, args.source.name())}),
     };
     push_document_line(out, &line);
 }

@@ -39,11 +39,12 @@ use clap::{Parser, Subcommand};
 
 use crate::diagnostics::{Code, Error, ErrorKind, Result, shell_word};
 use crate::model::Dialect;
+use crate::source::Location;
 
 /// Check, repair, convert, compare and serve Redis and Valkey dumps and logs
 ///
-/// A SOURCE is told by its content: an RDB dump, a single AOF, a manifest or its folder, a server's data folder, or a
-/// JSON export. Any file may be compressed with gzip, zstd or LZ4. `-` is standard input. A redis://, rediss:// or unix://
+/// A SOURCE is told by its content: an RDB dump, a single AOF, a manifest or its folder, a server's data folder, its
+/// redis.conf or valkey.conf, or a JSON export. Any file may be compressed with gzip, zstd or LZ4. `-` is standard input. A redis://, rediss:// or unix://
 /// URL is a running server, which is read as a replica would read it.
 #[derive(Parser)]
 #[command(name = "rdbkit", version, max_term_width = 110, after_help = AFTER_HELP)]
@@ -104,18 +105,18 @@ pub fn main() -> ExitCode {
         return ExitCode::from(status as u8);
     }
     let status = match urls::parse_arguments::<Cli>().command {
-        Command::Info(args) => finish(info::run(&args), &args.source),
+        Command::Info(args) => finish(info::run(&args), args.source.name()),
         Command::Check(args) => finish(check::run(&args), Path::new("SOURCE")),
-        Command::Repair(args) => finish(repair::run(&args), &args.source),
-        Command::Export(args) => finish(export::run(&args), &args.source),
+        Command::Repair(args) => finish(repair::run(&args), args.source.name()),
+        Command::Export(args) => finish(export::run(&args), args.source.name()),
         Command::Convert(args) => finish_with_several(convert::run(&args), &args.sources),
-        Command::Rewrite(args) => finish(rewrite::run(&args), &args.source),
+        Command::Rewrite(args) => finish(rewrite::run(&args), args.source.name()),
         Command::Split(args) => finish_with_several(split::run(&args), &args.sources),
-        Command::Memory(args) => finish(memory::run(&args), &args.source),
+        Command::Memory(args) => finish(memory::run(&args), args.source.name()),
         Command::Diff(args) => finish_with_several(diff::run(&args), &args.sources),
-        Command::Log(args) => finish(log::run(&args), &args.source),
-        Command::Inspect(args) => finish(inspect::run(&args), &args.source),
-        Command::Serve(args) => finish(serve::run(&args), &args.source),
+        Command::Log(args) => finish(log::run(&args), args.source.name()),
+        Command::Inspect(args) => finish(inspect::run(&args), args.source.name()),
+        Command::Serve(args) => finish(serve::run(&args), args.source.name()),
         Command::CheckAof(args) => finish(check_aof::run(&args.words, Dialect::Redis), Path::new("FILE")),
         Command::CheckRdb(args) => finish(check_rdb::run(&args.words, Dialect::Redis), Path::new("FILE")),
         Command::Generate(args) => finish(generate::run(&args), Path::new("")),
@@ -138,10 +139,11 @@ fn stand_in() -> Option<Status> {
 }
 
 /// Of several `sources`, a suggested command names the one in which the fault lies.
-fn finish_with_several(outcome: Result<Status>, sources: &[PathBuf]) -> Status {
+fn finish_with_several(outcome: Result<Status>, sources: &[Location]) -> Status {
     let file = outcome.as_ref().err().and_then(Error::finding).map(|finding| finding.file.clone()).unwrap_or_default();
-    let only = sources.first().filter(|_| sources.len() == 1);
-    finish(outcome, sources.iter().find(|source| file.starts_with(source)).or(only).unwrap_or(&file))
+    let mut names = sources.iter().map(Location::name);
+    let only = names.clone().next().filter(|_| sources.len() == 1);
+    finish(outcome, names.find(|name| file.starts_with(name)).or(only).unwrap_or(&file))
 }
 
 /// `source` is the path that a suggested command should name.

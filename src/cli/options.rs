@@ -3,19 +3,18 @@
 use std::ffi::OsString;
 use std::io::IsTerminal;
 use std::ops::RangeInclusive;
-use std::path::{Path, PathBuf};
 
 use regex::bytes::Regex;
 
 use super::terminal::{self, Progress};
 use super::urls::Connecting;
 use super::values;
-use crate::diagnostics::Result;
+use crate::diagnostics::{Result, count, printable_path};
 use crate::engine::Renames;
-use crate::model::KeyType;
+use crate::model::{KeyType, Server, Target};
 use crate::rdb::read::Limits;
 
-use crate::source::{self, Position, Rewind, Selection, Source};
+use crate::source::{self, Location, PassedOver, Position, Rewind, Selection, Source};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading")]
@@ -43,7 +42,7 @@ pub(super) struct Reading {
     max_script_time: Option<u64>,
 
     #[command(flatten)]
-    renaming: Renaming,
+    writer: WriterArgs,
 
     /// Go on where data would be lost, such as a module's commands in a log, and list the losses
     #[arg(long)]
@@ -70,13 +69,21 @@ pub(super) struct Reading {
 }
 
 #[derive(clap::Args)]
-pub(super) struct Renaming {
-    /// The server that wrote the log had `rename-command OLD NEW`
+pub(super) struct WriterArgs {
+    /// The server that wrote the AOF, such as valkey-9.1; it sets the meaning of commands, and the default target
+    #[arg(long, value_name = "SERVER")]
+    written_by: Option<Target>,
+
+    /// The server that wrote the AOF had `rename-command OLD NEW`
     #[arg(long, value_name = "OLD=NEW", value_parser = values::pair)]
     rename_command: Vec<(String, String)>,
 }
 
-impl Renaming {
+impl WriterArgs {
+    pub(super) fn server(&self) -> Option<Server> {
+        self.written_by.map(|target| target.server)
+    }
+
     pub(super) fn renames(&self) -> Renames {
         Renames { pairs: self.rename_command.clone(), retired: Vec::new() }
     }
@@ -96,15 +103,16 @@ impl Reading {
         source::Options {
             limits,
             replay: self.replay,
-            spool_pipes: false,
             allow_loss: self.allow_loss,
             now_ms: self.now_ms(),
             max_memory: self.max_memory,
             max_script_time: self.max_script_time.map(std::time::Duration::from_millis),
-            renames: self.renaming.renames(),
+            renames: self.writer.renames(),
+            written_by: self.writer.server(),
             rewind: self.rewind(),
             remote: self.connecting.options(),
             progress: progress.counter(),
+            ..source::Options::default()
         }
     }
 
@@ -121,14 +129,16 @@ impl Reading {
         self.replay || self.rewind().is_wanted()
     }
 
-    pub(super) fn open(&self, path: &Path, progress: &Progress) -> Result<Source> {
-        self.open_to_read_again(path, progress, false)
+    pub(super) fn open(&self, location: &Location, progress: &Progress) -> Result<Source> {
+        self.open_to_read_again(location, progress, false)
     }
 
     /// Of several sources, a rewind applies to those that are logs, if any is.
-    pub(super) fn open_all(&self, paths: &[PathBuf], progress: &Progress, again: bool) -> Result<Vec<Source>> {
-        let mut sources =
-            paths.iter().map(|path| self.open_to_read_again(path, progress, again)).collect::<Result<Vec<_>>>()?;
+    pub(super) fn open_all(&self, locations: &[Location], progress: &Progress, again: bool) -> Result<Vec<Source>> {
+        let mut sources = locations
+            .iter()
+            .map(|location| self.open_to_read_again(location, progress, again))
+            .collect::<Result<Vec<_>>>()?;
         progress.set_total(sources.iter().map(Source::size).sum());
         if self.rewind().is_wanted() {
             let are_logs = sources.iter().map(Source::has_commands).collect::<Result<Vec<_>>>()?;
@@ -143,22 +153,43 @@ impl Reading {
     }
 
     /// With `again`, a pipe is first copied to a temporary file.
-    pub(super) fn open_to_read_again(&self, path: &Path, progress: &Progress, again: bool) -> Result<Source> {
-        if path == Path::new("-") && std::io::stdin().is_terminal() {
+    pub(super) fn open_to_read_again(&self, location: &Location, progress: &Progress, again: bool) -> Result<Source> {
+        if location.is_standard_input() && std::io::stdin().is_terminal() {
             terminal::note("reading standard input");
         }
-        let source = Source::open_with(path, source::Options { spool_pipes: again, ..self.source_options(progress) })?;
+        let source =
+            Source::open_with(location, source::Options { spool_pipes: again, ..self.source_options(progress) })?;
         announce(&source, progress);
         Ok(source)
     }
 }
 
-/// Says which file was taken from a folder, and gives the bar its length.
+/// Says what was taken from a folder and what was not, and gives the bar its length.
 pub(super) fn announce(source: &Source, progress: &Progress) {
-    if let Some(choice) = &source.choice {
-        terminal::note(choice);
+    const SHOWN: usize = 10;
+    let mut others: Vec<_> = source.passed_over.iter().collect();
+    if let Some(chosen) = &source.chosen {
+        let dump = others.iter().position(|other| other.is_ordinary()).map(|index| others.remove(index));
+        let not = dump.map(|dump| format!(", not {}: {}", printable_path(&dump.path), dump.reason));
+        terminal::note(format_args!("reading {}{}", printable_path(chosen), not.unwrap_or_default()));
+    }
+    for other in others.iter().take(SHOWN) {
+        terminal::note(format_args!("passing over {}: {}", printable_path(&other.path), other.reason));
+    }
+    if others.len() > SHOWN {
+        let more = count((others.len() - SHOWN) as u64, "");
+        terminal::note(format_args!("and over {more} more, which `rdbkit check --json` lists"));
+    }
+    if let Some(manifest) = &source.whole_aof {
+        terminal::note(format_args!("this is only one part of the AOF {}", printable_path(manifest)));
     }
     progress.set_total(source.size());
+}
+
+pub(super) fn passed_over_as_json(passed_over: &[PassedOver]) -> serde_json::Value {
+    let as_json =
+        |other: &PassedOver| serde_json::json!({"path": other.path.to_string_lossy(), "reason": other.reason});
+    passed_over.iter().map(as_json).collect()
 }
 
 /// Repeats of one option are alternatives; different options narrow.
@@ -209,7 +240,7 @@ impl Selecting {
             slots: self.slot.clone(),
             min_size: self.min_size.unwrap_or(0),
             live_at_ms: self.drop_expired.then(|| reading.now_ms()),
-            keeps_whole: None,
+            ..Selection::default()
         }
     }
 }

@@ -8,7 +8,8 @@ use super::terminal::{self, Progress};
 use super::writing::{self, Base, Writing};
 use super::{Status, human, urls};
 use crate::convert;
-use crate::diagnostics::{Error, Result, count, printable_path};
+use crate::diagnostics::{Error, Result, count};
+use crate::source::Location;
 
 /// Compact a log with no server, as BGREWRITEAOF would
 ///
@@ -19,7 +20,7 @@ use crate::diagnostics::{Error, Result, count, printable_path};
 pub(super) struct Args {
     /// A log: a single file, a manifest, its folder, or a server's data folder
     #[arg(value_name = "AOF")]
-    pub(super) source: PathBuf,
+    pub(super) source: Location,
 
     /// The file or folder to write
     #[arg(short, long, value_name = "OUT", group = "where")]
@@ -49,7 +50,7 @@ Examples:
   rdbkit rewrite appendonly.aof -o compact.aof";
 
 pub(super) fn run(args: &Args) -> Result<Status> {
-    let (path, progress) = (args.output.as_ref().unwrap_or(&args.source), Progress::new(true));
+    let (path, progress) = (args.output.as_deref().unwrap_or(args.source.name()), Progress::new(true));
     if args.output.as_deref() == Some(Path::new("-")) {
         return Err(Error::usage("name a file or folder; `convert --to aof -o -` writes a log to standard output"));
     }
@@ -71,7 +72,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         return terminal::print_json(&report).map(|()| Status::Fine);
     }
     let size = source.size().map(|bytes| format!(", {}", human::size(bytes))).unwrap_or_default();
-    let before = format!("{}: {}{size}", printable_path(&args.source), count(commands, "command"));
+    let before = format!("{}: {}{size}", args.source.to_string(), count(commands, "command"));
     terminal::print(&format!("before  {before}\nafter   {}\n", writing::outcome(path, &converted)))
         .map(|()| Status::Fine)
 }

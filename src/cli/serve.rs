@@ -13,7 +13,7 @@ use crate::model::Target;
 use crate::server::{Fsync, Journal, Listeners, Password, SaveTo, Server, Settings, Time};
 use crate::sink::atomic::{Inputs, Output};
 use crate::sink::transfer::Transfer;
-use crate::source::Source;
+use crate::source::{Location, Source};
 
 const DEFAULT_PORT: u16 = 6379;
 const PASSWORD_VARIABLE: &str = "RDBKIT_PASSWORD";
@@ -26,7 +26,7 @@ const PASSWORD_VARIABLE: &str = "RDBKIT_PASSWORD";
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
     /// A dump, log, manifest, folder, JSON export or server's URL; `-` is standard input
-    pub(super) source: PathBuf,
+    pub(super) source: Location,
 
     /// Listen on this TCP port; 0 takes a free one [default: 6379, or none with --unixsocket]
     #[arg(long, value_name = "N")]
@@ -229,6 +229,6 @@ fn announce(args: &Args, time: Time, keys: usize, expired: usize) {
         Time::Still { at_ms } => format!("the clock stands at {}", human::time(at_ms)),
         Time::Running { .. } => "the clock runs".to_owned(),
     };
-    let (source, keys) = (printable_path(&args.source), count(keys as u64, "key"));
+    let (source, keys) = (args.source.to_string(), count(keys as u64, "key"));
     terminal::done("serving", format_args!("{source}: {keys}, {access}; {clock}"));
 }

@@ -10,12 +10,10 @@ use super::output::Delivering;
 use super::terminal::{self, Progress};
 use super::writing::{self, Editing, Writing};
 use super::{Status, human};
-use crate::convert::{self, Shards, nodes};
+use crate::convert::{self, Shards};
 use crate::diagnostics::{Error, Result, count, printable_path};
 use crate::encoding::slot::SLOTS;
-
-/// Far more than the description of any cluster.
-const MAX_NODES_FILE: u64 = 16 << 20;
+use crate::source::{Location, nodes};
 
 /// Write one dump for each database, or for each shard of a cluster
 ///
@@ -26,7 +24,7 @@ const MAX_NODES_FILE: u64 = 16 << 20;
 pub(super) struct Args {
     /// Dumps, logs, manifests, folders, JSON exports or servers' URLs; `-` is standard input
     #[arg(required = true, value_name = "SOURCE")]
-    pub(super) sources: Vec<PathBuf>,
+    pub(super) sources: Vec<Location>,
 
     /// The folder to write to
     #[arg(short, long, value_name = "DIR")]
@@ -102,7 +100,7 @@ fn read_nodes(path: &Path) -> Result<Vec<nodes::Shard>> {
         std::fs::File::open(path).map(|file| Box::new(file) as _)
     };
     let mut text = Vec::new();
-    file.and_then(|file| file.take(MAX_NODES_FILE).read_to_end(&mut text)).map_err(Error::io("read", path))?;
+    file.and_then(|file| file.take(nodes::MAX_SIZE).read_to_end(&mut text)).map_err(Error::io("read", path))?;
     nodes::parse(&text).map_err(|why| {
         Error::usage(format!("{} is not a nodes.conf or the output of CLUSTER NODES: {why}", printable_path(path)))
     })

@@ -1,7 +1,7 @@
-//! Servers' URLs on the command line. Their secrets are taken out here, before a command or a usage error sees them.
+//! Servers' URLs on the command line. No usage error shows their secrets, and none is taken for a file.
 
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PathBufValueParser, TypedValueParser, ValueParser};
@@ -9,8 +9,9 @@ use clap::error::ErrorKind;
 use clap::{Arg, Parser};
 
 use super::{tips, values};
-use crate::diagnostics::{Error, Result, printable_path};
-use crate::source::remote;
+use crate::diagnostics::{Error, Result};
+use crate::source::Location;
+use crate::source::remote::{self, ServerUrl};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "A running server as a source")]
@@ -47,7 +48,7 @@ fn timeout(text: &str) -> Result<Duration, String> {
     values::duration(text).or_else(|why| values::duration(&format!("{text}s")).or(Err(why))).map(Duration::from_millis)
 }
 
-/// As [`Parser::parse`], with every path redacted. Other values stay as they are: a key's name may well be a URL.
+/// As [`Parser::parse`], but refuses a URL for a path. Other values stay as they are: a key's name may well be a URL.
 pub(super) fn parse_arguments<T: Parser>() -> T {
     let mut command = T::command().mut_subcommands(|command| command.mut_args(guard));
     let matches = command.try_get_matches_from_mut(std::env::args_os());
@@ -67,9 +68,12 @@ fn guard(arg: Arg) -> Arg {
         return arg;
     }
     let is_output = arg.get_id() == "output";
-    arg.value_parser(PathBufValueParser::new().try_map(move |path| match is_output && remote::is_url(&path) {
-        true => Err("nothing is ever written to a server; `export --format resp` feeds `redis-cli --pipe`"),
-        false => Ok(remote::set_aside(path)),
+    arg.value_parser(PathBufValueParser::new().try_map(move |path| match ServerUrl::of(path.as_os_str()) {
+        Some(_) if is_output => {
+            Err("nothing is ever written to a server; `export --format resp` feeds `redis-cli --pipe`")
+        }
+        Some(_) => Err("this takes a file, not a URL"),
+        None => Ok(path),
     }))
 }
 
@@ -78,13 +82,13 @@ fn redacted_word(word: OsString) -> OsString {
     let text = word.to_string_lossy().into_owned();
     let Some(end) = text.find("://") else { return word };
     let (before, url) = text.split_at(text[..end].trim_end_matches(|c: char| c.is_ascii_alphanumeric()).len());
-    format!("{before}{}", remote::redacted(Path::new(url)).display()).into()
+    format!("{before}{}", Location::from(OsString::from(url)).name().display()).into()
 }
 
 /// For a job that needs a file. It is asked before a server is put to the work of a snapshot.
-pub(super) fn refuse(path: impl AsRef<Path>, why: &str) -> Result<()> {
-    if !remote::is_url(path.as_ref()) {
-        return Ok(());
+pub(super) fn refuse(location: &Location, why: &str) -> Result<()> {
+    match location {
+        Location::Server(_) => Err(Error::usage(format!("{location} is a URL, not a file: {why}"))),
+        Location::Path(_) | Location::StandardInput => Ok(()),
     }
-    Err(Error::usage(format!("{} is a URL, not a file: {why}", printable_path(&remote::redacted(path.as_ref())))))
 }

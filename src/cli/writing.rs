@@ -1,6 +1,6 @@
 //! What the commands that write for a server share: their options, and their report.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use serde_json::json;
 
@@ -13,7 +13,7 @@ use crate::diagnostics::{Error, Result, count, printable_path};
 use crate::model::Target;
 use crate::rdb::read::Retime;
 use crate::sink::transfer::{self, Edits, Transfer, Transferred};
-use crate::source::{Prepared, Source};
+use crate::source::{Location, Prepared, Source};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Writing", about = None, long_about = None)]
@@ -91,7 +91,7 @@ impl Editing {
     /// Opens and prepares the sources, and gives `job` their transfer.
     pub(super) fn transfer<T>(
         &self,
-        paths: &[PathBuf],
+        locations: &[Location],
         selecting: &Selecting,
         reading: &Reading,
         progress: &Progress,
@@ -101,7 +101,8 @@ impl Editing {
         if let Some((db, _)) = self.map_db.iter().find(is_contradicted) {
             return Err(Error::usage(format!("--map-db moves database {db} to two places")));
         }
-        let sources = reading.open_all(paths, progress, self.on_conflict.is_some())?;
+        let mut sources = reading.open_all(locations, progress, self.on_conflict.is_some())?;
+        sources.iter_mut().for_each(|source| source.options.drops_functions = self.drop_functions);
         let prepared = sources.iter().map(Source::prepare).collect::<Result<Vec<Prepared<'_>>>>()?;
         let edits = Edits {
             databases: self.map_db.clone(),

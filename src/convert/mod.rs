@@ -1,7 +1,6 @@
 //! Writing files that a server loads: a dump, a log in one file or in a folder, or one dump for each shard.
 
 mod log_folder;
-pub(crate) mod nodes;
 mod rewrite;
 mod split;
 
@@ -113,6 +112,7 @@ impl Destination {
     }
 
     fn writing(&self, transfer: &Transfer<'_>) -> Result<Writing> {
+        transfer.sources.iter().try_for_each(|prepared| prepared.source.refuse_if_ambiguous())?;
         let is_a_pipe =
             self.path == Path::new("-") || self.path.exists() && !self.path.is_file() && !self.path.is_dir();
         let spool_folder = match self.path.is_dir() {

@@ -15,9 +15,9 @@ use crate::source::{Source, Wrapper};
 /// With `in_place`, the destination's path is not looked at.
 pub(crate) fn rewrite(source: &Source, mut destination: Destination, in_place: bool) -> Result<Converted> {
     in_use::refuse_if_written(source.parts.iter().map(|part| part.path()))?;
-    let form = match &source.manifest {
-        Some((path, _)) => {
-            let name = path.file_name().unwrap_or_default().as_bytes();
+    let form = match source.manifest_name() {
+        Some(name) => {
+            let name = name.as_bytes();
             Form::LogFolder { name: OsStr::from_bytes(name.strip_suffix(b".manifest").unwrap_or(name)).to_owned() }
         }
         None => Form::Log,

@@ -6,7 +6,6 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::nodes::Shard;
 use super::{Converted, Destination};
 use crate::diagnostics::{Error, Fault, Losses, Result};
 use crate::encoding::slot::{self, SLOTS};
@@ -16,6 +15,7 @@ use crate::sink::dump::{self, DumpFile};
 use crate::sink::folder::Folder;
 use crate::sink::transfer::Transfer;
 use crate::sink::{Dump, Format, Out};
+use crate::source::nodes::Shard;
 
 /// There may be more files than a process can have open, so each is opened for a write, and writes are gathered:
 /// up to this many bytes for all files together.

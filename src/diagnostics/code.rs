@@ -83,7 +83,8 @@ codes! {
     BadExpiry "bad-expiry" "The expiry of a field or member is out of range." SALVAGE;
     BadTemplate "bad-template" "A hash template is missing, repeated or malformed." SALVAGE;
     BadModuleData "bad-module-data" "A module's value or own data is malformed." SALVAGE;
-    BadFunction "bad-function" "A function library has no valid first line, or its name is repeated." SALVAGE;
+    BadFunction "bad-function" "A function library fails as it loads, or repeats a name. A server exits on it."
+        "leave it out with `rdbkit repair SOURCE --salvage`, or all of them with `rdbkit convert SOURCE --drop-functions -o OUT`";
     BadStreamNode "bad-stream-node" "A node of a stream's entries is malformed." SALVAGE;
     BadStreamCounter "bad-stream-counter" "A stream's counter disagrees with its entries." REPAIR;
     BadStreamGroup "bad-stream-group" "A stream's groups, consumers or pending lists contradict each other." SALVAGE;
@@ -107,7 +108,8 @@ codes! {
     BadTransaction "bad-transaction" "A `MULTI` inside a transaction, an `EXEC` outside one, or a damaged `EXEC`." SALVAGE;
     BadManifest "bad-manifest" "A line of the manifest is malformed, or the lines contradict each other." REPAIR;
     MissingFile "missing-file" "The manifest, or a file that it names, is not there." REPAIR;
-    UnlistedFile "unlisted-file" "The folder holds a later part of the log that the manifest does not name." REPAIR;
+    UnlistedFile "unlisted-file" "The folder holds a later part of the log that the manifest does not name."
+        "nothing, if an older backup was restored here; else add it with `rdbkit repair SOURCE --salvage`";
 
     // Rules.
     TargetVersion "target-version" "The target does not read this version or dialect of the format." CONVERT;
@@ -142,6 +144,14 @@ codes! {
     RenamedCommand "renamed-command" "The AOF has a command under a name that `rename-command` takes away."
         "start the server once without that `rename-command` line, and have it run BGREWRITEAOF";
     WrongLineEnd "wrong-line-end" "A line end in a command has a wrong byte. A server does not look at it." REPAIR;
+    BigEndianExpiry "big-endian-expiry" "Expiries are big-endian, as Redis wrote them on such machines before version 5."
+        "write them in the usual order with `rdbkit convert SOURCE -o OUT`";
+    AmbiguousFolder "ambiguous-folder" "The folder holds two datasets, and only the server's version or settings say which it loads."
+        "name the one that you mean, or the server's redis.conf, or its version with `--written-by SERVER`";
+    HiddenDump "hidden-dump" "A new or missing AOF makes a server start empty, although its dump has keys."
+        "stop the server, and make the AOF from the dump with `rdbkit convert DUMP --to aof-dir -o DIR`";
+    BadClusterConfig "bad-cluster-config" "The `nodes.conf` of a cluster node is cut or malformed. The server exits on it."
+        "restore that file; or move it away, and add the node to its cluster again";
 }
 
 impl Code {

@@ -105,6 +105,7 @@ impl Finding {
             (Policy::Warning, _) => "",
             (_, Code::Truncated | Code::OpenTransaction) => "; all before it was read",
             (_, Code::BadManifest | Code::TextEncoding) => "; `rdbkit repair` mends that",
+            (_, Code::BadClusterConfig) => "",
             _ => "; it was read all the same",
         };
         Ok(Finding { severity: Severity::Warning, message: self.message + outcome, ..self })

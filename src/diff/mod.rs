@@ -146,7 +146,7 @@ pub(crate) fn diff<O: Default + Send>(
             let Kept { expires_at_ms, no_evict, .. } = *old;
             let meta =
                 Meta { expires_at_ms, no_evict, module_metadata: old.module_metadata.as_deref(), ..Meta::default() };
-            let was = Content::of(&Value::whole(old.encoding, &bytes, Origin::File), &meta)?;
+            let was = Content::of(&Value::validated(old.encoding, &bytes, Origin::File), &meta)?;
             let is = Content::of(&record.value, &record.meta)?;
             Details::between(&was, &is, expiries)
                 .map_or(Ok(()), |details| report(Change::Changed(record, &details), batch))

@@ -7,7 +7,7 @@ use super::lookahead::GROUP;
 use super::types::{Bytes, hash};
 use super::value::Value;
 use super::{Engine, Failure, table};
-use crate::diagnostics::{Code, Fault, Finding, Losses, Result, fault, printable};
+use crate::diagnostics::{Code, Fault, Finding, Losses, Result, printable};
 use crate::encoding::number::parse_int;
 use crate::rdb::format::Encoding;
 use crate::rdb::read::{Entry, Extra, Origin, Record, Walked, library_name};
@@ -76,7 +76,7 @@ impl Value {
 }
 
 fn origin_of(walked: Walked) -> Origin {
-    if walked.back_lengths.any() { Origin::File } else { Origin::Verified }
+    if walked.may_be_copied() { Origin::Verified } else { Origin::File }
 }
 
 impl Key {
@@ -99,9 +99,6 @@ impl Loaded {
                 }
             }
             Entry::Key(record) => self.add_run(record)?,
-            Entry::Extra { offset, extra: Extra::Function { code }, .. } if library_name(&code).is_none() => {
-                return Err(fault!(BadFunction, offset, "a function library does not start with `#!lua name=NAME`"));
-            }
             Entry::Extra { offset, db, extra } => {
                 self.features.add_extra(&extra, offset, db);
                 self.extras.push((self.keys.len(), db, extra));

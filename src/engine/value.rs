@@ -149,7 +149,7 @@ impl Packed {
     #[inline]
     fn stored(&self) -> read::Value<'_> {
         let (bytes, tags) = self.0.split_at(self.0.len() - 2);
-        read::Value::whole(Encoding::ALL[usize::from(tags[0])], bytes, Self::ORIGINS[usize::from(tags[1])])
+        read::Value::validated(Encoding::ALL[usize::from(tags[0])], bytes, Self::ORIGINS[usize::from(tags[1])])
     }
 }
 

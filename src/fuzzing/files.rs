@@ -48,7 +48,9 @@ pub fn salvage(input: &[u8]) {
     let choice = input.last().copied().unwrap_or(0);
     let bytes = if choice & 1 == 0 { without_checksum(input) } else { input.to_vec() };
     std::fs::write(&damaged, bytes).expect("room in the scratch folder");
-    let Ok(source) = Source::open_with(&damaged, promises::options()) else { return };
+    let Ok(source) = Source::open_with(&crate::source::Location::Path(damaged.clone()), promises::options()) else {
+        return;
+    };
     let Ok(plan) = Plan::new(&source, if choice & 6 == 6 { Mode::Truncate } else { Mode::Salvage }) else { return };
     plan.account.actions.iter().chain(&plan.account.lost).for_each(|note| assert_is_text(&note.message));
     if plan.outcome == Outcome::Repairable && !plan.is_folder() {

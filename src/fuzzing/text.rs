@@ -6,16 +6,18 @@ use std::path::Path;
 
 use super::promises::assert_is_text;
 use crate::aof::manifest::{self, Manifest};
-use crate::convert::nodes;
 use crate::encoding::{glob, number, words};
 use crate::resp::{Request, RequestLimits, RequestReader};
-use crate::source::remote;
+use crate::source::remote::ServerUrl;
+use crate::source::{Config, nodes};
 
 /// Tries the input as each of them.
 pub fn text(input: &[u8]) {
     as_manifest(input);
     assert_eq!(requests(input, input.len().max(1)), requests(input, 3));
     nodes::parse(input).err().iter().for_each(|message| assert_is_text(message));
+    nodes::fault_in_saved(input).iter().for_each(|message| assert_is_text(message));
+    Config::parse_alone(input).err().iter().for_each(|error| assert_is_text(&error.to_string()));
     as_url(input);
     crate::cli::fuzzing::option_values(&String::from_utf8_lossy(input));
     as_glob(input);
@@ -57,8 +59,9 @@ fn requests(input: &[u8], step: usize) -> Vec<Vec<Vec<u8>>> {
 }
 
 fn as_url(text: &[u8]) {
-    let shown = remote::redacted(Path::new(OsStr::from_bytes(text)));
-    assert_eq!(remote::is_url(&shown), remote::is_url(Path::new(OsStr::from_bytes(text))));
+    if let Some(url) = ServerUrl::of(OsStr::from_bytes(text)) {
+        assert!(ServerUrl::of(url.shown().as_os_str()).is_some());
+    }
 }
 
 fn as_glob(input: &[u8]) {

@@ -7,6 +7,7 @@ use crate::encoding::number::parse_int;
 use crate::model::{Host, KeyType, Server};
 use crate::rdb::features::{Features, Storage};
 use crate::rdb::read::{Entry, Extra, Record, library_name};
+use crate::source::validate::dump::Depth;
 use crate::source::{Selection, Source, Summary};
 
 /// A file chooses the names in our lists, so their length needs a bound.
@@ -46,8 +47,9 @@ pub(crate) struct Keys {
 pub(crate) fn info(source: &Source, selection: &Selection, now_ms: i64) -> Result<Info> {
     let mut contents = Contents::default();
     let prepared = source.prepare()?;
+    // Naming the servers that load a dump is a promise that none of them meets a repeat.
     let (summary, _) = prepared.scan(
-        selection,
+        &Selection { depth: Depth::Repeats, ..selection.clone() },
         |entry, batch: &mut Contents| match entry {
             Entry::Key(record) => batch.add_key(record, now_ms),
             Entry::Extra { offset, db, extra } => {
@@ -68,8 +70,11 @@ pub(crate) fn info(source: &Source, selection: &Selection, now_ms: i64) -> Resul
         has_manifest: source.manifest.is_some(),
         is_export: summary.is_export,
     });
+    features.add(&summary.features);
     // The engine's records are no longer as the files hold them.
-    features.add(if prepared.is_replayed() { &summary.features } else { &contents.features });
+    if !prepared.is_replayed() {
+        features.add(&contents.features);
+    }
     Ok(Info { summary, contents, features })
 }
 
@@ -109,7 +114,7 @@ impl Contents {
     #[inline]
     fn add_key(&mut self, record: &Record<'_>, now_ms: i64) -> Result<(), Fault> {
         let value = &record.value;
-        let walked = value.walk(&mut ())?;
+        let walked = value.verify()?;
         self.features.add_key(record, walked.back_lengths);
         if !value.starts() {
             return Ok(());

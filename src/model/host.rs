@@ -54,6 +54,11 @@ impl Host {
         self.has(name, |module| module.types)
     }
 
+    /// Whether it may run function libraries in another language than Lua. Only Valkey takes engines from modules.
+    pub(crate) fn has_engine(&self) -> bool {
+        self.target.server.family == Dialect::Valkey && self.modules.as_ref().is_none_or(|given| !given.is_empty())
+    }
+
     pub(crate) fn has_command(&self, name: &str) -> bool {
         let start = name.split_once('.').map_or(name, |(start, _)| start);
         [name, start].iter().any(|name| self.has(name, |module| module.commands))

@@ -81,6 +81,8 @@ pub(crate) struct Meta<'a> {
     pub(crate) no_evict: bool,
     /// Whether Redis Enterprise noted where it keeps the key, with an opcode that no other server reads.
     pub(crate) has_enterprise_note: bool,
+    /// Whether the dump holds the expiry with its bytes reversed, as Redis wrote it on big-endian machines before 5.
+    pub(crate) has_big_endian_expiry: bool,
     /// What modules attached to the key, as the dump holds it.
     pub(crate) module_metadata: Option<&'a [u8]>,
 }
@@ -95,8 +97,8 @@ impl Meta<'_> {
     /// Without the one part that borrows from the dump.
     #[inline]
     pub(crate) fn detached(self) -> Meta<'static> {
-        let Meta { expires_at_ms, idle_seconds, frequency, no_evict, has_enterprise_note, module_metadata: _ } = self;
-        Meta { expires_at_ms, idle_seconds, frequency, no_evict, has_enterprise_note, module_metadata: None }
+        let Meta { expires_at_ms, idle_seconds, frequency, no_evict, has_enterprise_note, .. } = self;
+        Meta { expires_at_ms, idle_seconds, frequency, no_evict, has_enterprise_note, ..Meta::default() }
     }
 }
 

@@ -4,6 +4,7 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
+use super::Mode;
 use super::account::{Account, Note};
 use crate::aof::manifest::{Listed, Manifest, Role, parse_part_name};
 use crate::diagnostics::{Code, Error, Policy, Result, printable_path, quoted};
@@ -18,16 +19,22 @@ pub(super) struct Listing {
 }
 
 impl Listing {
-    /// `None` for a source of one file.
-    pub(super) fn of(source: &Source, account: &mut Account) -> Result<Option<Listing>> {
-        let first_fault = source.findings.iter().find(|finding| finding.code != Code::LinkedPart);
+    /// `None` for a source of one file. A manifest that a server accepts says what is meant, whatever else lies there:
+    /// later files may be what a restore was to undo. Only a salvage adds to such a one.
+    pub(super) fn of(source: &Source, mode: Mode, account: &mut Account) -> Result<Option<Listing>> {
+        let first_fault = source.findings.iter().find(|finding| finding.is_error());
         let (path, old) = match (&source.manifest, first_fault) {
             (Some((path, old)), None) => {
                 let listing = Listing { path: path.clone(), manifest: old.clone(), is_rebuilt: false };
-                if !listing.is_overtaken(old)? {
+                let has_unlisted = source.findings.iter().any(|finding| finding.code == Code::UnlistedFile);
+                if mode != Mode::Salvage || !has_unlisted || listing.has_a_later_base(old)? {
                     return Ok(Some(listing));
                 }
                 (path.clone(), old.clone())
+            }
+            (Some((path, _)), _) if path.file_name() != source.manifest_name() => {
+                let path = printable_path(path);
+                return Err(Error::usage(format!("{path} needs repair; decompress it and the files beside it first")));
             }
             (Some((path, old)), _) => (path.clone(), old.clone()),
             (None, Some(finding)) if finding.code == Code::MissingFile => {
@@ -46,11 +53,26 @@ impl Listing {
         self.path.with_file_name(OsStr::from_bytes(&listed.name))
     }
 
+    /// They would say that the files hold all writes up to a place in the replication stream.
+    pub(super) fn drop_replication_offsets(&mut self, account: &mut Account) {
+        let files = &mut self.manifest.files;
+        if files.iter().any(|listed| listed.start_offset.or(listed.end_offset).is_some()) {
+            files.iter_mut().for_each(|listed| (listed.start_offset, listed.end_offset) = (None, None));
+            let message = "drop the replication offsets, which no longer describe the keys";
+            account.actions.push(Note::new("drop-replication-id", &self.path, 0..0, message));
+            self.is_rebuilt = true;
+        }
+    }
+
     fn rebuild(&mut self, old: &Manifest, is_readable: bool, account: &mut Account) -> Result<()> {
         let (mut there, missing): (Vec<_>, Vec<_>) =
             old.live().cloned().partition(|listed| self.path_of(listed).is_file());
         let listed_base = old.live().find(|listed| listed.role == Role::Base);
-        there.extend(self.unlisted(old)?);
+        // A whole AOF that the manifest still names is not mixed with the files of a later one.
+        let is_whole = is_readable && missing.is_empty() && !there.is_empty();
+        if !is_whole || !self.has_a_later_base(old)? {
+            there.extend(self.unlisted(old)?);
+        }
         there.sort_by_key(|listed| listed.seq);
         let (bases, mut increments): (Vec<_>, Vec<_>) = there.into_iter().partition(|listed| listed.role == Role::Base);
         increments.dedup_by_key(|listed| listed.seq);
@@ -58,7 +80,7 @@ impl Listing {
         // A rewrite that the manifest has not heard of explains missing files.
         let first_listed = old.live().find(|listed| listed.role == Role::Increment).map(|listed| listed.seq);
         let is_rewritten = bases.last().map(|base| base.seq) > listed_base.map(|base| base.seq);
-        let is_stale = is_rewritten && !missing.is_empty() || self.is_overtaken(old)?;
+        let is_stale = is_rewritten && !missing.is_empty();
         let is_trusted = is_readable && old.live().next().is_some() && !is_stale;
         let base = if is_trusted { bases.iter().find(|base| Some(*base) == listed_base) } else { bases.last() };
         // A rewrite opens an increment of its base's number, unless earlier ones failed or ran with the log off.
@@ -79,6 +101,15 @@ impl Listing {
         }
         for pair in increments.windows(2).filter(|pair| pair[0].seq + 1 < pair[1].seq && missing.is_empty()) {
             lose(format!("the increments between number {} and number {}", pair[0].seq, pair[1].seq));
+        }
+        if let Some(base) =
+            base.filter(|base| !is_trusted && increments.first().is_none_or(|first| first.seq > base.seq))
+            && !increments.first().is_some_and(|first| old.live().any(|listed| listed.name == first.name))
+        {
+            let message = "no incremental file has this base file's number; if one did, its writes are lost";
+            account.doubtful.push(Note::new("part-in-doubt", &self.path_of(base), 0..0, message));
+            // Where a rewrite has failed, the numbers differ for good. A first AOF has had no rewrite.
+            account.needs_consent |= base.seq == 1;
         }
         if !is_trusted && (bases.len() > 1 || !older.is_empty()) && increments.len() > 1 {
             let message = "parts of an earlier rewrite are there too, so the base may hold this part's writes already";
@@ -109,12 +140,11 @@ impl Listing {
         Ok(())
     }
 
-    /// Whether the folder holds both a later base and a later increment than `old` names.
-    fn is_overtaken(&self, old: &Manifest) -> Result<bool> {
-        let unlisted = self.unlisted(old)?;
+    /// Whether the folder holds a base file of a later rewrite than `old` knows.
+    fn has_a_later_base(&self, old: &Manifest) -> Result<bool> {
         let latest =
-            |files: &[Listed], role| files.iter().filter(|listed| listed.role == role).map(|listed| listed.seq).max();
-        Ok([Role::Base, Role::Increment].into_iter().all(|role| latest(&unlisted, role) > latest(&old.files, role)))
+            |files: &[Listed]| files.iter().filter(|listed| listed.role == Role::Base).map(|base| base.seq).max();
+        Ok(latest(&self.unlisted(old)?) > latest(&old.files))
     }
 
     /// The parts beside the manifest that are named after it, and of which `old` says nothing.

@@ -12,6 +12,7 @@ mod part;
 pub(crate) mod stand_in;
 mod text;
 mod window;
+mod wrapping;
 mod write;
 
 pub(crate) use account::{Account, Note};
@@ -53,7 +54,7 @@ pub(crate) struct Plan<'s> {
     /// Of the result: the keys in its dump or base, and its commands.
     pub(crate) keys: u64,
     pub(crate) commands: u64,
-    source: &'s Source,
+    pub(crate) source: &'s Source,
     /// The parts that a rebuilt manifest names, in place of the source's.
     relisted: Option<Source>,
     listing: Option<Listing>,
@@ -62,8 +63,9 @@ pub(crate) struct Plan<'s> {
 
 impl<'s> Plan<'s> {
     pub(crate) fn new(source: &'s Source, mode: Mode) -> Result<Plan<'s>> {
-        let (mut account, mut findings, options) = (Account::default(), source.findings.clone(), &source.options);
-        let listing = Listing::of(source, &mut account)?;
+        let (mut account, mut findings, options) =
+            (Account::default(), source.first_findings().collect::<Vec<_>>(), &source.options);
+        let mut listing = Listing::of(source, mode, &mut account)?;
         let relisted = listing.as_ref().filter(|listing| listing.is_rebuilt).map(|listing| {
             let parts =
                 listing.manifest.live().map(|listed| Part::new(&listing.path_of(listed), Some(listed.role), options));
@@ -89,6 +91,9 @@ impl<'s> Plan<'s> {
             account.append(job.account.clone());
             jobs.push(job);
         }
+        if let Some(listing) = listing.as_mut().filter(|_| account.needs_consent) {
+            listing.drop_replication_offsets(&mut account);
+        }
         let has_no_bytes = jobs.iter().all(|job| job.draft.size() == 0);
         let outcome = if !is_changed && faults.is_empty() {
             Outcome::Sound
@@ -102,6 +107,11 @@ impl<'s> Plan<'s> {
             Outcome::Repairable
         };
         Ok(Plan { outcome, findings, account, keys, commands, source, relisted, listing, jobs })
+    }
+
+    /// What keeps a server from starting with its keys, and lies in no dump or AOF.
+    pub(crate) fn beyond_its_reach(&self) -> impl Iterator<Item = &Finding> {
+        self.source.surroundings.iter().filter(|finding| finding.is_error())
     }
 
     /// Whether a file must be decompressed before a server reads it, as every copy that is written is.

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use super::account::{Account, Note};
 use super::draft::{Draft, Original};
-use super::{Mode, aof, checksum, dump, text};
+use super::{Mode, aof, checksum, dump, text, wrapping};
 use crate::aof::manifest::Role;
 use crate::check::{Report, Verdict};
-use crate::diagnostics::{Code, Finding, Result, count, hex};
+use crate::diagnostics::{Code, Finding, Result, count, hex, quoted};
 use crate::io::Block;
 use crate::model::Version;
 use crate::rdb::read::Checksum;
@@ -26,6 +26,7 @@ pub(super) struct Job<'o> {
     /// Whether the log ends with this file from now on.
     pub(super) truncates: bool,
     content: Content,
+    is_foreign: bool,
     start: u64,
     options: &'o source::Options,
 }
@@ -55,7 +56,19 @@ impl<'o> Job<'o> {
             account.actions.push(Note::new(kind, part.path(), 0..start, message));
             findings.extend(opened.findings.into_iter().filter(|finding| finding.offset < Some(start)));
         }
-        Ok(Job { draft, account, findings, report: None, is_compressed, truncates: false, content, start, options })
+        let is_foreign = opened.is_foreign && part.role.is_none();
+        Ok(Job {
+            draft,
+            account,
+            findings,
+            report: None,
+            is_compressed,
+            truncates: false,
+            content,
+            is_foreign,
+            start,
+            options,
+        })
     }
 
     pub(super) fn is_changed(&self) -> bool {
@@ -83,18 +96,27 @@ impl<'o> Job<'o> {
     /// `may_be_cut` says that a crash explains a broken end.
     pub(super) fn repair(&mut self, mode: Mode, may_be_cut: bool) -> Result<()> {
         let report = self.check()?.clone();
-        let is_framing = |finding: &&Finding| finding.code == Code::ReplicationFraming;
-        let found: Vec<_> =
-            report.findings().iter().filter(|finding| finding.is_error() || is_framing(finding)).collect();
+        let needs_repair = |finding: &&Finding| finding.is_error() || finding.code == Code::ReplicationFraming;
+        let found: Vec<_> = report.findings().iter().filter(needs_repair).collect();
         // The check saw the file without what stands before its content.
         let in_the_file =
-            |finding: &&Finding| Finding { offset: finding.offset.map(|at| at + self.start), ..(*finding).clone() };
-        self.findings.extend(found.iter().map(in_the_file));
+            |finding: &Finding| Finding { offset: finding.offset.map(|at| at + self.start), ..finding.clone() };
+        self.findings.extend(report.findings().iter().map(in_the_file));
         let Some(&first) = found.first() else { return Ok(()) };
         if matches!(self.content, Content::Json | Content::Manifest) {
             return Ok(());
         }
+        if self.is_foreign {
+            return Err(first.clone().into());
+        }
         self.report = None;
+        if !matches!(self.content, Content::Dump(_)) {
+            if self.strip_text()? {
+                return self.repair(mode, may_be_cut);
+            } else if self.restore_signature()? {
+                return Ok(());
+            }
+        }
 
         let version = if let Content::Dump(version) = self.content { Some(version) } else { None };
         let is_dump =
@@ -123,6 +145,43 @@ impl<'o> Job<'o> {
         Ok(())
     }
 
+    /// Takes off lines that a client printed before and after a dump, if its checksum holds without them.
+    fn strip_text(&mut self) -> Result<bool> {
+        let Some((dump, version)) = wrapping::dump_within_text(&self.draft.original, self.start)? else {
+            return Ok(false);
+        };
+        let mut stripped = self.draft.clone();
+        let around = [self.start..dump.start, dump.end..self.draft.original.size];
+        around.iter().for_each(|text| stripped.remove(text.clone()));
+        let report = stripped.check(self.options)?;
+        if report.checksum != Some(Checksum::Valid) {
+            return Ok(false);
+        }
+        for text in around.into_iter().filter(|text| !text.is_empty()) {
+            self.act("strip-text", text, "strip this text; the checksum shows that the dump is whole without it");
+        }
+        self.findings.retain(|finding| finding.code != Code::UnknownFormat);
+        (self.draft, self.report, self.content, self.start) =
+            (stripped, Some(report), Content::Dump(version), dump.start);
+        Ok(true)
+    }
+
+    /// Puts back the first bytes of the header, if the checksum then holds.
+    fn restore_signature(&mut self) -> Result<bool> {
+        for (range, bytes) in wrapping::lost_signatures(&self.draft.original, self.start)? {
+            let mut restored = self.draft.clone();
+            restored.replace(range.clone(), bytes.clone());
+            let report = restored.check(self.options)?;
+            if is_proved(&report) {
+                let message = format!("put back {}; the checksum then holds", quoted(&bytes));
+                self.act("restore-signature", range, &message);
+                (self.draft, self.report) = (restored, Some(report));
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     /// Other than a byte-order mark, which stands before the content.
     fn has_text_damage(&self) -> bool {
         let is_text = |finding: &Finding| matches!(finding.code, Code::LineEndsChanged | Code::TextEncoding);
@@ -138,7 +197,7 @@ impl<'o> Job<'o> {
         first: &Finding,
     ) -> Result<Option<u64>> {
         let (size, role) = (self.draft.original.size, self.draft.role);
-        let rules = dump::Rules { mode, limits: self.options.limits, version };
+        let rules = dump::Rules { mode, limits: self.options.limits, version, is_summed };
         let repaired = dump::repair(&self.draft.original, self.start, &rules)?;
         let (mut end, is_preamble) = (repaired.end, repaired.is_preamble || role.is_some());
         let mut is_corrected = false;

@@ -1,6 +1,8 @@
 //! Carrying out a plan: as a copy, or in place after saving all that it removes or replaces.
 
+use std::ffi::OsStr;
 use std::fs::File;
+use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use super::Plan;
@@ -31,9 +33,9 @@ impl Plan<'_> {
             return output.finish();
         };
         let mut folder = Folder::create(path, force, &inputs)?;
-        let old = OldLog::find(&folder, listing.path.file_name().unwrap_or_default())?;
-        for job in &self.jobs {
-            let name = job.draft.path().file_name().unwrap_or_default();
+        let old = OldLog::find(&folder, self.source.manifest_name().or(listing.path.file_name()).unwrap_or_default())?;
+        for (job, listed) in self.jobs.iter().zip(listing.manifest.live()) {
+            let name = OsStr::from_bytes(&listed.name);
             let mut out = Out { path: &folder.path_of(name), writer: &mut folder.add(name)? };
             job.draft.write(|bytes| out.write(bytes))?;
         }

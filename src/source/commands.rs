@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::rewind::Rewinder;
 use super::validate::aof::Event;
-use super::{Content, Opened, Part, Source, Summary};
+use super::{Content, Opened, Part, Selection, Source, Summary};
 use crate::aof::{Command, Context};
 use crate::diagnostics::{Error, Result, printable_path};
 use crate::encoding::number::parse_int;
@@ -32,9 +32,8 @@ impl Source {
                 }
                 other => other.verify(),
             };
-            let is_preamble = super::replay::is_preamble(part, opened)?;
             let (times, has_commands) =
-                Source::read_records(opened, self.options.limits, is_preamble, summary, note_time, |_| Ok(()))?;
+                self.read_records(part, opened, &Selection::default(), summary, note_time, |_| Ok(()))?;
             Ok((times.into_iter().flatten().next(), has_commands))
         })?;
         if !is_log {
@@ -51,7 +50,7 @@ impl Source {
         mut records: impl FnMut(&Part, &mut Opened, &mut L, &mut Summary) -> Result<(Option<i64>, bool)>,
     ) -> Result<(Summary, bool)> {
         let (mut summary, mut is_log) = (Summary::default(), self.manifest.is_some());
-        summary.heed(self.findings.iter().cloned())?;
+        summary.heed(self.first_findings())?;
         let mut rewinder = Rewinder::new(self)?;
         for (index, part) in self.parts.iter().enumerate() {
             let (mut opened, mut has_commands) = (self.open_part(part, &mut summary)?, true);

@@ -8,11 +8,13 @@ use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
 use super::Options;
-use crate::diagnostics::{Code, Error, Finding, Result};
+use crate::diagnostics::{Code, Finding, Result};
 use crate::engine::{Budget, Failure};
 use crate::io::{Block, Input, OVER_A_LIMIT};
 
 const ENVELOPE_LENGTH: usize = 7;
+/// More zeros than this after the last frame are lost frames, not the padding of a block.
+const MAX_PADDING: u64 = 1 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Codec {
@@ -64,7 +66,7 @@ pub(super) fn open_envelope(mut input: Input, codec: Codec, options: &Options) -
 
 fn frames(input: Input, codec: Codec, after: AfterAFrame, options: &Options) -> Result<Input> {
     let path = input.path().to_owned();
-    let frame = Frame::start(BufReader::with_capacity(Block::SIZE, input), codec).map_err(Error::io("read", &path))?;
+    let frame = Frame::First(BufReader::with_capacity(Block::SIZE, input));
     let budget = Budget::new(options.max_memory);
     Ok(Input::new(&path, Box::new(Frames { frame: Some(frame), codec, after, budget }), None))
 }
@@ -78,20 +80,44 @@ enum AfterAFrame {
 type Packed = BufReader<Input>;
 
 enum Frame {
+    /// Not looked at yet.
+    First(Packed),
     Gzip(Box<flate2::bufread::GzDecoder<Packed>>),
     Zstd(zstd::Decoder<'static, Packed>),
     Lz4(lz4_flex::frame::FrameDecoder<NoEarlyEnd>),
+    /// The rest of one that holds no content, such as the index that `pzstd` writes.
+    Skippable(io::Take<Packed>),
+    /// Zeros after the last frame, with which a tape or an archive fills its last block.
+    Padding(Packed),
     Plain(Packed),
 }
 
 impl Frame {
-    fn start(packed: Packed, codec: Codec) -> io::Result<Frame> {
+    /// The one that `packed` goes on with. `usual` is the codec of the others.
+    fn next(mut packed: Packed, usual: Codec) -> io::Result<Frame> {
+        let codec = match *packed.fill_buf()? {
+            [0, ..] => return Ok(Frame::Padding(packed)),
+            [0x50..=0x5f, ..] => {
+                let mut header = [0; 8];
+                packed.read_exact(&mut header).map_err(|_| no_frame(usual))?;
+                let [_, 0x2a, 0x4d, 0x18, length @ ..] = header else { return Err(no_frame(usual)) };
+                return Ok(Frame::Skippable(packed.take(u32::from_le_bytes(length).into())));
+            }
+            [0x1f, ..] => Codec::Gzip,
+            [0x28, ..] => Codec::Zstd,
+            [0x04, ..] => Codec::Lz4,
+            _ => return Err(no_frame(usual)),
+        };
         Ok(match codec {
             Codec::Gzip => Frame::Gzip(Box::new(flate2::bufread::GzDecoder::new(packed))),
             Codec::Zstd => Frame::Zstd(zstd::Decoder::with_buffer(packed)?.single_frame()),
             Codec::Lz4 => Frame::Lz4(lz4_flex::frame::FrameDecoder::new(NoEarlyEnd(packed))),
         })
     }
+}
+
+fn no_frame(codec: Codec) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidData, format!("what follows the last whole {} frame is not one", codec.name()))
 }
 
 struct Frames {
@@ -109,9 +135,20 @@ impl Read for Frames {
         }
         loop {
             let read = match &mut self.frame {
+                Some(Frame::First(_)) => 0,
                 Some(Frame::Gzip(frame)) => frame.read(into)?,
                 Some(Frame::Zstd(frame)) => frame.read(into).map_err(explain_window)?,
                 Some(Frame::Lz4(frame)) => frame.read(into)?,
+                Some(Frame::Skippable(rest)) => match io::copy(rest, &mut io::sink()).map(|_| rest.limit())? {
+                    0 => 0,
+                    _ => return Err(no_frame(self.codec)),
+                },
+                Some(Frame::Padding(rest)) => {
+                    let is_padding =
+                        rest.take(MAX_PADDING).bytes().find(|byte| !matches!(byte, Ok(0))).transpose()?.is_none()
+                            && rest.fill_buf()?.is_empty();
+                    return if is_padding { Ok(0) } else { Err(no_frame(self.codec)) };
+                }
                 Some(Frame::Plain(rest)) => return rest.read(into),
                 None => return Ok(0),
             };
@@ -119,19 +156,19 @@ impl Read for Frames {
                 return Ok(read);
             }
             let mut packed = match self.frame.take() {
+                Some(Frame::First(packed)) => {
+                    self.frame = Some(Frame::next(packed, self.codec)?);
+                    continue;
+                }
                 Some(Frame::Gzip(frame)) => frame.into_inner(),
                 Some(Frame::Zstd(frame)) => frame.finish(),
                 Some(Frame::Lz4(frame)) => frame.into_inner().0,
+                Some(Frame::Skippable(rest)) => rest.into_inner(),
                 _ => return Ok(0),
             };
-            let next = packed.fill_buf()?;
-            if !next.is_empty() {
+            if !packed.fill_buf()?.is_empty() {
                 self.frame = Some(match self.after {
-                    AfterAFrame::AnotherFrame if next.len() >= 4 && Codec::of(next).is_none() => {
-                        let message = format!("what follows the last whole {} frame is not one", self.codec.name());
-                        return Err(io::Error::new(io::ErrorKind::InvalidData, message));
-                    }
-                    AfterAFrame::AnotherFrame => Frame::start(packed, self.codec)?,
+                    AfterAFrame::AnotherFrame => Frame::next(packed, self.codec)?,
                     AfterAFrame::PlainBytes => Frame::Plain(packed),
                 });
             }

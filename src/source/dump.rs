@@ -5,7 +5,11 @@ use super::{Opened, Wrapper};
 use crate::diagnostics::{Code, Finding, Result, count};
 use crate::io::{Input, pipeline};
 use crate::model::Version;
+use crate::rdb::format::parse_header;
 use crate::rdb::read::{Batch, Checksum, Ending, Framer, Limits};
+
+/// Dragonfly writes a dump in whole blocks of this size.
+const DRAGONFLY_BLOCK: usize = 4096;
 
 /// Gives each batch to `work`, on any thread, with an `O` to fill; then gives that to `commit`, in the file's order.
 /// The `O`s are reused, and are returned at the end. The checksum is the caller's to judge.
@@ -54,10 +58,16 @@ impl Opened {
             self.wrappers.push(Wrapper::Replication(Framing::Mark(mark)));
         }
         let offset = self.input.offset();
-        match self.input.peek(4)?[..] {
+        let next = self.input.peek(DRAGONFLY_BLOCK)?;
+        let is_named_an_aof = file.extension().is_some_and(|extension| extension == "aof");
+        match next[..] {
             [] => return Ok(AfterDump::Nothing),
-            [b'*'] | [b'*', b'0'..=b'9', ..] | [b'#', b'T', b'S', b':'] => return Ok(AfterDump::Commands),
-            _ if is_preamble => return Ok(AfterDump::Commands),
+            // It fills its last block with whatever its buffer held.
+            _ if self.is_from_dragonfly && next.len() < DRAGONFLY_BLOCK => {
+                return self.input.skip(next.len()).map(|()| AfterDump::Nothing);
+            }
+            [b'*'] | [b'*', b'0'..=b'9', ..] | [b'#', b'T', b'S', b':', ..] => return Ok(AfterDump::Commands),
+            _ if is_preamble || is_named_an_aof => return Ok(AfterDump::Commands),
             _ => {}
         }
         let only_zeros = !self.input.skip_zeros()?;
@@ -65,6 +75,11 @@ impl Opened {
         let bytes = count(self.input.offset() - offset, if only_zeros { "zero byte" } else { "byte" });
         let finding = |message: String| Finding::new(Code::TrailingBytes, &file, message).at(offset);
         Ok(AfterDump::Other(match ending.checksum {
+            Checksum::Valid if parse_header(&next).is_some() => {
+                finding(format!("a second dump of {bytes} follows the first, which is the one that a server loads"))
+                    .with_cure(format!("take the second out with `tail -c +{} SOURCE > OUT`", offset + 1))
+                    .warning()
+            }
             Checksum::Valid => finding(format!("the dump is whole, and is followed by {bytes}")).warning(),
             _ if only_zeros => finding(format!("the dump is followed by {bytes}")).warning(),
             _ => {

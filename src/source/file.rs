@@ -9,7 +9,7 @@ use std::sync::{Mutex, PoisonError};
 
 use super::compression::{self, Codec};
 use super::sniff::{self, Content};
-use super::{HeldFile, Options, json, remote, replication};
+use super::{HeldFile, Options, json, replication};
 use crate::aof::manifest::{Manifest, Role};
 use crate::diagnostics::{Code, Error, Finding, Result, printable_path};
 use crate::encoding::text::{self, BYTE_ORDER_MARK, Utf16};
@@ -38,6 +38,9 @@ pub(crate) struct Opened {
     pub(crate) wrappers: Vec<Wrapper>,
     /// What is wrong with the wrappers, or why the content cannot be read.
     pub(crate) findings: Vec<Finding>,
+    pub(super) is_from_dragonfly: bool,
+    /// Whether it is a file of another format, such as an archive, and so no damaged one of ours.
+    pub(crate) is_foreign: bool,
 }
 
 pub(crate) struct Part {
@@ -64,25 +67,20 @@ enum Origin {
 
 impl Part {
     pub(crate) fn new(path: &Path, role: Option<Role>, options: &Options) -> Result<Part> {
-        let (origin, metadata) = if path == Path::new("-") {
-            (Origin::of_pipe(Box::new(io::stdin()), options), None)
-        } else {
-            let file = File::open(path).map_err(Error::io("open", path))?;
-            match file.metadata().map_err(Error::io("open", path))? {
-                metadata if metadata.is_file() => {
-                    (Ok(Origin::Held(HeldFile::new(file, metadata.len()))), Some(metadata))
-                }
-                _ => (Origin::of_pipe(Box::new(file), options), None),
-            }
-        };
-        let origin = origin.map_err(Error::io("read", path))?;
-        Ok(Part { path: path.to_owned(), role, origin, metadata, options: options.clone(), sniffed: Mutex::default() })
+        let file = File::open(path).map_err(Error::io("open", path))?;
+        let metadata = file.metadata().map_err(Error::io("open", path))?;
+        if !metadata.is_file() {
+            return Part::of_pipe(path, Box::new(file), options).map(|part| Part { role, ..part });
+        }
+        let origin = Origin::Held(HeldFile::new(file, metadata.len()));
+        let (path, metadata) = (path.to_owned(), Some(metadata));
+        Ok(Part { path, role, origin, metadata, options: options.clone(), sniffed: Mutex::default() })
     }
 
-    /// A snapshot of the server at `url`, which is read as a pipe is.
-    pub(super) fn of_server(url: &Path, options: &Options) -> Result<Part> {
-        let (snapshot, path) = (remote::snapshot(url, &options.remote)?, remote::redacted(url));
-        let origin = Origin::of_pipe(snapshot, options).map_err(Error::io("read", &path))?;
+    /// Standard input, or a server's snapshot. `name` is for messages.
+    pub(super) fn of_pipe(name: &Path, pipe: Box<dyn Read + Send>, options: &Options) -> Result<Part> {
+        let origin = Origin::of_pipe(pipe, options).map_err(Error::io("read", name))?;
+        let path = name.to_owned();
         Ok(Part { path, role: None, origin, metadata: None, options: options.clone(), sniffed: Mutex::default() })
     }
 
@@ -245,11 +243,13 @@ fn unwrap(mut input: Input, options: &Options) -> Result<Opened> {
             break;
         });
     }
-    let content = sniff::content(&input.peek(sniff::LENGTH)?, &file).unwrap_or_else(|finding| {
+    let start = input.peek(sniff::LENGTH)?;
+    let content = sniff::content(&start, &file).unwrap_or_else(|finding| {
         findings.push(finding.at(input.offset()));
         Content::Unreadable
     });
-    Ok(Opened { input, content, wrappers, findings })
+    let is_foreign = content == Content::Unreadable && sniff::other_format(&start).is_some();
+    Ok(Opened { input, content, wrappers, findings, is_foreign, is_from_dragonfly: sniff::is_from_dragonfly(&start) })
 }
 
 impl fmt::Display for Wrapper {

@@ -1,66 +1,137 @@
-//! Sources of several files: a manifest, its folder, and a server's data folder.
+//! Opening the files that a layout chooses: from a data folder, by way of a configuration, or of a manifest.
 
 use std::ffi::OsStr;
+use std::fs::File;
+use std::io::Read;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-use super::{Content, Opened, Options, Part, Source};
+use super::layout::{Dataset, Known, Layout, Listing, names};
+use super::{Config, Opened, Options, Part, Source, nodes};
 use crate::aof::manifest::{self, Manifest, Role};
 use crate::diagnostics::{Code, Error, Finding, Result, printable_path, quoted};
 
-/// How the names of our unfinished outputs start.
-pub(crate) const TEMPORARY_PREFIX: &str = ".rdbkit-";
-
 /// Parts are kept open, since a rewrite deletes them. A server whose rewrites fail can have more than may be open.
 const MAX_OPEN_PARTS: usize = 64;
+/// An error names so many of the things that were passed over.
+const NAMED: usize = 10;
 
 impl Source {
-    /// As in a server with `appendonly yes`, a log wins over a dump.
     pub(super) fn add_folder(&mut self, folder: &Path) -> Result<()> {
-        let entries = list(folder)?;
-        if is_log_folder(&entries) {
-            return self.add_log_folder(folder, &entries);
-        }
-        let holds_a_log = |path: &&PathBuf| path.is_dir() && list(path).is_ok_and(|entries| is_log_folder(&entries));
-        let log_folders: Vec<_> = entries.iter().filter(holds_a_log).collect();
-        let (mut logs, mut dumps) = (Vec::new(), Vec::new());
-        for path in entries.iter().filter(|path| path.is_file()) {
-            let content = Part::new(path, None, &Options::default()).and_then(|part| Ok(part.open()?.content));
-            // The usual names count whatever they hold, so that a ruined file is diagnosed rather than passed over.
-            match (name_of(path), content) {
-                (b"dump.rdb", _) => dumps.push(path),
-                (b"appendonly.aof", _) | (_, Ok(Content::Commands)) => logs.push(path),
-                (name, Ok(Content::Dump(_))) => if name.ends_with(b".aof") { &mut logs } else { &mut dumps }.push(path),
-                _ => {}
+        let layout = self.layout_of(folder)?;
+        let is_unused = layout.is_unused;
+        self.passed_over = layout.passed_over;
+        self.surroundings = layout.findings;
+        self.look_at_the_cluster_config(folder);
+        let Some((chosen, dataset)) = layout.loaded else { return self.add_nothing(folder, is_unused) };
+        self.chosen = Some(chosen).filter(|chosen| chosen != self.path());
+        match dataset {
+            // It is chosen by its name alone, and the error says why it cannot be read.
+            Dataset::File(path) if path.is_dir() => Listing::of_folder(&path).map(drop),
+            Dataset::File(path) => self.add_file(Part::new(&path, None, &self.options)?),
+            Dataset::Manifest(path) => {
+                let manifest = Part::new(&path, None, &Options::default())?;
+                self.add_manifest(&manifest, manifest.open()?)
+            }
+            Dataset::NoManifest(folder) => {
+                let message =
+                    "the folder holds the files of an AOF, but no manifest; a server would start with no keys";
+                self.findings.push(Finding::new(Code::MissingFile, &folder, message));
+                Ok(())
             }
         }
-        let kinds = [(&log_folders, "appendonlydir"), (&logs, "appendonly.aof"), (&dumps, "dump.rdb")];
-        let Some((candidates, usual)) = kinds.into_iter().find(|(candidates, _)| !candidates.is_empty()) else {
-            return Err(Finding::new(Code::UnknownFormat, folder, "the folder holds no dump, log or manifest").into());
-        };
-        let chosen = choose(folder, candidates, usual)?;
-        let passed_over = dumps.first().filter(|_| usual != "dump.rdb").map_or(String::new(), |dump| {
-            format!(", not {}: the log wins, as in a server with `appendonly yes`", printable_path(dump))
-        });
-        self.choice = Some(format!("reading {}{passed_over}", printable_path(chosen)));
-        if chosen.is_dir() { self.add_log_folder(chosen, &list(chosen)?) } else { self.add_file(chosen) }
     }
 
-    fn add_log_folder(&mut self, folder: &Path, entries: &[PathBuf]) -> Result<()> {
-        let manifests: Vec<_> = entries.iter().filter(|path| is_manifest(path)).collect();
-        if manifests.is_empty() {
-            let message = "the folder holds the parts of a log, but no manifest; a server would start with no keys";
-            self.findings.push(Finding::new(Code::MissingFile, folder, message));
+    fn layout_of(&self, folder: &Path) -> Result<Layout> {
+        let known = Known { config: self.config.as_ref(), server: self.options.written_by };
+        Layout::of(&Listing::of_folder(folder)?, known)
+    }
+
+    /// For a folder from which a server would load no keys.
+    fn add_nothing(&mut self, folder: &Path, is_unused: bool) -> Result<()> {
+        if is_unused && self.options.takes_an_unused_folder {
             return Ok(());
         }
-        let path = choose(folder, &manifests, "appendonly.aof.manifest")?;
-        let manifest = Part::new(path, None, &Options::default())?;
-        self.add_manifest(&manifest, manifest.open()?)
+        let mut message = match (&self.config, self.passed_over.is_empty()) {
+            (None, true) if is_unused && self.is_cluster_node => "this cluster node has saved no dump or AOF yet",
+            (None, true) => "the folder holds no dump, AOF or manifest",
+            _ => "the folder holds nothing that its server would load",
+        }
+        .to_owned();
+        for other in self.passed_over.iter().take(NAMED) {
+            message += &format!("; {} was passed over: {}", printable_path(&other.path), other.reason);
+        }
+        let finding = match (Finding::new(Code::UnknownFormat, folder, message), self.passed_over.is_empty()) {
+            (finding, true) => finding,
+            (finding, false) => finding.with_cure("to read or repair one of those, name it in place of SOURCE"),
+        };
+        if !self.surroundings.iter().any(Finding::is_error) {
+            return Err(finding.into());
+        }
+        self.surroundings.push(finding);
+        Ok(())
+    }
+
+    fn look_at_the_cluster_config(&mut self, folder: &Path) {
+        let path = match &self.config {
+            Some(config) if !config.cluster_enabled => return,
+            Some(config) => folder.join(&config.cluster_config_file),
+            None => folder.join("nodes.conf"),
+        };
+        self.is_cluster_node = path.is_file() || self.config.is_some();
+        let mut text = Vec::new();
+        if path.is_file()
+            && File::open(&path).and_then(|file| file.take(nodes::MAX_SIZE).read_to_end(&mut text)).is_ok()
+            && let Some(fault) = nodes::fault_in_saved(&text)
+        {
+            let message = format!("{fault}, so a cluster node does not start; its keys are not affected");
+            self.surroundings.push(Finding::new(Code::BadClusterConfig, &path, message).tolerated());
+        }
+    }
+
+    /// `text` is the content of the configuration at `path`.
+    pub(super) fn add_config(&mut self, text: &[u8], path: &Path) -> Result<()> {
+        let config = Config::parse(text, path)?;
+        let renames = &mut self.options.renames;
+        for (old, new) in config.renames.iter().cloned() {
+            renames.retired.push(old.clone());
+            renames.pairs.extend((!new.is_empty()).then_some((old, new)));
+        }
+        renames.retired.retain(|old| renames.pairs.iter().all(|(_, new)| !new.eq_ignore_ascii_case(old)));
+        let (dir, preload_file) = (config.dir.clone(), config.preload_file.clone());
+        self.config = Some(config);
+        let Some(file) = preload_file else { return self.add_folder(&self.data_folder(&dir, path)?) };
+        self.chosen = Some(file.clone());
+        self.add_file(Part::new(&file, None, &self.options)?)
+    }
+
+    /// A relative `dir` counts from the server's working directory. That is most likely the folder of its
+    /// configuration, or ours.
+    fn data_folder(&self, dir: &Path, config_path: &Path) -> Result<PathBuf> {
+        let tidy = |path: PathBuf| path.components().collect::<PathBuf>();
+        if dir.is_absolute() {
+            return Ok(tidy(dir.to_owned()));
+        }
+        let mut folders = vec![tidy(config_path.with_file_name(dir)), tidy(dir.to_owned())];
+        folders.dedup_by(|a, b| a.canonicalize().ok() == b.canonicalize().ok());
+        folders.retain(|folder| folder.is_dir());
+        let holds_data = |folder: &&PathBuf| {
+            self.layout_of(folder).is_ok_and(|layout| layout.loaded.is_some() || !layout.findings.is_empty())
+        };
+        let problem = match (&folders[..], &folders.iter().filter(holds_data).collect::<Vec<_>>()[..]) {
+            (_, &[only]) | ([only], _) => return Ok(only.clone()),
+            (_, [first, second]) => format!("both {} and {} hold data", printable_path(first), printable_path(second)),
+            _ => "there is no data beside the configuration or in this working directory".to_owned(),
+        };
+        Err(Error::usage(format!(
+            "`dir` in {} is relative to the server's working directory, and {problem}; name the data folder instead, \
+             or make `dir` absolute",
+            printable_path(config_path)
+        )))
     }
 
     pub(super) fn add_manifest(&mut self, file: &Part, mut opened: Opened) -> Result<()> {
         let path = opened.input.path().to_owned();
-        let folder = path.parent().unwrap_or(Path::new(""));
         let text = opened.input.peek(manifest::MAX_SIZE)?;
         let (manifest, faults) = Manifest::parse(&text);
         self.findings.extend(faults.listed.iter().map(|fault| Finding::of(fault, &path)));
@@ -68,12 +139,12 @@ impl Source {
             self.findings.push(Finding::new(Code::BadManifest, &path, "the manifest is longer than 16 MiB"));
         }
         for listed in manifest.live() {
-            let part = folder.join(OsStr::from_bytes(&listed.name));
-            let added = part.is_file().then(|| Part::new(&part, Some(listed.role), &self.options));
+            let found = file_beside(&path, &listed.name);
+            let added = found.map(|found| Part::new(&found, Some(listed.role), &self.options));
             if !matches!(added, Some(Ok(_))) && file.is_replaced() {
                 // A server has just finished a rewrite.
                 (self.parts, self.findings) = Default::default();
-                return self.add_file(&path);
+                return self.add_file(Part::new(&path, None, &self.options)?);
             }
             if let Some(part) = added.transpose()? {
                 self.parts.push(if self.parts.len() < MAX_OPEN_PARTS { part } else { part.closed() });
@@ -82,17 +153,19 @@ impl Source {
                 self.findings.push(Finding::new(Code::MissingFile, &path, message));
             }
         }
-        let entries = list(if folder == Path::new("") { Path::new(".") } else { folder }).unwrap_or_default();
+        let beside = path.with_file_name(".").read_dir().into_iter().flatten().flatten();
+        let mut entries: Vec<_> = beside.map(|entry| path.with_file_name(entry.file_name())).collect();
+        entries.sort();
         if text.is_empty() && entries.iter().all(|entry| entry.metadata().is_ok_and(|metadata| metadata.len() == 0)) {
             let message = "the manifest and all files beside it are empty: nothing can be recovered";
             self.findings = vec![Finding::new(Code::EmptyFile, &path, message)];
         } else if !faults.leave_doubt {
             self.findings.extend(entries.iter().filter(|entry| is_unlisted(entry, &path, &manifest)).map(|entry| {
-                let message = "this part is later than those in the manifest, so a server ignores the writes in it";
+                let message = "this file is later than those in the manifest, so a server ignores the writes in it";
                 Finding::new(Code::UnlistedFile, entry, message).warning()
             }));
         }
-        // With no last line end and a part that it does not name, a manifest has been cut short.
+        // With no last line end and a file that it does not name, a manifest has been cut short.
         if !faults.leave_doubt && self.findings.len() == faults.listed.len() {
             self.findings = self.findings.drain(..).map(Finding::tolerated).collect();
         }
@@ -102,40 +175,17 @@ impl Source {
     }
 }
 
-/// Sorted, and without what a server or rdbkit has not finished, and what macOS adds to a copy.
-fn list(folder: &Path) -> Result<Vec<PathBuf>> {
-    let paths = folder.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-    let mut paths: Vec<PathBuf> = paths.map_err(Error::io("list", folder))?;
-    paths.retain(|path| {
-        !["temp-", TEMPORARY_PREFIX, "._"].iter().any(|start| name_of(path).starts_with(start.as_bytes()))
-    });
-    paths.sort();
-    Ok(paths)
+/// The file that a manifest calls `name`. If the manifest was compressed, so may the files be.
+fn file_beside(manifest: &Path, name: &[u8]) -> Option<PathBuf> {
+    let is_compressed = names::without_compression(name_of(manifest)) != name_of(manifest);
+    let endings = [""].into_iter().chain(names::COMPRESSED_ENDINGS.into_iter().filter(|_| is_compressed));
+    let mut paths =
+        endings.map(|ending| manifest.with_file_name(OsStr::from_bytes(&[name, ending.as_bytes()].concat())));
+    paths.find(|path| path.is_file())
 }
 
 fn name_of(path: &Path) -> &[u8] {
     path.file_name().unwrap_or_default().as_bytes()
-}
-
-/// A server finds its manifest by this ending, so in a folder we do too.
-fn is_manifest(path: &Path) -> bool {
-    name_of(path).ends_with(b".manifest") && path.is_file()
-}
-
-fn is_log_folder(entries: &[PathBuf]) -> bool {
-    entries.iter().any(|path| is_manifest(path) || manifest::parse_part_name(name_of(path)).is_some())
-}
-
-fn choose<'a>(folder: &Path, candidates: &[&'a PathBuf], usual: &str) -> Result<&'a PathBuf> {
-    let usual = candidates.iter().find(|path| name_of(path) == usual.as_bytes());
-    usual.or(candidates.first().filter(|_| candidates.len() == 1)).copied().ok_or_else(|| {
-        let names: Vec<_> = candidates.iter().take(10).map(|path| quoted(name_of(path))).collect();
-        Error::usage(format!(
-            "{} holds several sources; name one of them: {}",
-            printable_path(folder),
-            names.join(", ")
-        ))
-    })
 }
 
 /// A server follows such a link, and so do we. But a folder from a stranger could name any file of ours that way.

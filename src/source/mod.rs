@@ -2,11 +2,15 @@
 
 mod commands;
 mod compression;
+mod config;
 mod dump;
 mod file;
 mod folder;
 mod held;
 mod json;
+mod layout;
+mod location;
+pub(crate) mod nodes;
 mod provenance;
 pub(crate) mod remote;
 mod replay;
@@ -24,10 +28,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) use commands::Listener;
+pub(crate) use config::Config;
 pub(crate) use dump::{AfterDump, read_dump};
 pub(crate) use file::{Opened, Part, Wrapper};
-pub(crate) use folder::TEMPORARY_PREFIX;
 pub(crate) use held::HeldFile;
+pub(crate) use layout::PassedOver;
+pub(crate) use layout::names::TEMPORARY_PREFIX;
+pub(crate) use location::Location;
 pub(crate) use provenance::Provenance;
 pub(crate) use replication::{MARK_LENGTH, is_mark};
 pub(crate) use rewind::{Position, Rewind, is_called};
@@ -39,8 +46,9 @@ pub(crate) use summary::Summary;
 use self::validate::aof::AofReader;
 use crate::aof::StringLimit;
 use crate::aof::manifest::{Manifest, Role, parse_part_name};
-use crate::diagnostics::{Finding, Result, printable_path};
+use crate::diagnostics::{Code, Error, Finding, Result};
 use crate::engine::Renames;
+use crate::model::Server;
 use crate::rdb::read::Limits;
 
 /// How to read a source.
@@ -53,11 +61,17 @@ pub(crate) struct Options {
     pub(crate) spool_pipes: bool,
     /// Goes on past commands that cannot be replayed.
     pub(crate) allow_loss: bool,
+    /// Goes on past a function library that no server loads, since the job leaves them all out.
+    pub(crate) drops_functions: bool,
     /// What a relative expiry counts from, until the log gives a time.
     pub(crate) now_ms: i64,
     pub(crate) max_memory: Option<u64>,
     pub(crate) max_script_time: Option<std::time::Duration>,
     pub(crate) renames: Renames,
+    /// The server that wrote an AOF, if the user has said.
+    pub(crate) written_by: Option<Server>,
+    /// Opens a data folder before its server's first save as a source of no files.
+    pub(crate) takes_an_unused_folder: bool,
     pub(crate) rewind: Rewind,
     pub(crate) remote: remote::Options,
     /// Is told the number of bytes of each read from a file.
@@ -78,27 +92,70 @@ pub struct Source {
     pub(crate) manifest: Option<(PathBuf, Manifest)>,
     /// What is wrong with the set of files, before any of them is read.
     pub(crate) findings: Vec<Finding>,
-    /// What was taken, where a folder left a choice or a file is not the whole log.
-    pub(crate) choice: Option<String>,
+    /// What is wrong with what lies around them. No repair changes that.
+    pub(crate) surroundings: Vec<Finding>,
+    /// The file or folder that was taken, if that is not the one that was named.
+    pub(crate) chosen: Option<PathBuf>,
+    pub(crate) passed_over: Vec<PassedOver>,
+    /// The manifest of the AOF, if only one of its files was named.
+    pub(crate) whole_aof: Option<PathBuf>,
+    config: Option<Config>,
+    is_cluster_node: bool,
     pub(crate) options: Options,
 }
 
 impl Source {
-    pub(crate) fn open_with(path: &Path, options: Options) -> Result<Source> {
-        let mut source = Source::of_parts(&remote::redacted(path), Vec::new(), options);
-        if remote::is_url(path) {
-            source.parts.push(Part::of_server(path, &source.options)?);
-        } else if path.is_dir() && path != Path::new("-") {
-            source.add_folder(path)?;
-        } else {
-            source.add_file(path)?;
+    pub(crate) fn open_with(location: &Location, options: Options) -> Result<Source> {
+        let name = location.name();
+        let mut source = Source::of_parts(name, Vec::new(), options);
+        let options = &source.options;
+        match location {
+            Location::Server(url) => {
+                source.parts.push(Part::of_pipe(name, remote::snapshot(url, &options.remote)?, options)?);
+            }
+            Location::StandardInput => {
+                source.add_named_file(Part::of_pipe(name, Box::new(std::io::stdin()), options)?)?
+            }
+            Location::Path(path) if path.is_dir() => source.add_folder(path)?,
+            Location::Path(path) => source.add_named_file(Part::new(path, None, options)?)?,
         }
         Ok(source)
     }
 
     /// Just these files, with no manifest to vouch for them.
     pub(crate) fn of_parts(path: &Path, parts: Vec<Part>, options: Options) -> Source {
-        Source { path: path.to_owned(), parts, manifest: None, findings: Vec::new(), choice: None, options }
+        Source {
+            path: path.to_owned(),
+            parts,
+            manifest: None,
+            findings: Vec::new(),
+            surroundings: Vec::new(),
+            chosen: None,
+            passed_over: Vec::new(),
+            whole_aof: None,
+            config: None,
+            is_cluster_node: false,
+            options,
+        }
+    }
+
+    /// All that is known to be wrong before any file is read.
+    pub(crate) fn first_findings(&self) -> impl Iterator<Item = Finding> {
+        self.surroundings.iter().chain(&self.findings).cloned()
+    }
+
+    /// For a job that writes. It must not guess which of two datasets is meant.
+    pub(crate) fn refuse_if_ambiguous(&self) -> Result<()> {
+        match self.surroundings.iter().find(|finding| finding.code == Code::AmbiguousFolder) {
+            Some(finding) => Err(Error::usage(format!("{}; {}", finding.message, finding.next_step(self.path())))),
+            None => Ok(()),
+        }
+    }
+
+    /// The name that a server gives the manifest, if there is one.
+    pub(crate) fn manifest_name(&self) -> Option<&OsStr> {
+        let name = self.manifest.as_ref()?.0.file_name()?;
+        Some(OsStr::from_bytes(layout::names::without_compression(name.as_bytes())))
     }
 
     /// The path as it was given, less a URL's user and password.
@@ -111,19 +168,31 @@ impl Source {
         self.parts.iter().map(Part::size).sum()
     }
 
-    fn add_file(&mut self, path: &Path) -> Result<()> {
-        let part = Part::new(path, None, &self.options)?;
+    /// Only a file that the user names is taken for a configuration.
+    fn add_named_file(&mut self, part: Part) -> Result<()> {
+        let mut opened = part.open()?;
+        let is_named_so = part.path().extension().is_some_and(|extension| extension == "conf");
+        if opened.content == Content::Unreadable && !opened.is_foreign || is_named_so {
+            let text = opened.input.peek(config::MAX_SIZE)?;
+            let is_a_servers = ["redis.conf", "valkey.conf"].iter().any(|name| part.path().ends_with(name));
+            if Config::is_one(&text) || is_a_servers && !text.contains(&0) {
+                return self.add_config(&text, part.path());
+            }
+        }
+        part.put_back(opened);
+        self.add_file(part)
+    }
+
+    fn add_file(&mut self, part: Part) -> Result<()> {
         let opened = part.open()?;
         // An empty file has no content to be told by.
-        let is_named_so = path.extension().is_some_and(|extension| extension == "manifest");
+        let is_named_so = part.path().extension().is_some_and(|extension| extension == "manifest");
         if opened.content == Content::Manifest || opened.content == Content::Empty && is_named_so {
             return self.add_manifest(&part, opened);
         }
         part.put_back(opened);
+        self.whole_aof = manifest_beside(part.path());
         self.parts.push(part);
-        if let Some(manifest) = manifest_beside(path) {
-            self.choice = Some(format!("this is only one part of the log {}", printable_path(&manifest)));
-        }
         Ok(())
     }
 
@@ -136,7 +205,9 @@ impl Source {
 
     /// Whether `part` is allowed to have no bytes, as a log is before its first write.
     pub(crate) fn may_be_empty(&self, part: &Part) -> bool {
-        part.role == Some(Role::Increment) || part.path().extension().is_some_and(|extension| extension == "aof")
+        part.role == Some(Role::Increment)
+            || layout::names::without_compression(part.path().as_os_str().as_bytes()).ends_with(b".aof")
+            || self.config.as_ref().is_some_and(|config| config.appendonly)
     }
 }
 

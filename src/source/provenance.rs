@@ -1,7 +1,7 @@
 //! Which server a source is from, and when. An output is for that same server unless another is named.
 
 use super::scan::Form;
-use super::{Content, Prepared, Selection};
+use super::{Content, Opened, Prepared, Selection};
 use crate::diagnostics::Result;
 use crate::encoding::Cursor;
 use crate::encoding::number::parse_int;
@@ -23,6 +23,39 @@ pub(crate) struct Provenance {
     pub(crate) used_memory: Option<i64>,
 }
 
+/// The records at the start of a dump that are not keys.
+pub(super) struct DumpHead {
+    extras: Vec<Extra>,
+    /// Or by more records than were looked at.
+    pub(super) is_followed_by_keys: bool,
+}
+
+impl DumpHead {
+    pub(super) fn peek(opened: &mut Opened, version: Version) -> Result<DumpHead> {
+        let start = opened.input.peek(AUX_BYTES)?;
+        let mut cursor = Cursor::new(&start[HEADER_LENGTH..], 0);
+        let mut extras = Vec::new();
+        loop {
+            let opcode = cursor.u8().unwrap_or(opcode::END);
+            match Extra::read(opcode, &mut cursor, version) {
+                Ok(Some(extra)) => extras.push(extra),
+                _ => return Ok(DumpHead { extras, is_followed_by_keys: opcode != opcode::END }),
+            }
+        }
+    }
+
+    pub(super) fn written_at(&self) -> Option<i64> {
+        aux(&self.extras, "ctime").and_then(parse_int)
+    }
+}
+
+fn aux<'e>(extras: &'e [Extra], wanted: &str) -> Option<&'e [u8]> {
+    extras.iter().find_map(|extra| match extra {
+        Extra::Aux { name, value } if name == wanted.as_bytes() => Some(&value[..]),
+        _ => None,
+    })
+}
+
 impl Prepared<'_> {
     pub(crate) fn provenance(&self) -> Result<Provenance> {
         if let Some((engine, summary)) = self.replayed() {
@@ -41,15 +74,12 @@ impl Prepared<'_> {
         }
         let Form::Streamed(part) = self.form else { return Ok(Provenance::default()) };
         let mut opened = part.open()?;
-        let (content, start) = (opened.content, opened.input.peek(AUX_BYTES)?);
-        part.put_back(opened);
-        let Content::Dump(version) = content else { return Ok(Provenance::default()) };
-        let mut cursor = Cursor::new(&start[HEADER_LENGTH..], 0);
-        let next = || {
-            let byte = cursor.u8().ok().filter(|&byte| byte == opcode::AUX)?;
-            Extra::read(byte, &mut cursor, version).ok()?
+        let head = match opened.content {
+            Content::Dump(version) => Some((version, DumpHead::peek(&mut opened, version)?)),
+            _ => None,
         };
-        Ok(of_dump(version, &std::iter::from_fn(next).collect::<Vec<_>>()))
+        part.put_back(opened);
+        Ok(head.map(|(version, head)| of_dump(version, &head.extras)).unwrap_or_default())
     }
 
     /// The oldest server that holds all that is selected. This takes a scan of its own.
@@ -98,19 +128,14 @@ fn oldest(servers: Servers) -> Target {
 }
 
 fn of_dump(version: Version, extras: &[Extra]) -> Provenance {
-    let aux = |wanted: &str| {
-        extras.iter().find_map(|extra| match extra {
-            Extra::Aux { name, value } if name == wanted.as_bytes() => Some(value),
-            _ => None,
-        })
-    };
+    let aux = |wanted| aux(extras, wanted);
     let writer =
         [(Dialect::Valkey, "valkey-ver"), (Dialect::Redis, "redis-ver")].into_iter().find_map(|(family, field)| {
             let release = String::from_utf8_lossy(aux(field)?).into_owned();
             Some((Target::of_writer(version, family, &release)?, release))
         });
     let (target, release) = writer.unzip();
-    let number = |field| aux(field).and_then(|text| parse_int(text));
+    let number = |field| aux(field).and_then(parse_int);
     Provenance {
         target: target.or(Target::of_version(version)),
         release,

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use memchr::memmem;
 
-use super::{AfterDump, Content, Listener, Opened, Part, Source, Summary, read_dump};
+use super::{AfterDump, Content, Listener, Opened, Part, Selection, Source, Summary, read_dump};
 use crate::aof::{Command, Context};
 use crate::diagnostics::{Losses, Result};
 use crate::engine::{Budget, Engine, Foreseen, Loaded, Loader, Replay};
@@ -47,16 +47,15 @@ impl Source {
         replay: &mut Replay<'_>,
         summary: &mut Summary,
     ) -> Result<bool> {
-        let is_preamble = is_preamble(part, opened)?;
         let room = part.size().unwrap_or(0) / SMALLEST_KEY;
         if let Content::Dump(version) = opened.content {
             replay.engine.writers = replay.engine.writers.and(Servers::writing(version));
         }
-        let (mut losses, limits) = (Losses::default(), self.options.limits);
+        let mut losses = Losses::default();
         let mut loader = Loader::new(&mut replay.engine, part.path(), room, &mut losses);
         let add = |entry: Entry<'_>, loaded: &mut Loaded| loaded.add(entry);
         let (batches, has_commands) =
-            Source::read_records(opened, limits, is_preamble, summary, add, |loaded| loader.commit(loaded))?;
+            self.read_records(part, opened, &Selection::default(), summary, add, |loaded| loader.commit(loaded))?;
         batches.iter().for_each(|loaded| summary.features.add(&loaded.features));
         summary.losses.append(&mut losses);
         Ok(has_commands)

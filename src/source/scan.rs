@@ -1,9 +1,10 @@
 //! The one way through: every job that reads keys gets them from here, whatever the source.
 
-use super::{Content, Opened, Part, Selection, Source, Summary, json, read_dump};
+use super::validate::dump::{DumpReader, judge_library};
+use super::{Content, Opened, Part, Selection, Source, Summary, json};
 use crate::diagnostics::{Code, Error, Fault, Finding, Result, printable_path};
-use crate::engine::{Engine, Tally};
-use crate::rdb::read::{Entry, Limits};
+use crate::engine::{Engine, LibraryJudge, Tally};
+use crate::rdb::read::{Entry, Extra, Limits};
 
 /// A source that is ready to give its records: a dump or an export to be streamed, or a log that has been replayed.
 pub(crate) struct Prepared<'s> {
@@ -19,7 +20,7 @@ pub(super) enum Form<'s> {
 
 impl Source {
     pub(crate) fn prepare(&self) -> Result<Prepared<'_>> {
-        Summary::default().heed(self.findings.iter().cloned())?;
+        Summary::default().heed(self.first_findings())?;
         let form = match self.streamed_part()? {
             Some(part) => Form::Streamed(part),
             None => Form::Replayed(Some(Box::new(self.load()?))),
@@ -51,27 +52,61 @@ impl Source {
     /// Reads the dump or the export that `opened` holds, and notes in `summary` what that shows. Also returns whether
     /// commands follow.
     pub(super) fn read_records<O: Default + Send>(
+        &self,
+        part: &Part,
         opened: &mut Opened,
-        limits: Limits,
-        is_preamble: bool,
+        selection: &Selection,
         summary: &mut Summary,
         each: impl Fn(Entry<'_>, &mut O) -> Result<(), Fault> + Sync,
         commit: impl FnMut(&mut O) -> Result<()> + Send,
     ) -> Result<(Vec<O>, bool)> {
         let Content::Dump(version) = opened.content else {
-            summary.is_export = true;
-            return json::read(&mut opened.input, each, commit).map(|outputs| (outputs, false));
+            return self.read_export(opened, summary, each, commit).map(|outputs| (outputs, false));
         };
-        let (ending, outputs) = read_dump(
-            &mut opened.input,
-            version,
-            limits,
-            |batch, output| batch.for_each(|entry| each(entry, output), |finding| Err(finding.into())),
-            commit,
-        )?;
-        ending.verify(opened.input.path())?;
+        let limits =
+            Limits { whole_below: selection.min_size, keeps_whole: selection.keeps_whole, ..self.options.limits };
+        let depth = selection.depth;
+        let reader = DumpReader { version, limits, depth, goes_on: false, listed_repeats: 1, part: Some(part) };
+        let (facts, outputs) = reader.read(&mut opened.input, each, commit, |found| self.heed(found, summary))?;
+        summary.features.add(&facts.features);
+        let Some(ending) = facts.ending else { return Ok((outputs, false)) };
         summary.dump = Some((version, ending.checksum));
-        Ok((outputs, summary.after_dump(opened.after_dump(ending, is_preamble)?)?))
+        let after = opened.after_dump(ending, facts.is_preamble || part.role.is_some())?;
+        Ok((outputs, summary.after_dump(after)?))
+    }
+
+    /// An export's parser verifies its values, but not its function libraries.
+    fn read_export<O: Default + Send>(
+        &self,
+        opened: &mut Opened,
+        summary: &mut Summary,
+        each: impl Fn(Entry<'_>, &mut O) -> Result<(), Fault> + Sync,
+        mut commit: impl FnMut(&mut O) -> Result<()> + Send,
+    ) -> Result<Vec<O>> {
+        summary.is_export = true;
+        let file = opened.input.path().to_owned();
+        let mut judge = LibraryJudge::default();
+        let collect = |entry: Entry<'_>, (output, libraries): &mut (O, Vec<(u64, Vec<u8>)>)| {
+            if let Entry::Extra { offset, extra: Extra::Function { code }, .. } = &entry {
+                libraries.push((*offset, code.clone()));
+            }
+            each(entry, output)
+        };
+        let slots = json::read(&mut opened.input, collect, |(output, libraries)| {
+            for (offset, code) in libraries.drain(..) {
+                // Exports may be joined, and a job that needs the names to differ sees to that.
+                judge.forget_all();
+                let finding = judge_library(&mut judge, &code, &file, offset, &mut summary.features);
+                finding.map_or(Ok(()), |finding| self.heed(finding, summary))?;
+            }
+            commit(output)
+        })?;
+        Ok(slots.into_iter().map(|(output, _)| output).collect())
+    }
+
+    fn heed(&self, finding: Finding, summary: &mut Summary) -> Result<()> {
+        let is_dropped = finding.code == Code::BadFunction && self.options.drops_functions;
+        summary.heed([if is_dropped { finding.warning() } else { finding }])
     }
 
     /// Stops at what is wrong before the content.
@@ -122,11 +157,10 @@ impl Prepared<'_> {
             }
         };
         let mut summary = Summary { log: source.manifest.as_ref().map(|_| Tally::default()), ..Summary::default() };
-        summary.heed(source.findings.iter().cloned())?;
+        summary.heed(source.first_findings())?;
         let mut opened = source.open_part(part, &mut summary)?;
-        let limits =
-            Limits { whole_below: selection.min_size, keeps_whole: selection.keeps_whole, ..source.options.limits };
-        let (outputs, has_commands) = Source::read_records(&mut opened, limits, false, &mut summary, selected, commit)?;
+        let (outputs, has_commands) =
+            source.read_records(part, &mut opened, selection, &mut summary, selected, commit)?;
         if has_commands {
             let path = printable_path(part.path());
             return Err(Error::usage(format!(

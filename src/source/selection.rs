@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use regex::bytes::Regex;
 
+use super::validate::dump::Depth;
 use crate::diagnostics::Fault;
 use crate::encoding::{Element, glob, slot};
 use crate::model::{KeyType, Visitor};
@@ -24,6 +25,8 @@ pub(crate) struct Selection {
     pub(crate) live_at_ms: Option<i64>,
     /// The values that are wanted whole, however large, and not in runs.
     pub(crate) keeps_whole: Option<fn(Encoding) -> bool>,
+    /// How deeply a dump is validated as it is read.
+    pub(crate) depth: Depth,
 }
 
 impl Selection {
@@ -46,7 +49,7 @@ impl Selection {
     ) -> Result<(), Fault> {
         let Entry::Key(record) = entry else { return each(entry) };
         if !self.has(record) {
-            return record.value.walk(&mut ()).map(drop);
+            return entry.verify();
         }
         if self.live_at_ms.is_none() || !record.value.encoding.has_expiring_elements() {
             return each(entry);

@@ -30,11 +30,19 @@ pub(super) fn is_dump(start: &[u8]) -> bool {
     parse_header(start).is_some() || start.starts_with(b"VCS\x01")
 }
 
+pub(super) fn is_from_dragonfly(start: &[u8]) -> bool {
+    memmem::find(&start[..start.len().min(256)], b"\xfa\x06df-ver").is_some()
+}
+
 pub(super) fn content(start: &[u8], file: &Path) -> Result<Content, Finding> {
     let found = |code, message: &str| Err(Finding::new(code, file, message));
     match (parse_header(start), start) {
         (Some((dialect, version)), _) => dump(dialect, version, start, file),
         (_, []) => Ok(Content::Empty),
+        // Its first bytes are a member's name, which may look like anything.
+        _ if start.get(257..263).is_some_and(|magic| matches!(magic, b"ustar\0" | b"ustar ")) && start[99] == 0 => {
+            found(Code::UnknownFormat, "this is not a dump, an AOF or a manifest: it is a tar archive")
+        }
         _ if super::json::is_json(start) => Ok(Content::Json),
         _ if Manifest::is_one(start) => Ok(Content::Manifest),
         (_, [b'*'] | [b'*', b'0'..=b'9', ..]) => Ok(Content::Commands),
@@ -112,7 +120,7 @@ fn has_commands(start: &[u8]) -> bool {
 }
 
 /// What backups are often left inside, and what may be taken for our JSON.
-fn other_format(start: &[u8]) -> Option<&'static str> {
+pub(super) fn other_format(start: &[u8]) -> Option<&'static str> {
     Some(match start {
         [b'P', b'K', 3, 4, ..] => "a zip archive",
         [0xfd, b'7', b'z', b'X', b'Z', ..] => "xz-compressed (use `xz -dc FILE | rdbkit COMMAND -`)",

@@ -28,7 +28,7 @@ pub(crate) struct Summary {
     pub(crate) unused_from: BTreeMap<PathBuf, u64>,
     /// What a rewind did, or that a selection matched nothing.
     pub(crate) notes: Vec<String>,
-    /// Of a dump that was loaded into the engine, whose records may no longer show them.
+    /// Of a dump's function libraries; and of all of it if it was loaded, as the engine's records may not show them.
     pub(crate) features: Features,
     /// What the records leave out, as the options allowed.
     pub(crate) losses: Losses,

@@ -10,7 +10,7 @@ use serde_json::{Map, Value, json};
 
 use self::junit::Junit;
 use self::rules::RuleArgs;
-use super::options::Reading;
+use super::options::{Reading, passed_over_as_json};
 use super::terminal::{self, BAD, DOUBTFUL, GOOD, LABEL, Progress};
 use super::{Status, output, report};
 use crate::check::{self, Report, Rules, Verdict};
@@ -18,6 +18,7 @@ use crate::diagnostics::{Error, Finding, Result, count, printable_path, shell_wo
 use crate::rdb::read::Checksum;
 use crate::sink::atomic::Inputs;
 use crate::sink::text::to_text;
+use crate::source::Location;
 
 /// Is it sound, and does it meet my rules? Reports every fault that can be reached
 ///
@@ -29,7 +30,7 @@ use crate::sink::text::to_text;
 pub(super) struct Args {
     /// Dumps, logs, manifests, folders, JSON exports or servers' URLs; `-` is standard input
     #[arg(required = true, value_name = "SOURCE")]
-    sources: Vec<PathBuf>,
+    sources: Vec<Location>,
 
     /// Print one line of JSON for each source
     #[arg(long)]
@@ -65,15 +66,19 @@ Examples:
 
 pub(super) fn run(args: &Args) -> Result<Status> {
     let (mut inputs, mut junit, mut worst) = (Inputs::default(), Junit::default(), Status::Fine);
-    let is_stdin = |path: &PathBuf| path == Path::new("-");
+    let is_stdin = Location::is_standard_input;
     if args.rules.baseline.as_ref().is_some_and(is_stdin) && args.sources.iter().any(is_stdin) {
         return Err(Error::usage("standard input cannot be both a source and the baseline"));
     }
     if let Some(path) = &args.junit {
-        if is_stdin(path) {
+        if path == Path::new("-") {
             return Err(Error::usage("--junit needs a file, since the report is printed too"));
         }
-        args.sources.iter().filter(|source| source.is_file()).for_each(|source| inputs.add_file(source));
+        args.sources
+            .iter()
+            .filter_map(Location::path)
+            .filter(|source| source.is_file())
+            .for_each(|source| inputs.add_file(source));
         // So that a file that cannot be written is known before a long check.
         if path.is_file() || !path.exists() {
             output::create(path, args.force, &inputs)?;
@@ -82,15 +87,16 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     let rules = match read_rules(args, &mut inputs) {
         Ok(rules) => rules,
         Err(error) => {
-            report(&error, args.rules.baseline.as_deref().unwrap_or(Path::new("")));
+            report(&error, args.rules.baseline.as_ref().map_or(Path::new(""), Location::name));
             return Err(Error::usage("the baseline could not be read, so nothing was checked"));
         }
     };
     let options = check::Options { max_findings: args.max_findings, rules };
-    for path in &args.sources {
+    for location in &args.sources {
+        let path = location.name();
         let progress = Progress::new(true);
         let is_read_twice = options.rules.concern_keys() || args.reading.asks_for_a_replay();
-        let source = args.reading.open_to_read_again(path, &progress, is_read_twice);
+        let source = args.reading.open_to_read_again(location, &progress, is_read_twice);
         let outcome = check::check_with(source.inspect(|source| inputs.add(source)), &options);
         drop(progress);
         if args.junit.is_some() {
@@ -201,6 +207,7 @@ fn as_json(path: &Path, report: &Report) -> Value {
             .map(|(rule, findings)| (rule.name().to_owned(), (!findings.iter().any(Finding::is_error)).into()))
             .collect::<Map<_, _>>(),
         "findings": report.findings().iter().map(|finding| finding_as_json(finding, path)).collect::<Vec<_>>(),
+        "passed_over": passed_over_as_json(&report.passed_over),
         "unlisted_findings": report.unlisted_findings,
     })
 }

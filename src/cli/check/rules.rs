@@ -1,14 +1,13 @@
 //! The options that make a sound source `rejected`.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
 
 use crate::check::{self, Baseline, Rules};
 use crate::cli::options::globs;
 use crate::cli::values;
 use crate::diagnostics::Result;
 use crate::model::{Host, Target};
-use crate::source::Source;
+use crate::source::{Location, Source};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Rules (a sound source that fails one is `rejected`, with status 1)", about = None, long_about = None)]
@@ -47,7 +46,7 @@ pub(super) struct RuleArgs {
 
     /// An earlier backup, for --max-shrink
     #[arg(long, value_name = "OLDER")]
-    pub(super) baseline: Option<PathBuf>,
+    pub(super) baseline: Option<Location>,
 
     /// It may hold this much fewer keys than the baseline
     #[arg(long, value_name = "PERCENT", requires = "baseline", default_value = "10%", value_parser = percent)]

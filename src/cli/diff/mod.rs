@@ -4,7 +4,7 @@ mod excerpt;
 mod json;
 mod text;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::options::{Reading, Selecting};
 use super::output::{Redirecting, refuse_resp_on_a_terminal};
@@ -18,7 +18,7 @@ use crate::sink::spool::Spool;
 use crate::sink::text::push_document_line;
 use crate::sink::transfer::Transfer;
 use crate::sink::{Commands, Format as _, Out, commands};
-use crate::source::{Prepared, Selection, Source, Summary};
+use crate::source::{Location, Prepared, Selection, Source, Summary};
 
 /// What differs between two sources, by content
 ///
@@ -29,7 +29,7 @@ use crate::source::{Prepared, Selection, Source, Summary};
 pub(super) struct Args {
     /// The earlier source, and the later one; `-` is standard input
     #[arg(required = true, num_args = 2, value_names = ["A", "B"])]
-    pub(super) sources: Vec<PathBuf>,
+    pub(super) sources: Vec<Location>,
 
     /// What to print
     #[arg(short, long, value_enum, ignore_case = true, default_value_t = Format::Text)]
@@ -86,7 +86,7 @@ Examples:
   rdbkit diff now.rdb backup.rdb --format resp | redis-cli --pipe";
 
 pub(super) fn run(args: &Args) -> Result<Status> {
-    if args.sources.iter().all(|path| path == Path::new("-")) {
+    if args.sources.iter().all(Location::is_standard_input) {
         return Err(Error::usage("only one of the sources can be standard input"));
     }
     if args.format == Format::Resp && args.summary || args.format != Format::Resp && args.target.is_some() {

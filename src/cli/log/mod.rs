@@ -15,6 +15,7 @@ use crate::history::{self, Filter, Line, Stats};
 use crate::io::Block;
 use crate::sink::atomic::Output;
 use crate::sink::text::push_json;
+use crate::source::Location;
 
 /// Print a log's commands: who was written when, and by which command
 ///
@@ -25,7 +26,7 @@ use crate::sink::text::push_json;
 pub(super) struct Args {
     /// A log: a single file, a manifest, its folder, or a server's data folder; `-` is standard input
     #[arg(value_name = "AOF")]
-    pub(super) source: PathBuf,
+    pub(super) source: Location,
 
     /// Commands on keys that match this pattern, and those that hit every key: FLUSHALL, FLUSHDB, SWAPDB
     #[arg(long, value_name = "GLOB", allow_hyphen_values = true)]

@@ -2,8 +2,6 @@
 
 mod text;
 
-use std::path::PathBuf;
-
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::Status;
@@ -17,7 +15,7 @@ use crate::rdb::footprint::{Allocator, Model};
 use crate::sink::Csv;
 use crate::sink::atomic::Inputs;
 use crate::sink::text::push_document_line;
-use crate::source::Prepared;
+use crate::source::{Location, Prepared};
 
 /// For an export, which does not say where it came from.
 const DEFAULT_TARGET: &str = "redis-8.2";
@@ -32,7 +30,7 @@ const PREFIXES_IN_A_PAGE: usize = 2000;
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
     /// A dump, log, manifest, folder, JSON export or server's URL; `-` is standard input
-    pub(super) source: PathBuf,
+    pub(super) source: Location,
 
     /// The server to estimate for, such as redis-7.4 or valkey-8.1 [default: the source's own]
     #[arg(long, value_name = "SERVER")]

@@ -5,7 +5,7 @@ mod report;
 use std::path::{Path, PathBuf};
 
 use self::report::Report;
-use super::options::{Renaming, announce};
+use super::options::{WriterArgs, announce};
 use super::output::Delivering;
 use super::signals::clean_up_on_signals;
 use super::terminal::{self, Progress};
@@ -14,7 +14,7 @@ use super::{Status, values};
 use crate::diagnostics::{Error, Result};
 use crate::rdb::read::Limits;
 use crate::repair::{Mode, Outcome, Plan};
-use crate::source::{self, Source};
+use crate::source::{self, Location, Source};
 
 /// Make a damaged dump or log loadable, and account for all that is lost
 ///
@@ -24,9 +24,9 @@ use crate::source::{self, Source};
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// A dump, a log, a manifest or its folder, or a server's data folder; `-` is standard input
+    /// A dump, a log, a manifest or its folder, a server's data folder or its redis.conf; `-` is standard input
     #[arg(value_name = "SOURCE")]
-    pub(super) source: PathBuf,
+    pub(super) source: Location,
 
     /// Write a repaired copy: a file, or a folder for a multi-part log
     #[arg(short, long, value_name = "OUT")]
@@ -52,7 +52,7 @@ pub(super) struct Args {
     max_string_size: u64,
 
     #[command(flatten)]
-    renaming: Renaming,
+    writer: WriterArgs,
 
     #[command(flatten)]
     connecting: Connecting,
@@ -75,17 +75,20 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     let limits = Limits { max_string: args.max_string_size, ..Limits::default() };
     let options = source::Options {
         limits,
-        renames: args.renaming.renames(),
+        renames: args.writer.renames(),
+        written_by: args.writer.server(),
+        takes_an_unused_folder: args.in_place,
         remote: args.connecting.options(),
         progress: progress.counter(),
         ..source::Options::default()
     };
-    let source = if args.in_place && is_unused_folder(&args.source) {
-        Source::of_parts(&args.source, Vec::new(), options)
-    } else {
-        Source::open_with(&args.source, options)?
-    };
+    let mut source = Source::open_with(&args.source, options)?;
     announce(&source, &progress);
+    if args.in_place || args.output.is_some() {
+        source.refuse_if_ambiguous()?;
+    }
+    // Only the configuration can bring such a name back.
+    source.options.renames.retired.clear();
     let plan = Plan::new(&source, args.mode())?;
     clean_up_on_signals();
     let (is_written, saved) = match (&plan.outcome, &args.output) {
@@ -101,7 +104,8 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         if args.delivering.json { terminal::print_json(&report.as_json()) } else { terminal::print(&report.as_text()) };
     terminal::even_if_unread(printed)?;
     report.advise();
-    Ok(if is_written || plan.outcome == Outcome::Sound { Status::Fine } else { Status::FoundSomething })
+    let is_loadable = (is_written || plan.outcome == Outcome::Sound) && plan.beyond_its_reach().next().is_none();
+    Ok(if is_loadable { Status::Fine } else { Status::FoundSomething })
 }
 
 impl Args {
@@ -112,10 +116,4 @@ impl Args {
             _ => Mode::Lossless,
         }
     }
-}
-
-/// A data folder before its server's first start.
-fn is_unused_folder(path: &Path) -> bool {
-    path.read_dir()
-        .is_ok_and(|mut entries| entries.all(|entry| entry.is_ok_and(|entry| entry.file_name() == "lost+found")))
 }

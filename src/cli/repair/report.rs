@@ -8,11 +8,11 @@ use serde_json::{Value, json};
 
 use super::Args;
 use crate::cli::check::finding_as_json;
+use crate::cli::options::passed_over_as_json;
 use crate::cli::terminal::{self, BAD, DOUBTFUL, GOOD, LABEL};
 use crate::diagnostics::{Finding, count, printable_path, quoted, shell_word};
 use crate::repair::{Account, Mode, Note, Outcome, Plan};
 use crate::sink::text::to_text;
-use crate::source;
 
 /// The text shows so many findings and actions, and so many keys of one loss. Every loss is shown.
 const SHOWN: usize = 10;
@@ -27,6 +27,7 @@ pub(super) struct Report<'a> {
 impl Report<'_> {
     fn verdict(&self) -> &'static str {
         match self.plan.outcome {
+            Outcome::Sound if self.plan.beyond_its_reach().next().is_some() => "unrepairable",
             Outcome::Sound => "sound",
             Outcome::Repairable if self.is_written => "repaired",
             Outcome::Repairable => "repairable",
@@ -56,7 +57,7 @@ impl Report<'_> {
         if let Outcome::BeyondRepair(faults) = &plan.outcome {
             section(&mut text, BAD, "Would remain", faults.iter().map(Finding::to_string), SHOWN);
         }
-        let (source, output) = (printable_path(&self.args.source), self.args.output.as_deref().map(printable_path));
+        let (source, output) = (self.args.source.to_string(), self.args.output.as_deref().map(printable_path));
         let holds = match (plan.keys, plan.commands) {
             (keys, 0) => count(keys, "key"),
             (0, commands) => count(commands, "command"),
@@ -68,6 +69,9 @@ impl Report<'_> {
             bytes => format!("{} left out", count(bytes, "byte")),
         };
         let _ = match (&plan.outcome, output) {
+            (Outcome::Sound, None) if plan.beyond_its_reach().next().is_some() => {
+                writeln!(text, "{source}: {BAD}cannot be repaired{BAD:#} by changing its dump or AOF")
+            }
             (Outcome::Sound, None) => writeln!(text, "{source}: {GOOD}sound{GOOD:#}, nothing to do"),
             (Outcome::Sound, Some(output)) => writeln!(text, "{source}: {GOOD}sound{GOOD:#}, copied to {output}"),
             (Outcome::Repairable, output) if self.is_written => {
@@ -92,13 +96,14 @@ impl Report<'_> {
         };
         let path = |path: &Path| path.to_string_lossy().into_owned();
         json!({
-            "path": path(&self.args.source),
+            "path": path(self.args.source.name()),
             "verdict": self.verdict(),
             "output": self.args.output.as_deref().filter(|_| self.is_written).map(path),
             "saved": self.saved.as_deref().map(path),
             "keys": self.plan.keys,
             "commands": self.plan.commands,
-            "findings": self.plan.findings.iter().map(|finding| finding_as_json(finding, &self.args.source)).collect::<Value>(),
+            "findings": self.plan.findings.iter().map(|finding| finding_as_json(finding, self.args.source.name())).collect::<Value>(),
+            "passed_over": passed_over_as_json(&self.plan.source.passed_over),
             "actions": notes(|account| &account.actions),
             "lost": notes(|account| &account.lost),
             "doubtful": notes(|account| &account.doubtful),
@@ -109,29 +114,40 @@ impl Report<'_> {
         let (args, plan) = (self.args, self.plan);
         let place = match &args.output {
             Some(path) => format!("-o {}{}", shell_word(path), if args.delivering.force { " --force" } else { "" }),
-            None if plan.is_compressed() || args.source == Path::new("-") || source::remote::is_url(&args.source) => {
-                "-o OUT".to_owned()
-            }
+            None if plan.is_compressed() || args.source.path().is_none() => "-o OUT".to_owned(),
             None => "--in-place".to_owned(),
         };
+        let written_by =
+            args.writer.server().map(|server| format!(" --written-by {}", server.id())).unwrap_or_default();
         let renames: String = args
-            .renaming
+            .writer
             .renames()
             .pairs
             .iter()
             .map(|(old, new)| format!(" --rename-command {}", shell_word(format!("{old}={new}").as_ref())))
             .collect();
-        let command = |option: &str| format!("`rdbkit repair {}{renames}{option} {place}`", shell_word(&args.source));
+        let command = |option: &str| {
+            format!("`rdbkit repair {}{written_by}{renames}{option} {place}`", shell_word(args.source.name()))
+        };
         if let Some(folder) = &self.saved {
             terminal::note(format_args!("what was removed or replaced is saved in {}", printable_path(folder)));
         }
+        let mut steps = Vec::new();
+        for finding in plan.findings.iter().filter(|finding| !finding.is_error()).chain(plan.beyond_its_reach()) {
+            let step = finding.next_step(args.source.name());
+            if !steps.contains(&finding.code) && !step.starts_with("nothing:") {
+                steps.push(finding.code);
+                terminal::next_step(format_args!("for [{}], {step}", finding.code));
+            }
+        }
         match plan.outcome {
             _ if self.is_written => {}
+            Outcome::Sound if plan.beyond_its_reach().next().is_some() => {}
             Outcome::Sound if plan.is_compressed() => terminal::note("a server reads it only once it is decompressed"),
             Outcome::Sound if args.in_place => {}
             Outcome::Sound => terminal::next_step(format_args!(
                 "if a server still refuses it, `rdbkit check {} --target SERVER` says why",
-                shell_word(&args.source)
+                shell_word(args.source.name())
             )),
             Outcome::Repairable => {
                 let option = match args.mode() {

@@ -14,6 +14,8 @@ pub(crate) struct Library {
     pub(crate) name: String,
     /// As it was loaded, with its `#!lua` line.
     pub(crate) code: Vec<u8>,
+    /// Whether it used a name that only Valkey has, while it loaded.
+    pub(crate) needs_valkey: bool,
     /// By name in lower case, since a function is called in any case.
     functions: BTreeMap<Vec<u8>, Function>,
 }
@@ -51,7 +53,9 @@ impl Scripts {
             }
         }
         self.libraries.remove(&name);
-        Ok(self.libraries.entry(name.clone()).or_insert(Library { name, code: code.to_vec(), functions }))
+        let needs_valkey = self.sandbox.has_met_a_name_of_valkey();
+        let library = Library { name: name.clone(), code: code.to_vec(), needs_valkey, functions };
+        Ok(self.libraries.entry(name).or_insert(library))
     }
 
     /// Makes its libraries those of `codes`, which is by name. One that does not load is left out.

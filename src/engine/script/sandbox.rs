@@ -31,6 +31,8 @@ pub(super) struct Sandbox {
     globals: Table,
     script_env: Table,
     library_env: Table,
+    /// What the prelude has seen a library do while it loaded.
+    noted: Table,
     protocol: Protocol,
     lua: Lua,
 }
@@ -58,7 +60,7 @@ impl Sandbox {
         let helpers = prelude_helpers(&lua, dialect)?;
         strings::install(&helpers)?;
         let prelude = lua.load(include_str!("prelude.lua")).set_name(format!("={}", failure::PRELUDE));
-        let (enter, script_env, library_env, pinned): (_, _, _, Table) =
+        let (enter, script_env, library_env, pinned, noted): (_, _, _, Table, _) =
             prelude.call((helpers.table, dialect == Dialect::Current, library::loading_api(&lua)?))?;
         lua.set_named_registry_value("pinned", pinned)?;
 
@@ -67,7 +69,7 @@ impl Sandbox {
         })?;
         // To `mlua`, zero is no limit.
         lua.set_memory_limit(limits.memory.clamp(1, isize::MAX as usize))?;
-        Ok(Self { enter, globals, script_env, library_env, protocol, lua })
+        Ok(Self { enter, globals, script_env, library_env, noted, protocol, lua })
     }
 
     pub(super) fn protocol(&self) -> Protocol {
@@ -128,12 +130,18 @@ impl Sandbox {
     /// Runs the body of a library, and returns what it registered.
     pub(super) fn load_library(&self, body: &[u8]) -> Result<library::Functions, Error> {
         let body = self.compile(body, Purpose::Library)?;
+        self.noted.raw_set("valkey", false)?;
         self.metered(|budget| {
             let (outcome, functions) = library::collect(&self.lua, || self.enter(budget, true, &body, ()))?;
             outcome.map(|_| functions).map_err(|Uncaught { message, .. }| {
                 Error::Script([b"ERR Error registering functions: ", &reply::one_line(&message)[..]].concat())
             })
         })
+    }
+
+    /// Whether the library that was loaded last used a name that only Valkey has.
+    pub(super) fn has_met_a_name_of_valkey(&self) -> bool {
+        self.noted.raw_get("valkey").unwrap_or(false)
     }
 
     /// Gives `work` a fresh budget. A limit that was reached outweighs whatever else came of it.

@@ -35,6 +35,10 @@ pub(crate) enum Feature {
     ModuleValue(ModuleId),
     ModuleData(ModuleId),
     ModuleCommand(String),
+    /// A function library by its name, and the servers that load it.
+    Library(String, Servers),
+    /// A function library by its name, and its engine, which is not Lua.
+    Engine(String, String),
     KeyMetadata,
     TooManyModules,
 }
@@ -83,11 +87,12 @@ impl Features {
                 self.met.retain(|(known, _)| !matches!(known, Feature::Database(_)));
             }
             Feature::Encoding(encoding) => self.encodings |= 1 << encoding as u8,
-            Feature::ModuleValue(_) | Feature::ModuleData(_) | Feature::ModuleCommand(_)
+            Feature::ModuleValue(_) | Feature::ModuleData(_) | Feature::ModuleCommand(_) | Feature::Engine(..)
                 if self.met.len() >= MAX_FEATURES =>
             {
                 return self.meet(Feature::TooManyModules, place);
             }
+            Feature::Library(..) if self.met.len() >= MAX_FEATURES => return,
             _ => {}
         }
         self.met.push((feature, place()));
@@ -128,7 +133,8 @@ impl Features {
     #[inline]
     pub(crate) fn add_key(&mut self, record: &Record<'_>, back_lengths: DisputedBackLengths) {
         let (encoding, meta) = (record.value.encoding, Meta { expires_at_ms: None, ..record.meta });
-        let is_usual = self.has(encoding) && encoding != Encoding::Module && record.db <= self.highest_db;
+        let is_telling = matches!(encoding, Encoding::Module | Encoding::HashZipmap);
+        let is_usual = self.has(encoding) && !is_telling && record.db <= self.highest_db;
         if !is_usual || back_lengths.any() || meta != Meta::default() {
             self.add_unusual_key(record, back_lengths);
         }
@@ -149,6 +155,15 @@ impl Features {
         }
         if meta.has_enterprise_note {
             self.meet(Feature::Record("Redis Enterprise's notes on keys", Servers::NONE), place);
+        }
+        if meta.has_big_endian_expiry {
+            self.meet(
+                Feature::Record("big-endian expiries, unless its own machine is big-endian", Servers::NONE),
+                place,
+            );
+        }
+        if value.has_an_end_mark_for_a_count() {
+            self.meet(Feature::Record("a zipmap whose count is 255", const { Servers::before(6, 2) }), place);
         }
         self.add_contents(value.module(), meta.module_metadata.is_some(), back_lengths, &place);
     }

@@ -75,6 +75,12 @@ impl Feature {
             Feature::ModuleCommand(ref name) if !host.has_command(name) => {
                 (Code::TargetModule, format!("needs a module for the command {name}"))
             }
+            Feature::Library(ref name, servers) if !servers.contains(server) => {
+                (Code::TargetRecord, format!("does not load the function library {name}, which uses Valkey's names"))
+            }
+            Feature::Engine(ref name, ref engine) if !host.has_engine() => {
+                (Code::TargetModule, format!("needs a module for the engine {engine} of the function library {name}"))
+            }
             // Only the module knows the short name that its metadata goes by.
             Feature::KeyMetadata if host.modules.as_ref().is_some_and(Vec::is_empty) => {
                 (Code::TargetModule, "needs the module that attached metadata to keys".to_owned())

@@ -7,7 +7,7 @@ use super::entry::{Entry, Extra, Record};
 use super::run::Run;
 use super::string::Scratch;
 use super::template::Templates;
-use super::value::{Origin, Value};
+use super::value::{Notes, Origin, Tolerance, Value};
 use super::{prefix, zeros};
 use crate::diagnostics::{Fault, Finding, Result};
 use crate::encoding::Cursor;
@@ -64,8 +64,13 @@ impl Batch {
         self.block.offset() + self.frames.first().map_or(self.block.bytes().len(), |frame| frame.end) as u64
     }
 
+    /// The first byte of its record at `offset`.
+    pub(crate) fn opcode_at(&self, offset: u64) -> Option<u8> {
+        self.block.bytes().get(offset.checked_sub(self.block.offset())? as usize).copied()
+    }
+
     /// Gives each entry to `each`. A fault in one entry leaves the others readable, so it goes to `faulty`, with its
-    /// file and key, and ends the batch only if that returns an error.
+    /// file and key, and ends the batch only if that returns an error. So does a fault that a walk has tolerated.
     #[inline(always)]
     pub(crate) fn for_each(
         &self,
@@ -88,6 +93,7 @@ impl Batch {
                     Ok((meta, key)) => {
                         let body = run.map_or(cursor, |&(_, _, from)| Cursor::new(&bytes[from..], base + from as u64));
                         let run = run.map(|(run, ..)| run);
+                        let notes = Notes::default();
                         let value = Value {
                             encoding,
                             body,
@@ -96,11 +102,17 @@ impl Batch {
                             live_at_ms: None,
                             retime: None,
                             origin: Origin::File,
+                            tolerance: Tolerance::Notes(&notes),
                         };
                         let record = Record { offset, db, key: key.bytes(&mut digits), meta, value };
-                        let Err(fault) = each(Entry::Key(&record)) else { continue };
-                        let fault = zeros::behind(&fault, self.block.cursor()).unwrap_or(fault);
-                        Finding::of(&fault, &self.file).in_key(db, record.key)
+                        let finding = match (each(Entry::Key(&record)), notes.tolerated.take()) {
+                            (Ok(()), None) => continue,
+                            (Ok(()), Some(fault)) => Finding::of(&fault, &self.file).tolerated(),
+                            (Err(fault), _) => {
+                                Finding::of(&zeros::behind(&fault, self.block.cursor()).unwrap_or(fault), &self.file)
+                            }
+                        };
+                        finding.in_key(db, record.key)
                     }
                     Err(fault) => Finding::of(&fault, &self.file),
                 },

@@ -18,7 +18,7 @@ pub(crate) enum Entry<'a> {
 impl Entry<'_> {
     /// Walks a key's value for its faults alone.
     pub(crate) fn verify(self) -> Result<(), Fault> {
-        if let Entry::Key(record) = self { record.value.walk(&mut ()).map(drop) } else { Ok(()) }
+        if let Entry::Key(record) = self { record.value.verify().map(drop) } else { Ok(()) }
     }
 }
 

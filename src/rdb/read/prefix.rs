@@ -1,10 +1,17 @@
 //! The opcodes before a key's type byte. Each belongs to that one key.
 
+use std::ops::Range;
+
 use super::module;
 use crate::diagnostics::Fault;
 use crate::encoding::Cursor;
 use crate::model::{Meta, Version};
 use crate::rdb::format::{opcode, since};
+
+/// Before this version, Redis wrote an expiry in its machine's own byte order.
+const FIRST_LITTLE_ENDIAN: Version = Version(9);
+/// From 2009, when Redis appeared, to 2109.
+const PLAUSIBLE_MS: Range<i64> = 1_230_000_000_000..4_390_000_000_000;
 
 /// Reads on while the next byte is such an opcode.
 #[inline(always)]
@@ -13,6 +20,13 @@ pub(super) fn read<'a>(cursor: &mut Cursor<'a>, version: Version) -> Result<Meta
     loop {
         let mut next = *cursor;
         match next.u8()? {
+            opcode::EXPIRY_MS if version < FIRST_LITTLE_ENDIAN => {
+                let stored = next.i64_le()?;
+                meta.has_big_endian_expiry =
+                    !PLAUSIBLE_MS.contains(&stored) && PLAUSIBLE_MS.contains(&stored.swap_bytes());
+                let time = if meta.has_big_endian_expiry { stored.swap_bytes() } else { stored };
+                meta.expires_at_ms = Some(time).filter(|&time| time != -1);
+            }
             // A server keeps -1 for "never".
             opcode::EXPIRY_MS => meta.expires_at_ms = Some(next.i64_le()?).filter(|&time| time != -1),
             opcode::EXPIRY_SECONDS => meta.expires_at_ms = Some(i64::from(next.u32_le()? as i32) * 1000),

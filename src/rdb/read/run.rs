@@ -87,16 +87,8 @@ impl Run {
         if !self.encoding.has_expiring_elements() || self.latest_expiry_before == i64::MAX {
             return None;
         }
-        let (mut latest, templates) = (Latest(self.latest_expiry_before), &Default::default());
-        let value = Value {
-            encoding: self.encoding,
-            body,
-            run: Some(self),
-            templates,
-            live_at_ms: None,
-            retime: None,
-            origin: super::Origin::File,
-        };
+        let mut latest = Latest(self.latest_expiry_before);
+        let value = Value { body, run: Some(self), ..Value::whole(self.encoding, &[], super::Origin::File) };
         value.walk(&mut latest).ok().map(|_| latest.0)
     }
 

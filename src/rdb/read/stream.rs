@@ -22,13 +22,19 @@ pub(super) struct Seen {
     pub(super) last: Option<StreamId>,
 }
 
+/// A node's count of its entries that is not what it holds.
+pub(super) struct WrongCount {
+    pub(super) fault: Fault,
+    pub(super) is_of_live_entries: bool,
+}
+
 pub(super) fn node<V: Visitor>(
     cursor: &mut Cursor<'_>,
     scratch: &mut Scratch,
     seen: &mut Seen,
     walked: &mut Walked,
     visitor: &mut V,
-) -> Result<(), Fault> {
+) -> Result<Option<WrongCount>, Fault> {
     let at = cursor.offset();
     let id = match cursor.element(scratch)? {
         Element::Bytes(bytes) => bytes.try_into().ok().map(StreamId::from_be_bytes),
@@ -40,9 +46,20 @@ pub(super) fn node<V: Visitor>(
     }
     cursor.container(scratch, |bytes| {
         let mut node = Node(Listpack::open(bytes)?);
-        walked.elements += node.entries(id, seen, visitor)?;
+        let declared = [node.count()?, node.count()?];
+        let found = node.entries(id, seen, visitor)?;
+        walked.elements += found[0];
         walked.back_lengths.add(node.0.disputed());
-        Ok(())
+        let wrong = (0..2).find(|&index| declared[index] != found[index]);
+        Ok(wrong.map(|index| {
+            let (counter, declared, found) = (["live", "deleted"][index], declared[index], found[index]);
+            let fault = fault!(
+                BadStreamCounter,
+                at,
+                "the {counter} count of a stream's node {id} is {declared}, but it holds {found} {counter} entries"
+            );
+            WrongCount { fault, is_of_live_entries: index == 0 }
+        }))
     })
 }
 
@@ -57,9 +74,8 @@ pub(super) fn peek_count(listpack: Stored<'_>) -> Option<u64> {
 struct Node<'a>(Listpack<'a>);
 
 impl<'a> Node<'a> {
-    /// Returns the number of live entries.
-    fn entries<V: Visitor>(&mut self, base: StreamId, seen: &mut Seen, visitor: &mut V) -> Result<u64, Fault> {
-        let (declared_live, declared_deleted) = (self.count()?, self.count()?);
+    /// Returns the numbers of live and of deleted entries.
+    fn entries<V: Visitor>(&mut self, base: StreamId, seen: &mut Seen, visitor: &mut V) -> Result<[u64; 2], Fault> {
         let names = (0..self.count()?).map(|_| self.part()).collect::<Result<Vec<_>, _>>()?;
         self.expect(0, "the end of its field names")?;
         let (mut live, mut deleted, mut fields) = (0, 0, Vec::new());
@@ -100,16 +116,7 @@ impl<'a> Node<'a> {
             live += 1;
             visitor.stream_entry(id, &fields);
         }
-        for (counter, declared, found) in [("live", declared_live, live), ("deleted", declared_deleted, deleted)] {
-            if declared != found {
-                return Err(fault!(
-                    BadStreamCounter,
-                    0,
-                    "the {counter} count of a stream's node {base} is {declared}, but it holds {found} {counter} entries"
-                ));
-            }
-        }
-        Ok(live)
+        Ok([live, deleted])
     }
 
     #[inline(always)]

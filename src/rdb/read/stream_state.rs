@@ -125,30 +125,44 @@ fn idempotence(parts: &mut impl Parts) -> Result<Idempotence, Fault> {
     })
 }
 
-/// Holds `state`, which starts at offset `at`, against itself and against the `entries` that were seen.
-pub(super) fn verify(state: &StreamState, entries: u64, seen: Seen, at: u64) -> Result<(), Fault> {
+/// Holds the counters of `state`, which starts at offset `at`, against the `entries` that were seen, and corrects
+/// them. Returns what was wrong first.
+pub(super) fn correct_counters(state: &mut StreamState, entries: u64, seen: Seen, at: u64) -> Option<Fault> {
+    let mut first = None;
+    let mut wrong = |fault| _ = first.get_or_insert(fault);
     let StreamState { length, last_id, entries_added, .. } = *state;
     if length != entries {
-        return Err(fault!(BadStreamCounter, at, "a stream's length is {length}, but it holds {entries} entries"));
+        wrong(fault!(BadStreamCounter, at, "a stream's length is {length}, but it holds {entries} entries"));
+        state.length = entries;
     }
     if let Some(last) = seen.last.filter(|&last| last > last_id) {
-        return Err(fault!(BadStreamCounter, at, "a stream's last ID is {last_id}, but it holds entry {last}"));
+        wrong(fault!(BadStreamCounter, at, "a stream's last ID is {last_id}, but it holds entry {last}"));
+        state.last_id = last;
     }
-    if entries_added < length {
-        return Err(fault!(BadStreamCounter, at, "a stream's entries-added, {entries_added}, is under its length"));
+    if entries_added < entries {
+        wrong(fault!(BadStreamCounter, at, "a stream's entries-added, {entries_added}, is under its length"));
+        state.entries_added = entries;
     }
-    if let Some(name) = repeated(state.groups.iter().map(|group| &group.name)) {
-        return Err(fault!(BadStreamGroup, at, "a stream has the group {} twice", quoted(name)));
-    }
-    for group in &state.groups {
-        if let Some(read) = group.entries_read.filter(|&read| read > entries_added) {
+    for group in &mut state.groups {
+        // A server works out a count that it does not know.
+        if let Some(read) = group.entries_read.take_if(|read| *read > state.entries_added) {
             let name = quoted(&group.name);
-            return Err(fault!(
+            wrong(fault!(
                 BadStreamCounter,
                 at,
                 "the entries-read of group {name} is {read}, but only {entries_added} entries were ever added"
             ));
         }
+    }
+    first
+}
+
+/// Holds the rest of `state`, which starts at offset `at`, against itself.
+pub(super) fn verify(state: &StreamState, at: u64) -> Result<(), Fault> {
+    if let Some(name) = repeated(state.groups.iter().map(|group| &group.name)) {
+        return Err(fault!(BadStreamGroup, at, "a stream has the group {} twice", quoted(name)));
+    }
+    for group in &state.groups {
         if let Err(complaint) = verify_group(group) {
             return Err(fault!(BadStreamGroup, at, "in group {}, {complaint}", quoted(&group.name)));
         }

@@ -1,5 +1,6 @@
 //! A value, or one run of a huge one, still in its stored form.
 
+use std::cell::Cell;
 use std::sync::LazyLock;
 
 use super::layout::{Header, Skipper};
@@ -25,6 +26,25 @@ pub(crate) struct Value<'a> {
     /// What becomes of the expiries of the others.
     pub(super) retime: Option<&'a Retime>,
     pub(crate) origin: Origin,
+    pub(super) tolerance: Tolerance<'a>,
+}
+
+/// What a walk does about a stream's wrong counter, with which a server loads the stream.
+#[derive(Clone, Copy)]
+pub(super) enum Tolerance<'a> {
+    /// It fails.
+    Strict,
+    /// It gives its visitor the right number, and leaves the fault for whoever lent the value.
+    Notes(&'a Notes),
+    /// It gives the right number. The fault has been reported before.
+    Quiet,
+}
+
+/// What the walks of one value leave behind, whichever job made them.
+#[derive(Default)]
+pub(super) struct Notes {
+    pub(super) walked: Cell<Option<Walked>>,
+    pub(super) tolerated: Cell<Option<Fault>>,
 }
 
 /// Where the bytes of a value come from, which tells a writer whether it may copy them.
@@ -32,7 +52,7 @@ pub(crate) struct Value<'a> {
 pub(crate) enum Origin {
     /// As a file holds them, not yet verified.
     File,
-    /// From a file, verified, and with no disputed back-length.
+    /// From a file, verified, and with no disputed back-length or wrong counter.
     Verified,
     /// Made by us in the plainest encoding, not in the one that a server would choose.
     Built,
@@ -59,6 +79,15 @@ pub(crate) struct Walked {
     /// Items, members, fields, entries, slots or paths.
     pub(crate) elements: u64,
     pub(crate) back_lengths: DisputedBackLengths,
+    pub(crate) has_a_wrong_counter: bool,
+}
+
+impl Walked {
+    /// Whether every server that knows the encoding takes the bytes as they are.
+    #[inline]
+    pub(crate) fn may_be_copied(self) -> bool {
+        !self.back_lengths.any() && !self.has_a_wrong_counter
+    }
 }
 
 static NO_TEMPLATES: LazyLock<Templates> = LazyLock::new(Templates::default);
@@ -75,7 +104,14 @@ impl<'a> Value<'a> {
             live_at_ms: None,
             retime: None,
             origin,
+            tolerance: Tolerance::Strict,
         }
+    }
+
+    /// As [`Self::whole`], for bytes that were kept from a validated source.
+    #[inline]
+    pub(crate) fn validated(encoding: Encoding, bytes: &'a [u8], origin: Origin) -> Self {
+        Value { tolerance: Tolerance::Quiet, ..Value::whole(encoding, bytes, origin) }
     }
 
     /// The stored bytes; of a run, without the header.
@@ -182,17 +218,53 @@ impl<'a> Value<'a> {
         skipper.size
     }
 
+    /// What a walk of this value of a dump has met, if one was made.
+    #[inline(always)]
+    pub(crate) fn walked(&self) -> Option<Walked> {
+        if let Tolerance::Notes(notes) = self.tolerance { notes.walked.get() } else { None }
+    }
+
+    /// Walks the value for its faults alone, unless that has been done.
+    #[inline(always)]
+    pub(crate) fn verify(&self) -> Result<Walked, Fault> {
+        self.walked().map_or_else(|| self.walk(&mut ()), Ok)
+    }
+
     /// Verifies the value and tells `visitor` its elements. After a fault, the visitor has had a part of them.
     #[inline(always)]
     pub(crate) fn walk<V: Visitor>(&self, visitor: &mut V) -> Result<Walked, Fault> {
         let mut body = self.body;
-        if self.encoding == Encoding::String {
-            return Walk::string(&mut body, visitor).map(|()| Walked::default());
-        }
-        let header = match self.run {
-            Some(run) => Header { units: run.units, ..run.header },
-            None => Header::read(self.encoding, &mut body)?,
+        let walked = if self.encoding == Encoding::String {
+            Walk::string(&mut body, visitor).map(|()| Walked::default())?
+        } else {
+            let header = match self.run {
+                Some(run) => Header { units: run.units, ..run.header },
+                None => Header::read(self.encoding, &mut body)?,
+            };
+            Walk::new(self, header, body, visitor).collection()?
         };
-        Walk::new(self, header, body, visitor).collection()
+        if let Tolerance::Notes(notes) = self.tolerance {
+            notes.walked.set(Some(walked));
+        }
+        Ok(walked)
+    }
+
+    /// For a stream's counter that disagrees with its entries.
+    #[cold]
+    pub(super) fn tolerate(&self, fault: Fault, walked: &mut Walked) -> Result<(), Fault> {
+        walked.has_a_wrong_counter = true;
+        match self.tolerance {
+            Tolerance::Strict => return Err(fault),
+            Tolerance::Notes(notes) => notes.tolerated.set(notes.tolerated.take().or(Some(fault))),
+            Tolerance::Quiet => {}
+        }
+        Ok(())
+    }
+
+    /// Whether it is a zipmap whose count is the byte that ends one.
+    pub(crate) fn has_an_end_mark_for_a_count(&self) -> bool {
+        let starts_so = |start: &[u8]| Some(start.first() == Some(&0xff));
+        self.encoding == Encoding::HashZipmap
+            && self.body.clone().string().is_ok_and(|stored| stored.with_start(starts_so) == Some(true))
     }
 }

@@ -124,8 +124,8 @@ impl Encoder {
                 false
             }
             Origin::File => {
-                let walked = value.walk(&mut ())?;
-                !walked.back_lengths.any() && (walked.elements > 0 || !kind.needs_elements())
+                let walked = value.verify()?;
+                walked.may_be_copied() && (walked.elements > 0 || !kind.needs_elements())
             }
         })
     }

@@ -31,10 +31,23 @@ impl Survey<'_> {
         if ending.is_sum_wrong {
             self.give_up_checksum(&ending.range);
         }
+        if self.account.needs_consent {
+            self.drop_replication_id();
+        }
         let seal = self.write_ending(&ending.range, has_changed_bytes);
-        let has_data = self.names.count > 0 || !self.libraries.is_empty();
+        let has_data = self.names.count > 0 || self.has_libraries;
         let Survey { account, is_preamble, edits, .. } = self;
         Ok(Repaired { account, end: ending.range.end, first_end, is_preamble, has_data, edits, seal })
+    }
+
+    /// With it, a replica would ask only for later writes, and stay short of what was lost.
+    fn drop_replication_id(&mut self) {
+        let fields = std::mem::take(&mut self.replication_fields);
+        if let (Some(first), Some(last)) = (fields.first(), fields.last()) {
+            let message = "drop the replication ID and offset, so that a replica asks its primary for all keys";
+            self.act("drop-replication-id", first.start..last.end, message);
+        }
+        self.edits.extend(fields.into_iter().map(|field| (field, Vec::new())));
     }
 
     fn write_header(&mut self) {

@@ -5,6 +5,7 @@ mod ending;
 mod finish;
 mod header;
 mod holes;
+mod members;
 mod names;
 mod records;
 mod repeats;
@@ -13,7 +14,7 @@ mod stream;
 mod suspects;
 mod walk;
 
-use std::collections::{HashMap, HashSet, VecDeque};
+use std::collections::{HashMap, VecDeque};
 use std::ops::Range;
 use std::path::PathBuf;
 
@@ -29,6 +30,7 @@ use super::account::{Account, Note};
 use super::draft::{Draft, Original};
 use super::window::Window;
 use crate::diagnostics::Result;
+use crate::engine::LibraryJudge;
 use crate::io::Input;
 use crate::io::repeats::Sightings;
 use crate::model::Version;
@@ -39,6 +41,8 @@ pub(super) struct Rules {
     pub(super) limits: Limits,
     /// `None` if the header is lost.
     pub(super) version: Option<Version>,
+    /// Whether the checksum holds, so that each byte is as its writer meant it.
+    pub(super) is_summed: bool,
 }
 
 /// How a dump is to be repaired.
@@ -96,6 +100,7 @@ struct Survey<'i> {
     limits: Limits,
     truncates: bool,
     has_lost_header: bool,
+    is_summed: bool,
 
     /// The latest records, which may yet prove to be damage.
     recent: VecDeque<Found>,
@@ -105,11 +110,14 @@ struct Survey<'i> {
     section: Section,
     /// The offset and database of each `SELECT`.
     selects: Vec<(u64, u32)>,
-    libraries: HashSet<String>,
+    libraries: LibraryJudge,
+    has_libraries: bool,
     sightings: Sightings,
     /// The digests of the keys that are repeated, by offset.
     contents: HashMap<u64, Option<u128>>,
     is_preamble: bool,
+    /// The aux fields that say which primary's data this is.
+    replication_fields: Vec<Range<u64>>,
     needs: Needs,
 
     holes: Vec<Hole>,
@@ -131,15 +139,18 @@ impl<'i> Survey<'i> {
             limits: rules.limits,
             truncates: rules.mode == Mode::Truncate,
             has_lost_header: rules.version.is_none(),
+            is_summed: rules.is_summed,
             recent: VecDeque::new(),
             settled_to: start,
             names: Names::default(),
             section: Section::default(),
             selects: Vec::new(),
-            libraries: HashSet::new(),
+            libraries: LibraryJudge::default(),
+            has_libraries: false,
             sightings: Sightings::default(),
             contents: HashMap::new(),
             is_preamble: false,
+            replication_fields: Vec::new(),
             needs: Needs::default(),
             holes: Vec::new(),
             before_hole: None,

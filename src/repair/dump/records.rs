@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::names::Name;
-use crate::diagnostics::{Fault, Finding, Result, fault};
+use crate::diagnostics::{Fault, Finding, Policy, Result, fault};
 use crate::encoding::Cursor;
 use crate::io::Input;
 use crate::model::{KeyType, Version};
@@ -11,11 +11,10 @@ use crate::rdb::UniqueMembers;
 use crate::rdb::format::{Encoding, opcode, since};
 use crate::rdb::read::{Batch, Entry, Extra, Framer, Record, library_name};
 use crate::repair::window::Window;
+use crate::source::validate::dump::HARMLESS_HINT;
 
 /// A key's name is looked for within so many bytes of the start of its record.
 const LONGEST_HEAD: usize = 2048;
-/// As in `check`, a server can make room for this many keys, however small the dump.
-const HARMLESS_HINT: u64 = 1 << 24;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -25,7 +24,8 @@ pub(super) enum Kind {
         db: u32,
         keys: Option<u64>,
     },
-    Library(String),
+    /// With its code.
+    Library(Vec<u8>),
     /// A record that chance does not make, such as an aux field with a readable name.
     Fact {
         is_preamble: bool,
@@ -44,6 +44,7 @@ pub(super) struct Found {
     pub(super) has_compact_back_lengths: bool,
     /// Whether it is a key with nothing but zeros from inside its name to its end, as one that zeros cut into has.
     pub(super) ends_in_zeros: bool,
+    pub(super) is_a_replication_field: bool,
     /// What is wrong inside it, though its lengths add up.
     pub(super) fault: Option<Fault>,
 }
@@ -70,6 +71,7 @@ impl<'i> Records<'i> {
             since,
             has_compact_back_lengths: false,
             ends_in_zeros: false,
+            is_a_replication_field: false,
             fault: None,
         };
         let (size, mut cursor) = (self.window.size(), self.window.at(at)?);
@@ -119,7 +121,12 @@ impl<'i> Records<'i> {
                 }
                 Ok(())
             };
-            batch.for_each(judge, |_| Ok(()))?;
+            let mut tolerated = None;
+            batch.for_each(judge, |finding| {
+                tolerated = tolerated.take().or(Some(finding).filter(|finding| finding.policy == Policy::Tolerated));
+                Ok(())
+            })?;
+            found.fault = found.fault.take().or(tolerated.map(as_fault));
             found.fault = found.fault.take().or(runs.follow(&mut members, &original.path)?.map(as_fault));
         }
         found.range.end = at + batch.first_end();
@@ -178,11 +185,13 @@ impl Found {
         self.since = extra.since();
         match extra {
             Extra::Aux { ref name, .. } if name.len() > 2 && name.iter().all(u8::is_ascii_graphic) => {
+                self.is_a_replication_field = name.starts_with(b"repl-");
                 self.kind = Kind::Fact { is_preamble: extra.marks_a_preamble() };
             }
             Extra::Function { code } => {
-                let no_name = || fault!(BadFunction, at, "a function library has no valid first line");
-                self.kind = Kind::Library(library_name(&code).ok_or_else(no_name)?);
+                library_name(&code)
+                    .ok_or_else(|| fault!(BadFunction, at, "a function library has no valid first line"))?;
+                self.kind = Kind::Library(code);
             }
             Extra::ModuleData { .. } | Extra::Script { .. } => self.kind = Kind::Fact { is_preamble: false },
             Extra::SizeHint { keys, expiring, slot } => {

@@ -4,8 +4,9 @@ use super::databases::Section;
 use super::ending::Ending;
 use super::records::{Found, Kind};
 use super::search::{After, Resume};
-use super::{Repaired, Survey, stream};
+use super::{Repaired, Survey, members, stream};
 use crate::diagnostics::{Result, fault};
+use crate::engine::LibraryVerdict;
 use crate::rdb::format::HEADER_LENGTH;
 use crate::repair::account::Note;
 
@@ -51,9 +52,13 @@ impl Survey<'_> {
         let (range, next) = (found.range.clone(), Resume::Records(found.range.end));
         match &found.kind {
             Kind::Key(_) if found.fault.as_ref().is_some_and(stream::is_miscounted) => self.recount(&mut found)?,
-            Kind::Library(name) if !self.libraries.insert(name.clone()) => {
-                found.fault = Some(fault!(BadFunction, range.start, "the function library {name} is there twice"));
+            Kind::Key(_) if self.is_summed && found.fault.as_ref().is_some_and(members::is_repeated) => {
+                self.drop_repeated_members(&mut found)?;
             }
+            Kind::Library(code) => match self.libraries.admit(code) {
+                LibraryVerdict::Fails(why) => found.fault = Some(fault!(BadFunction, range.start, "{why}")),
+                _ => self.has_libraries = true,
+            },
             Kind::Fact { is_preamble: true } => self.is_preamble = true,
             _ => {}
         }
@@ -105,6 +110,7 @@ impl Survey<'_> {
     pub(super) fn settle(&mut self, found: &Found) {
         self.settled_to = found.range.end;
         self.needs.add(found);
+        self.replication_fields.extend(found.is_a_replication_field.then(|| found.range.clone()));
         match found.kind {
             Kind::Key(name) => {
                 self.names.add(name);

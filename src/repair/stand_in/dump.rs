@@ -2,13 +2,13 @@
 
 use std::fs::File;
 use std::path::Path;
+use std::sync::OnceLock;
 
-use crate::diagnostics::{Code, Error, Finding, Result};
+use crate::diagnostics::{Code, Error, Finding, Policy, Result};
 use crate::io::Input;
-use crate::rdb::UniqueMembers;
 use crate::rdb::format::{HEADER_LENGTH, parse_header};
-use crate::rdb::read::{Batch, Ending, Entry, Extra, Limits};
-use crate::source::read_dump;
+use crate::rdb::read::{Ending, Entry, Extra, Limits};
+use crate::source::validate::dump::{Depth, DumpReader};
 
 /// What was read before the end or the fault.
 #[derive(Default)]
@@ -20,13 +20,8 @@ pub(crate) struct Tally {
     pub(crate) functions: u64,
     /// The offset, name and value of each aux field.
     pub(crate) fields: Vec<(u64, Vec<u8>, Vec<u8>)>,
-}
-
-#[derive(Default)]
-struct Walked {
-    tally: Tally,
-    members: UniqueMembers,
-    fault: Option<Finding>,
+    /// The first fault that `check` finds and the tool does not.
+    pub(crate) overlooked: Option<Finding>,
 }
 
 /// Like a server, this takes off no wrapper.
@@ -46,40 +41,60 @@ pub(crate) fn walk_dump(path: &Path, now_ms: i64, total: &mut Tally) -> Result<E
         }
         None => return refuse(Code::BadSignature, "Wrong signature trying to load DB from file".to_owned()),
     };
-    let mut members = UniqueMembers::default();
-    let commit = |walked: &mut Walked| {
-        let mut tally = std::mem::take(&mut walked.tally);
-        total.keys += tally.keys;
-        total.expiring += tally.expiring;
-        total.expired += tally.expired;
-        total.with_expiring_fields += tally.with_expiring_fields;
-        total.functions += tally.functions;
-        total.fields.append(&mut tally.fields);
-        walked.fault.take().or(members.follow(&mut walked.members, path)?).map_or(Ok(()), |fault| Err(fault.into()))
-    };
-    let work = |batch: &Batch, walked: &mut Walked| walk_batch(batch, walked, now_ms);
-    let (ending, _) = read_dump(&mut input, version, Limits::default(), work, commit)?;
-    Ok(ending.verify(path).map(|()| ending)?)
+    let limits = Limits::default();
+    let reader = DumpReader { version, limits, depth: Depth::Repeats, goes_on: false, listed_repeats: 1, part: None };
+    // The batch that holds the fault is counted up to it.
+    let fault = OnceLock::new();
+    let stop_at_the_fault = || fault.get().cloned().map_or(Ok(()), |fault: Finding| Err(fault.into()));
+    let mut overlooked = None;
+    let outcome = reader.read(
+        &mut input,
+        |entry, batch: &mut Tally| {
+            batch.count(entry, now_ms);
+            Ok(())
+        },
+        |batch| {
+            total.add(std::mem::take(batch));
+            stop_at_the_fault()
+        },
+        |finding| {
+            let is_overlooked = matches!(finding.code, Code::DuplicateKey | Code::BadFunction)
+                || finding.policy == Policy::Tolerated && finding.code != Code::BadStreamCounter;
+            match finding.is_error() {
+                true if is_overlooked => _ = overlooked.get_or_insert(finding),
+                true => _ = fault.set(finding),
+                false => {}
+            }
+            Ok(())
+        },
+    );
+    total.overlooked = overlooked;
+    let (facts, _) = outcome?;
+    stop_at_the_fault()?;
+    facts.ending.ok_or_else(Error::enough)
 }
 
-fn walk_batch(batch: &Batch, Walked { tally, members, fault }: &mut Walked, now_ms: i64) -> Result<()> {
-    let each = |entry: Entry<'_>| {
+impl Tally {
+    fn count(&mut self, entry: Entry<'_>, now_ms: i64) {
         match entry {
             Entry::Key(record) if record.value.starts() => {
-                tally.keys += 1;
-                tally.expiring += u64::from(record.meta.expires_at_ms.is_some());
-                tally.expired += u64::from(record.meta.expires_at_ms.is_some_and(|time| time < now_ms));
-                tally.with_expiring_fields += u64::from(record.value.may_expire());
-                members.walk(record)?;
+                self.keys += 1;
+                self.expiring += u64::from(record.meta.expires_at_ms.is_some());
+                self.expired += u64::from(record.meta.expires_at_ms.is_some_and(|time| time < now_ms));
+                self.with_expiring_fields += u64::from(record.value.may_expire());
             }
-            Entry::Key(record) => drop(members.walk(record)?),
-            Entry::Extra { extra: Extra::Aux { name, value }, offset, .. } => tally.fields.push((offset, name, value)),
-            Entry::Extra { extra, .. } => tally.functions += u64::from(matches!(extra, Extra::Function { .. })),
+            Entry::Key(_) => {}
+            Entry::Extra { extra: Extra::Aux { name, value }, offset, .. } => self.fields.push((offset, name, value)),
+            Entry::Extra { extra, .. } => self.functions += u64::from(matches!(extra, Extra::Function { .. })),
         }
-        Ok(())
-    };
-    if let Err(error) = batch.for_each(each, |finding| Err(finding.into())) {
-        *fault = Some(error.into_finding()?);
     }
-    Ok(())
+
+    fn add(&mut self, mut later: Tally) {
+        self.keys += later.keys;
+        self.expiring += later.expiring;
+        self.expired += later.expired;
+        self.with_expiring_fields += later.with_expiring_fields;
+        self.functions += later.functions;
+        self.fields.append(&mut later.fields);
+    }
 }

@@ -3,19 +3,16 @@
 mod download;
 mod handshake;
 mod link;
-mod secrets;
 mod tls;
 mod url;
 
 use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
-pub(crate) use secrets::set_aside;
-pub(crate) use url::{is_url, redacted};
+pub(crate) use url::ServerUrl;
 
 use self::link::Link;
-use self::url::Url;
 use crate::diagnostics::{Error, Result, printable_path};
 
 /// How to reach a server.
@@ -36,21 +33,21 @@ impl Default for Options {
 }
 
 /// Exactly the bytes of a new snapshot of the server at `url`. If they do not all come, the reader ends in an error.
-pub(super) fn snapshot(url: &Path, options: &Options) -> Result<Box<dyn Read + Send>> {
-    let (url, shown) = (secrets::restored(url), redacted(url));
-    let refuse = |why: &str| Error::usage(format!("{}: {why}", printable_path(&shown)));
-    let url = Url::parse(&url).map_err(refuse)?;
+pub(super) fn snapshot(url: &ServerUrl, options: &Options) -> Result<Box<dyn Read + Send>> {
+    let shown = url.shown();
+    let refuse = |why: &str| Error::usage(format!("{}: {why}", printable_path(shown)));
+    let url = url.parse().map_err(refuse)?;
     if let Some(db) = url.db {
         return Err(refuse(&format!(
             "a snapshot holds every database; take the number out of the URL, and to select keys add --db {db}"
         )));
     }
     let tls = url.is_tls.then(|| tls::config(options)).transpose()?;
-    let mut link = Link::connect(&url.address, tls, options.timeout).map_err(Error::io("connect to", &shown))?;
+    let mut link = Link::connect(&url.address, tls, options.timeout).map_err(Error::io("connect to", shown))?;
     let login = url.login.or_password(["REDISCLI_AUTH", "VALKEYCLI_AUTH"].into_iter().find_map(password_in));
-    handshake::log_in(&mut link, &login).map_err(Error::io("log in to", &shown))?;
-    let end = handshake::ask_for_snapshot(&mut link, &login).map_err(Error::io("get a snapshot of", &shown))?;
-    Ok(Box::new(download::start(link, end).map_err(Error::io("read", &shown))?))
+    handshake::log_in(&mut link, &login).map_err(Error::io("log in to", shown))?;
+    let end = handshake::ask_for_snapshot(&mut link, &login).map_err(Error::io("get a snapshot of", shown))?;
+    Ok(Box::new(download::start(link, end).map_err(Error::io("read", shown))?))
 }
 
 fn password_in(variable: &str) -> Option<Vec<u8>> {

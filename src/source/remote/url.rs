@@ -7,14 +7,21 @@
 //!
 //! A general URL parser ends the login at a `/` or `#`, which passwords often hold, and would show the rest as a path.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 
 use percent_encoding::percent_decode_str;
 
 const DEFAULT_PORT: u16 = 6379;
-pub(super) const MASK: &str = "***";
+const MASK: &str = "***";
+
+/// A URL as it was given, which may be malformed. It has no `Debug`, so that it cannot be printed by mistake.
+#[derive(Clone)]
+pub(crate) struct ServerUrl {
+    given: OsString,
+    shown: PathBuf,
+}
 
 pub(super) struct Url {
     pub(super) address: Address,
@@ -51,16 +58,22 @@ impl Login {
     }
 }
 
-/// Any scheme counts, so that a mistyped one does not get its password printed as a file's name.
-pub(crate) fn is_url(path: &Path) -> bool {
-    split_scheme(&path.to_string_lossy()).is_some()
-}
+impl ServerUrl {
+    /// Any scheme counts, so that a mistyped one does not get its password printed as a file's name.
+    pub(crate) fn of(word: &OsStr) -> Option<ServerUrl> {
+        let text = word.to_string_lossy();
+        let (scheme, _) = split_scheme(&text)?;
+        let shown = Url::parse(word).map_or_else(|_| format!("{scheme}://{MASK}"), |url| url.shown);
+        Some(ServerUrl { given: word.to_owned(), shown: shown.into() })
+    }
 
-/// `path` with no user or password. Of a malformed URL, where they could be anywhere, only the scheme is left.
-pub(crate) fn redacted(path: &Path) -> PathBuf {
-    match split_scheme(&path.to_string_lossy()) {
-        Some((scheme, _)) => Url::parse(path).map_or_else(|_| format!("{scheme}://{MASK}"), |url| url.shown).into(),
-        None => path.to_owned(),
+    /// With no user or password. Of a malformed URL, where they could be anywhere, only the scheme is left.
+    pub(crate) fn shown(&self) -> &Path {
+        &self.shown
+    }
+
+    pub(super) fn parse(&self) -> Result<Url, &'static str> {
+        Url::parse(&self.given)
     }
 }
 
@@ -71,8 +84,8 @@ fn split_scheme(text: &str) -> Option<(&str, &str)> {
 
 impl Url {
     /// An error quotes no part of the URL.
-    pub(super) fn parse(path: &Path) -> Result<Url, &'static str> {
-        let (scheme, rest) = path.to_str().and_then(split_scheme).ok_or("percent-encode what is not UTF-8 in a URL")?;
+    fn parse(text: &OsStr) -> Result<Url, &'static str> {
+        let (scheme, rest) = text.to_str().and_then(split_scheme).ok_or("percent-encode what is not UTF-8 in a URL")?;
         let (is_unix, is_tls) = match &*scheme.to_ascii_lowercase() {
             "redis" | "valkey" => (false, false),
             "rediss" | "valkeys" => (false, true),
@@ -143,7 +156,7 @@ mod tests {
     use super::*;
 
     fn parse(text: &str) -> Url {
-        Url::parse(Path::new(text)).unwrap()
+        Url::parse(text.as_ref()).unwrap()
     }
 
     #[test]
@@ -191,8 +204,9 @@ mod tests {
             ("redis://h:1", "redis://h:1"),
             ("./redis://a@b", "./redis://a@b"),
         ] {
-            assert_eq!(redacted(Path::new(text)).to_str(), Some(shown));
-            assert_eq!(redacted(Path::new(shown)).to_str(), Some(shown));
+            let redacted = |text: &str| ServerUrl::of(text.as_ref()).map_or(text.into(), |url| url.shown);
+            assert_eq!(redacted(text).to_str(), Some(shown));
+            assert_eq!(redacted(shown).to_str(), Some(shown));
         }
     }
 }

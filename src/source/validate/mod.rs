@@ -2,3 +2,4 @@
 //! policy. Jobs differ only in what they do with those.
 
 pub(crate) mod aof;
+pub(crate) mod dump;

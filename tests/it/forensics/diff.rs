@@ -97,7 +97,7 @@ fn swapped_values_order_and_databases_are_differences() {
         (&["ZADD z 1 a 2 b"], &["ZADD z 2 a 1 b"]),
         (&["XADD x 1-1 a 1 b 2"], &["DEL x", "XADD x 1-1 b 2 a 1"]),
         (&["SET k v"], &["MOVE k 1"]),
-        (&["SET k v"], &["FUNCTION LOAD #!lua\tname=lib\n--"]),
+        (&["SET k v"], &["FUNCTION LOAD #!lua\tname=lib\nredis.register_function('f',function()end)"]),
     ] {
         let folder = Folder::new();
         let edits: Vec<u8> = edits.iter().flat_map(|line| encode(line.split(' '))).collect();

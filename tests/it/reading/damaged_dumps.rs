@@ -202,7 +202,7 @@ fn a_string_over_the_limit_is_refused_without_being_called_damage() {
 #[test]
 fn a_library_needs_a_name_of_its_own() {
     damage(&Rdb::redis(10).function("return 1").finish(), "bad-function");
-    damage(&Rdb::redis(10).function("#!lua name=a\n").function("#!lua name=a\n").finish(), "bad-function");
+    damage(&Rdb::redis(10).library("a").library("a").finish(), "bad-function");
 }
 
 #[test]

@@ -196,8 +196,9 @@ fn an_expiry_in_the_year_52842_is_exact() {
 
 #[test]
 fn a_function_of_a_release_candidate_gets_its_first_line() {
-    let stored = [string("lib"), string("LUA"), length(1), string("about"), string("code")].concat();
-    let want = json!({"type": "function", "name": "lib", "value": "#!LUA name=lib\ncode"});
+    let code = "redis.register_function('f', function() end)";
+    let stored = [string("lib"), string("LUA"), length(1), string("about"), string(code)].concat();
+    let want = json!({"type": "function", "name": "lib", "value": format!("#!LUA name=lib\n{code}")});
     assert_eq!(records(&Rdb::redis(10).opcode(246, stored).finish()), [want]);
 }
 

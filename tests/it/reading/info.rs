@@ -9,7 +9,7 @@ use crate::support::testdata;
 
 #[test]
 fn the_text_answers_on_one_screen() {
-    let bytes = dump(10).aux("redis-ver", "7.0.15").aux("ctime", "1700000000").function("#!lua name=lib\n");
+    let bytes = dump(10).aux("redis-ver", "7.0.15").aux("ctime", "1700000000").library("lib");
     let bytes = bytes.expire_ms(1000).string("a", "").select_db(5).expire_ms(FAR_MS).string("b", "").finish();
     let output = run(&["info", "--now", "1700010000"], &bytes, 0);
     for line in [

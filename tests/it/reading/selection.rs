@@ -8,7 +8,7 @@ use crate::support::rdb::{lzf_string, string, strings, tag};
 
 fn keyspace() -> Vec<u8> {
     let fields = |items: &[&str]| [&1000_i64.to_le_bytes()[..], &string(listpack(items))].concat();
-    let bytes = dump(12).function("#!lua name=lib\n").string("foo", "v").expire_ms(1000).string("user:1", "v");
+    let bytes = dump(12).library("lib").string("foo", "v").expire_ms(1000).string("user:1", "v");
     let bytes = bytes.key(tag::HASH_LISTPACK_EX, "user:2", fields(&["old", "v", "1000", "new", "v", "0"]));
     let bytes = bytes.key(tag::HASH_LISTPACK_EX, "stale", fields(&["old", "v", "1000"])).select_db(2);
     bytes.expire_ms(FAR_MS).key(tag::SET, "{foo}s", strings(&["a"])).key(0, "big", lzf_string([7; 5000])).finish()

@@ -48,8 +48,13 @@ fn the_codecs_own_checksum_is_verified() {
 #[test]
 fn what_follows_the_last_frame_is_not_passed_over() {
     for (_, compress) in CODECS {
-        let padded = [compress(&commands(&["DEL k"])), vec![0; 512]].concat();
-        assert_says(&damage(&padded, "bad-compression"), "follows the last whole");
+        let frame = compress(&commands(&["DEL k"]));
+        for rest in [b"more".to_vec(), [&[0; 512][..], b"x"].concat(), vec![0; 2 << 20]] {
+            assert_says(&damage(&[&frame[..], &rest].concat(), "bad-compression"), "follows the last whole");
+        }
+        let skippable = b"\x50\x2a\x4d\x18\x03\0\0\0abc";
+        let padded = [&skippable[..], &frame, skippable, &frame, &[0; 512]].concat();
+        assert_eq!(run(&["check", "--json"], &padded, 0).json()["commands"], 2);
     }
 }
 

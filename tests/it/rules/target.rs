@@ -68,7 +68,7 @@ fn an_edited_header_does_not_hide_newer_types_and_opcodes() {
     let dump = Rdb::redis(9).key(tag::HASH_LISTPACK, "h", string(listpack(["f", "v"]))).finish();
     passes(&dump, "--target redis-7.0");
     assert_eq!(fails(&dump, "--target redis-6.2", "target-record", "type 16")["key"], "h");
-    fails(&Rdb::redis(9).function("#!lua name=f\n").finish(), "--target redis-6.2", "target-record", "function");
+    fails(&Rdb::redis(9).library("f").finish(), "--target redis-6.2", "target-record", "function");
     fails(&Rdb::redis(8).idle(5).string("a", "").finish(), "--target redis-4", "target-record", "idle");
     fails(&Rdb::redis(11).opcode(244, [1, 1, 0]).finish(), "--target redis-7.2", "target-record", "slots");
     fails(&Rdb::redis(9).opcode(107, [1]).string("a", "").finish(), "--target redis-7", "target-record", "Enterprise");

@@ -79,6 +79,10 @@ impl Rdb {
         self.opcode(0xf5, string(code))
     }
 
+    pub(crate) fn library(self, name: &str) -> Self {
+        self.function(&library(name))
+    }
+
     pub(crate) fn idle(self, seconds: u64) -> Self {
         self.opcode(0xf8, length(seconds))
     }
@@ -205,4 +209,9 @@ pub(crate) fn reseal(dump: &mut [u8]) {
 
 pub(crate) fn crc64(bytes: &[u8]) -> u64 {
     crc_fast::checksum(CrcAlgorithm::Crc64Redis, bytes)
+}
+
+/// The code of a function library that loads: it registers one function, of its own name.
+pub(crate) fn library(name: &str) -> String {
+    format!("#!lua name={name}\nredis.register_function('{name}', function() return 1 end)")
 }

@@ -14,7 +14,7 @@ fn device(owner: &str) -> Value {
 }
 
 fn library(code: &str) -> Value {
-    json!({"type": "function", "name": "lib", "value": format!("#!lua name=lib\n{code}")})
+    json!({"type": "function", "name": "lib", "value": format!("#!lua name=lib\nredis.register_function('f', function() end) -- {code}")})
 }
 
 fn merged(sources: &[&[Value]], options: &[&str], status: i32) -> super::Converted {

@@ -1,5 +1,4 @@
-//! Function libraries. The keyspace holds their code; the interpreter catches up with it when it is needed, which in
-//! the replay of a server's log is never.
+//! Function libraries. The keyspace holds their code; the interpreter catches up with it when it is needed.
 
 use std::collections::BTreeMap;
 
@@ -9,6 +8,7 @@ use crate::encoding::number::parse_int;
 use crate::encoding::{Cursor, glob};
 use crate::engine::args::{Rest, is};
 use crate::engine::commands::generic::open_payload;
+use crate::engine::libraries::{other_engine, servers_loading};
 use crate::engine::script::{Library, Scripts};
 use crate::engine::{Access, Args, Engine, Failure, Mode, Outcome};
 use crate::model::Servers;
@@ -53,15 +53,14 @@ fn install(engine: &mut Engine, codes: Vec<Vec<u8>>, policy: Policy) -> Outcome<
         }
         added.push((name, code));
     }
-    if engine.mode == Mode::Serve {
-        with_scripts(engine, |engine, scripts| {
-            // All that are replaced go first, since a function may move from one of them to another.
-            let mut kept = if policy == Policy::Flush { BTreeMap::new() } else { engine.keys.libraries.clone() };
-            kept.retain(|name, _| added.iter().all(|(new, _)| new != name));
-            scripts.follow_libraries(&kept)?;
-            Ok(added.iter().try_for_each(|(_, code)| scripts.load_library(code).map(drop))?)
-        })?;
-    }
+    with_scripts(engine, |engine, scripts| {
+        // All that are replaced go first, since a function may move from one of them to another.
+        let mut kept = if policy == Policy::Flush { BTreeMap::new() } else { engine.keys.libraries.clone() };
+        kept.retain(|name, _| added.iter().all(|(new, _)| new != name));
+        scripts.follow_libraries(&kept)?;
+        let mut in_lua = added.iter().filter(|(_, code)| other_engine(code).is_none());
+        Ok(in_lua.try_for_each(|(_, code)| scripts.load_library(code).map(drop))?)
+    })?;
     if policy == Policy::Flush {
         engine.keys.libraries.clear();
     }
@@ -79,6 +78,10 @@ pub(super) fn load(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let name = install(engine, vec![code.to_vec()], if options.is_empty() { Policy::Append } else { Policy::Replace })?;
     engine.reply.bulk(name);
     Ok(())
+}
+
+pub(super) fn load_servers(args: Args<'_>) -> Servers {
+    servers_loading(args[args.len() - 1])
 }
 
 pub(super) fn delete(engine: &mut Engine, args: Args<'_>) -> Outcome {

@@ -37,7 +37,10 @@ pub(super) const COMMANDS: &[Spec] = &[
     inquiry("script|kill", 2, kill),
     inquiry("script|debug", 3, debug).since(3, 2),
     inquiry("script|help", 2, help).since(5, 0),
-    Spec::write("function|load", -3, functions::load).with_keys(Keys::None).since(7, 0),
+    Spec::write("function|load", -3, functions::load)
+        .with_keys(Keys::None)
+        .since(7, 0)
+        .options(functions::load_servers),
     Spec::write("function|delete", 3, functions::delete).with_keys(Keys::None).since(7, 0),
     Spec::write("function|flush", -2, functions::flush).with_keys(Keys::None).since(7, 0),
     Spec::write("function|restore", -3, functions::restore)

@@ -80,7 +80,7 @@ impl<V: Visitor> Walk<'_, '_, V> {
             if values.next()?.is_some() {
                 return Err(fault!(BadTemplate, 0, "a hash has more values than its template has names"));
             }
-            self.walked = Walked { elements: names.len() as u64, back_lengths: values.disputed() };
+            self.walked = Walked { elements: names.len() as u64, back_lengths: values.disputed(), ..self.walked };
             Ok(())
         })
     }

@@ -123,14 +123,23 @@ impl<'w, 'a, V: Visitor> Walk<'w, 'a, V> {
     fn stream(&mut self) -> Result<(), Fault> {
         let mut seen = self.value.run.map(|run| run.stream).unwrap_or_default();
         for _ in 0..self.header.units {
-            stream::node(&mut self.body, &mut self.scratch, &mut seen, &mut self.walked, self.visitor)?;
+            match stream::node(&mut self.body, &mut self.scratch, &mut seen, &mut self.walked, self.visitor)? {
+                None => {}
+                // The later runs were framed by that count, so they cannot know the true length.
+                Some(wrong) if wrong.is_of_live_entries && !self.value.ends() => return Err(wrong.fault),
+                Some(wrong) => self.value.tolerate(wrong.fault, &mut self.walked)?,
+            }
         }
         if self.value.ends() {
             let at = self.body.offset();
             let mut state = stream_state::read(self.value.encoding, &mut self.body)?;
             let entries = self.value.elements_before().saturating_add(self.walked.elements);
-            stream_state::verify(&state, entries, seen, at)?;
+            if let Some(fault) = stream_state::correct_counters(&mut state, entries, seen, at) {
+                self.value.tolerate(fault, &mut self.walked)?;
+            }
+            stream_state::verify(&state, at)?;
             if self.value.encoding == Encoding::Stream1 {
+                state.entries_added = entries;
                 state.first_id = seen.first.unwrap_or_default();
             }
             self.visitor.stream_state(state);

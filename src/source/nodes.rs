@@ -10,6 +10,8 @@ use crate::diagnostics::{printable, quoted};
 use crate::encoding::slot::SLOTS;
 use crate::encoding::text;
 
+/// Far more than the description of any cluster.
+pub(crate) const MAX_SIZE: u64 = 16 << 20;
 /// The words of a line before its slots.
 const FIXED_WORDS: usize = 8;
 
@@ -20,18 +22,40 @@ pub(crate) struct Shard {
     pub(crate) slots: Vec<RangeInclusive<u16>>,
 }
 
-/// The slots that `redis-cli --cluster create` gives to `count` primaries.
+/// The slots that `redis-cli --cluster create` gives to `count` primaries. It counts in single precision.
 pub(crate) fn even(count: u16) -> Vec<Shard> {
-    let start =
-        |index: u16| ((2 * u32::from(index) * u32::from(SLOTS) + u32::from(count)) / (2 * u32::from(count))) as u16;
+    let share = f32::from(SLOTS) / f32::from(count);
     let width = (count - 1).to_string().len();
-    let shard =
-        |index| Shard { name: format!("shard-{index:0width$}"), slots: vec![start(index)..=start(index + 1) - 1] };
+    let mut first = 0;
+    let mut cursor = 0.0_f32;
+    let shard = |index: u16| {
+        // Each later shard needs a slot too.
+        let latest = SLOTS - (count - index);
+        let last =
+            if index + 1 == count { latest } else { ((cursor + share - 1.0).round() as u16).clamp(first, latest) };
+        cursor += share;
+        Shard { name: format!("shard-{index:0width$}"), slots: vec![std::mem::replace(&mut first, last + 1)..=last] }
+    };
     (0..count).map(shard).collect()
+}
+
+/// Why a server exits on a `nodes.conf` of these bytes, if it does.
+pub(crate) fn fault_in_saved(bytes: &[u8]) -> Option<String> {
+    if let Err(fault) = shards_in(bytes) {
+        return Some(fault);
+    }
+    let lines = || text::lines(bytes).filter(|line| !line.trim_ascii().is_empty() && !line.starts_with(b"vars"));
+    let is_own =
+        |line: &[u8]| line.split(|&byte| byte == b' ').nth(2).is_some_and(|flags| flags.starts_with(b"myself"));
+    (lines().next().is_some() && !lines().any(is_own)).then(|| "no line is marked `myself`".to_owned())
 }
 
 /// The primaries that have slots, by their first slot. The error names the line.
 pub(crate) fn parse(bytes: &[u8]) -> Result<Vec<Shard>, String> {
+    Some(shards_in(bytes)?).filter(|shards| !shards.is_empty()).ok_or_else(|| "no node in it has slots".to_owned())
+}
+
+fn shards_in(bytes: &[u8]) -> Result<Vec<Shard>, String> {
     // `redis-cli --no-raw` prints one quoted string.
     let text = String::from_utf8_lossy(&text::decode(bytes)).replace("\\n", "\n").replace(['"', '\u{feff}'], "");
     let (mut shards, mut is_taken) = (Vec::<Shard>::new(), vec![false; SLOTS.into()]);
@@ -41,9 +65,9 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Vec<Shard>, String> {
         if words.first().is_none_or(|first| first.eq_ignore_ascii_case("vars") || first.starts_with('#')) {
             continue;
         }
-        let (fixed, slots) = words
-            .split_at_checked(FIXED_WORDS)
-            .ok_or_else(|| wrong(format!("does not describe a node: {}", quoted(line.as_bytes()))))?;
+        let (fixed, slots) = words.split_at_checked(FIXED_WORDS).ok_or_else(|| {
+            wrong(format!("does not describe a node: {}", quoted(&line.as_bytes()[..line.len().min(100)])))
+        })?;
         // A slot in brackets is on its way; it still belongs to the node that lists it plainly.
         let slots = slots.iter().filter(|word| !word.starts_with('[')).map(|word| {
             let (first, last) = word.split_once('-').unwrap_or((word, word));
@@ -62,7 +86,7 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Vec<Shard>, String> {
         }
     }
     shards.sort_by_key(|shard| shard.slots.iter().map(|range| *range.start()).min());
-    if shards.is_empty() { Err("no node in it has slots".to_owned()) } else { Ok(shards) }
+    Ok(shards)
 }
 
 /// `HOST-PORT`, with the node's ID where that alone would not tell it from the others.
@@ -83,6 +107,9 @@ mod tests {
     fn even_shards_are_those_of_redis_cli() {
         let slots: Vec<_> = even(3).into_iter().flat_map(|shard| shard.slots).collect();
         assert_eq!(slots, [0..=5460, 5461..=10922, 10923..=16383]);
+        for count in (1..=1000).chain([16_000, SLOTS - 1]) {
+            assert!(even(count).into_iter().flat_map(|shard| shard.slots).flatten().eq(0..SLOTS), "{count}");
+        }
         assert_eq!(even(SLOTS)[77].slots, [77..=77]);
     }
 
