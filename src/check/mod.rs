@@ -62,9 +62,12 @@ pub(crate) fn check_with(source: Result<Source>, options: &Options) -> Result<Re
     report.is_log = source.manifest.is_some();
     report.extend(source.first_findings());
     let (rules, mut features) = (&options.rules, Vec::new());
+    // With no target, a configuration or a `nodes.conf` still limits the databases.
+    let has_limits = source.is_cluster_node || source.configured_databases().is_some();
+    let servers = rules.target.map(|target| Servers::only(target.server)).or(has_limits.then_some(Servers::NONE));
     for (index, part) in source.parts.iter().enumerate() {
         let mut of_part = Features::default();
-        let asked = rules.host.as_ref().map(|host| (Servers::only(host.target.server), &mut of_part));
+        let asked = servers.map(|servers| (servers, &mut of_part));
         if let Err(error) = check_part(&source, index, asked, &mut report) {
             report.add(error.into_finding()?);
         }
@@ -76,12 +79,14 @@ pub(crate) fn check_with(source: Result<Source>, options: &Options) -> Result<Re
         report.add(error.into_finding()?);
     }
     if report.verdict() <= Verdict::Rejected {
-        if let Some(host) = &rules.host {
+        if let Some(target) = rules.target {
             if let Some((_, first)) = features.first_mut() {
                 let Report { version: dump, is_log, is_export, .. } = report;
                 first.add_layout(Storage { dump, is_log, has_manifest: source.manifest.is_some(), is_export });
             }
-            report.judge(Rule::Target, target::judge(host, &features, &report));
+            report.judge(Rule::Target, target::judge(&target::host(target, rules, &source), &features, &report));
+        } else {
+            report.extend(target::judge_databases(&source, &features));
         }
         rules.judge_files(&source, &mut report);
     }

@@ -8,13 +8,16 @@ use jiff::{SignedDuration, Timestamp};
 use super::Report;
 use super::census::Census;
 use crate::diagnostics::{Code, Finding, count, printable_path, quoted};
-use crate::model::Host;
+use crate::model::Target;
 use crate::rdb::read::Checksum;
 use crate::source::Source;
 
 #[derive(Default)]
 pub(crate) struct Rules {
-    pub(crate) host: Option<Host>,
+    pub(crate) target: Option<Target>,
+    /// These two are of the target, and outweigh or add to a configuration.
+    pub(crate) databases: Option<u32>,
+    pub(crate) modules: Vec<String>,
     pub(crate) max_age_ms: Option<u64>,
     pub(crate) require_checksum: bool,
     pub(crate) min_keys: Option<u64>,
@@ -60,7 +63,7 @@ impl Rule {
 impl Rules {
     pub(crate) fn given(&self) -> impl Iterator<Item = Rule> {
         let all = [
-            (Rule::Target, self.host.is_some()),
+            (Rule::Target, self.target.is_some()),
             (Rule::MaxAge, self.max_age_ms.is_some()),
             (Rule::RequireChecksum, self.require_checksum),
             (Rule::MinKeys, self.min_keys.is_some()),

@@ -2,10 +2,41 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Report;
+use super::{Report, Rules};
 use crate::diagnostics::{Code, Finding};
-use crate::model::Host;
+use crate::model::{DEFAULT_DATABASES, Dialect, Host, Modules, Server, Setup, Target};
 use crate::rdb::features::{Feature, Features, Obstacle};
+use crate::source::Source;
+
+/// `target`, as the options and then the source's surroundings say that it is set up.
+pub(super) fn host(target: Target, rules: &Rules, source: &Source) -> Host {
+    let has_cluster_databases = target.server.family == Dialect::Valkey && target.server.release >= (9, 0);
+    let by_default = if source.is_cluster_node { 1 } else { DEFAULT_DATABASES };
+    let configured = source.configured_databases().filter(|_| !source.is_cluster_node || has_cluster_databases);
+    let databases = Some(rules.databases.or(configured).unwrap_or(by_default));
+    let modules = Modules::Named(rules.modules.iter().cloned().chain(source.configured_modules()).collect());
+    Host { target, setup: Setup { databases, modules } }
+}
+
+/// For a source whose server is not named. Only a configuration makes its limit certain.
+pub(super) fn judge_databases(source: &Source, files: &[(PathBuf, Features)]) -> Vec<Finding> {
+    let configured = source.configured_databases();
+    let setup = Setup { databases: configured.or(source.is_cluster_node.then_some(1)), modules: Modules::All };
+    let host = Host { target: Server::newest(Dialect::Redis).into(), setup };
+    let server = if source.is_cluster_node { "a cluster node" } else { "the server of this configuration" };
+    let mut findings = Vec::new();
+    for (file, features) in files {
+        for Obstacle { place, code, reason, .. } in features.obstacles(&host) {
+            if code == Code::TargetDatabases {
+                let cure = "raise the setting, or move the keys with `rdbkit convert SOURCE --map-db A=B -o OUT`";
+                let finding = Finding::new(code, file, format!("{server} {reason}")).at(place.offset).with_cure(cure);
+                let finding = Finding { db: place.db, key: place.key.clone(), ..finding };
+                findings.push(if configured.is_some() { finding } else { finding.warning() });
+            }
+        }
+    }
+    findings
+}
 
 /// `files` has the features of each part.
 pub(super) fn judge(host: &Host, files: &[(PathBuf, Features)], report: &Report) -> Vec<Finding> {
@@ -30,6 +61,9 @@ pub(super) fn judge(host: &Host, files: &[(PathBuf, Features)], report: &Report)
                 "add `--module NAME` if the server has it, or leave its commands out with {}",
                 convert(" --allow-loss")
             ),
+            Feature::Library(..) | Feature::Engine(..) => {
+                format!("leave the library out with {}", convert(" --allow-loss"))
+            }
             Feature::KeyMetadata | Feature::TooManyModules => Code::TargetModule.cure().to_owned(),
             _ => format!("write what it loads with {}", convert("")),
         };

@@ -7,21 +7,24 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use super::check_rdb::{self, print_version, tool_name};
+use super::signals::clean_up_on_signals;
 use super::{Status, terminal, urls};
 use crate::aof::manifest::{self, Manifest, Role};
 use crate::diagnostics::{Error, Result, printable, printable_path};
 use crate::io::Input;
 use crate::model::Dialect;
 use crate::rdb::format::HEADER_LENGTH;
+use crate::repair::SAVED;
 use crate::repair::stand_in::{Stop, Walk, walk_commands};
 use crate::sink::atomic::folder_of;
 use crate::sink::in_use;
+use crate::sink::saved::Saved;
 use crate::source::HeldFile;
 
 /// Stand in for redis-check-aof, with its arguments, prompt, verdict and exit status
 ///
-/// A link to rdbkit that is named redis-check-aof or valkey-check-aof runs this. As there, --fix throws away all after
-/// the first bad byte and saves none of it; `rdbkit repair` loses less.
+/// A link to rdbkit that is named redis-check-aof or valkey-check-aof runs this. As there, --fix cuts off all after the
+/// first bad byte, but it saves that to a folder before-repair-N first; `rdbkit repair` loses less.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 #[command(override_usage = "rdbkit check-aof [--fix | --truncate-to-timestamp SECONDS] FILE")]
@@ -155,10 +158,18 @@ impl Tool {
         let mut input = Input::new(path, Box::new(held.from(start)), Some(size)).starting_at(start);
         let Walk { stop, sound_to, lines, overlooked } = walk_commands(&mut input, self.until)?;
         check_rdb::warn_of_overlooked(overlooked.as_ref());
-        // The prompt may have waited for long.
-        let cut = || match file.metadata().map_err(Error::io("read", path))?.len() == size {
-            true => file.set_len(sound_to).and_then(|()| file.sync_all()).map_err(Error::io("write", path)),
-            false => Err(in_use::changed(path)),
+        let cut = || {
+            // The prompt may have waited for long.
+            let is_unchanged =
+                || file.metadata().is_ok_and(|now| now.len() == size).then_some(()).ok_or(in_use::changed(path));
+            is_unchanged()?;
+            clean_up_on_signals();
+            let mut saved = Saved::beside(path, SAVED)?;
+            saved.add_tail(path, &held, sound_to)?;
+            saved.sync()?;
+            is_unchanged()?;
+            terminal::note(format_args!("what is cut off is saved in {}", printable_path(&saved.finish()?)));
+            file.set_len(sound_to).and_then(|()| file.sync_all()).map_err(Error::io("write", path))
         };
         let (until, excess) = (self.until.unwrap_or(0), size.saturating_sub(sound_to));
         self.lines += lines;

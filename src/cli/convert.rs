@@ -5,7 +5,7 @@ use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 use super::options::{Reading, Selecting};
-use super::output::Delivering;
+use super::output::{self, Delivering};
 use super::terminal::{self, Progress};
 use super::writing::{self, Base, Editing, Writing};
 use super::{Status, output_name};
@@ -95,11 +95,13 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     };
     let (destination, progress) =
         (args.writing.destination(&args.output, args.delivering.force, args.base), Progress::new(true));
-    let converted = args.editing.transfer(&args.sources, &args.selecting, &args.reading, &progress, |transfer| {
-        convert::convert(transfer, &form, &destination)
-    })?;
+    let converted =
+        args.editing.transfer(&args.sources, &args.writing, &args.selecting, &args.reading, &progress, |transfer| {
+            convert::convert(transfer, &form, &destination)
+        })?;
     drop(progress);
     writing::remarks(&converted.done);
+    output::advise_on_the_owner(&args.output);
     match args.to {
         // A dump with no commands after it is a log too.
         To::Rdb => output_name::warn_if_misleading(&args.output, "a dump", &["rdb", "aof"]),

@@ -10,7 +10,7 @@ use crate::rdb::footprint::Model;
 use crate::sink::atomic::{Inputs, Output};
 use crate::sink::transfer::{Edits, Transfer};
 use crate::sink::{self, Commands, Csv, Json, Keys, Layout, Out, ParquetElements, ParquetSizes};
-use crate::source::{Location, Selection, Source, Summary};
+use crate::source::{Location, Selection, Source, Spooling, Summary};
 
 /// Print the keys and their values
 ///
@@ -120,7 +120,10 @@ fn export(args: &Args) -> Result<Status> {
         return Err(Error::usage("--target is for --format resp, and for --format parquet without --values"));
     }
     let progress = Progress::new(!args.redirecting.fills_the_terminal());
-    let (source, selection) = (args.reading.open(&args.source, &progress)?, args.selecting.selection(&args.reading));
+    let spooling =
+        if args.format == Format::Resp && args.target.is_none() { Spooling::Exports } else { Spooling::None };
+    let source = args.reading.open_spooling(&args.source, &progress, spooling)?;
+    let selection = args.selecting.selection(&args.reading);
     let mut output = args.redirecting.create(&Inputs::of([&source]))?;
     if is_parquet && output.is_terminal() {
         return Err(Error::usage("Parquet is binary; name a file with -o"));
@@ -168,6 +171,10 @@ fn commands(
     let edits = Edits { drops_functions: selection.picks_keys(), ..Edits::default() };
     let transfer = Transfer { selection, edits, allow_loss: args.reading.allow_loss, ..Transfer::of(&sources) };
     let writing = transfer.writing(args.target, true, &std::env::temp_dir())?;
+    source.refuse_if_ambiguous()?;
+    if args.restore {
+        writing.refuse_if_in_doubt()?;
+    }
     let (format, is_final) = (Commands { writing, restore: args.restore, replace: args.replace }, output.is_final());
     let done = transfer.run_carefully(&format, &mut output.out(), is_final)?;
     output.finish()?;

@@ -14,7 +14,7 @@ use crate::inspect::{self, Focus, Row, Shown};
 use crate::io::Block;
 use crate::sink::atomic::Output;
 use crate::sink::text::push_document_line;
-use crate::source::Location;
+use crate::source::{Location, Spooling};
 
 const SHOWN_BYTES: usize = 16;
 /// In a terminal narrower than this, the meanings line up after half as many bytes, and longer rows push theirs aside.
@@ -55,7 +55,7 @@ Examples:
   rdbkit inspect appendonly.aof --at 10482";
 
 pub(super) fn run(args: &Args) -> Result<Status> {
-    let source = args.reading.open_to_read_again(&args.source, &Progress::new(false), true)?;
+    let source = args.reading.open_spooling(&args.source, &Progress::new(false), Spooling::All)?;
     if source.options.rewind.is_wanted() {
         return Err(Error::usage("inspect shows a file as it is; go to a place in it with --at"));
     }

@@ -14,7 +14,7 @@ use crate::engine::Renames;
 use crate::model::{KeyType, Server, Target};
 use crate::rdb::read::Limits;
 
-use crate::source::{self, Location, PassedOver, Position, Rewind, Selection, Source};
+use crate::source::{self, Location, PassedOver, Position, Rewind, Selection, Source, Spooling};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading")]
@@ -130,14 +130,19 @@ impl Reading {
     }
 
     pub(super) fn open(&self, location: &Location, progress: &Progress) -> Result<Source> {
-        self.open_to_read_again(location, progress, false)
+        self.open_spooling(location, progress, Spooling::None)
     }
 
     /// Of several sources, a rewind applies to those that are logs, if any is.
-    pub(super) fn open_all(&self, locations: &[Location], progress: &Progress, again: bool) -> Result<Vec<Source>> {
+    pub(super) fn open_all(
+        &self,
+        locations: &[Location],
+        progress: &Progress,
+        spooling: Spooling,
+    ) -> Result<Vec<Source>> {
         let mut sources = locations
             .iter()
-            .map(|location| self.open_to_read_again(location, progress, again))
+            .map(|location| self.open_spooling(location, progress, spooling))
             .collect::<Result<Vec<_>>>()?;
         progress.set_total(sources.iter().map(Source::size).sum());
         if self.rewind().is_wanted() {
@@ -152,13 +157,11 @@ impl Reading {
         Ok(sources)
     }
 
-    /// With `again`, a pipe is first copied to a temporary file.
-    pub(super) fn open_to_read_again(&self, location: &Location, progress: &Progress, again: bool) -> Result<Source> {
+    pub(super) fn open_spooling(&self, location: &Location, progress: &Progress, spooling: Spooling) -> Result<Source> {
         if location.is_standard_input() && std::io::stdin().is_terminal() {
             terminal::note("reading standard input");
         }
-        let source =
-            Source::open_with(location, source::Options { spool_pipes: again, ..self.source_options(progress) })?;
+        let source = Source::open_with(location, source::Options { spooling, ..self.source_options(progress) })?;
         announce(&source, progress);
         Ok(source)
     }
@@ -224,6 +227,10 @@ pub(super) struct Selecting {
     #[arg(long, value_name = "SIZE", value_parser = values::size)]
     min_size: Option<u64>,
 
+    /// Keys that have an expiry
+    #[arg(long)]
+    expiring: bool,
+
     /// Leave out the keys, fields and members that have expired by --now
     #[arg(long)]
     drop_expired: bool,
@@ -239,6 +246,7 @@ impl Selecting {
             types: self.types.clone(),
             slots: self.slot.clone(),
             min_size: self.min_size.unwrap_or(0),
+            needs_an_expiry: self.expiring,
             live_at_ms: self.drop_expired.then(|| reading.now_ms()),
             ..Selection::default()
         }

@@ -3,10 +3,11 @@
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
-use super::output_name;
 use super::signals::clean_up_on_signals;
-use crate::diagnostics::{Error, Result};
+use super::{output_name, terminal};
+use crate::diagnostics::{Error, Result, shell_word};
 use crate::sink::atomic::{Inputs, Output};
+use crate::sink::rights::{self, Owner};
 
 // For data that goes to standard output unless a file is named. Clap would show a doc comment as help.
 #[derive(clap::Args)]
@@ -60,6 +61,14 @@ pub(super) struct Delivering {
 pub(super) fn create(path: &Path, force: bool, inputs: &Inputs) -> Result<Output> {
     clean_up_on_signals();
     Output::create(path, force, inputs)
+}
+
+/// For a file or folder that a server is to load.
+pub(super) fn advise_on_the_owner(path: &Path) {
+    if let Some(Owner { user, group }) = rights::owner_that_lacks(path) {
+        let command = format!("chown -R {user}:{group} {}", shell_word(path));
+        terminal::note(format_args!("its folder is another user's; if a server is to use it, run `{command}`"));
+    }
 }
 
 pub(super) fn refuse_resp_on_a_terminal(output: &Output) -> Result<()> {

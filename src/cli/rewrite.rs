@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use super::options::Reading;
-use super::output::Delivering;
+use super::output::{self, Delivering};
 use super::terminal::{self, Progress};
 use super::writing::{self, Base, Writing};
 use super::{Status, human, urls};
 use crate::convert;
-use crate::diagnostics::{Error, Result, count};
+use crate::diagnostics::{Error, Result, count, printable_path};
 use crate::source::Location;
 
 /// Compact a log with no server, as BGREWRITEAOF would
@@ -18,7 +18,7 @@ use crate::source::Location;
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, group = clap::ArgGroup::new("where").required(true))]
 pub(super) struct Args {
-    /// A log: a single file, a manifest, its folder, or a server's data folder
+    /// A log: a single file, a manifest, its folder, a server's data folder or its redis.conf
     #[arg(value_name = "AOF")]
     pub(super) source: Location,
 
@@ -26,7 +26,7 @@ pub(super) struct Args {
     #[arg(short, long, value_name = "OUT", group = "where")]
     output: Option<PathBuf>,
 
-    /// Replace the log itself, keeping its owner and mode
+    /// Replace the AOF itself, after saving all that this drops to a folder before-rewrite-N beside it
     #[arg(long, group = "where")]
     in_place: bool,
 
@@ -59,15 +59,20 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         "a server rewrites its own log on BGREWRITEAOF, and `convert --to aof-dir` makes a new one",
     )?;
     let source = args.reading.open(&args.source, &progress)?;
-    let converted =
-        convert::rewrite(&source, args.writing.destination(path, args.delivering.force, args.base), args.in_place)?;
+    let destination = args.writing.destination(path, args.delivering.force, args.base);
+    let (converted, saved) = convert::rewrite(&source, destination, args.writing.setup(), args.in_place)?;
     drop(progress);
     writing::remarks(&converted.done);
+    if let Some(folder) = &saved {
+        terminal::note(format_args!("what the new AOF does not hold is saved in {}", printable_path(folder)));
+    }
+    args.output.iter().for_each(|path| output::advise_on_the_owner(path));
     let commands: u64 =
         converted.done.summaries.iter().filter_map(|summary| Some(summary.log.as_ref()?.commands)).sum();
     if args.delivering.json {
         let mut report = writing::outcome_as_json(path, &converted);
         report["size_before_bytes"] = source.size().into();
+        report["saved"] = saved.map(|folder| folder.to_string_lossy().into_owned()).into();
         report["commands"] = commands.into();
         return terminal::print_json(&report).map(|()| Status::Fine);
     }

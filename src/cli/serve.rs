@@ -93,6 +93,10 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     let loaded = [source.prepare_in_memory()?];
     drop(progress);
     let writing = Transfer::of(&loaded).writing(args.target, true, &std::env::temp_dir())?;
+    if save_to.is_some() {
+        source.refuse_if_ambiguous()?;
+        writing.refuse_if_in_doubt()?;
+    }
     let [loaded] = loaded;
     let (engine, summary) = loaded.into_engine()?;
     terminal::remarks(&summary);

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::options::{Reading, Selecting};
-use super::output::Delivering;
+use super::output::{self, Delivering};
 use super::terminal::{self, Progress};
 use super::writing::{self, Editing, Writing};
 use super::{Status, human};
@@ -67,11 +67,12 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     let (destination, progress) =
         (args.writing.destination(&args.output, args.delivering.force, None), Progress::new(true));
     let (converted, files) =
-        args.editing.transfer(&args.sources, &args.selecting, &args.reading, &progress, |transfer| {
+        args.editing.transfer(&args.sources, &args.writing, &args.selecting, &args.reading, &progress, |transfer| {
             convert::split(transfer, &shards, &destination)
         })?;
     drop(progress);
     writing::remarks(&converted.done);
+    output::advise_on_the_owner(&args.output);
     let files = files.iter().enumerate().map(|(index, file)| {
         let ranges = slots.get(index).map(|ranges| ranges.iter().map(|range| [*range.start(), *range.end()]));
         (file, ranges.map(Vec::from_iter))

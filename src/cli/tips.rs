@@ -8,7 +8,9 @@ use crate::diagnostics::Error;
 
 /// The next step after an I/O error.
 pub(super) fn after_refusal(error: &Error) -> Option<&'static str> {
-    use io::ErrorKind::{AddrInUse, NotFound, PermissionDenied, QuotaExceeded, ReadOnlyFilesystem, StorageFull};
+    use io::ErrorKind::{
+        AddrInUse, NotFound, PermissionDenied, QuotaExceeded, ReadOnlyFilesystem, ResourceBusy, StorageFull,
+    };
     Some(match error.failed_action()? {
         ("open", NotFound) => "check the path; a server keeps its files in the `dir` of its configuration",
         ("open" | "list", PermissionDenied) => {
@@ -21,6 +23,7 @@ pub(super) fn after_refusal(error: &Error) -> Option<&'static str> {
         (_, StorageFull | QuotaExceeded) => {
             "make room, or use another disk: -o places outputs, and TMPDIR what is temporary"
         }
+        ("write", ResourceBusy) => "it may be a mount point; write a copy with -o OUT, and `cat` that over the file",
         ("listen on", AddrInUse) => "choose another address; `--port 0` takes a free port",
         _ => return None,
     })

@@ -10,10 +10,10 @@ use super::terminal::{self, Progress};
 use super::{human, values};
 use crate::convert::{self, Converted, Destination};
 use crate::diagnostics::{Error, Result, count, printable_path};
-use crate::model::Target;
+use crate::model::{Modules, Setup, Target};
 use crate::rdb::read::Retime;
 use crate::sink::transfer::{self, Edits, Transfer, Transferred};
-use crate::source::{Location, Prepared, Source};
+use crate::source::{Location, Prepared, Source, Spooling};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Writing", about = None, long_about = None)]
@@ -23,6 +23,14 @@ pub(super) struct Writing {
     /// A source that names no version is written for the oldest server that can hold it.
     #[arg(long, value_name = "SERVER")]
     target: Option<Target>,
+
+    /// The target's `databases` setting; a key beyond it is a loss [default: enough, and for a cluster 1]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    databases: Option<u32>,
+
+    /// A module that the target has; another's data is a loss [default: any that is made for the target]
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    module: Vec<String>,
 
     /// Compress no string
     #[arg(long)]
@@ -38,6 +46,15 @@ pub(super) enum Base {
 }
 
 impl Writing {
+    pub(super) fn setup(&self) -> Setup {
+        let modules = if self.module.is_empty() { Modules::All } else { Modules::Named(self.module.clone()) };
+        Setup { databases: self.databases, modules }
+    }
+
+    pub(super) fn names_a_target(&self) -> bool {
+        self.target.is_some()
+    }
+
     /// Also has signals remove what is unfinished.
     pub(super) fn destination(&self, path: &Path, force: bool, base: Option<Base>) -> Destination {
         clean_up_on_signals();
@@ -92,6 +109,7 @@ impl Editing {
     pub(super) fn transfer<T>(
         &self,
         locations: &[Location],
+        writing: &Writing,
         selecting: &Selecting,
         reading: &Reading,
         progress: &Progress,
@@ -101,7 +119,13 @@ impl Editing {
         if let Some((db, _)) = self.map_db.iter().find(is_contradicted) {
             return Err(Error::usage(format!("--map-db moves database {db} to two places")));
         }
-        let mut sources = reading.open_all(locations, progress, self.on_conflict.is_some())?;
+        let spooling = match self.on_conflict {
+            Some(_) => Spooling::All,
+            // It takes a reading of its own to find the oldest server that holds an export.
+            None if !writing.names_a_target() => Spooling::Exports,
+            None => Spooling::None,
+        };
+        let mut sources = reading.open_all(locations, progress, spooling)?;
         sources.iter_mut().for_each(|source| source.options.drops_functions = self.drop_functions);
         let prepared = sources.iter().map(Source::prepare).collect::<Result<Vec<Prepared<'_>>>>()?;
         let edits = Edits {
@@ -117,7 +141,7 @@ impl Editing {
             Some(OnConflict::Last) => transfer::OnConflict::Last,
         };
         let (selection, allow_loss) = (selecting.selection(reading), reading.allow_loss);
-        job(&Transfer { sources: &prepared, selection, edits, on_conflict, allow_loss })
+        job(&Transfer { sources: &prepared, selection, edits, on_conflict, allow_loss, setup: writing.setup() })
     }
 }
 

@@ -59,39 +59,64 @@ pub(crate) struct Converted {
 
 pub(crate) fn convert(transfer: &Transfer<'_>, form: &Form, destination: &Destination) -> Result<Converted> {
     let inputs = Inputs::of(transfer.sources.iter().map(|prepared| prepared.source));
-    write(transfer, form, destination, &inputs, &Watch::default())
+    Job::new(transfer, form, destination)?.write(&inputs, &Watch::default(), |_| Ok(()))
 }
 
-/// The output takes the place of the `watched` files.
-fn write(
-    transfer: &Transfer<'_>,
-    form: &Form,
-    destination: &Destination,
-    inputs: &Inputs,
-    watched: &Watch<'_>,
-) -> Result<Converted> {
-    let mut writing = destination.writing(transfer)?;
-    writing.target = destination.target_for(form, writing.target)?;
-    let target = writing.target;
-    let base =
-        destination.base.unwrap_or(if target.server.release >= PREAMBLES_SINCE { Base::Dump } else { Base::Commands });
-    let content = |out: &mut Out<'_>, is_final| match (form, base) {
-        (Form::Dump, _) | (_, Base::Dump) => {
-            transfer.run_carefully(&Dump { writing, is_base: *form != Form::Dump }, out, is_final)
+/// An output whose target and base are settled.
+struct Job<'a> {
+    transfer: &'a Transfer<'a>,
+    form: &'a Form,
+    destination: &'a Destination,
+    writing: Writing,
+    base: Base,
+}
+
+impl<'a> Job<'a> {
+    fn new(transfer: &'a Transfer<'a>, form: &'a Form, destination: &'a Destination) -> Result<Job<'a>> {
+        let mut writing = destination.writing(transfer)?;
+        writing.target = destination.target_for(form, writing.target)?;
+        // Both families load the same commands, also where they do not load each other's dumps.
+        let takes_a_dump = writing.target.server.release >= PREAMBLES_SINCE && writing.rival.is_none();
+        let base = match (form, destination.base) {
+            (Form::Dump, _) => Base::Dump,
+            (_, Some(base)) => base,
+            (_, None) if takes_a_dump => Base::Dump,
+            (_, None) => Base::Commands,
+        };
+        if base == Base::Dump {
+            writing.refuse_if_in_doubt()?;
         }
-        (_, Base::Commands) => {
-            transfer.run_carefully(&Commands { writing, restore: false, replace: false }, out, is_final)
-        }
-    };
-    let (done, bytes) = if let Form::LogFolder { name } = form {
-        log_folder::write(destination, name, base, inputs, |out| content(out, false), watched)?
-    } else {
-        let mut output = Output::create(&destination.path, destination.force, inputs)?;
-        let is_final = output.is_final();
-        let (done, bytes) = (content(&mut output.out(), is_final)?, output.size());
-        output.finish_over(watched).map(|()| (done, bytes))?
-    };
-    Ok(Converted { target, done, bytes })
+        Ok(Job { transfer, form, destination, writing, base })
+    }
+
+    /// The output takes the place of the `watched` files. `when_whole` is called just before that.
+    fn write(
+        self,
+        inputs: &Inputs,
+        watched: &Watch<'_>,
+        when_whole: impl FnOnce(&Transferred) -> Result<()>,
+    ) -> Result<Converted> {
+        let Job { transfer, form, destination, writing, base } = self;
+        let target = writing.target;
+        let content = |out: &mut Out<'_>, is_final| {
+            let done = match base {
+                Base::Dump => transfer.run_carefully(&Dump { writing, is_base: *form != Form::Dump }, out, is_final),
+                Base::Commands => {
+                    transfer.run_carefully(&Commands { writing, restore: false, replace: false }, out, is_final)
+                }
+            }?;
+            when_whole(&done).map(|()| done)
+        };
+        let (done, bytes) = if let Form::LogFolder { name } = form {
+            log_folder::write(destination, name, base, inputs, |out| content(out, false), watched)?
+        } else {
+            let mut output = Output::create(&destination.path, destination.force, inputs)?;
+            let is_final = output.is_final();
+            let (done, bytes) = (content(&mut output.out(), is_final)?, output.size());
+            output.finish_over(watched).map(|()| (done, bytes))?
+        };
+        Ok(Converted { target, done, bytes })
+    }
 }
 
 impl Destination {

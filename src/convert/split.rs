@@ -40,7 +40,9 @@ pub(crate) fn split(
     destination: &Destination,
 ) -> Result<(Converted, Vec<Written>)> {
     let inputs = Inputs::of(transfer.sources.iter().map(|prepared| prepared.source));
-    let (writing, mut owners) = (destination.writing(transfer)?, vec![None; SLOTS.into()]);
+    let mut writing = destination.writing(transfer)?;
+    writing.refuse_if_in_doubt()?;
+    let mut owners = vec![None; SLOTS.into()];
     let files = Files {
         folder: Folder::create(&destination.path, destination.force, &inputs)?,
         open: BTreeMap::new(),
@@ -48,6 +50,8 @@ pub(crate) fn split(
         gathered: 0,
     };
     if let Shards::BySlot(shards) = shards {
+        // A cluster node exits on a key outside database 0.
+        writing.setup.databases.get_or_insert(1);
         for (index, shard) in shards.iter().enumerate() {
             shard.slots.iter().cloned().flatten().for_each(|slot| owners[usize::from(slot)] = Some(index as u32));
         }
@@ -135,12 +139,6 @@ impl Format for Split<'_> {
                     }
                     return entry.verify();
                 };
-                if record.db != 0 && starts {
-                    losses.mention(
-                        "keys outside database 0, for which a Redis cluster refuses the dump (see --db and --map-db)",
-                        || record.name(),
-                    );
-                }
                 Some(Route { shard, db: record.db, starts_a_key: starts })
             }
         };

@@ -103,6 +103,15 @@ pub(super) fn servers_loading(code: &[u8]) -> Servers {
     if may_need_valkey && JUDGE.with_borrow_mut(needs_valkey) { VALKEY } else { Servers::ALL }
 }
 
+/// What the library `code` asks of a server, given that some server loads it.
+pub(crate) fn library_feature(code: &[u8]) -> Option<Feature> {
+    let name = library_name(code)?;
+    match other_engine(code) {
+        Some(engine) => Some(Feature::Engine(name, engine)),
+        None => (servers_loading(code) == VALKEY).then_some(Feature::Library(name, VALKEY)),
+    }
+}
+
 /// Whether a function of `code` seems to use Valkey's `server`, and so fails in Redis when it is called.
 pub(crate) fn calls_valkey(code: &[u8]) -> bool {
     ["server.call", "server.pcall"].iter().any(|call| memmem::find(code, call.as_bytes()).is_some())

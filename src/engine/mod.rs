@@ -32,7 +32,7 @@ pub(crate) use expire::Sweep;
 pub(crate) use failure::{Blocked, Failure, Outcome};
 pub(crate) use features::note_features_without_a_row;
 pub(crate) use keyspace::Keyspace;
-pub(crate) use libraries::{LibraryJudge, LibraryVerdict};
+pub(crate) use libraries::{LibraryJudge, LibraryVerdict, calls_valkey, library_feature};
 pub(crate) use load::{Loaded, Loader};
 pub(crate) use renames::{Foreseen, Renames};
 pub(crate) use replay::{Replay, Tally};

@@ -8,7 +8,7 @@ use super::{Args, Engine, Failure, Foreseen, Renames, ServerCommand, Spec, note_
 use crate::aof::{Command, Context, Timing};
 use crate::diagnostics::{Code, Finding, Losses, Result, printable};
 use crate::encoding::Cursor;
-use crate::model::Servers;
+use crate::model::{Server, Servers};
 use crate::rdb::Features;
 use crate::resp::read_command;
 
@@ -46,6 +46,8 @@ pub(crate) struct Replay<'a> {
     pub(crate) engine: Engine,
     pub(crate) tally: Tally,
     renames: &'a Renames,
+    /// The one server that the user has named, or none.
+    named_writer: Servers,
     file: PathBuf,
     lookahead: Lookahead,
     /// The open transaction's commands in RESP, and the offset and row of each.
@@ -53,12 +55,15 @@ pub(crate) struct Replay<'a> {
 }
 
 impl<'a> Replay<'a> {
-    pub(crate) fn new(engine: Engine, renames: &'a Renames) -> Self {
+    pub(crate) fn new(mut engine: Engine, renames: &'a Renames, written_by: Option<Server>) -> Self {
+        let named_writer = written_by.map_or(Servers::NONE, Servers::only);
+        engine.writers = written_by.map_or(Servers::ALL, Servers::only);
         let tally = Tally::default();
         Replay {
             engine,
             tally,
             renames,
+            named_writer,
             file: PathBuf::new(),
             lookahead: Lookahead::default(),
             queued: Default::default(),
@@ -85,7 +90,13 @@ impl<'a> Replay<'a> {
     #[inline]
     fn needs(&mut self, servers: Servers) {
         self.tally.servers = self.tally.servers.and(servers);
-        self.engine.writers = self.engine.writers.and(servers);
+        self.narrow_writers(servers);
+    }
+
+    /// Notes evidence that one of `servers` wrote the AOF. The user's word outweighs it.
+    #[inline]
+    pub(crate) fn narrow_writers(&mut self, servers: Servers) {
+        self.engine.writers = self.engine.writers.and(servers).or(self.named_writer);
     }
 
     #[inline]

@@ -97,7 +97,14 @@ fn transfer<F: Format>(
     format: impl FnOnce(Writing) -> F,
 ) -> Result<(Vec<u8>, bool)> {
     let (sources, selection, edits) = (std::slice::from_ref(prepared), Selection::default(), Edits::default());
-    let transfer = Transfer { sources, selection, edits, on_conflict: OnConflict::Stop, allow_loss: true };
+    let transfer = Transfer {
+        sources,
+        selection,
+        edits,
+        on_conflict: OnConflict::Stop,
+        allow_loss: true,
+        setup: Default::default(),
+    };
     let (format, mut bytes) = (format(transfer.writing(target, true, &std::env::temp_dir())?), Vec::new());
     let done = transfer.run(&format, &mut Out { path: Path::new("output"), writer: &mut bytes })?;
     Ok((bytes, done.losses.is_empty()))

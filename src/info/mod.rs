@@ -88,7 +88,13 @@ impl Info {
     /// The server's name, and its version if the file has it.
     pub(crate) fn writer(&self) -> Option<(&'static str, Option<&str>)> {
         let aux = |name: &str| self.contents.aux.get(name).map(String::as_str);
-        if self.contents.is_keydb || aux("mvcc-tstamp").is_some() {
+        if let Some(version) = aux("rdbkit-ver") {
+            return Some(("rdbkit", Some(version)));
+        }
+        // KeyDB gives its own version as Redis's, and Redis has had none of these.
+        let is_only_keydbs =
+            |version: &str| ["5.1.", "5.2.", "5.3.", "6.3."].iter().any(|start| version.starts_with(start));
+        if self.contents.is_keydb || aux("mvcc-tstamp").is_some() || aux("redis-ver").is_some_and(is_only_keydbs) {
             return Some(("KeyDB", aux("redis-ver")));
         }
         let redis = if aux("big-used-ram").is_some() { "Redis Enterprise" } else { "Redis" };

@@ -2,13 +2,31 @@
 
 use super::{Dialect, Target};
 
+/// Redis's default for `databases`.
+pub(crate) const DEFAULT_DATABASES: u32 = 16;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Host {
     pub(crate) target: Target,
+    pub(crate) setup: Setup,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Setup {
     /// Its `databases` setting. `None` stands for enough.
     pub(crate) databases: Option<u32>,
-    /// Each by its own name, a data type, a command, or what its commands have before the dot. `None` stands for all.
-    pub(crate) modules: Option<Vec<String>>,
+    pub(crate) modules: Modules,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Modules {
+    /// Whatever a source needs, as the server that wrote it has.
+    #[default]
+    All,
+    /// Any but those that are made for another family of servers.
+    OfItsFamily,
+    /// Each by its own name, a data type, a command, or what its commands have before the dot.
+    Named(Vec<String>),
 }
 
 /// A module whose names a file does not connect with each other.
@@ -45,9 +63,9 @@ const MODULES: &[Module] = &[
 ];
 
 impl Host {
-    /// With whatever databases and modules a source needs.
+    /// With as many databases as a source needs, and any module that is made for it.
     pub(crate) fn equipped(target: Target) -> Host {
-        Host { target, databases: None, modules: None }
+        Host { target, setup: Setup { databases: None, modules: Modules::OfItsFamily } }
     }
 
     pub(crate) fn has_type(&self, name: &str) -> bool {
@@ -56,19 +74,36 @@ impl Host {
 
     /// Whether it may run function libraries in another language than Lua. Only Valkey takes engines from modules.
     pub(crate) fn has_engine(&self) -> bool {
-        self.target.server.family == Dialect::Valkey && self.modules.as_ref().is_none_or(|given| !given.is_empty())
+        self.target.server.family == Dialect::Valkey && self.may_have_a_module()
+    }
+
+    pub(crate) fn may_have_a_module(&self) -> bool {
+        self.setup.modules != Modules::Named(Vec::new())
     }
 
     pub(crate) fn has_command(&self, name: &str) -> bool {
         let start = name.split_once('.').map_or(name, |(start, _)| start);
-        [name, start].iter().any(|name| self.has(name, |module| module.commands))
+        let has = |name| self.has(name, |module| module.commands);
+        // A list names the command or its start. With no list, neither may rule it out.
+        if matches!(self.setup.modules, Modules::Named(_)) { has(name) || has(start) } else { has(name) && has(start) }
     }
 
     fn has(&self, wanted: &str, offers: fn(&Module) -> &'static [&'static str]) -> bool {
-        let Some(given) = &self.modules else { return true };
         let server = self.target.server;
         let built_in = (server.family == Dialect::Redis && server.release >= (8, 0)).then_some(VECTOR_SETS);
         let among = |names: &[&str], name: &str| names.iter().any(|known| known.eq_ignore_ascii_case(name));
+        let given = match &self.setup.modules {
+            Modules::All => return true,
+            Modules::Named(given) => given,
+            Modules::OfItsFamily => {
+                let fits = |module: &Module| match module.names {
+                    [VECTOR_SETS] => built_in.is_some(),
+                    _ => module.family.is_none_or(|family| family == server.family),
+                };
+                let mut offering = MODULES.iter().filter(|module| among(offers(module), wanted)).peekable();
+                return offering.peek().is_none() || offering.any(fits);
+            }
+        };
         given.iter().map(String::as_str).chain(built_in).any(|name| {
             let is_meant = |module: &&Module| {
                 among(module.types, name)
@@ -78,4 +113,10 @@ impl Host {
                 || MODULES.iter().filter(is_meant).any(|module| among(offers(module), wanted))
         })
     }
+}
+
+/// The name of the module in the library file `name`, as `loadmodule` gives it, if that is a well-known one.
+pub(crate) fn module_in_file(name: &str) -> Option<&'static str> {
+    let known = [("json", "json"), ("bloom", "bf"), ("search", "search"), ("timeseries", "timeseries")];
+    known.into_iter().find(|(part, _)| name.to_lowercase().contains(part)).map(|(_, module)| module)
 }

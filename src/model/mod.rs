@@ -9,7 +9,7 @@ mod target;
 mod version;
 mod visitor;
 
-pub(crate) use host::Host;
+pub(crate) use host::{DEFAULT_DATABASES, Host, Modules, Setup, module_in_file};
 pub use key::KeyType;
 pub(crate) use key::{Meta, key_prefix};
 pub(crate) use module::ModuleId;

@@ -11,6 +11,11 @@ impl ModuleId {
         (0..9).map(|index| char::from(ALPHABET[(self.0 >> (58 - 6 * index)) as usize % 64])).collect()
     }
 
+    /// Whether RediSearch keeps its indexes and dictionaries under it.
+    pub(crate) fn is_of_search(self) -> bool {
+        matches!(&*self.name(), "ft_index0" | "scdtype00")
+    }
+
     /// Of the way in which the module stores the type.
     pub(crate) fn version(self) -> u64 {
         self.0 % 1024

@@ -42,6 +42,10 @@ impl Original {
         Ok(Original { path: path.to_owned(), file: HeldFile::new(file, size), size, is_copy: true })
     }
 
+    pub(super) fn file(&self) -> &HeldFile {
+        &self.file
+    }
+
     pub(super) fn fill(&self, into: &mut [u8], offset: u64) -> Result<()> {
         self.file.read_exact_at(into, offset).map_err(Error::io("read", &self.path))
     }

@@ -16,6 +16,7 @@ mod wrapping;
 mod write;
 
 pub(crate) use account::{Account, Note};
+pub(crate) use write::SAVED;
 
 use self::manifest::Listing;
 use self::part::Job;

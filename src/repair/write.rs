@@ -3,6 +3,7 @@
 use std::ffi::OsStr;
 use std::fs::File;
 use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use super::Plan;
@@ -13,11 +14,12 @@ use crate::sink::atomic::{Inputs, Output, folder_of};
 use crate::sink::folder::Folder;
 use crate::sink::in_use::{self, Watch};
 use crate::sink::old_log::OldLog;
+use crate::sink::saved::Saved;
 use crate::sink::temporary::Hold;
 use crate::source::{Part, Source};
 
-/// The start of the name of the folder that an in-place repair saves to. No server looks into it.
-const SAVED: &str = "before-repair";
+/// The start of the name of the folder that an in-place repair saves to.
+pub(crate) const SAVED: &str = "before-repair";
 
 impl Plan<'_> {
     fn parts(&self) -> &Source {
@@ -73,10 +75,10 @@ impl Plan<'_> {
             output.sync()?;
             changes.push(Change::Replace { path: &listing.path, output, watched: Watch::default() });
         }
-        let saving = save(&changes, folder_of(first.path()))?;
+        let saving = save(&changes, first.path())?;
         let _hold = Hold::new();
         look()?;
-        let saved = saving.map(|(folder, path)| folder.finish().map(|()| path)).transpose()?;
+        let saved = saving.map(Saved::finish).transpose()?;
         changes.into_iter().try_for_each(Change::make)?;
         Ok(saved)
     }
@@ -87,7 +89,6 @@ enum Change<'p> {
     /// This needs no room for a second copy of the log, which a full disk would not have.
     Cut {
         draft: &'p Draft,
-        file: File,
         length: u64,
         watched: Watch<'p>,
     },
@@ -101,9 +102,11 @@ enum Change<'p> {
 impl<'p> Change<'p> {
     fn of(draft: &'p Draft, part: &'p Part) -> Result<Change<'p>> {
         let (path, watched) = (draft.path(), Watch::of_part(part));
-        if let Some(length) = draft.mere_cut() {
-            let file = File::options().write(true).open(path).map_err(Error::io("write", path))?;
-            return Ok(Change::Cut { draft, file, length, watched });
+        // A cut would also cut each other name of the file, such as that in a backup of hard links.
+        let has_one_name = part.metadata.as_ref().is_some_and(|file| file.nlink() == 1);
+        if let Some(length) = draft.mere_cut().filter(|_| has_one_name) {
+            // It is not kept open, or we would take ourselves for a writer.
+            return open_to_write(path).map(|_| Change::Cut { draft, length, watched });
         }
         let mut output = Output::create(path, true, &Inputs::of_file(path).in_place())?;
         draft.write(|bytes| output.out().write(bytes))?;
@@ -114,23 +117,18 @@ impl<'p> Change<'p> {
         !matches!(self, Change::Replace { path, .. } if !path.exists())
     }
 
-    fn save(&self, folder: &mut Folder) -> Result<()> {
+    fn save(&self, saved: &mut Saved) -> Result<()> {
         match self {
-            Change::Cut { draft, length, .. } => {
-                let mut name = draft.path().file_name().unwrap_or_default().to_owned();
-                name.push(format!(".from-{length}"));
-                let mut file = folder.add_like(&name, &Inputs::of_file(draft.path()).in_place())?;
-                let mut out = Out { path: &folder.path_of(&name), writer: &mut file };
-                draft.original.for_each_block(*length..draft.original.size, |bytes| out.write(bytes))
-            }
-            Change::Replace { path, .. } => folder.add_existing(path.file_name().unwrap_or_default(), path),
+            Change::Cut { draft, length, .. } => saved.add_tail(draft.path(), draft.original.file(), *length),
+            Change::Replace { path, .. } => saved.add_whole(path),
         }
     }
 
     fn make(self) -> Result<()> {
         match self {
-            Change::Cut { draft, file, length, watched } => {
+            Change::Cut { draft, length, watched } => {
                 watched.look()?;
+                let file = open_to_write(draft.path())?;
                 file.set_len(length).and_then(|()| file.sync_all()).map_err(Error::io("write", draft.path()))
             }
             Change::Replace { output, watched, .. } => output.finish_over(&watched),
@@ -138,14 +136,16 @@ impl<'p> Change<'p> {
     }
 }
 
-/// A new folder in `parent` that only needs to be finished, and its path.
-fn save(changes: &[Change<'_>], parent: &Path) -> Result<Option<(Folder, PathBuf)>> {
+fn open_to_write(path: &Path) -> Result<File> {
+    File::options().write(true).open(path).map_err(Error::io("write", path))
+}
+
+/// A new folder beside `file` that only needs to be finished.
+fn save(changes: &[Change<'_>], file: &Path) -> Result<Option<Saved>> {
     if !changes.iter().any(Change::destroys_bytes) {
         return Ok(None);
     }
-    let mut names = (1..).map(|number| parent.join(format!("{SAVED}-{number}")));
-    let path = names.find(|folder| folder.symlink_metadata().is_err()).unwrap_or_default();
-    let mut folder = Folder::create(&path, false, &Inputs::default())?;
-    changes.iter().filter(|change| change.destroys_bytes()).try_for_each(|change| change.save(&mut folder))?;
-    folder.sync().map(|()| Some((folder, path)))
+    let mut saved = Saved::beside(file, SAVED)?;
+    changes.iter().filter(|change| change.destroys_bytes()).try_for_each(|change| change.save(&mut saved))?;
+    saved.sync().map(|()| Some(saved))
 }

@@ -9,9 +9,10 @@ use std::path::{Path, PathBuf};
 use super::Out;
 use super::in_use::Watch;
 use super::moves::Moves;
+use super::rights::{self, Owner};
 use super::temporary::{self, Temporary};
 use super::write_behind::WriteBehind;
-use crate::diagnostics::{Error, Result, printable_path};
+use crate::diagnostics::{Error, Result, printable_path, shell_word};
 use crate::source::Source;
 
 pub(crate) fn folder_of(path: &Path) -> &Path {
@@ -26,12 +27,42 @@ pub(crate) fn sync_folder(folder: &Path) -> io::Result<()> {
     }
 }
 
+/// The file that `path` stands for, whether or not it exists. Writing there lets a link stay a link.
+pub(super) fn behind_links(path: &Path) -> PathBuf {
+    /// The kernel's own limit.
+    const MOST_LINKS: usize = 40;
+    let follow = |link: &PathBuf| link.read_link().ok().map(|target| link.with_file_name(target));
+    std::iter::successors(Some(path.to_owned()), follow).take(MOST_LINKS + 1).last().unwrap_or_default()
+}
+
+/// A container may be given a single file, and no rename replaces that.
+#[cfg(target_os = "linux")]
+fn refuse_a_mount_point(path: &Path) -> Result<()> {
+    use rustix::fs::{AtFlags, CWD, StatxAttributes, StatxFlags};
+    let status = rustix::fs::statx(CWD, path, AtFlags::empty(), StatxFlags::empty());
+    if !status.is_ok_and(|status| status.stx_attributes.contains(StatxAttributes::MOUNT_ROOT)) {
+        return Ok(());
+    }
+    let file = shell_word(path);
+    Err(Error::usage(format!(
+        "{} is a mount point, which cannot be replaced in one step; write a copy with -o OUT, keep the original with \
+         `cp {file} KEPT`, and then run `cat OUT > {file}`",
+        printable_path(path)
+    )))
+}
+
+#[cfg(not(target_os = "linux"))]
+fn refuse_a_mount_point(_: &Path) -> Result<()> {
+    Ok(())
+}
+
 /// The files that an output is made from. Dumps hold secrets, so it is never more readable than any of them.
 #[derive(Clone, Default)]
 pub(crate) struct Inputs {
     files: Vec<Metadata>,
+    first_path: Option<PathBuf>,
     has_pipe: bool,
-    /// Whether the output takes their place, and so their owner and mode.
+    /// Whether the output takes their place, and so the first one's owner, mode and extended attributes.
     are_replaced: bool,
 }
 
@@ -43,10 +74,11 @@ impl Inputs {
     }
 
     pub(crate) fn of_file(path: &Path) -> Inputs {
-        Inputs { files: path.metadata().into_iter().collect(), ..Inputs::default() }
+        Inputs { files: path.metadata().into_iter().collect(), first_path: Some(path.to_owned()), ..Inputs::default() }
     }
 
     pub(crate) fn add(&mut self, source: &Source) {
+        self.first_path = self.first_path.take().or(source.parts.first().map(|part| part.path().to_owned()));
         self.has_pipe |= source.parts.iter().any(|part| part.metadata.is_none());
         self.files.extend(source.parts.iter().filter_map(|part| part.metadata.clone()));
         if let Some((path, _)) = &source.manifest {
@@ -78,30 +110,41 @@ impl Inputs {
     /// Creates `path`, which must not exist.
     pub(crate) fn create(&self, path: &Path) -> io::Result<File> {
         let file = File::options().read(true).write(true).create_new(true).mode(self.mode()).open(path)?;
-        self.set_rights(file).inspect_err(|_| drop(fs::remove_file(path)))
+        self.set_rights(file, folder_of(path)).inspect_err(|_| drop(fs::remove_file(path)))
     }
 
     /// `None` where `folder` cannot have such a file.
     pub(super) fn create_nameless(&self, folder: &Path) -> io::Result<Option<File>> {
-        temporary::nameless(folder, self.mode()).map(|file| self.set_rights(file)).transpose()
+        temporary::nameless(folder, self.mode()).map(|file| self.set_rights(file, folder)).transpose()
     }
 
     fn mode(&self) -> u32 {
         0o600 | if self.has_pipe { 0 } else { self.files.iter().fold(0o066, |mode, input| mode & input.mode()) }
     }
 
-    fn set_rights(&self, file: File) -> io::Result<File> {
-        let made = file.metadata()?;
+    /// Creates a folder at `path`, which must not exist.
+    pub(super) fn create_folder(&self, path: &Path) -> io::Result<()> {
+        fs::create_dir(path)?;
+        let owner = self.owner_in(folder_of(path)).filter(|_| rustix::process::geteuid().is_root());
+        let given = owner.map_or(Ok(()), |owner| File::open(path).and_then(|folder| owner.take(&folder)));
+        given.inspect_err(|_| drop(fs::remove_dir(path)))
+    }
+
+    /// Who is to own an output in `folder`, unless we are. Root gives it to the folder's owner, whose server would
+    /// otherwise not open it, but only if that user owns what it is made from.
+    fn owner_in(&self, folder: &Path) -> Option<Owner> {
+        let first = Owner::of(self.files.first()?);
+        let owns_all = |owner: &Owner| !self.has_pipe && self.files.iter().all(|input| input.uid() == owner.user);
+        (self.are_replaced || Owner::other_than_root(folder).is_some_and(|owner| owns_all(&owner))).then_some(first)
+    }
+
+    fn set_rights(&self, file: File, folder: &Path) -> io::Result<File> {
+        self.owner_in(folder).map_or(Ok(()), |owner| owner.take(&file))?;
         if let Some(own) = self.files.first().filter(|_| self.are_replaced) {
-            let (user, group) = (own.uid(), own.gid());
-            if (user, group) != (made.uid(), made.gid()) {
-                std::os::unix::fs::fchown(&file, Some(user), Some(group)).map_err(|error| {
-                    let why = format!("it must keep the owner {user}:{group}, so run as that user or as root");
-                    io::Error::new(error.kind(), format!("{error}; {why}"))
-                })?;
-            }
+            self.first_path.iter().try_for_each(|original| rights::copy_attributes(original, &file))?;
             return file.set_permissions(own.permissions()).map(|()| file);
         }
+        let made = file.metadata()?;
         // The group's rights were given to another group; ours gets only what everyone had.
         if self.files.iter().any(|input| input.gid() != made.gid()) {
             file.set_permissions(Permissions::from_mode(made.mode() & (0o606 | (self.mode() & 0o006) << 3)))?;
@@ -144,11 +187,11 @@ impl Output {
             }
             Ok(_) => {
                 inputs.may_replace(path, force)?;
-                // Through a link, so that the link stays.
-                if path.is_symlink() { path.canonicalize().map_err(Error::io("open", path))? } else { path.to_owned() }
+                refuse_a_mount_point(path)?;
+                behind_links(path)
             }
             Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(Error::io("create", path)(error)),
-            Err(_) => path.to_owned(),
+            Err(_) => behind_links(path),
         };
         let create = || match inputs.create_nameless(folder_of(&path))? {
             Some(file) => Ok((file, None)),

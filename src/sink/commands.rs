@@ -14,6 +14,13 @@ const MAX_WORD: usize = 512 << 20;
 /// Up to this size, a stream with consumers goes as one `RESTORE`, which alone carries the consumers' times.
 const SMALL_STREAM: usize = 16 << 20;
 
+/// All that it may write.
+#[rustfmt::skip]
+pub(crate) const NAMES: [&str; 17] = [
+    "ARMSET", "ARSEEK", "BLESS", "FUNCTION", "HMSET", "HPEXPIREAT", "PEXPIREAT", "RESTORE", "RPUSH", "SADD", "SELECT",
+    "SET", "XADD", "XCLAIM", "XGROUP", "XSETID", "ZADD",
+];
+
 pub(crate) struct Commands {
     pub(crate) writing: Writing,
     /// Every value goes as a `RESTORE` payload.
@@ -50,6 +57,7 @@ impl Format for Commands {
 
     fn encode(&self, entry: Entry<'_>, chunk: &mut Chunk, losses: &mut Losses) -> Result<(), Fault> {
         match entry {
+            _ if !self.writing.admits(&entry, losses) => entry.verify(),
             Entry::Key(record) => self.key(record, chunk, losses),
             Entry::Extra { db, extra, .. } => {
                 self.extra(db, &extra, chunk, losses);
@@ -108,7 +116,7 @@ impl Commands {
         if !is_made {
             chunk.bytes.truncate(before);
         } else if value.ends() {
-            if let Some(time) = meta.expires_at_ms {
+            if let Some(time) = meta.expires_at_ms.filter(|_| self.expiry_in_restore(record).is_none()) {
                 push_command(&mut chunk.bytes, &[b"PEXPIREAT", key, itoa::Buffer::new().format(time).as_bytes()]);
             }
             if meta.no_evict && target.has(since::NO_EVICT) {
@@ -118,6 +126,12 @@ impl Commands {
             }
         }
         Ok(())
+    }
+
+    /// A `RESTORE` fails where the key exists. A `PEXPIREAT` after it would then hit the server's own key.
+    fn expiry_in_restore(&self, record: &Record<'_>) -> Option<i64> {
+        let takes_one = self.restore && record.value.is_whole() && self.writing.target.server.release >= (5, 0);
+        record.meta.expires_at_ms.filter(|&time| takes_one && time > 0)
     }
 
     fn goes_as_a_payload(&self, record: &Record<'_>) -> Result<bool, Fault> {
@@ -139,7 +153,7 @@ impl Commands {
     /// This and `rebuild` return whether the key is made.
     fn restore(&self, record: &Record<'_>, chunk: &mut Chunk, losses: &mut Losses) -> Result<bool, Fault> {
         let (writing, meta, payload) = (&self.writing, &record.meta, &mut chunk.scratch);
-        let encoder = chunk.encoder.get_or_insert_with(|| Encoder::new(writing.target, writing.compress));
+        let encoder = chunk.encoder.get_or_insert_with(|| Encoder::new(writing.payload_target(), writing.compress));
         let Some(encoded) = writing.encode(record, encoder, losses)? else { return Ok(false) };
         let mut has = |since, what| {
             let has_it = writing.target.has(since);
@@ -150,7 +164,7 @@ impl Commands {
         };
         recycle(payload);
         let metadata = meta.module_metadata.filter(|_| has(since::KEY_META, "modules' metadata of keys"));
-        encoded.push_payload(payload, writing.target.version, metadata);
+        encoded.push_payload(payload, writing.payload_target().version, metadata);
         // A server records one or the other, and takes only one.
         let usage =
             meta.frequency.map(|count| ("FREQ", count.into())).or(meta.idle_seconds.map(|idle| ("IDLETIME", idle)));
@@ -161,7 +175,10 @@ impl Commands {
             losses.add("values whose RESTORE payload is over the 512 MiB that a server takes", || record.name());
             return Ok(false);
         }
-        let mut words = vec![b"RESTORE", record.key, b"0", payload];
+        let expiry = self.expiry_in_restore(record);
+        let mut digits = itoa::Buffer::new();
+        let mut words = vec![b"RESTORE", record.key, digits.format(expiry.unwrap_or(0)).as_bytes(), payload];
+        words.extend(expiry.map(|_| b"ABSTTL".as_slice()));
         words.extend(usage.iter().flat_map(|(name, number)| [name.as_bytes(), number.as_bytes()]));
         push_command(&mut chunk.bytes, &words);
         Ok(true)

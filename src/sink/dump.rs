@@ -54,6 +54,9 @@ impl Format for Dump {
 
     #[inline]
     fn encode(&self, entry: Entry<'_>, chunk: &mut Chunk, losses: &mut Losses) -> Result<(), Fault> {
+        if !self.writing.admits(&entry, losses) {
+            return entry.verify();
+        }
         let Chunk { bytes, seams, run, encoder } = chunk;
         let (writing, version) = (&self.writing, self.writing.target.version);
         let mut enter = |db| seams.extend(seams.last().is_none_or(|last| last.1 != db).then_some((bytes.len(), db)));
@@ -122,6 +125,7 @@ impl Dump {
         let release = own.unwrap_or_else(|| format!("{major}.{minor}.0"));
         let fields = [
             (if target.server.family == Dialect::Valkey { "valkey-ver" } else { "redis-ver" }, Some(release)),
+            ("rdbkit-ver", Some(env!("CARGO_PKG_VERSION").to_owned())),
             ("redis-bits", Some("64".to_owned())),
             ("ctime", provenance.written_at.map(|seconds| seconds.to_string())),
             ("used-mem", provenance.used_memory.map(|bytes| bytes.to_string())),

@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::atomic::{Inputs, folder_of, sync_folder};
+use super::atomic::{Inputs, behind_links, folder_of, sync_folder};
 use super::in_use::Watch;
 use super::moves::Moves;
 use super::temporary::{self, Hold, Temporary};
@@ -29,6 +29,7 @@ impl Folder {
     /// With `force`, files that the folder has already may be replaced, unless they are inputs.
     pub(crate) fn create(path: &Path, force: bool, inputs: &Inputs) -> Result<Folder> {
         let existed = path.is_dir();
+        let path = &if existed { path.to_owned() } else { behind_links(path) };
         if !existed && path.symlink_metadata().is_ok() {
             return Err(Error::usage(format!("{} is a file; name a folder to write to", printable_path(path))));
         }
@@ -132,7 +133,10 @@ impl Folder {
         let mut move_one = |name: &OsString| {
             // Another job may have taken the name since it was added.
             self.may_replace(name)?;
-            moves.rename(&staging.join(name), &self.path_of(name)).map_err(Error::io("write", &self.path_of(name)))
+            let (staged, path) = (staging.join(name), self.path_of(name));
+            let moved =
+                if path.is_symlink() { move_behind_link(&staged, &path, moves) } else { moves.rename(&staged, &path) };
+            moved.map_err(Error::io("write", &path))
         };
         others.iter().try_for_each(&mut move_one)?;
         sync(&self.path)?;
@@ -157,8 +161,19 @@ impl Folder {
         if let Some(staging) = &self.staging {
             return Ok(staging.path().to_owned());
         }
-        let made = Temporary::new(self.workplace(), |name| fs::create_dir(name));
+        let made = Temporary::new(self.workplace(), |name| self.inputs.create_folder(name));
         let ((), staging) = made.map_err(Error::io(if self.existed { "write to" } else { "create" }, &self.path))?;
         Ok(self.staging.insert(staging).path().to_owned())
     }
+}
+
+/// Puts `staged` where `link` points. That may be on another file system, so it is copied there first.
+fn move_behind_link(staged: &Path, link: &Path, moves: &mut Moves) -> io::Result<()> {
+    let target = behind_links(link);
+    let like_staged = Inputs::of_file(staged).in_place();
+    let (mut copy, temporary) = Temporary::new(folder_of(&target), |name| like_staged.create(name))?;
+    io::copy(&mut File::open(staged)?, &mut copy)?;
+    copy.sync_all()?;
+    moves.rename(temporary.path(), &target)?;
+    sync_folder(folder_of(&target))
 }

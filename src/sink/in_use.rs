@@ -4,6 +4,7 @@ use std::fs::{File, Metadata};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
+use super::lease;
 use crate::aof::manifest::Manifest;
 use crate::diagnostics::{Error, Result, printable, printable_path};
 use crate::source::{Part, Source};
@@ -42,7 +43,8 @@ impl<'s> Watch<'s> {
         self.look()?;
         switch()?;
         refuse_if_changed(last, file.metadata().ok())?;
-        refuse_if_open_for_writing(&Vec::from_iter(last.metadata.clone().map(|file| (last.path().to_owned(), file))))
+        refuse_if_open_for_writing(&Vec::from_iter(last.metadata.clone().map(|file| (last.path().to_owned(), file))))?;
+        refuse_if_leased(last.path(), &file)
     }
 }
 
@@ -55,12 +57,25 @@ pub(crate) fn changed(path: &Path) -> Error {
     Error::usage(format!("{} changed while it was read; stop the server that writes it", printable_path(path)))
 }
 
-/// This sees the processes of this machine whose open files we may list: our own user's, or all as root, on Linux.
+/// On Linux, this sees a writer that is our own user's, or writes to our own user's file; as root, any writer.
 pub(crate) fn refuse_if_written(paths: impl Iterator<Item: Into<PathBuf>>) -> Result<()> {
     let with_metadata = |path: PathBuf| path.metadata().ok().filter(Metadata::is_file).map(|file| (path, file));
-    refuse_if_open_for_writing(&paths.map(Into::into).filter_map(with_metadata).collect::<Vec<_>>())
+    let files: Vec<_> = paths.map(Into::into).filter_map(with_metadata).collect();
+    refuse_if_open_for_writing(&files)?;
+    files.iter().try_for_each(|(path, _)| File::open(path).map_or(Ok(()), |file| refuse_if_leased(path, &file)))
 }
 
+fn refuse_if_leased(path: &Path, file: &File) -> Result<()> {
+    if !lease::is_open_for_writing(file) {
+        return Ok(());
+    }
+    Err(Error::usage(format!(
+        "a process is writing {}, perhaps in another container; stop it first, or send it BGREWRITEAOF",
+        printable_path(path)
+    )))
+}
+
+/// This can name the process, but sees only those of our own container.
 fn refuse_if_open_for_writing(files: &[(PathBuf, Metadata)]) -> Result<()> {
     let entries = |folder: &Path| folder.read_dir().into_iter().flatten().flatten();
     for process in entries(Path::new("/proc")).filter(|_| !files.is_empty()) {

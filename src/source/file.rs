@@ -9,7 +9,7 @@ use std::sync::{Mutex, PoisonError};
 
 use super::compression::{self, Codec};
 use super::sniff::{self, Content};
-use super::{HeldFile, Options, json, replication};
+use super::{HeldFile, Options, Spooling, json, replication};
 use crate::aof::manifest::{Manifest, Role};
 use crate::diagnostics::{Code, Error, Finding, Result, printable_path};
 use crate::encoding::text::{self, BYTE_ORDER_MARK, Utf16};
@@ -173,7 +173,11 @@ impl Origin {
         if (pipe.by_ref().take(KEPT_FROM_A_PIPE).read_to_end(&mut start)? as u64) < KEPT_FROM_A_PIPE {
             return Ok(Origin::Memory(start));
         }
-        if options.spool_pipes {
+        let is_an_export = || {
+            let opened = unwrap(Input::from_bytes(Path::new(""), start.clone()), options);
+            opened.is_ok_and(|opened| opened.content == Content::Json)
+        };
+        if options.spooling == Spooling::All || options.spooling == Spooling::Exports && is_an_export() {
             let folder = printable_path(&std::env::temp_dir());
             let failed =
                 |error| io::Error::other(format!("{error}, in copying it to {folder}; TMPDIR names another place"));

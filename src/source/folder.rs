@@ -160,10 +160,7 @@ impl Source {
             let message = "the manifest and all files beside it are empty: nothing can be recovered";
             self.findings = vec![Finding::new(Code::EmptyFile, &path, message)];
         } else if !faults.leave_doubt {
-            self.findings.extend(entries.iter().filter(|entry| is_unlisted(entry, &path, &manifest)).map(|entry| {
-                let message = "this file is later than those in the manifest, so a server ignores the writes in it";
-                Finding::new(Code::UnlistedFile, entry, message).warning()
-            }));
+            self.findings.extend(later_files(&entries, &path, &manifest));
         }
         // With no last line end and a file that it does not name, a manifest has been cut short.
         if !faults.leave_doubt && self.findings.len() == faults.listed.len() {
@@ -195,12 +192,28 @@ fn linked_elsewhere(part: &Path) -> Option<Finding> {
     (!file.starts_with(folder)).then(|| Finding::new(Code::LinkedPart, part, message).warning())
 }
 
-fn is_unlisted(path: &Path, manifest_path: &Path, manifest: &Manifest) -> bool {
-    let Some((prefix, seq, role)) = manifest::parse_part_name(name_of(path)) else { return false };
-    let latest = manifest.files.iter().filter(|listed| listed.role == role).map(|listed| listed.seq).max();
-    role == Role::Increment
-        && name_of(manifest_path).strip_suffix(b".manifest") == Some(prefix)
-        && Some(seq) > latest
-        && manifest.files.iter().all(|listed| listed.name != name_of(path))
-        && path.metadata().is_ok_and(|metadata| metadata.len() > 0)
+/// Warnings for the files among `entries` that are later than those which the manifest names.
+fn later_files(entries: &[PathBuf], manifest_path: &Path, manifest: &Manifest) -> Vec<Finding> {
+    let later = |wanted: Role| {
+        let latest = manifest.files.iter().filter(|listed| listed.role == wanted).map(|listed| listed.seq).max();
+        entries.iter().filter(move |path| {
+            manifest::parse_part_name(name_of(path)).is_some_and(|(prefix, seq, role)| {
+                role == wanted
+                    && name_of(manifest_path).strip_suffix(b".manifest") == Some(prefix)
+                    && Some(seq) > latest
+            }) && manifest.files.iter().all(|listed| listed.name != name_of(path))
+        })
+    };
+    // A rewrite that is cut short leaves a later base file too, but never an incremental file that is not listed.
+    if let Some(base) = later(Role::Base).next_back().filter(|_| later(Role::Increment).next().is_some()) {
+        let message = "this file starts a later AOF than the one in the manifest, and a server ignores it";
+        let cure = format!(
+            "nothing, if an older backup was restored here; else move {} away, and run `rdbkit repair SOURCE`",
+            printable_path(manifest_path)
+        );
+        return vec![Finding::new(Code::UnlistedFile, base, message).with_cure(cure).warning()];
+    }
+    let message = "this file is later than those in the manifest, so a server ignores the writes in it";
+    let with_bytes = later(Role::Increment).filter(|path| path.metadata().is_ok_and(|metadata| metadata.len() > 0));
+    with_bytes.map(|path| Finding::new(Code::UnlistedFile, path, message).warning()).collect()
 }

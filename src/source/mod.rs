@@ -48,7 +48,7 @@ use crate::aof::StringLimit;
 use crate::aof::manifest::{Manifest, Role, parse_part_name};
 use crate::diagnostics::{Code, Error, Finding, Result};
 use crate::engine::Renames;
-use crate::model::Server;
+use crate::model::{Server, module_in_file};
 use crate::rdb::read::Limits;
 
 /// How to read a source.
@@ -57,8 +57,7 @@ pub(crate) struct Options {
     pub(crate) limits: Limits,
     /// Takes the source through the engine even if it looks like a dump.
     pub(crate) replay: bool,
-    /// Copies a pipe to a nameless temporary file, so that it can be read again.
-    pub(crate) spool_pipes: bool,
+    pub(crate) spooling: Spooling,
     /// Goes on past commands that cannot be replayed.
     pub(crate) allow_loss: bool,
     /// Goes on past a function library that no server loads, since the job leaves them all out.
@@ -76,6 +75,15 @@ pub(crate) struct Options {
     pub(crate) remote: remote::Options,
     /// Is told the number of bytes of each read from a file.
     pub(crate) progress: Option<Arc<dyn Fn(u64) + Send + Sync>>,
+}
+
+/// Which pipes are first copied to a nameless temporary file, so that they can be read again.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Spooling {
+    #[default]
+    None,
+    Exports,
+    All,
 }
 
 impl Options {
@@ -100,7 +108,7 @@ pub struct Source {
     /// The manifest of the AOF, if only one of its files was named.
     pub(crate) whole_aof: Option<PathBuf>,
     config: Option<Config>,
-    is_cluster_node: bool,
+    pub(crate) is_cluster_node: bool,
     pub(crate) options: Options,
 }
 
@@ -150,6 +158,19 @@ impl Source {
             Some(finding) => Err(Error::usage(format!("{}; {}", finding.message, finding.next_step(self.path())))),
             None => Ok(()),
         }
+    }
+
+    /// The `databases` of its server, as far as a configuration says.
+    pub(crate) fn configured_databases(&self) -> Option<u32> {
+        self.config.as_ref().map(Config::databases)
+    }
+
+    /// The modules that its server's configuration loads, each by its name where that is known, or else by its file's.
+    pub(crate) fn configured_modules(&self) -> impl Iterator<Item = String> {
+        self.config.iter().flat_map(|config| &config.module_files).map(|file| {
+            let name = file.file_stem().unwrap_or_default().to_string_lossy();
+            module_in_file(&name).map_or_else(|| name.trim_start_matches("lib").to_owned(), str::to_owned)
+        })
     }
 
     /// The name that a server gives the manifest, if there is one.

@@ -18,6 +18,8 @@ pub(crate) struct Provenance {
     pub(crate) target: Option<Target>,
     /// As the writer gave it, such as `7.4.1`, where it is the target's.
     pub(crate) release: Option<String>,
+    /// A server of the other family that may as well have written the AOF, and does not read the target's dumps.
+    pub(crate) rival: Option<Server>,
     /// In Unix seconds: of a dump, or of a log's last timestamp.
     pub(crate) written_at: Option<i64>,
     pub(crate) used_memory: Option<i64>,
@@ -58,17 +60,34 @@ fn aux<'e>(extras: &'e [Extra], wanted: &str) -> Option<&'e [u8]> {
 
 impl Prepared<'_> {
     pub(crate) fn provenance(&self) -> Result<Provenance> {
+        let mut provenance = self.provenance_by_evidence()?;
+        let own = provenance.target.filter(|_| self.replayed().is_none_or(|(_, summary)| summary.dump.is_some()));
+        // The user's word is for an AOF that does not name its writer. It cannot make a dump older than it is.
+        if let Some(server) = self.source.options.written_by
+            && (self.is_log()? || own.is_some_and(|own| server.version.includes(own.version)))
+            && provenance.target.is_none_or(|target| target.server != server)
+        {
+            (provenance.target, provenance.release) = (Some(server.into()), None);
+        }
+        provenance.rival.take_if(|_| self.source.options.written_by.is_some());
+        if provenance.rival.is_some() && self.oldest_target(&Selection::default())?.version <= Version::LAST_SHARED {
+            // The keys that are left need nothing that the two families write differently.
+            (provenance.target, provenance.rival) = (Target::of_version(Version::LAST_SHARED), None);
+        }
+        Ok(provenance)
+    }
+
+    fn provenance_by_evidence(&self) -> Result<Provenance> {
         if let Some((engine, summary)) = self.replayed() {
             let mut provenance =
                 summary.dump.map(|(version, _)| of_dump(version, &engine.keys.extras)).unwrap_or_default();
             if let Some(tally) = &summary.log {
                 provenance.written_at = tally.time_span.map(|(_, last)| last).or(provenance.written_at);
-                let can_read = match (&self.source.manifest, summary.dump) {
-                    (_, Some((version, _))) => Servers::reading(version),
-                    (Some(_), None) => Servers::since(7, 0),
-                    (None, None) => Servers::ALL,
-                };
-                provenance.move_up_to(tally.servers.and(can_read));
+                let can_read = summary.dump.map_or(Servers::ALL, |(version, _)| Servers::reading(version));
+                let able = tally.servers.and(can_read);
+                // A manifest outlives a move to the other family, so the commands outweigh it.
+                let with_the_manifest = able.and(self.source.writers_of_the_manifest());
+                provenance.move_up_to(if with_the_manifest == Servers::NONE { able } else { with_the_manifest });
             }
             return Ok(provenance);
         }
@@ -119,6 +138,11 @@ impl Provenance {
             let of_the_family = able.iter().find(|server| Some(server.family) == family);
             (self.target, self.release) = (Some(of_the_family.map_or_else(|| oldest(able), Target::from)), None);
         }
+        let is_a_rival = |server: &Server| {
+            self.target
+                .is_some_and(|target| server.family != target.server.family && !server.version.includes(target.version))
+        };
+        self.rival = able.iter().find(is_a_rival);
     }
 }
 
@@ -139,6 +163,7 @@ fn of_dump(version: Version, extras: &[Extra]) -> Provenance {
     Provenance {
         target: target.or(Target::of_version(version)),
         release,
+        rival: None,
         written_at: number("ctime"),
         used_memory: number("used-mem"),
     }

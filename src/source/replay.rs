@@ -22,10 +22,8 @@ impl Source {
     pub(crate) fn load(&self) -> Result<(Engine, Summary)> {
         let mut engine = Engine::new(Budget::new(self.options.max_memory), self.options.now_ms);
         engine.max_script_time = self.options.max_script_time;
-        if self.manifest.is_some() {
-            engine.writers = Servers::since(7, 0);
-        }
-        let mut replay = Replay::new(engine, &self.options.renames);
+        let mut replay = Replay::new(engine, &self.options.renames, self.options.written_by);
+        replay.narrow_writers(self.writers_of_the_manifest());
         let (mut summary, is_log) = self.read_parts(&mut replay, |part, opened, replay, summary| {
             let has_commands = self.load_records(part, opened, replay, summary)?;
             Ok((Some(replay.engine.stamp_ms / 1000).filter(|&seconds| seconds != 0), has_commands))
@@ -35,8 +33,23 @@ impl Source {
         if !summary.losses.is_empty() && !self.options.allow_loss {
             return Err(summary.losses.into());
         }
+        if let Some(server) = self.options.written_by.filter(|&server| !tally.servers.contains(server)) {
+            summary.notes.push(format!("{server} cannot have written all of this AOF; see `rdbkit check --target`"));
+        }
         summary.log = is_log.then_some(tally);
         Ok((engine, summary))
+    }
+
+    /// The servers that write a manifest like this source's, if it has one.
+    pub(super) fn writers_of_the_manifest(&self) -> Servers {
+        match &self.manifest {
+            None => Servers::ALL,
+            // Valkey records no replication offsets there.
+            Some((_, manifest)) if manifest.files.iter().any(|listed| listed.start_offset.is_some()) => {
+                Servers::since(7, 0).and(Servers::since_valkey(7, 2).others())
+            }
+            Some(_) => Servers::since(7, 0),
+        }
     }
 
     /// Returns whether commands follow.
@@ -49,7 +62,7 @@ impl Source {
     ) -> Result<bool> {
         let room = part.size().unwrap_or(0) / SMALLEST_KEY;
         if let Content::Dump(version) = opened.content {
-            replay.engine.writers = replay.engine.writers.and(Servers::writing(version));
+            replay.narrow_writers(Servers::writing(version));
         }
         let mut losses = Losses::default();
         let mut loader = Loader::new(&mut replay.engine, part.path(), room, &mut losses);

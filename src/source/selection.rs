@@ -21,6 +21,7 @@ pub(crate) struct Selection {
     pub(crate) types: Vec<KeyType>,
     pub(crate) slots: Vec<RangeInclusive<u16>>,
     pub(crate) min_size: u64,
+    pub(crate) needs_an_expiry: bool,
     /// Keys, fields and members that expired before this are left out.
     pub(crate) live_at_ms: Option<i64>,
     /// The values that are wanted whole, however large, and not in runs.
@@ -33,7 +34,7 @@ impl Selection {
     /// Whether it asks for certain keys, rather than for all but some.
     pub(crate) fn picks_keys(&self) -> bool {
         let lists = [self.dbs.len(), self.globs.len(), self.regexes.len(), self.types.len(), self.slots.len()];
-        self.min_size > 0 || lists != [0; 5]
+        self.min_size > 0 || self.needs_an_expiry || lists != [0; 5]
     }
 
     pub(crate) fn is_everything(&self) -> bool {
@@ -66,6 +67,7 @@ impl Selection {
         any(&self.dbs, |&db| db == record.db)
             && any(&self.types, |&kind| kind == value.key_type())
             && record.meta.expires_at_ms.zip(self.live_at_ms).is_none_or(|(expiry, now)| expiry >= now)
+            && (!self.needs_an_expiry || record.meta.expires_at_ms.is_some())
             && any(&self.globs, |pattern| glob::matches(pattern, key))
             && any(&self.regexes, |regex| regex.is_match(key))
             && any(&self.slots, |slots| slots.contains(&slot::of(key)))

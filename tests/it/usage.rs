@@ -92,6 +92,6 @@ fn a_repair_with_nothing_to_do_points_to_the_other_causes() {
 #[test]
 fn one_part_of_a_log_is_not_taken_for_the_whole_in_silence() {
     let stderr = |name| rdbkit(&["export"]).arg(testdata::path(name)).exits(0).stderr;
-    assert!(stderr("redis-8.2/rdb-base/appendonly.aof.2.base.rdb").contains("only one part of the log"));
+    assert!(stderr("redis-8.2/rdb-base/appendonly.aof.2.base.rdb").contains("only one part of the AOF"));
     assert!(!stderr("redis-8.2/rdb-base").contains("only one part"));
 }

@@ -18,7 +18,7 @@ use crate::diagnostics::{Error, Finding, Result, count, printable_path, shell_wo
 use crate::rdb::read::Checksum;
 use crate::sink::atomic::Inputs;
 use crate::sink::text::to_text;
-use crate::source::Location;
+use crate::source::{Location, Spooling};
 
 /// Is it sound, and does it meet my rules? Reports every fault that can be reached
 ///
@@ -96,7 +96,8 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         let path = location.name();
         let progress = Progress::new(true);
         let is_read_twice = options.rules.concern_keys() || args.reading.asks_for_a_replay();
-        let source = args.reading.open_to_read_again(location, &progress, is_read_twice);
+        let source =
+            args.reading.open_spooling(location, &progress, if is_read_twice { Spooling::All } else { Spooling::None });
         let outcome = check::check_with(source.inspect(|source| inputs.add(source)), &options);
         drop(progress);
         if args.junit.is_some() {

@@ -6,7 +6,7 @@ use crate::check::{self, Baseline, Rules};
 use crate::cli::options::globs;
 use crate::cli::values;
 use crate::diagnostics::Result;
-use crate::model::{Host, Target};
+use crate::model::Target;
 use crate::source::{Location, Source};
 
 #[derive(clap::Args)]
@@ -16,9 +16,9 @@ pub(super) struct RuleArgs {
     #[arg(long, value_name = "SERVER")]
     target: Option<Target>,
 
-    /// The target's `databases` setting
-    #[arg(long, value_name = "N", requires = "target", default_value_t = 16, value_parser = clap::value_parser!(u32).range(1..))]
-    databases: u32,
+    /// The target's `databases` setting [default: that of a redis.conf that is the source, or 16]
+    #[arg(long, value_name = "N", requires = "target", value_parser = clap::value_parser!(u32).range(1..))]
+    databases: Option<u32>,
 
     /// A module that the target has: its name in MODULE LIST, a data type such as ReJSON-RL, or its commands' prefix
     #[arg(long, value_name = "NAME", requires = "target", value_delimiter = ',')]
@@ -56,13 +56,14 @@ pub(super) struct RuleArgs {
 impl RuleArgs {
     /// Reads `baseline`, which is the source that the option names.
     pub(super) fn rules(&self, baseline: Option<Source>) -> Result<Rules> {
-        let host = |target| Host { target, databases: Some(self.databases), modules: Some(self.module.clone()) };
         let counted = |source: Source| {
             let path = source.path().to_owned();
             check::count_keys(source).map(|keys| Baseline { path, keys, max_shrink_percent: self.max_shrink })
         };
         Ok(Rules {
-            host: self.target.map(host),
+            target: self.target,
+            databases: self.databases,
+            modules: self.module.clone(),
             max_age_ms: self.max_age,
             require_checksum: self.require_checksum,
             min_keys: self.min_keys,

@@ -18,7 +18,7 @@ use crate::sink::spool::Spool;
 use crate::sink::text::push_document_line;
 use crate::sink::transfer::Transfer;
 use crate::sink::{Commands, Format as _, Out, commands};
-use crate::source::{Location, Prepared, Selection, Source, Summary};
+use crate::source::{Location, Prepared, Selection, Source, Spooling, Summary};
 
 /// What differs between two sources, by content
 ///
@@ -93,7 +93,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         return Err(Error::usage("--target is for --format resp, and --summary is not"));
     }
     let progress = Progress::new(args.summary || !args.redirecting.fills_the_terminal());
-    let sources = args.reading.open_all(&args.sources, &progress, true)?;
+    let sources = args.reading.open_all(&args.sources, &progress, Spooling::All)?;
     let prepared = sources.iter().map(Source::prepare).collect::<Result<Vec<_>>>()?;
     let mut output = args.redirecting.create(&Inputs::of(&sources))?;
     let outcome = match args.format {

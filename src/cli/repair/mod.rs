@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use self::report::Report;
 use super::options::{WriterArgs, announce};
-use super::output::Delivering;
+use super::output::{self, Delivering};
 use super::signals::clean_up_on_signals;
 use super::terminal::{self, Progress};
 use super::urls::{self, Connecting};
@@ -104,6 +104,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         if args.delivering.json { terminal::print_json(&report.as_json()) } else { terminal::print(&report.as_text()) };
     terminal::even_if_unread(printed)?;
     report.advise();
+    args.output.iter().filter(|_| is_written).for_each(|path| output::advise_on_the_owner(path));
     let is_loadable = (is_written || plan.outcome == Outcome::Sound) && plan.beyond_its_reach().next().is_none();
     Ok(if is_loadable { Status::Fine } else { Status::FoundSomething })
 }

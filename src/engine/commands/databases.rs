@@ -11,6 +11,7 @@ use crate::engine::spec::Keys;
 use crate::engine::value::Value;
 use crate::engine::{Args, Engine, Failure, Mode, Outcome, Spec};
 use crate::model::Servers;
+use crate::rdb::read::Extra;
 
 pub(super) const COMMANDS: &[Spec] = &[
     Spec::write("flushdb", -1, flush_one).with_keys(Keys::None).options(flush_servers),
@@ -45,7 +46,7 @@ fn flush_one(engine: &mut Engine, args: Args<'_>) -> Outcome {
     *engine.keys = Default::default();
     engine.effects.replaced(Some(engine.keys.selected()));
     engine.reply.ok();
-    Ok(())
+    flush_module_data(engine)
 }
 
 fn flush_all(engine: &mut Engine, args: Args<'_>) -> Outcome {
@@ -53,7 +54,20 @@ fn flush_all(engine: &mut Engine, args: Args<'_>) -> Outcome {
     engine.keys.clear_databases();
     engine.effects.replaced(None);
     engine.reply.ok();
-    Ok(())
+    flush_module_data(engine)
+}
+
+/// RediSearch drops all its indexes and dictionaries at any flush. What another module does is not known.
+fn flush_module_data(engine: &mut Engine) -> Outcome {
+    let extras = &mut engine.keys.extras;
+    extras.retain(|extra| !matches!(extra, Extra::ModuleData { module, .. } if module.is_of_search()));
+    match extras.iter().find_map(|extra| if let Extra::ModuleData { module, .. } = extra { Some(module) } else { None })
+    {
+        Some(module) if engine.mode == Mode::Replay => {
+            Err(Failure::Unsupported(format!("what a flush does to the data of module {}", module.name()).into()))
+        }
+        _ => Ok(()),
+    }
 }
 
 fn swap(engine: &mut Engine, args: Args<'_>) -> Outcome {

@@ -1,4 +1,4 @@
-//! What a dump or a log asks of the server that is to load it. `check --target` and `info` both judge by this.
+//! What a dump or a log asks of the server that is to load it. `check --target`, `info` and the writers judge by this.
 
 mod obstacle;
 

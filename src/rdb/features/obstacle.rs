@@ -2,7 +2,7 @@
 
 use super::{Feature, Features, Place};
 use crate::diagnostics::Code;
-use crate::model::{Dialect, Host};
+use crate::model::{Dialect, Host, Modules};
 use crate::rdb::format::Encoding;
 
 /// Why a server would not load all of a source.
@@ -31,7 +31,8 @@ impl Features {
 }
 
 impl Feature {
-    fn objection(&self, place: &Place, host: &Host) -> Option<(Code, String)> {
+    /// The one judgement of what a server loads. The reason follows the server's name.
+    pub(crate) fn objection(&self, place: &Place, host: &Host) -> Option<(Code, String)> {
         let (target, server) = (host.target, host.target.server);
         Some(match *self {
             Feature::Format(version) if !target.has(version) => {
@@ -53,7 +54,7 @@ impl Feature {
                 (Code::TargetBackLength, "misreads the back-length of one of its listpack entries".to_owned())
             }
             Feature::Database(db) => {
-                let last = host.databases.filter(|&databases| db >= databases)?.saturating_sub(1);
+                let last = host.setup.databases.filter(|&databases| db >= databases)?.saturating_sub(1);
                 (Code::TargetDatabases, format!("has no database {db}: its last is {last}"))
             }
             Feature::Layout(what, readers) if !readers.contains(server) => {
@@ -82,10 +83,10 @@ impl Feature {
                 (Code::TargetModule, format!("needs a module for the engine {engine} of the function library {name}"))
             }
             // Only the module knows the short name that its metadata goes by.
-            Feature::KeyMetadata if host.modules.as_ref().is_some_and(Vec::is_empty) => {
+            Feature::KeyMetadata if !host.may_have_a_module() => {
                 (Code::TargetModule, "needs the module that attached metadata to keys".to_owned())
             }
-            Feature::TooManyModules if host.modules.is_some() => {
+            Feature::TooManyModules if matches!(host.setup.modules, Modules::Named(_)) => {
                 (Code::TargetModule, "needs more modules than rdbkit keeps track of".to_owned())
             }
             _ => return None,

@@ -96,6 +96,11 @@ impl Extra {
         }
     }
 
+    /// Whether it is what a module saves when it is loaded but not used. A server with the module does not miss it.
+    pub(crate) fn is_of_an_unused_module(&self) -> bool {
+        matches!(self, Extra::ModuleData { module, payload, .. } if module.is_of_search() && module::is_empty_own_data(payload))
+    }
+
     /// Whether it says that the dump is the start of a log.
     pub(crate) fn marks_a_preamble(&self) -> bool {
         matches!(self, Extra::Aux { name, value } if matches!(&name[..], b"aof-preamble" | b"aof-base") && value == b"1")

@@ -35,6 +35,19 @@ pub(super) fn own_data<'a>(
     items(cursor, string).map(|()| (id, before_keys))
 }
 
+/// Whether a module's own data holds no item but counts of zero.
+pub(super) fn is_empty_own_data(payload: &[u8]) -> bool {
+    let mut cursor = Cursor::new(payload, 0);
+    let mut items = std::iter::from_fn(|| cursor.length().ok()).skip(3);
+    loop {
+        match (items.next(), items.next()) {
+            (Some(module_tag::END), None) => return true,
+            (Some(module_tag::UNSIGNED), Some(0)) => {}
+            _ => return false,
+        }
+    }
+}
+
 pub(super) fn key_metadata<'a>(
     cursor: &mut Cursor<'a>,
     mut string: impl FnMut(&mut Cursor<'a>) -> Result<(), Fault>,

@@ -13,11 +13,10 @@ pub(crate) use edits::Edits;
 use self::conflicts::Decisions;
 use self::extras::Extras;
 use super::{Format, Out};
-use crate::diagnostics::{Fault, Finding, Losses, Result};
+use crate::diagnostics::{Error, Fault, Finding, Losses, Result};
 use crate::io::repeats::Sightings;
-
+use crate::model::Setup;
 use crate::rdb::UniqueMembers;
-
 use crate::rdb::read::{Entry, Extra, Origin};
 use crate::source::{Prepared, Selection, Summary};
 
@@ -29,6 +28,8 @@ pub(crate) struct Transfer<'a> {
     /// With any but `Stop`, the sources are read twice.
     pub(crate) on_conflict: OnConflict,
     pub(crate) allow_loss: bool,
+    /// What the user has said of the target.
+    pub(crate) setup: Setup,
 }
 
 /// What a transfer did.
@@ -73,7 +74,14 @@ impl<'a> Transfer<'a> {
     /// Of everything, unedited. A conflict or a loss stops it.
     pub(crate) fn of(sources: &'a [Prepared<'a>]) -> Self {
         let (selection, edits) = Default::default();
-        Transfer { sources, selection, edits, on_conflict: OnConflict::Stop, allow_loss: false }
+        Transfer {
+            sources,
+            selection,
+            edits,
+            on_conflict: OnConflict::Stop,
+            allow_loss: false,
+            setup: Setup::default(),
+        }
     }
 
     pub(crate) fn can_be_repeated(&self) -> bool {
@@ -126,7 +134,12 @@ impl<'a> Transfer<'a> {
 
         let mut writer = Writer { format, state: format.start(out)?, out, done: Transferred::default() };
         let (mut names, mut members) = (Sightings::default(), UniqueMembers::default());
-        let mut extras = Extras::new(&decisions.extras);
+        let mut extras = Extras::new(&decisions.extras, self.sources.len() > 1);
+        for source in self.sources.iter().skip(1) {
+            for extra in self.module_data_before_the_keys(source)? {
+                extras.admit(extra, source.source.path())?.map_or(Ok(()), |extra| writer.extra(extra))?;
+            }
+        }
         let whole = Transfer {
             selection: Selection { keeps_whole: Some(format.keeps_whole()), ..self.selection.clone() },
             ..self.clone()
@@ -138,6 +151,13 @@ impl<'a> Transfer<'a> {
             }
             for extra in batch.extras.drain(..) {
                 if let Some(extra) = extras.admit(extra, path)? {
+                    if let Extra::ModuleData { module, .. } = extra
+                        && writer.done.keys > 0
+                        && self.sources.len() > 1
+                    {
+                        let reason = "modules' own data that must precede all keys, but came late from a pipe";
+                        writer.done.losses.add(reason, || module.name());
+                    }
                     writer.extra(extra)?;
                 }
             }
@@ -157,6 +177,28 @@ impl<'a> Transfer<'a> {
         }
         format.finish(state, out)?;
         Ok(Transferred { outvoted_keys: decisions.losers.len() as u64, summaries: pass.summaries, ..done })
+    }
+
+    /// A module must have this before it meets any key, so in a merge it goes before those of the first source too.
+    fn module_data_before_the_keys(&self, source: &Prepared<'_>) -> Result<Vec<Extra>> {
+        let mut found = Vec::new();
+        if !source.can_be_scanned_again() {
+            return Ok(found);
+        }
+        let collect = |entry: Entry<'_>, (extras, has_keys): &mut (Vec<Extra>, bool)| {
+            *has_keys |= matches!(entry, Entry::Key(_));
+            let Entry::Extra { extra: Extra::ModuleData { before_keys: true, .. }, .. } = entry else { return Ok(()) };
+            self.edits.apply(entry, &mut Vec::new(), |entry| {
+                extras.extend(if let Entry::Extra { extra, .. } = entry { Some(extra) } else { None });
+                Ok(())
+            })
+        };
+        // Whatever else stops this reading stops the real one too.
+        let _ = source.scan(&Selection::default(), collect, |(extras, has_keys)| {
+            found.append(extras);
+            if *has_keys { Err(Error::enough()) } else { Ok(()) }
+        });
+        Ok(found)
     }
 
     /// Gives each selected and edited entry of all sources to `each` with its place, and each batch to `commit` with its

@@ -4,19 +4,19 @@ use std::path::Path;
 
 use super::Transfer;
 use crate::diagnostics::{Error, Result};
-use crate::model::Target;
+use crate::model::{Modules, Setup, Target};
 use crate::rdb::format::Encoding;
 use crate::sink::Writing;
 use crate::source::{Prepared, Provenance};
 
 impl Transfer<'_> {
-    /// How to write for `target`, or for the sources' own server.
-    pub(crate) fn writing(&self, target: Option<Target>, compress: bool, spool_folder: &Path) -> Result<Writing> {
+    /// How to write for `named`, or for the sources' own server.
+    pub(crate) fn writing(&self, named: Option<Target>, compress: bool, spool_folder: &Path) -> Result<Writing> {
         let mut all = self.sources.iter().map(Prepared::provenance).collect::<Result<Vec<_>>>()?;
 
         let source_stream_layout =
             all.iter().map(|own| own.target.map_or(u8::MAX, newest_stream_layout)).max().unwrap_or(0);
-        for (own, source) in all.iter_mut().zip(self.sources).filter(|(own, _)| own.target.or(target).is_none()) {
+        for (own, source) in all.iter_mut().zip(self.sources).filter(|(own, _)| own.target.or(named).is_none()) {
             if !source.can_be_scanned_again() {
                 return Err(Error::usage(
                     "an export names no server, and a pipe is read only once; name one with --target",
@@ -26,10 +26,19 @@ impl Transfer<'_> {
         }
         let targets = || all.iter().filter_map(|own| own.target);
         let newest = targets().max_by_key(|target| (target.version, target.server.release));
-        let Some(target) = target.or(newest.filter(|newest| targets().all(|other| newest.has(other.version)))) else {
+        let Some(target) = named.or(newest.filter(|newest| targets().all(|other| newest.has(other.version)))) else {
             return Err(Error::usage(
                 "the sources are from both Redis and Valkey; say with --target which the output is for",
             ));
+        };
+        let rival = all.iter().find_map(|own| own.rival).filter(|_| named.is_none());
+        let is_for_its_own_server = named.is_none() && all.len() == 1;
+        let setup = Setup {
+            databases: self.setup.databases,
+            modules: match &self.setup.modules {
+                Modules::All if named.is_some() => Modules::OfItsFamily,
+                given => given.clone(),
+            },
         };
         // A merger is as old as its oldest part.
         let written_at = all.iter().filter_map(|own| own.written_at).min();
@@ -37,7 +46,16 @@ impl Transfer<'_> {
             Some(only) => only,
             None => Provenance { written_at, ..Provenance::default() },
         };
-        Ok(Writing { target, compress, source_stream_layout, provenance, spool_folder: spool_folder.to_owned() })
+        Ok(Writing {
+            target,
+            setup,
+            rival,
+            keeps_unused_modules: is_for_its_own_server && self.setup.modules == Modules::All,
+            compress,
+            source_stream_layout,
+            provenance,
+            spool_folder: spool_folder.to_owned(),
+        })
     }
 }
 

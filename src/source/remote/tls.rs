@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use rustls::pki_types::pem::{self, PemObject};
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
-use rustls::{AlertDescription, CertificateError, ClientConfig, RootCertStore};
+use rustls::sign::{CertifiedKey, SingleCertAndKey};
+use rustls::{AlertDescription, CertificateError, ClientConfig, InconsistentKeys, RootCertStore};
 
 use super::Options;
 use crate::diagnostics::{Error, Result, printable_path};
@@ -28,8 +29,13 @@ pub(super) fn config(options: &Options) -> Result<Arc<ClientConfig>> {
         .with_root_certificates(roots);
     let Some((certificate, key_path)) = &options.identity else { return Ok(Arc::new(builder.with_no_client_auth())) };
     let key = PrivateKeyDer::from_pem_slice(&read_text(key_path)?).map_err(unreadable(key_path, "private key"))?;
-    let config = builder.with_client_auth_cert(certificates(certificate)?, key);
-    config.map(Arc::new).map_err(|error| unusable(key_path, error))
+    let key = rustls::crypto::ring::sign::any_supported_type(&key).map_err(|error| unusable(key_path, error))?;
+    let identity = CertifiedKey::new(certificates(certificate)?, key);
+    // The certificate is for the server to judge. We cannot parse one of X.509 version 1, which OpenSSL accepts.
+    if let Err(error @ rustls::Error::InconsistentKeys(InconsistentKeys::KeyMismatch)) = identity.keys_match() {
+        return Err(unusable(key_path, error));
+    }
+    Ok(Arc::new(builder.with_client_cert_resolver(Arc::new(SingleCertAndKey::from(identity)))))
 }
 
 fn certificates(path: &Path) -> Result<Vec<CertificateDer<'static>>> {

@@ -51,7 +51,6 @@ fn a_missing_empty_garbled_or_stale_manifest_is_rebuilt() {
         vec![("manifest", vec![])],
         vec![("manifest", vec![0; 88])],
         vec![manifest(&["1.base.rdb", "1.incr.aof"])],
-        vec![manifest(&["2.base.rdb", "2.incr.aof"])],
     ] {
         let dir = folder(&[&parts[..], &old].concat());
         assert_eq!(in_place(&dir, &[], 0)["verdict"], "repaired");
@@ -61,10 +60,29 @@ fn a_missing_empty_garbled_or_stale_manifest_is_rebuilt() {
 }
 
 #[test]
-fn the_real_parts_win_over_those_of_a_server_that_started_without_a_manifest() {
+fn only_a_salvage_adds_to_a_manifest_that_a_server_accepts() {
+    let listed = manifest(&["2.base.rdb", "2.incr.aof"]);
+    let dir =
+        folder(&[listed, ("2.base.rdb", base(1)), ("2.incr.aof", vec![]), ("3.incr.aof", commands(&["SET b 2"]))]);
+    let report = in_place(&dir, &[], 0);
+    assert_eq!((&report["verdict"], &report["findings"][0]["code"]), (&"sound".into(), &"unlisted-file".into()));
+    assert_eq!(names(dir.path()), ["key:0"]);
+    in_place(&dir, &["--salvage"], 0);
+    assert_eq!(names(dir.path()), ["b", "key:0"]);
+}
+
+#[test]
+fn a_later_aof_beside_the_listed_one_is_named_and_wins_only_once_the_manifest_is_gone() {
     let with_writes = |since: Vec<u8>| {
         let fresh = [manifest(&["1.base.rdb", "1.incr.aof"]), ("1.base.rdb", base(0)), ("1.incr.aof", since)];
-        folder(&[&fresh[..], &[("4.base.rdb", base(1)), ("4.incr.aof", vec![])]].concat())
+        let dir = folder(&[&fresh[..], &[("4.base.rdb", base(1)), ("4.incr.aof", vec![])]].concat());
+        for options in [&[][..], &["--salvage"]] {
+            let report = in_place(&dir, options, 0);
+            assert_eq!(report["verdict"], "sound");
+            assert!(report["findings"][0]["next_step"].as_str().unwrap().contains("manifest away"), "{report}");
+        }
+        fs::remove_file(dir.path().join("appendonly.aof.manifest")).unwrap();
+        dir
     };
     let dir = with_writes(vec![]);
     in_place(&dir, &[], 0);
