@@ -317,7 +317,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__convert)
-            opts="-o -h --output --to --base --appendfilename --force --json --target --no-compression --map-db --rename-prefix --strip-expiry --shift-expiry --drop-module --drop-functions --on-conflict --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-o -h --output --to --base --appendfilename --force --json --target --databases --module --no-compression --map-db --rename-prefix --strip-expiry --shift-expiry --drop-module --drop-functions --on-conflict --db --key --regex --exclude --type --slot --min-size --expiring --drop-expired --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -345,6 +345,14 @@ _rdbkit() {
                     ;;
                 --target)
                     COMPREPLY=($(compgen -W "redis-2.8 redis-3.0 redis-3.2 redis-4.0 redis-5.0 redis-6.0 redis-6.2 redis-7.0 redis-7.2 redis-7.4 redis-8.0 redis-8.2 redis-8.4 redis-8.6 redis-8.8 redis-8.10 redis-8.12 valkey-7.2 valkey-8.0 valkey-8.1 valkey-9.0 valkey-9.1 valkey-9.2" -- "${cur}"))
+                    return 0
+                    ;;
+                --databases)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --module)
+                    COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
                 --map-db)
@@ -459,7 +467,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__diff)
-            opts="-f -o -h --format --json --summary --max-details --ignore-expiry --expiry-tolerance --target --output --force --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-f -o -h --format --json --summary --max-details --ignore-expiry --expiry-tolerance --target --output --force --db --key --regex --exclude --type --slot --min-size --expiring --drop-expired --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -585,7 +593,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__export)
-            opts="-f -o -h --format --output --force --raw-cells --restore --replace --target --values --source-name --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-f -o -h --format --output --force --raw-cells --restore --replace --target --values --source-name --db --key --regex --exclude --type --slot --min-size --expiring --drop-expired --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1155,7 +1163,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__info)
-            opts="-h --json --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-h --json --db --key --regex --exclude --type --slot --min-size --expiring --drop-expired --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1421,7 +1429,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__memory)
-            opts="-f -o -h --target --allocator --format --json --top --separator --depth --output --force --raw-cells --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-f -o -h --target --allocator --format --json --top --separator --depth --output --force --raw-cells --db --key --regex --exclude --type --slot --min-size --expiring --drop-expired --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1605,7 +1613,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__rewrite)
-            opts="-o -h --output --in-place --base --force --json --target --no-compression --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-o -h --output --in-place --base --force --json --target --databases --module --no-compression --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1625,6 +1633,14 @@ _rdbkit() {
                     ;;
                 --target)
                     COMPREPLY=($(compgen -W "redis-2.8 redis-3.0 redis-3.2 redis-4.0 redis-5.0 redis-6.0 redis-6.2 redis-7.0 redis-7.2 redis-7.4 redis-8.0 redis-8.2 redis-8.4 redis-8.6 redis-8.8 redis-8.10 redis-8.12 valkey-7.2 valkey-8.0 valkey-8.1 valkey-9.0 valkey-9.1 valkey-9.2" -- "${cur}"))
+                    return 0
+                    ;;
+                --databases)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --module)
+                    COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
                 --now)
@@ -1797,7 +1813,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__split)
-            opts="-o -h --output --shards --nodes --json --target --no-compression --map-db --rename-prefix --strip-expiry --shift-expiry --drop-module --drop-functions --on-conflict --db --key --regex --exclude --type --slot --min-size --drop-expired --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --force --help"
+            opts="-o -h --output --shards --nodes --json --target --databases --module --no-compression --map-db --rename-prefix --strip-expiry --shift-expiry --drop-module --drop-functions --on-conflict --db --key --regex --exclude --type --slot --min-size --expiring --drop-expired --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --force --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1821,6 +1837,14 @@ _rdbkit() {
                     ;;
                 --target)
                     COMPREPLY=($(compgen -W "redis-2.8 redis-3.0 redis-3.2 redis-4.0 redis-5.0 redis-6.0 redis-6.2 redis-7.0 redis-7.2 redis-7.4 redis-8.0 redis-8.2 redis-8.4 redis-8.6 redis-8.8 redis-8.10 redis-8.12 valkey-7.2 valkey-8.0 valkey-8.1 valkey-9.0 valkey-9.1 valkey-9.2" -- "${cur}"))
+                    return 0
+                    ;;
+                --databases)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --module)
+                    COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
                 --map-db)

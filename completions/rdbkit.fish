@@ -75,6 +75,7 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l cacert -d 'For re
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l client-cert -d 'For rediss://, show the server this PEM certificate' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l client-key -d 'The private key of --client-cert' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l json -d 'Print one JSON object'
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l expiring -d 'Keys that have an expiry'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l drop-expired -d 'Leave out the keys, fields and members that have expired by --now'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l replay -d 'Run the source through the keyspace engine, even if it looks like a dump; for `check`, report what fails'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand info" -l allow-loss -d 'Go on where data would be lost, such as a module\'s commands in a log, and list the losses'
@@ -104,7 +105,7 @@ valkey-8.1\t''
 valkey-9.0\t''
 valkey-9.1\t''
 valkey-9.2\t''"
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l databases -d 'The target\'s `databases` setting' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l databases -d 'The target\'s `databases` setting [default: that of a redis.conf that is the source, or 16]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l module -d 'A module that the target has: its name in MODULE LIST, a data type such as ReJSON-RL, or its commands\' prefix' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l max-age -d 'It must have been written within this time before --now, such as 26h' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand check" -l min-keys -d 'It must hold at least this many keys' -r
@@ -215,6 +216,7 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l raw-cells -d 'I
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l restore -d 'In RESP, send each value as one RESTORE payload'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l replace -d 'In RESP, delete each key first'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l values -d 'In Parquet, a row for each element instead of one for each key'
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l expiring -d 'Keys that have an expiry'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l drop-expired -d 'Leave out the keys, fields and members that have expired by --now'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l replay -d 'Run the source through the keyspace engine, even if it looks like a dump; for `check`, report what fails'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand export" -l allow-loss -d 'Go on where data would be lost, such as a module\'s commands in a log, and list the losses'
@@ -249,6 +251,8 @@ valkey-8.1\t''
 valkey-9.0\t''
 valkey-9.1\t''
 valkey-9.2\t''"
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l databases -d 'The target\'s `databases` setting; a key beyond it is a loss [default: enough, and for a cluster 1]' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l module -d 'A module that the target has; another\'s data is a loss [default: any that is made for the target]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l map-db -d 'Move the keys of database A to database B' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l rename-prefix -d 'Replace this start of keys\' names; the first that matches applies, and either side may be empty' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l shift-expiry -d 'Move every expiry by this much, such as 26h or -90m' -r
@@ -292,6 +296,7 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l json -d 'Repor
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l no-compression -d 'Compress no string'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l strip-expiry -d 'Let no key, field or member expire'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l drop-functions -d 'Leave out the function libraries'
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l expiring -d 'Keys that have an expiry'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l drop-expired -d 'Leave out the keys, fields and members that have expired by --now'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l replay -d 'Run the source through the keyspace engine, even if it looks like a dump; for `check`, report what fails'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l allow-loss -d 'Go on where data would be lost, such as a module\'s commands in a log, and list the losses'
@@ -322,6 +327,8 @@ valkey-8.1\t''
 valkey-9.0\t''
 valkey-9.1\t''
 valkey-9.2\t''"
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l databases -d 'The target\'s `databases` setting; a key beyond it is a loss [default: enough, and for a cluster 1]' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l module -d 'A module that the target has; another\'s data is a loss [default: any that is made for the target]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l now -d 'The present, for ages, expiries, and relative expiries in a log with no timestamps [default: the real time]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l max-string-size -d 'Refuse a single string that is longer than this' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l max-memory -d 'Stop a replay or a decompression before the process takes more than this [default: 90% of what the machine or its cgroup has free]' -r
@@ -336,7 +343,7 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l timeout -d 'Gi
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l cacert -d 'For rediss://, trust the authorities in this PEM file, and not the system\'s' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l client-cert -d 'For rediss://, show the server this PEM certificate' -r -F
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l client-key -d 'The private key of --client-cert' -r -F
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l in-place -d 'Replace the log itself, keeping its owner and mode'
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l in-place -d 'Replace the AOF itself, after saving all that this drops to a folder before-rewrite-N beside it'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l force -d 'Replace the output if it exists'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l json -d 'Report as one JSON object'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand rewrite" -l no-compression -d 'Compress no string'
@@ -369,6 +376,8 @@ valkey-8.1\t''
 valkey-9.0\t''
 valkey-9.1\t''
 valkey-9.2\t''"
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l databases -d 'The target\'s `databases` setting; a key beyond it is a loss [default: enough, and for a cluster 1]' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l module -d 'A module that the target has; another\'s data is a loss [default: any that is made for the target]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l map-db -d 'Move the keys of database A to database B' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l rename-prefix -d 'Replace this start of keys\' names; the first that matches applies, and either side may be empty' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l shift-expiry -d 'Move every expiry by this much, such as 26h or -90m' -r
@@ -411,6 +420,7 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l json -d 'Report 
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l no-compression -d 'Compress no string'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l strip-expiry -d 'Let no key, field or member expire'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l drop-functions -d 'Leave out the function libraries'
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l expiring -d 'Keys that have an expiry'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l drop-expired -d 'Leave out the keys, fields and members that have expired by --now'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l replay -d 'Run the source through the keyspace engine, even if it looks like a dump; for `check`, report what fails'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand split" -l allow-loss -d 'Go on where data would be lost, such as a module\'s commands in a log, and list the losses'
@@ -481,6 +491,7 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l json -d 'Print a 
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l summary -d 'Print only the counts by database, type and prefix'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l ignore-expiry -d 'Compare no expiries'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l force -d 'Replace the output if it exists'
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l expiring -d 'Keys that have an expiry'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l drop-expired -d 'Leave out the keys, fields and members that have expired by --now'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l replay -d 'Run the source through the keyspace engine, even if it looks like a dump; for `check`, report what fails'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand diff" -l allow-loss -d 'Go on where data would be lost, such as a module\'s commands in a log, and list the losses'
@@ -598,6 +609,7 @@ complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l client-key -d '
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l json -d 'The same as --format json'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l force -d 'Replace the output if it exists'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l raw-cells -d 'In CSV, put no `\'` before a cell that a spreadsheet would run as a formula'
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l expiring -d 'Keys that have an expiry'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l drop-expired -d 'Leave out the keys, fields and members that have expired by --now'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l replay -d 'Run the source through the keyspace engine, even if it looks like a dump; for `check`, report what fails'
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand memory" -l allow-loss -d 'Go on where data would be lost, such as a module\'s commands in a log, and list the losses'

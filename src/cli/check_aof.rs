@@ -11,7 +11,6 @@ use super::signals::clean_up_on_signals;
 use super::{Status, terminal, urls};
 use crate::aof::manifest::{self, Manifest, Role};
 use crate::diagnostics::{Error, Result, printable, printable_path};
-use crate::io::Input;
 use crate::model::Dialect;
 use crate::rdb::format::HEADER_LENGTH;
 use crate::repair::SAVED;
@@ -155,8 +154,7 @@ impl Tool {
             start = end;
         }
         let held = HeldFile::new(file.try_clone().map_err(Error::io("read", path))?, size);
-        let mut input = Input::new(path, Box::new(held.from(start)), Some(size)).starting_at(start);
-        let Walk { stop, sound_to, lines, overlooked } = walk_commands(&mut input, self.until)?;
+        let Walk { stop, sound_to, lines, overlooked } = walk_commands(&held, path, start, self.until)?;
         check_rdb::warn_of_overlooked(overlooked.as_ref());
         let cut = || {
             // The prompt may have waited for long.

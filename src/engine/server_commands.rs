@@ -80,7 +80,7 @@ impl ServerCommand {
     pub(crate) fn servers_for(&self, args: Args<'_>) -> Servers {
         match self.name {
             _ if !takes(self.arity, args.len()) => Servers::NONE,
-            "shutdown" if args[1..].iter().any(|word| is(word, "now")) => Servers::NONE,
+            "shutdown" if args[1..].iter().any(|word| is(word, "now")) => SINCE_7.others(),
             "replicaof" | "slaveof" if !is(args[1], "no") => SINCE_7,
             _ => self.servers,
         }

@@ -228,7 +228,8 @@ impl<'o> Job<'o> {
             end = mark.end;
         }
         let after = self.draft.original.read(end..end + MARK_LENGTH as u64)?;
-        Ok((is_preamble || after.starts_with(b"*") || dump::starts_commands(&after)).then_some(end))
+        let has_commands = is_preamble || after.starts_with(b"*") || dump::starts_commands(&after);
+        Ok((has_commands && !self.options.is_loaded_as_a_dump).then_some(end))
     }
 
     /// Puts a changed byte right, if the checksum before `end` points to one and the dump is then sound.

@@ -66,6 +66,7 @@ impl Opened {
             _ if self.is_from_dragonfly && next.len() < DRAGONFLY_BLOCK => {
                 return self.input.skip(next.len()).map(|()| AfterDump::Nothing);
             }
+            _ if self.is_loaded_as_a_dump => {}
             [b'*'] | [b'*', b'0'..=b'9', ..] | [b'#', b'T', b'S', b':', ..] => return Ok(AfterDump::Commands),
             _ if is_preamble || is_named_an_aof => return Ok(AfterDump::Commands),
             _ => {}
@@ -80,6 +81,11 @@ impl Opened {
                     .with_cure(format!("take the second out with `tail -c +{} SOURCE > OUT`", offset + 1))
                     .warning()
             }
+            Checksum::Valid if next.starts_with(b"*") || next.starts_with(b"#TS:") => finding(format!(
+                "{bytes} of commands follow the dump, and a server that loads it as a dump ignores them"
+            ))
+            .with_cure("to have them replayed, name the file itself")
+            .warning(),
             Checksum::Valid => finding(format!("the dump is whole, and is followed by {bytes}")).warning(),
             _ if only_zeros => finding(format!("the dump is followed by {bytes}")).warning(),
             _ => {

@@ -39,6 +39,7 @@ pub(crate) struct Opened {
     /// What is wrong with the wrappers, or why the content cannot be read.
     pub(crate) findings: Vec<Finding>,
     pub(super) is_from_dragonfly: bool,
+    pub(super) is_loaded_as_a_dump: bool,
     /// Whether it is a file of another format, such as an archive, and so no damaged one of ours.
     pub(crate) is_foreign: bool,
 }
@@ -253,7 +254,15 @@ fn unwrap(mut input: Input, options: &Options) -> Result<Opened> {
         Content::Unreadable
     });
     let is_foreign = content == Content::Unreadable && sniff::other_format(&start).is_some();
-    Ok(Opened { input, content, wrappers, findings, is_foreign, is_from_dragonfly: sniff::is_from_dragonfly(&start) })
+    Ok(Opened {
+        input,
+        content,
+        wrappers,
+        findings,
+        is_foreign,
+        is_loaded_as_a_dump: options.is_loaded_as_a_dump,
+        is_from_dragonfly: sniff::is_from_dragonfly(&start),
+    })
 }
 
 impl fmt::Display for Wrapper {

@@ -28,6 +28,10 @@ impl Source {
         match dataset {
             // It is chosen by its name alone, and the error says why it cannot be read.
             Dataset::File(path) if path.is_dir() => Listing::of_folder(&path).map(drop),
+            Dataset::Dump(path) => {
+                self.options.is_loaded_as_a_dump = true;
+                self.add_file(Part::new(&path, None, &self.options)?)
+            }
             Dataset::File(path) => self.add_file(Part::new(&path, None, &self.options)?),
             Dataset::Manifest(path) => {
                 let manifest = Part::new(&path, None, &Options::default())?;
@@ -162,9 +166,12 @@ impl Source {
         } else if !faults.leave_doubt {
             self.findings.extend(later_files(&entries, &path, &manifest));
         }
-        // With no last line end and a file that it does not name, a manifest has been cut short.
-        if !faults.leave_doubt && self.findings.len() == faults.listed.len() {
-            self.findings = self.findings.drain(..).map(Finding::tolerated).collect();
+        // With no last line end and an incremental file that it does not name, a manifest has been cut short.
+        let is_left_out = |finding: &Finding| finding.code == Code::UnlistedFile && finding.cure.is_none();
+        let is_cut = !text.ends_with(b"\n") && self.findings.iter().any(is_left_out);
+        if !faults.leave_doubt && !is_cut && !self.findings.iter().skip(faults.listed.len()).any(Finding::is_error) {
+            let tolerate = |finding: Finding| if finding.is_error() { finding.tolerated() } else { finding };
+            self.findings = self.findings.drain(..).map(tolerate).collect();
         }
         self.findings.extend(self.parts.iter().filter_map(|part| linked_elsewhere(part.path())));
         self.manifest = Some((path, manifest));

@@ -69,6 +69,8 @@ pub(crate) struct Options {
     pub(crate) renames: Renames,
     /// The server that wrote an AOF, if the user has said.
     pub(crate) written_by: Option<Server>,
+    /// Takes what follows a dump for trailing bytes, as a server does with its `dbfilename`, even if it is commands.
+    pub(crate) is_loaded_as_a_dump: bool,
     /// Opens a data folder before its server's first save as a source of no files.
     pub(crate) takes_an_unused_folder: bool,
     pub(crate) rewind: Rewind,

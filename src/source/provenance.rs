@@ -70,11 +70,19 @@ impl Prepared<'_> {
             (provenance.target, provenance.release) = (Some(server.into()), None);
         }
         provenance.rival.take_if(|_| self.source.options.written_by.is_some());
-        if provenance.rival.is_some() && self.oldest_target(&Selection::default())?.version <= Version::LAST_SHARED {
+        if provenance.rival.is_some() && !self.has_expiring_fields()? {
             // The keys that are left need nothing that the two families write differently.
             (provenance.target, provenance.rival) = (Target::of_version(Version::LAST_SHARED), None);
         }
         Ok(provenance)
+    }
+
+    fn has_expiring_fields(&self) -> Result<bool> {
+        let look = |entry: Entry<'_>, found: &mut bool| {
+            *found |= matches!(entry, Entry::Key(record) if record.value.may_expire());
+            Ok(())
+        };
+        Ok(self.scan(&Selection::default(), look, |_| Ok(()))?.1.contains(&true))
     }
 
     fn provenance_by_evidence(&self) -> Result<Provenance> {

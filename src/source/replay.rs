@@ -92,6 +92,7 @@ impl Source {
         let (content, is_preamble) = (opened.content, calls_itself_a_preamble(&mut opened)?);
         let ends_as_a_dump = opened.wrappers.is_empty().then(|| ends_as_a_dump(part)).flatten();
         let is_dump = match content {
+            Content::Dump(_) if self.options.is_loaded_as_a_dump => true,
             Content::Dump(_) if !part.can_be_read_again() => !is_preamble,
             // Where the first bytes and the last agree, or the last are out of reach, that is enough.
             Content::Dump(_) if ends_as_a_dump.is_some_and(|ends| ends != is_preamble) => !is_preamble,

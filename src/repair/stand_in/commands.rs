@@ -1,12 +1,20 @@
 //! An AOF's commands, read up to the place where `redis-check-aof` would cut it.
 
+use std::io::{BufRead, BufReader, Read};
+use std::path::Path;
+
 use crate::aof::{Context, Timing};
 use crate::diagnostics::{Code, Error, Finding, Result};
+use crate::encoding::number::parse_int;
 use crate::engine::Spec;
 use crate::io::Input;
-use crate::source::Options;
 use crate::source::validate::aof::{Event, Evidence};
+use crate::source::{HeldFile, Options};
 
+/// The tool reads an annotation in pieces of this size.
+const LONGEST_LINE: u64 = 1023;
+/// Each costs a search, so after this many the tool's leniency is not followed.
+const MOST_RESTARTS: u32 = 100;
 const MALFORMED: &str = "The command that starts here is cut short or malformed";
 
 pub(crate) enum Stop {
@@ -29,41 +37,63 @@ pub(crate) struct Walk {
 
 struct Reader {
     until: Option<i64>,
-    /// That of the last command. The tool keeps nothing of a transaction that it stops in.
-    context: Context,
+    /// The offset of the open transaction. The tool keeps nothing of one that it stops in.
+    open: Option<u64>,
     lines: u64,
     overlooked: Option<Finding>,
     /// The first wrong byte in the line ends of the next command.
     wrong_line_end: Option<u64>,
+    /// That at which the reading stopped, and where it starts.
+    damage: Option<(Finding, u64)>,
 }
 
-/// Reads `input` to its end, or to the first annotation that is later than `until`.
-pub(crate) fn walk_commands(input: &mut Input, until: Option<i64>) -> Result<Walk> {
-    let mut reader = Reader { until, context: Context::default(), lines: 0, overlooked: None, wrong_line_end: None };
-    let mut stopped = None;
-    let outcome = Options::default().aof_reader(true).read(
-        input,
-        #[inline(always)]
-        |event| match reader.stop_for(event) {
-            None => Ok(()),
-            stop => {
-                stopped = stop;
-                Err(Error::enough())
-            }
-        },
-    );
-    let end = input.offset();
-    let (stop, sound_to) = match stopped {
-        Some(stopped) => stopped,
-        None if reader.open_transaction().is_some() => {
-            outcome.map(|()| reader.complain(end, "Reached EOF before reading EXEC for MULTI"))?
+/// Reads `file`, which is at `path`, from `start` to its end, or to the first annotation that is later than `until`.
+pub(crate) fn walk_commands(file: &HeldFile, path: &Path, mut start: u64, until: Option<i64>) -> Result<Walk> {
+    let mut reader = Reader { until, open: None, lines: 0, overlooked: None, wrong_line_end: None, damage: None };
+    let mut restarts = 0;
+    let (stop, sound_to) = loop {
+        let mut input = Input::new(path, Box::new(file.from(start)), Some(file.size())).starting_at(start);
+        let stopped = reader.read(&mut input)?;
+        let Some((finding, at)) = reader.damage.take().filter(|_| restarts < MOST_RESTARTS) else { break stopped };
+        let mut line = Vec::new();
+        BufReader::new(file.from(at).take(LONGEST_LINE))
+            .read_until(b'\n', &mut line)
+            .map_err(Error::io("read", path))?;
+        // The tool passes over any line that starts with `#`, and takes a count of no arguments for a command.
+        let count = line.strip_prefix(b"*").and_then(|line| parse_int(line.strip_suffix(b"\r\n")?));
+        if !line.starts_with(b"#") && count.is_none_or(|count| count > 0) {
+            break stopped;
         }
-        None => outcome.map(|()| (Stop::End(None), end))?,
+        reader.lines += u64::from(count.is_some());
+        reader.overlooked.get_or_insert(finding);
+        (start, restarts) = (at + line.len() as u64, restarts + 1);
     };
     Ok(Walk { stop, sound_to, lines: reader.lines, overlooked: reader.overlooked })
 }
 
 impl Reader {
+    /// Returns why the tool stops, and the length of what it keeps.
+    fn read(&mut self, input: &mut Input) -> Result<(Stop, u64)> {
+        let mut stopped = None;
+        let outcome = Options::default().aof_reader(true).read(
+            input,
+            #[inline(always)]
+            |event| match self.stop_for(event) {
+                None => Ok(()),
+                stop => {
+                    stopped = stop;
+                    Err(Error::enough())
+                }
+            },
+        );
+        let end = input.offset();
+        match (stopped, self.open) {
+            (Some(stopped), _) => Ok(stopped),
+            (None, Some(_)) => outcome.map(|()| self.complain(end, "Reached EOF before reading EXEC for MULTI")),
+            (None, None) => outcome.map(|()| (Stop::End(None), end)),
+        }
+    }
+
     /// Returns why the tool stops at `event`, and the length of what it keeps then.
     #[inline(always)]
     fn stop_for(&mut self, event: Event<'_, Option<&'static Spec>>) -> Option<(Stop, u64)> {
@@ -73,27 +103,18 @@ impl Reader {
             self.lines += memchr::memmem::find_iter(before, b"\r\n").count() as u64;
             return Some(self.complain(command.offset, MALFORMED));
         }
-        match event {
-            Event::Command(_, context) if context.timing == Timing::PassedOver => {
-                let complaint = match command.tag.map(|spec| spec.name) {
-                    Some("multi") => "Unexpected MULTI",
-                    Some("exec") => "Unexpected EXEC",
-                    _ => "",
-                };
-                if !complaint.is_empty() {
-                    self.lines += 3;
-                    return Some(self.complain(command.offset, complaint));
-                }
-            }
-            Event::Command(_, context) if context.timing == Timing::Begins && self.open_transaction().is_some() => {
-                self.lines += 3;
-                return Some(self.complain(command.offset, "Unexpected MULTI"));
-            }
-            Event::Command(_, context) => self.context = *context,
-            Event::Refused(_, finding) => _ = self.overlooked.get_or_insert_with(|| finding.clone()),
-            _ => {}
-        }
         self.lines += 1 + 2 * command.words.len() as u64;
+        match event {
+            Event::Command(_, Context { timing: Timing::AtOnce | Timing::Queued, .. }) => {}
+            Event::Refused(_, finding) => _ = self.overlooked.get_or_insert_with(|| finding.clone()),
+            _ => match (command.tag.map(|spec| spec.name), self.open) {
+                (Some("multi"), None) => self.open = Some(command.offset),
+                (Some("exec"), Some(_)) => self.open = None,
+                (Some("multi"), Some(_)) => return Some(self.complain(command.offset, "Unexpected MULTI")),
+                (Some("exec"), None) => return Some(self.complain(command.offset, "Unexpected EXEC")),
+                _ => {}
+            },
+        }
         None
     }
 
@@ -110,7 +131,8 @@ impl Reader {
                 self.wrong_line_end = corrections.first().map(|&(at, _)| at);
                 None
             }
-            Event::Finding(_, Evidence::Damage(damage)) => {
+            Event::Finding(finding, Evidence::Damage(damage)) => {
+                self.damage = Some((finding.clone(), damage.range.start));
                 self.lines += damage.command.whole_lines;
                 let is_a_command = damage.fault.offset > damage.range.start || damage.command.declared.is_some();
                 let complaint = if is_a_command { MALFORMED } else { "Expected a command or an annotation" };
@@ -120,11 +142,7 @@ impl Reader {
         }
     }
 
-    fn open_transaction(&self) -> Option<u64> {
-        self.context.transaction.filter(|_| self.context.timing != Timing::Commits)
-    }
-
     fn complain(&self, at: u64, complaint: &str) -> (Stop, u64) {
-        (Stop::End(Some(format!("0x{at:16x}: {complaint}"))), self.open_transaction().unwrap_or(at))
+        (Stop::End(Some(format!("0x{at:16x}: {complaint}"))), self.open.unwrap_or(at))
     }
 }

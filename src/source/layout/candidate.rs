@@ -124,7 +124,8 @@ fn is_meant_as_one(own: AofDirectory<'_>, others: &[Candidate<'_>]) -> bool {
     let has_increments = own.parts().any(|part| part.role() == Some(Role::Increment));
     let has_a_rival =
         has(|form| matches!(form, Form::Dump(_))) || !has_increments && has(|form| matches!(form, Form::AofFile(_)));
-    own.listed().next().is_some() || !has_a_rival
+    let is_a_lone_base = !has_increments && own.manifests().next().is_none() && others.len() > own.parts().count();
+    own.listed().next().is_some() || !has_a_rival && !is_a_lone_base
 }
 
 impl<'l> Candidate<'l> {

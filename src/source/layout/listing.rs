@@ -80,6 +80,7 @@ impl Entry {
         entry.size = metadata.len();
         entry.modified = metadata.modified().ok();
         if metadata.is_file() {
+            entry.kind = Kind::File;
             entry.kind = entry.content(level).unwrap_or(Kind::File);
         } else if metadata.is_dir() && level == Level::Top {
             entry.kind = Listing::read(&entry.path, Level::Inner).map_or(Kind::Closed, Kind::Folder);

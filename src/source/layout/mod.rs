@@ -39,7 +39,9 @@ pub(super) struct Layout {
 }
 
 pub(super) enum Dataset {
-    /// A dump or a single-file AOF.
+    /// The server's own dump, of which it loads no more than the dump.
+    Dump(PathBuf),
+    /// A single-file AOF, or a file that is told by its content.
     File(PathBuf),
     Manifest(PathBuf),
     /// An AOF directory that has lost its manifest.
@@ -87,6 +89,7 @@ impl Layout {
         layout.findings.extend(others.iter().find_map(|other| doubt(chosen, other, known)));
         let dataset = match chosen.form {
             Form::AofDirectory(directory) => layout.in_directory(directory)?,
+            Form::Dump(_) if chosen.naming == Naming::Expected => Dataset::Dump(chosen.path.to_owned()),
             Form::AofFile(_) | Form::Dump(_) | Form::Other => Dataset::File(chosen.path.to_owned()),
         };
         layout.loaded = Some((chosen.path.to_owned(), dataset));

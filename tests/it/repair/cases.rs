@@ -192,7 +192,7 @@ assert_eq!(doubtful, ["key:19", "key:20"]);
         let empty = repair(DUMP, b"", &["--salvage"], 1);
         assert_eq!(empty.each("findings", "code"), ["empty-file"]);
         assert_eq!(empty.report["verdict"], "unrepairable");
-        let repaired = salvage(DUMP, &overwritten(&start().finish(), 0, b"WRONGWORD"));
+        let repaired = salvage(DUMP, &overwritten(&start().finish(), 0, b"WRONGX"));
         assert_eq!(repaired.each("findings", "code"), ["bad-signature"]);
         assert_eq!(repaired.records().len(), 20);
         vec![repaired]

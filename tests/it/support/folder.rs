@@ -1,7 +1,8 @@
 //! Scratch folders.
 
+use std::collections::BTreeMap;
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 
@@ -33,5 +34,26 @@ impl Folder {
         let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
         names.sort();
         names
+    }
+}
+
+/// The content of each regular file under `folder`, by its path from there.
+pub(crate) fn files_in(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
+    let mut files = BTreeMap::new();
+    for entry in fs::read_dir(folder).unwrap().map(Result::unwrap) {
+        let (path, name) = (entry.path(), PathBuf::from(entry.file_name()));
+        if path.is_dir() {
+            files.extend(files_in(&path).into_iter().map(|(inner, bytes)| (name.join(inner), bytes)));
+        } else if path.is_file() {
+            files.insert(name, fs::read(path).unwrap());
+        }
+    }
+    files
+}
+
+pub(crate) fn copy_files(from: &Path, to: &Path) {
+    for (name, bytes) in files_in(from) {
+        fs::create_dir_all(to.join(&name).parent().unwrap()).unwrap();
+        fs::write(to.join(name), bytes).unwrap();
     }
 }

@@ -15,6 +15,7 @@ use std::{env, fmt, thread};
 use tempfile::TempDir;
 
 use super::client::Client;
+use super::folder::copy_files;
 use super::resp::{Reply, encode};
 use super::testdata;
 
@@ -48,6 +49,7 @@ enum Data {
     Dump(Vec<u8>),
     Log(Vec<u8>),
     Folder(PathBuf),
+    DataFolder(PathBuf),
 }
 
 #[must_use = "nothing runs until `start` is called"]
@@ -88,6 +90,12 @@ impl Setup {
         self
     }
 
+    /// Starts from a copy of a whole data folder. Add `--appendonly yes` for its AOF.
+    pub(crate) fn load_data_folder(mut self, folder: impl AsRef<Path>) -> Self {
+        self.data = Some(Data::DataFolder(folder.as_ref().to_owned()));
+        self
+    }
+
     pub(crate) fn load_dump(mut self, bytes: impl Into<Vec<u8>>) -> Self {
         self.data = Some(Data::Dump(bytes.into()));
         self
@@ -122,6 +130,7 @@ impl Setup {
             Some(Data::Dump(bytes)) => fs::write(at("dump.rdb"), bytes).unwrap(),
             Some(Data::Log(bytes)) => fs::write(at("appendonly.aof"), bytes).unwrap(),
             Some(Data::Folder(folder)) => testdata::copy(folder, &at("appendonlydir")),
+            Some(Data::DataFolder(folder)) => copy_files(folder, dir.path()),
             None => {}
         }
         if matches!(self.data, Some(Data::Log(_) | Data::Folder(_))) {
@@ -178,6 +187,12 @@ impl Server {
     /// Where `--appendonly yes` writes: a folder from Redis 7 on, a file before.
     pub(crate) fn aof(&self) -> PathBuf {
         self.dir().join(if version(&self.name) >= (7, 0) { "appendonlydir" } else { "appendonly.aof" })
+    }
+
+    /// As a crash would. The data folder stays.
+    pub(crate) fn kill(&mut self) {
+        self.process.kill().unwrap();
+        self.process.wait().unwrap();
     }
 
     /// All that the server has printed.

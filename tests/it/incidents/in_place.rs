@@ -1,0 +1,72 @@
+//! Changing the only copy.
+
+use std::fs::{self, Permissions};
+use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
+
+use rustix::fs::{XattrFlags, getxattr, setxattr};
+
+use super::{INCREMENTAL, data_folder, names};
+use crate::support::cli::rdbkit;
+use crate::support::folder::{Folder, files_in};
+use crate::support::resp::commands;
+
+const TAIL: &[u8] = b"*3\r\n$3\r\nSET\r\n$1\r\nk\r\n$9\r\nhalf";
+
+pub(super) fn with_a_cut_tail() -> Folder {
+    let folder = data_folder();
+    folder.write(INCREMENTAL, [&commands(&["SET later 1"]), TAIL].concat());
+    folder
+}
+
+#[test]
+fn a_rewrite_saves_a_tail_alone_and_for_a_rewind_the_whole_aof() {
+    let folder = with_a_cut_tail();
+    let report = rdbkit(&["rewrite", "--in-place", "--json"]).arg(folder.path()).exits(0).json();
+    let saved = files_in(report["saved"].as_str().unwrap().as_ref());
+    assert_eq!(saved, [("appendonly.aof.2.incr.aof.from-31".into(), TAIL.to_vec())].into());
+    assert!(rdbkit(&["rewrite", "--in-place", "--json"]).arg(folder.path()).exits(0).json()["saved"].is_null());
+
+    let folder = data_folder();
+    rdbkit(&["rewrite", "--in-place", "--skip", "SET"]).arg(folder.path()).exits(0);
+    assert_eq!(names(folder.path()), ["base"]);
+    assert_eq!(names(folder.join("appendonlydir/before-rewrite-1")), ["base", "later"]);
+}
+
+#[test]
+fn mode_and_extended_attributes_stay_on_the_result_and_on_what_is_saved() {
+    for job in ["rewrite", "repair"] {
+        let folder = Folder::new();
+        let aof = folder.write("a.aof", [&commands(&["SET a 1"]), TAIL].concat());
+        fs::set_permissions(&aof, Permissions::from_mode(0o640)).unwrap();
+        setxattr(&aof, "user.origin", b"db-1", XattrFlags::empty()).expect("a file system with extended attributes");
+        rdbkit(&[job, "--in-place"]).arg(&aof).exits(0);
+        let files = files_in(&folder.path());
+        assert_eq!(files.len(), 2);
+        for path in files.keys().map(|name| folder.path().join(name)) {
+            let mut value = [0_u8; 4];
+            getxattr(&path, "user.origin", &mut value).unwrap();
+            assert_eq!((&value, path.metadata().unwrap().mode() & 0o777), (b"db-1", 0o640), "{}", path.display());
+        }
+    }
+}
+
+#[test]
+fn links_are_followed_and_stay() {
+    let (folder, volume) = (data_folder(), Folder::new());
+    let manifest = folder.join("appendonlydir/appendonly.aof.manifest");
+    fs::rename(&manifest, volume.join("manifest")).unwrap();
+    symlink(volume.join("manifest"), &manifest).unwrap();
+    rdbkit(&["rewrite", "--in-place"]).arg(folder.path()).exits(0);
+    symlink(volume.join("dump.rdb"), folder.join("dangling.rdb")).unwrap();
+    rdbkit(&["convert", "-o"]).arg(folder.join("dangling.rdb")).arg(folder.path()).exits(0);
+    assert!(manifest.is_symlink() && folder.join("dangling.rdb").is_symlink());
+    assert_eq!(names(volume.join("dump.rdb")), ["base", "later"]);
+}
+
+#[test]
+fn a_cut_leaves_a_hard_link_in_a_backup_whole() {
+    let (folder, backup) = (with_a_cut_tail(), Folder::new());
+    fs::hard_link(folder.join(INCREMENTAL), backup.join("kept")).unwrap();
+    rdbkit(&["repair", "--in-place"]).arg(folder.path()).exits(0);
+    assert!(fs::read(backup.join("kept")).unwrap().ends_with(TAIL));
+}
