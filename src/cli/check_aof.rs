@@ -2,7 +2,7 @@
 
 use std::ffi::{OsStr, OsString};
 use std::fs::File;
-use std::io::Read;
+use std::io::{ErrorKind, Read};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
@@ -18,6 +18,7 @@ use crate::repair::stand_in::{Stop, Walk, walk_commands};
 use crate::sink::atomic::folder_of;
 use crate::sink::in_use;
 use crate::sink::saved::Saved;
+use crate::sink::temporary::Hold;
 use crate::source::HeldFile;
 
 /// Stand in for redis-check-aof, with its arguments, prompt, verdict and exit status
@@ -156,19 +157,7 @@ impl Tool {
         let held = HeldFile::new(file.try_clone().map_err(Error::io("read", path))?, size);
         let Walk { stop, sound_to, lines, overlooked } = walk_commands(&held, path, start, self.until)?;
         check_rdb::warn_of_overlooked(overlooked.as_ref());
-        let cut = || {
-            // The prompt may have waited for long.
-            let is_unchanged =
-                || file.metadata().is_ok_and(|now| now.len() == size).then_some(()).ok_or(in_use::changed(path));
-            is_unchanged()?;
-            clean_up_on_signals();
-            let mut saved = Saved::beside(path, SAVED)?;
-            saved.add_tail(path, &held, sound_to)?;
-            saved.sync()?;
-            is_unchanged()?;
-            terminal::note(format_args!("what is cut off is saved in {}", printable_path(&saved.finish()?)));
-            file.set_len(sound_to).and_then(|()| file.sync_all()).map_err(Error::io("write", path))
-        };
+        let cut = || save_and_cut(&file, &held, path, sound_to);
         let (until, excess) = (self.until.unwrap_or(0), size.saturating_sub(sound_to));
         self.lines += lines;
         match stop {
@@ -211,6 +200,34 @@ impl Tool {
         }
         Ok(true)
     }
+}
+
+/// `held` is `file` as it was read.
+fn save_and_cut(file: &File, held: &HeldFile, path: &Path, length: u64) -> Result<()> {
+    let refuse_if_changed = || match file.metadata().map_err(Error::io("read", path))?.len() == held.size() {
+        true => Ok(()),
+        false => Err(in_use::changed(path)),
+    };
+    let save_in = |folder: &Path| {
+        let mut saved = Saved::within(folder, path, SAVED)?;
+        saved.add_tail(path, held, length)?;
+        saved.sync()?;
+        let hold = Hold::new();
+        refuse_if_changed()?;
+        saved.finish().map(|folder| (folder, hold))
+    };
+    // The prompt may have waited for long.
+    refuse_if_changed()?;
+    clean_up_on_signals();
+    // The original needs neither room nor the right to write in the folder, and scripts rely on that.
+    let (folder, _hold) = save_in(folder_of(path)).or_else(|error| match error.failed_action() {
+        Some((_, ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::PermissionDenied)) => {
+            save_in(&std::env::temp_dir())
+        }
+        _ => Err(error),
+    })?;
+    terminal::note(format_args!("what is cut off is saved in {}", printable_path(&folder)));
+    file.set_len(length).and_then(|()| file.sync_all()).map_err(Error::io("write", path))
 }
 
 fn is_confirmed() -> Result<bool> {

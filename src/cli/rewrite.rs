@@ -77,7 +77,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         return terminal::print_json(&report).map(|()| Status::Fine);
     }
     let size = source.size().map(|bytes| format!(", {}", human::size(bytes))).unwrap_or_default();
-    let before = format!("{}: {}{size}", args.source.to_string(), count(commands, "command"));
+    let before = format!("{}: {}{size}", args.source, count(commands, "command"));
     terminal::print(&format!("before  {before}\nafter   {}\n", writing::outcome(path, &converted)))
         .map(|()| Status::Fine)
 }

@@ -58,7 +58,7 @@ const EXAMPLES: &str = "\
 Examples:
   rdbkit split dump.rdb -o databases
   rdbkit split dump.rdb --db 0 --shards 3 -o shards
-  redis-cli cluster nodes | rdbkit split dump.rdb --nodes - -o shards";
+  redis-cli cluster nodes | rdbkit split dump.rdb --db 0 --nodes - -o shards";
 
 pub(super) fn run(args: &Args) -> Result<Status> {
     let by_slot = args.nodes.as_deref().map(read_nodes).transpose()?.or(args.shards.map(nodes::even));

@@ -1,13 +1,13 @@
 //! The commands that are for a connection or a server. No server writes them to an AOF, but a file that was edited or
 //! captured may hold them. Each row says which servers went on loading an AOF that held the command.
 
+use super::Args;
 use super::args::is;
-use super::{Args, takes};
 use crate::model::Servers;
 
 pub(crate) struct ServerCommand {
     pub(crate) name: &'static str,
-    arity: i8,
+    pub(crate) arity: i8,
     servers: Servers,
     /// Whether it may change keys, or what later commands do to them. A replay cannot pass over such a one.
     pub(crate) affects_keys: bool,
@@ -79,9 +79,8 @@ impl ServerCommand {
     /// The servers that load an AOF with this very command.
     pub(crate) fn servers_for(&self, args: Args<'_>) -> Servers {
         match self.name {
-            _ if !takes(self.arity, args.len()) => Servers::NONE,
             "shutdown" if args[1..].iter().any(|word| is(word, "now")) => SINCE_7.others(),
-            "replicaof" | "slaveof" if !is(args[1], "no") => SINCE_7,
+            "replicaof" | "slaveof" if !args.get(1).is_some_and(|host| is(host, "no")) => SINCE_7,
             _ => self.servers,
         }
     }

@@ -16,8 +16,7 @@ const TRAILER: usize = 9;
 pub(super) fn dump_within_text(original: &Original, start: u64) -> Result<Option<(Range<u64>, Version)>> {
     let head = original.read(start..start + LONGEST_TEXT)?;
     let text = &head[..head.iter().take_while(|&&byte| is_text(byte)).count()];
-    let header =
-        memchr::memchr2_iter(b'R', b'V', text).filter_map(|at| Some((at, parse_header(&head[at..])?.1))).last();
+    let header = memchr::memchr2_iter(b'R', b'V', text).rev().find_map(|at| Some((at, parse_header(&head[at..])?.1)));
     // Commands before a dump are data, not a message.
     let is_a_message = |at: usize| at > 0 && memchr::memmem::find(&head[..at], b"\r\n$").is_none();
     let Some((at, version)) = header.filter(|&(at, version)| is_a_message(at) && version.is_known()) else {

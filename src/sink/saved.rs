@@ -17,7 +17,12 @@ pub(crate) struct Saved {
 impl Saved {
     /// The first of `prefix-1`, `prefix-2`, ... that is free in the folder of `file`, with the owner of `file`.
     pub(crate) fn beside(file: &Path, prefix: &str) -> Result<Saved> {
-        let mut names = (1..).map(|number| folder_of(file).join(format!("{prefix}-{number}")));
+        Saved::within(folder_of(file), file, prefix)
+    }
+
+    /// As [`Self::beside`], in another folder than that of `file`.
+    pub(crate) fn within(parent: &Path, file: &Path, prefix: &str) -> Result<Saved> {
+        let mut names = (1..).map(|number| parent.join(format!("{prefix}-{number}")));
         let path = names.find(|folder| folder.symlink_metadata().is_err()).unwrap_or_default();
         Ok(Saved { folder: Folder::create(&path, false, &Inputs::of_file(file).in_place())?, path })
     }

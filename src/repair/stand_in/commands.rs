@@ -59,6 +59,9 @@ pub(crate) fn walk_commands(file: &HeldFile, path: &Path, mut start: u64, until:
         BufReader::new(file.from(at).take(LONGEST_LINE))
             .read_until(b'\n', &mut line)
             .map_err(Error::io("read", path))?;
+        if until.is_some() && line.starts_with(b"#TS:") {
+            break (Stop::BadTime, 0);
+        }
         // The tool passes over any line that starts with `#`, and takes a count of no arguments for a command.
         let count = line.strip_prefix(b"*").and_then(|line| parse_int(line.strip_suffix(b"\r\n")?));
         if !line.starts_with(b"#") && count.is_none_or(|count| count > 0) {

@@ -6,7 +6,7 @@ use crate::aof::{self, Command, Context, Damage, StringLimit, Timing, Tracker, U
 use crate::diagnostics::{Code, Finding, Result, fault, quoted};
 use crate::encoding::number::parse_int;
 use crate::engine::table::{self, Rejection};
-use crate::engine::{Access, Foreseen, Renames, ServerCommand, Spec};
+use crate::engine::{Access, Foreseen, Renames, ServerCommand, Spec, takes};
 use crate::io::Input;
 use crate::model::Servers;
 
@@ -222,7 +222,7 @@ impl Judge<'_> {
             Err(rejection) => rejection,
         };
         let name = self.renames.original(command.words.name());
-        if let Some(row) = ServerCommand::named(name) {
+        if let Some(row) = ServerCommand::named(name).filter(|_| !matches!(rejection, Rejection::WrongArity(_))) {
             return self.server_command(row, command);
         }
         if rejection.code() != Code::UnknownCommand {
@@ -250,6 +250,10 @@ impl Judge<'_> {
 
     fn server_command<T>(&mut self, row: &'static ServerCommand, command: &Command<'_, T>) -> Result<Context, Refusal> {
         let servers = command.words.with_slice(|args| row.servers_for(args));
+        if !takes(row.arity, command.words.len()) {
+            let description = command.words.with_slice(|args| Rejection::WrongArity(row.name).describe(args));
+            return Err(Refusal(Code::WrongArity, description));
+        }
         let is_reset = row.name == "reset";
         if servers == Servers::NONE || is_reset && self.tracker.is_in_a_transaction() {
             let message = format!("no server loads an AOF that holds this {}", row.name.to_uppercase());

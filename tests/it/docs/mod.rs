@@ -15,15 +15,13 @@ use scripts::{Example, Script};
 use shell::Shell;
 
 /// The starts of commands that end with status 1. All others must end with 0.
-const FIND_SOMETHING: [&str; 9] = [
+const FIND_SOMETHING: [&str; 8] = [
     "rdbkit check testdata/sample.rdb cut.rdb",
     "rdbkit convert testdata/sample.rdb --target redis-7.0",
     "rdbkit diff dump.rdb appendonlydir",
     "rdbkit diff evidence recovered",
     "rdbkit diff monday.rdb tuesday.rdb",
     "rdbkit diff now.rdb backup.rdb",
-    // The server has these keys.
-    "rdbkit export evidence --until-offset",
     // With the end of the line: these only print a plan.
     "rdbkit repair /var/lib/redis\n",
     "rdbkit repair cut.rdb\n",

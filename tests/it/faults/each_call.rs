@@ -50,13 +50,16 @@ fn for_each_call(job: &str, fault: &str, file_system: FileSystem, mut judge: imp
             let (command, context) = (scene.command(&strace, job), format!("{job} {inject} {file_system:?}"));
             let mut trial = Trial { scene, call, command, context };
             let has_come = judge(&mut trial);
+            // A call in which the process ends has `?` for its result.
             let is_as_meant = |line: &str| line.contains("INJECTED") == (file_system == FileSystem::Without);
             assert!(
                 trial
                     .trace()
                     .lines()
-                    .filter(|line| line.contains("O_TMPFILE") && line.contains(" = "))
-                    .all(is_as_meant)
+                    .filter(|line| line.contains("O_TMPFILE") && line.contains(" = ") && !line.contains(" = ?"))
+                    .all(is_as_meant),
+                "{}",
+                trial.trace()
             );
             if !has_come {
                 break;
@@ -118,7 +121,7 @@ fn an_error_is_told_and_leaves_no_temporary_file() {
             let (output, Trial { scene, context, call, .. }) = (run(&mut trial.command), &*trial);
             let message = String::from_utf8_lossy(&output.stderr);
             course.assert_unharmed(scene, context);
-            // What cannot be removed stays, and a repair in place may stop between two files.
+            // What cannot be removed stays, and a job in place may stop after it has saved, or between two files.
             if *call != "unlink" {
                 assert!(!scene.tree().keys().any(|path| is_temporary(path)), "{context}");
                 if output.status.code() == course.status {
@@ -128,7 +131,7 @@ fn an_error_is_told_and_leaves_no_temporary_file() {
                     let names_the_file = places.iter().any(|place| message.contains(place));
                     assert!(names_the_file && message.contains("Input/output error"), "{context}: {message}");
                 }
-                if !(job.starts_with("repair") && job.ends_with("--in-place")) {
+                if !(job.starts_with("repair") && job.ends_with("--in-place") || job.starts_with("check-aof")) {
                     course.assert_all_or_nothing(scene, context);
                 }
             }

@@ -40,7 +40,7 @@ const JOBS: [&str; 28] = [
     "generate man new",
 ];
 
-/// `check-aof` only cuts, so it needs no room.
+/// `check-aof` only cuts, and can save to another disk.
 fn jobs_that_need_room() -> impl Iterator<Item = &'static str> {
     JOBS.into_iter().filter(|job| !job.starts_with("check-aof"))
 }

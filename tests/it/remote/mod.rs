@@ -190,4 +190,9 @@ fn tls_verifies_the_server_and_shows_our_certificate() {
     let url = Mock::with_tls(from_disk(&sample()), true).url("valkeys://");
     assert_fails(&url, &["--cacert", &authority], "--client-cert");
     rdbkit(&["check", &url, "--cacert", &authority, "--client-cert", &certificate, "--client-key", &key]).exits(0);
+
+    // OpenSSL, and so a real server, takes such a certificate. This mock cannot, so it asks for none.
+    let url = Mock::with_tls(from_disk(&sample()), false).url("rediss://");
+    let old = file("tls/version-1.pem");
+    rdbkit(&["check", &url, "--cacert", &authority, "--client-cert", &old, "--client-key", &key]).exits(0);
 }

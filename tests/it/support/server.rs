@@ -49,7 +49,7 @@ enum Data {
     Dump(Vec<u8>),
     Log(Vec<u8>),
     Folder(PathBuf),
-    DataFolder(PathBuf),
+    WholeFolder(PathBuf),
 }
 
 #[must_use = "nothing runs until `start` is called"]
@@ -92,7 +92,7 @@ impl Setup {
 
     /// Starts from a copy of a whole data folder. Add `--appendonly yes` for its AOF.
     pub(crate) fn load_data_folder(mut self, folder: impl AsRef<Path>) -> Self {
-        self.data = Some(Data::DataFolder(folder.as_ref().to_owned()));
+        self.data = Some(Data::WholeFolder(folder.as_ref().to_owned()));
         self
     }
 
@@ -130,7 +130,7 @@ impl Setup {
             Some(Data::Dump(bytes)) => fs::write(at("dump.rdb"), bytes).unwrap(),
             Some(Data::Log(bytes)) => fs::write(at("appendonly.aof"), bytes).unwrap(),
             Some(Data::Folder(folder)) => testdata::copy(folder, &at("appendonlydir")),
-            Some(Data::DataFolder(folder)) => copy_files(folder, dir.path()),
+            Some(Data::WholeFolder(folder)) => copy_files(folder, dir.path()),
             None => {}
         }
         if matches!(self.data, Some(Data::Log(_) | Data::Folder(_))) {

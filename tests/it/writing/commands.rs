@@ -60,8 +60,9 @@ fn replace_deletes_first_and_restore_sends_payloads() {
     let source = folder.write("keys.jsonl", jsonl(&[record]));
     assert_eq!(names(&commands(&source, &[])), ["SELECT", "RPUSH", "PEXPIREAT"]);
     let sent = commands(&source, &["--replace", "--restore", "--target", "redis-7.0"]);
-    assert_eq!(names(&sent), ["SELECT", "DEL", "RESTORE", "PEXPIREAT"]);
-    assert_eq!((&sent[2][3][..1], &sent[2][4..]), (&[18][..], &[b"FREQ".to_vec(), b"9".to_vec()][..]));
+    assert_eq!(names(&sent), ["SELECT", "DEL", "RESTORE"]);
+    assert_eq!((&sent[2][2][..], sent[2][3][0]), (&b"5"[..], 18));
+    assert_eq!(sent[2][4..], [&b"ABSTTL"[..], b"FREQ", b"9"]);
 }
 
 #[test]

@@ -50,7 +50,8 @@ fn hash_tags_hold_and_huge_values_stay_whole() {
     keys.extend(
         (0..20).map(|number| json!({"db": 0, "key": format!("{number}{{foo}}"), "type": "string", "value": "v"})),
     );
-    let dumps = split(&convert_bytes(jsonl(&keys), &["--no-compression"], 0).path, &["--shards", "3"], "");
+    let dumps =
+        split(&convert_bytes(jsonl(&keys), &["--no-compression"], 0).path, &["--shards", "3", "--databases", "16"], "");
     assert_same_keys(&keys, &keys_of(&dumps));
     // The slot of "foo" is 12182.
     assert_eq!(dumps[2].1.iter().filter(|line| line["type"] == "string").count(), 20);
@@ -91,7 +92,9 @@ fn a_server_puts_each_key_in_the_slots_of_its_dump() {
     let port = std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
     let server = server.flags([port.to_string()]).start().unwrap();
     let mut client = server.client();
-    for (index, dump) in split(&testdata::path("redis-8.2/tour.rdb"), &["--shards", "4"], "").chunks(1).enumerate() {
+    for (index, dump) in
+        split(&testdata::path("redis-8.2/tour.rdb"), &["--shards", "4", "--db", "0"], "").chunks(1).enumerate()
+    {
         for key in
             keys_of(dump).iter().map(|line| line["key"].as_str().unwrap()).filter(|key| !key.starts_with("base64:"))
         {

@@ -14,7 +14,10 @@ fn by_default_a_dump_is_written_for_its_own_server_and_loses_nothing() {
     for dump in testdata::dumps() {
         let (out, before) = (convert(&dump, &[], 0), rdbkit(&["info", "--json"]).arg(&dump).exits(0).json());
         assert_eq!(out.lines(), lines(&dump), "{}", dump.display());
-        for member in ["rdb_version", "writer", "writer_version", "written_at_ms", "modules"] {
+        for field in ["redis-ver", "valkey-ver"] {
+            assert_eq!(out.info()["aux"][field], before["aux"][field], "{field} of {}", dump.display());
+        }
+        for member in ["rdb_version", "written_at_ms", "modules"] {
             assert_eq!(out.info()[member], before[member], "{member} of {}", dump.display());
         }
     }
@@ -139,7 +142,7 @@ fn a_log_that_names_no_version_is_for_the_oldest_server_that_knows_it() {
         (&["SET k v"][..], "Redis 2.8"),
         (&["SET k v", "UNLINK x"], "Redis 4.0"),
         (&["XADD s 1-1 f v", "XADD s 2-1 f v", "XDEL s 1-1"], "Redis 5.0"),
-        (&["HSET h f v", &format!("HPEXPIREAT h {FAR_MS} FIELDS 1 f")], "Redis 7.4"),
+        (&["HSET h f v", &format!("HPEXPIREAT h {FAR_MS} FIELDS 1 f"), "XDELEX s IDS 1 1-1"], "Redis 8.2"),
     ] {
         convert_bytes(crate::support::resp::commands(lines), &[], 0).says(&format!("for {target}"));
     }
