@@ -174,7 +174,7 @@ Register-ArgumentCompleter -Native -CommandName 'rdbkit' -ScriptBlock {
             [CompletionResult]::new('--output', '--output', [CompletionResultType]::ParameterName, 'The file or folder to write, which appears only when it is whole; `-` is standard output')
             [CompletionResult]::new('--to', '--to', [CompletionResultType]::ParameterName, 'What to write')
             [CompletionResult]::new('--base', '--base', [CompletionResultType]::ParameterName, 'The form of a log''s base [default: rdb, where the target reads that]')
-            [CompletionResult]::new('--appendfilename', '--appendfilename', [CompletionResultType]::ParameterName, 'The server''s `appendfilename`, with which the files of an aof-dir start')
+            [CompletionResult]::new('--appendfilename', '--appendfilename', [CompletionResultType]::ParameterName, 'The server''s `appendfilename`, with which the files of an aof-dir start [default: that of a redis.conf that is the source, or appendonly.aof]')
             [CompletionResult]::new('--target', '--target', [CompletionResultType]::ParameterName, 'The server that is to load it: redis-2.8 to redis-8.12, valkey-7.2 to valkey-9.2, or rdb-N [default: the source''s own]')
             [CompletionResult]::new('--databases', '--databases', [CompletionResultType]::ParameterName, 'The target''s `databases` setting; a key beyond it is a loss [default: enough, and for a cluster 1]')
             [CompletionResult]::new('--module', '--module', [CompletionResultType]::ParameterName, 'A module that the target has; another''s data is a loss [default: any that is made for the target]')

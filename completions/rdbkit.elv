@@ -166,7 +166,7 @@ set edit:completion:arg-completer[rdbkit] = {|@words|
             cand --output 'The file or folder to write, which appears only when it is whole; `-` is standard output'
             cand --to 'What to write'
             cand --base 'The form of a log''s base [default: rdb, where the target reads that]'
-            cand --appendfilename 'The server''s `appendfilename`, with which the files of an aof-dir start'
+            cand --appendfilename 'The server''s `appendfilename`, with which the files of an aof-dir start [default: that of a redis.conf that is the source, or appendonly.aof]'
             cand --target 'The server that is to load it: redis-2.8 to redis-8.12, valkey-7.2 to valkey-9.2, or rdb-N [default: the source''s own]'
             cand --databases 'The target''s `databases` setting; a key beyond it is a loss [default: enough, and for a cluster 1]'
             cand --module 'A module that the target has; another''s data is a loss [default: any that is made for the target]'

@@ -227,7 +227,7 @@ aof\t'A log in one file'
 aof-dir\t'A folder with a manifest, a base and an increment (Redis 7 and later)'"
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l base -d 'The form of a log\'s base [default: rdb, where the target reads that]' -r -f -a "rdb\t'A dump: smaller, and faster to load (Redis 4 and later)'
 commands\t'Commands, as with `aof-use-rdb-preamble no`'"
-complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l appendfilename -d 'The server\'s `appendfilename`, with which the files of an aof-dir start' -r
+complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l appendfilename -d 'The server\'s `appendfilename`, with which the files of an aof-dir start [default: that of a redis.conf that is the source, or appendonly.aof]' -r
 complete -c rdbkit -n "__fish_rdbkit_using_subcommand convert" -l target -d 'The server that is to load it: redis-2.8 to redis-8.12, valkey-7.2 to valkey-9.2, or rdb-N [default: the source\'s own]' -r -f -a "redis-2.8\t''
 redis-3.0\t''
 redis-3.2\t''

@@ -84,7 +84,10 @@ pub(crate) fn check_with(source: Result<Source>, options: &Options) -> Result<Re
                 let Report { version: dump, is_log, is_export, .. } = report;
                 first.add_layout(Storage { dump, is_log, has_manifest: source.manifest.is_some(), is_export });
             }
-            report.judge(Rule::Target, target::judge(&target::host(target, rules, &source), &features, &report));
+            report.judge(
+                Rule::Target,
+                target::judge(&target::host(target, rules, &source), source.is_cluster_node, &features, &report),
+            );
         } else {
             report.extend(target::judge_databases(&source, &features));
         }

@@ -10,13 +10,23 @@ use crate::source::Source;
 
 /// `target`, as the options and then the source's surroundings say that it is set up.
 pub(super) fn host(target: Target, rules: &Rules, source: &Source) -> Host {
-    let has_cluster_databases = target.server.family == Dialect::Valkey && target.server.release >= (9, 0);
-    let by_default = if source.is_cluster_node { 1 } else { DEFAULT_DATABASES };
-    let configured = source.configured_databases().filter(|_| !source.is_cluster_node || has_cluster_databases);
-    let databases = Some(rules.databases.or(configured).unwrap_or(by_default));
+    let configured = source.configured_databases();
+    let databases = Some(match source.is_cluster_node {
+        true if has_cluster_databases(target) => rules.databases.or(configured).unwrap_or(1),
+        // A `nodes.conf` may be left from other times, but a configuration is certain.
+        true => rules.databases.filter(|_| configured.is_none()).unwrap_or(1),
+        false => rules.databases.or(configured).unwrap_or(DEFAULT_DATABASES),
+    });
     let modules = Modules::Named(rules.modules.iter().cloned().chain(source.configured_modules()).collect());
     Host { target, setup: Setup { databases, modules } }
 }
+
+fn has_cluster_databases(target: Target) -> bool {
+    target.server.family == Dialect::Valkey && target.server.release >= (9, 0)
+}
+
+const IN_A_CLUSTER: &str = "a cluster has only database 0, unless Valkey 9 is given `cluster-databases`; move the keys \
+                            with `rdbkit convert SOURCE --map-db A=0 -o OUT`";
 
 /// For a source whose server is not named. Only a configuration makes its limit certain.
 pub(super) fn judge_databases(source: &Source, files: &[(PathBuf, Features)]) -> Vec<Finding> {
@@ -28,7 +38,10 @@ pub(super) fn judge_databases(source: &Source, files: &[(PathBuf, Features)]) ->
     for (file, features) in files {
         for Obstacle { place, code, reason, .. } in features.obstacles(&host) {
             if code == Code::TargetDatabases {
-                let cure = "raise the setting, or move the keys with `rdbkit convert SOURCE --map-db A=B -o OUT`";
+                let cure = match source.is_cluster_node {
+                    true => IN_A_CLUSTER,
+                    false => "raise `databases`, or move the keys with `rdbkit convert SOURCE --map-db A=B -o OUT`",
+                };
                 let finding = Finding::new(code, file, format!("{server} {reason}")).at(place.offset).with_cure(cure);
                 let finding = Finding { db: place.db, key: place.key.clone(), ..finding };
                 findings.push(if configured.is_some() { finding } else { finding.warning() });
@@ -39,7 +52,12 @@ pub(super) fn judge_databases(source: &Source, files: &[(PathBuf, Features)]) ->
 }
 
 /// `files` has the features of each part.
-pub(super) fn judge(host: &Host, files: &[(PathBuf, Features)], report: &Report) -> Vec<Finding> {
+pub(super) fn judge(
+    host: &Host,
+    is_cluster_node: bool,
+    files: &[(PathBuf, Features)],
+    report: &Report,
+) -> Vec<Finding> {
     let target = host.target;
     let name = if target == target.server.into() { target.server.id() } else { format!("rdb-{}", target.version.0) };
     let as_a_log = if target.server.release < (7, 0) { " --to aof" } else { " --to aof-dir" };
@@ -47,6 +65,7 @@ pub(super) fn judge(host: &Host, files: &[(PathBuf, Features)], report: &Report)
     let convert = |more: &str| format!("`rdbkit convert SOURCE --target {name}{layout}{more} -o OUT`");
     let finding = |file: &Path, Obstacle { feature, place, code, reason }| {
         let cure = match *feature {
+            Feature::Database(_) if is_cluster_node => IN_A_CLUSTER.to_owned(),
             Feature::Database(db) => format!(
                 "give the server `databases {0}` and add `--databases {0}`, or move the keys with {1}",
                 u64::from(db) + 1,

@@ -11,7 +11,7 @@ use super::writing::{self, Base, Editing, Writing};
 use super::{Status, output_name};
 use crate::convert::{self, Form};
 use crate::diagnostics::{Error, Result};
-use crate::source::Location;
+use crate::source::{Location, Source};
 
 /// Write a dump or a log that a given server loads; several sources merge
 ///
@@ -36,9 +36,9 @@ pub(super) struct Args {
     #[arg(long, value_enum, ignore_case = true)]
     base: Option<Base>,
 
-    /// The server's `appendfilename`, with which the files of an aof-dir start
-    #[arg(long, value_name = "NAME", default_value = "appendonly.aof")]
-    appendfilename: OsString,
+    /// The server's `appendfilename`, with which the files of an aof-dir start [default: that of a redis.conf that is the source, or appendonly.aof]
+    #[arg(long, value_name = "NAME")]
+    appendfilename: Option<OsString>,
 
     #[command(flatten)]
     delivering: Delivering,
@@ -76,7 +76,7 @@ Examples:
 
 pub(super) fn run(args: &Args) -> Result<Status> {
     let to_stdout = args.output == Path::new("-");
-    let is_a_name = Path::new(&args.appendfilename).file_name() == Some(&args.appendfilename);
+    let is_a_name = args.appendfilename.as_ref().is_none_or(|name| Path::new(name).file_name() == Some(name));
     for (is_wrong, message) in [
         (args.to == To::Rdb && args.base.is_some(), "--base is for a log: add --to aof or --to aof-dir"),
         (to_stdout && args.to == To::AofDir, "a folder cannot go to standard output"),
@@ -88,16 +88,16 @@ pub(super) fn run(args: &Args) -> Result<Status> {
             return Err(Error::usage(message));
         }
     }
-    let form = match args.to {
+    let form = |source: &Source| match args.to {
         To::Rdb => Form::Dump,
         To::Aof => Form::Log,
-        To::AofDir => Form::LogFolder { name: args.appendfilename.clone() },
+        To::AofDir => Form::LogFolder { name: args.appendfilename.clone().unwrap_or_else(|| source.appendfilename()) },
     };
     let (destination, progress) =
         (args.writing.destination(&args.output, args.delivering.force, args.base), Progress::new(true));
     let converted =
         args.editing.transfer(&args.sources, &args.writing, &args.selecting, &args.reading, &progress, |transfer| {
-            convert::convert(transfer, &form, &destination)
+            convert::convert(transfer, &form(transfer.sources[0].source), &destination)
         })?;
     drop(progress);
     writing::remarks(&converted.done);

@@ -1,5 +1,6 @@
 //! A multi-part log as an output, also over one that is there. Its parts get a number that no file in the folder has.
 
+use std::collections::HashSet;
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 
@@ -27,8 +28,12 @@ pub(super) fn write<T>(
     let old = OldLog::find(&folder, &named(".manifest"))?;
 
     let on_disk = destination.path.read_dir().into_iter().flatten().flatten();
-    let taken = on_disk.filter_map(|entry| parse_part_name(entry.file_name().as_bytes()).map(|(_, seq, _)| seq));
-    let seq = taken.chain(old.manifest.files.iter().map(|listed| listed.seq)).max().unwrap_or(0).saturating_add(1);
+    let taken: HashSet<_> =
+        on_disk.filter_map(|entry| parse_part_name(entry.file_name().as_bytes()).map(|(_, seq, _)| seq)).collect();
+    // Not past all files: those of a later AOF that the manifest does not name must stay the latest.
+    let listed = old.manifest.files.iter().map(|listed| listed.seq).max();
+    let after = listed.or(taken.iter().copied().max()).unwrap_or(0);
+    let seq = (after.saturating_add(1)..u64::MAX).find(|seq| !taken.contains(seq)).unwrap_or(u64::MAX);
     let base_name = named(&format!(".{seq}.base.{}", if base == Base::Dump { "rdb" } else { "aof" }));
     let increment_name = named(&format!(".{seq}.incr.aof"));
 

@@ -51,7 +51,7 @@ pub(crate) fn split(
     };
     if let Shards::BySlot(shards) = shards {
         // A cluster node exits on a key outside database 0.
-        writing.setup.databases.get_or_insert(1);
+        writing.setup.databases = transfer.setup.databases.or(Some(1));
         for (index, shard) in shards.iter().enumerate() {
             shard.slots.iter().cloned().flatten().for_each(|slot| owners[usize::from(slot)] = Some(index as u32));
         }

@@ -108,7 +108,8 @@ impl From<Finding> for Error {
 }
 
 impl From<Losses> for Error {
-    fn from(losses: Losses) -> Self {
+    fn from(mut losses: Losses) -> Self {
+        losses.drop_mentions();
         Error(Box::new(Cause::Loss(losses)))
     }
 }

@@ -47,6 +47,10 @@ impl Losses {
         }
     }
 
+    pub(super) fn drop_mentions(&mut self) {
+        self.0.retain(|_, group| group.needs_consent);
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.0.is_empty()
     }

@@ -89,7 +89,9 @@ impl Spec {
         if servers.or(explained) != Servers::ALL {
             features.meet(Feature::Command(self.name, servers.or(explained)), || {
                 with(match self.narrowing_option(args, servers) {
-                    _ if self.name == "function|load" => "the names of Valkey that a function library uses".to_owned(),
+                    _ if self.name == "function|load" => {
+                        "a name or version that a function library needs while it loads".to_owned()
+                    }
                     Some(option) => format!("the option {option} of {}", name()),
                     None => format!("this form of {}, with {}", name(), count(args.len() as u64 - 1, "argument")),
                 })

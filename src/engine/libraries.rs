@@ -17,7 +17,7 @@ const LIMITS: Limits = Limits { memory: 256 << 20, instructions: 200_000_000, ti
 /// For all libraries of one dump.
 const TOTAL_TIME: Duration = Duration::from_secs(10);
 
-const VALKEY: Servers = Servers::since_valkey(7, 2);
+const WITH_FUNCTIONS: Servers = Servers::since(7, 0);
 
 /// The libraries of one dump, which must not share a name or a function.
 #[derive(Default)]
@@ -53,10 +53,10 @@ impl LibraryJudge {
             return LibraryVerdict::Unknown(unknown);
         }
         let started = Instant::now();
-        let loaded = self.needs_valkey(code);
+        let loaded = self.servers(code);
         self.spent += started.elapsed();
         match loaded {
-            Ok(needs_valkey) => LibraryVerdict::Loads(needs_valkey.then_some(Feature::Library(name, VALKEY))),
+            Ok(servers) => LibraryVerdict::Loads((servers != Servers::ALL).then_some(Feature::Library(name, servers))),
             Err(script::Error::Limit(_)) => LibraryVerdict::Unknown(unknown),
             Err(script::Error::Script(reply)) => {
                 let reason = reply.strip_prefix(b"ERR ").unwrap_or(&reply);
@@ -73,13 +73,39 @@ impl LibraryJudge {
         self.scripts.iter_mut().for_each(|scripts| drop(scripts.follow_libraries(&BTreeMap::new())));
     }
 
-    fn needs_valkey(&mut self, code: &[u8]) -> Result<bool, script::Error> {
+    /// Those that load `code`, or have no functions at all. A library that asks for the version is run for each.
+    fn servers(&mut self, code: &[u8]) -> Result<Servers, script::Error> {
         let scripts = match &mut self.scripts {
             Some(scripts) => scripts,
             None => self.scripts.insert(Scripts::new(Dialect::Current, LIMITS)?),
         };
-        scripts.load_library(code).map(|library| library.needs_valkey)
+        if !asks_for_the_version(code) {
+            return scripts.load_library(code).map(|library| library.servers);
+        }
+        let mut loading = Servers::NONE;
+        let mut refusal = None;
+        for server in WITH_FUNCTIONS.iter() {
+            scripts.report_version_of(server)?;
+            match scripts.load_library(code) {
+                Ok(library) => loading = loading.or(library.servers.and(Servers::only(server))),
+                Err(limit @ script::Error::Limit(_)) => return Err(limit),
+                Err(error) => refusal = Some(error),
+            }
+        }
+        match refusal {
+            Some(error) if loading == Servers::NONE => Err(error),
+            _ if loading == WITH_FUNCTIONS => Ok(Servers::ALL),
+            _ => Ok(loading),
+        }
     }
+}
+
+fn mentions(code: &[u8], name: &str) -> bool {
+    memmem::find(code, name.as_bytes()).is_some()
+}
+
+fn asks_for_the_version(code: &[u8]) -> bool {
+    mentions(code, "REDIS_VERSION") || mentions(code, "VALKEY_VERSION")
 }
 
 /// The engine on the first line of `code`, unless that is Lua.
@@ -88,19 +114,29 @@ pub(super) fn other_engine(code: &[u8]) -> Option<String> {
     (!engine.eq_ignore_ascii_case(b"lua")).then(|| printable(&engine[..engine.len().min(64)]))
 }
 
-/// The servers that take `code` from `FUNCTION LOAD`, if any does.
-pub(super) fn servers_loading(code: &[u8]) -> Servers {
+/// The servers that load `code`, if that may differ among them and any does.
+fn servers_if_they_differ(code: &[u8]) -> Option<Servers> {
     thread_local! {
         /// An application may load its library on each connection, and an interpreter is slow to make.
         static JUDGE: RefCell<LibraryJudge> = RefCell::default();
     }
-    let needs_valkey = |judge: &mut LibraryJudge| {
+    let may_differ =
+        asks_for_the_version(code) || ["server", "SERVER_NAME", ".log"].iter().any(|name| mentions(code, name));
+    let judge = |judge: &mut LibraryJudge| {
         judge.forget_all();
-        judge.needs_valkey(code) == Ok(true)
+        judge.servers(code).ok()
     };
-    let may_need_valkey =
-        ["server", "SERVER_NAME", "VALKEY_"].iter().any(|name| memmem::find(code, name.as_bytes()).is_some());
-    if may_need_valkey && JUDGE.with_borrow_mut(needs_valkey) { VALKEY } else { Servers::ALL }
+    may_differ.then(|| JUDGE.with_borrow_mut(judge)).flatten()
+}
+
+/// The servers that take `code` from `FUNCTION LOAD`. One that fails alike in all of them rules none out.
+pub(super) fn servers_loading(code: &[u8]) -> Servers {
+    servers_if_they_differ(code).unwrap_or(Servers::ALL)
+}
+
+/// Whether some server loads `code`, although an interpreter that gives one version may not.
+pub(super) fn is_loaded_by_some_version(code: &[u8]) -> bool {
+    asks_for_the_version(code) && servers_if_they_differ(code).is_some()
 }
 
 /// What the library `code` asks of a server, given that some server loads it.
@@ -108,11 +144,13 @@ pub(crate) fn library_feature(code: &[u8]) -> Option<Feature> {
     let name = library_name(code)?;
     match other_engine(code) {
         Some(engine) => Some(Feature::Engine(name, engine)),
-        None => (servers_loading(code) == VALKEY).then_some(Feature::Library(name, VALKEY)),
+        None => Some(servers_loading(code))
+            .filter(|&servers| servers != Servers::ALL)
+            .map(|only| Feature::Library(name, only)),
     }
 }
 
 /// Whether a function of `code` seems to use Valkey's `server`, and so fails in Redis when it is called.
 pub(crate) fn calls_valkey(code: &[u8]) -> bool {
-    ["server.call", "server.pcall"].iter().any(|call| memmem::find(code, call.as_bytes()).is_some())
+    ["server.call", "server.pcall"].iter().any(|call| mentions(code, call))
 }

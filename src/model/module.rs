@@ -16,6 +16,11 @@ impl ModuleId {
         matches!(&*self.name(), "ft_index0" | "scdtype00")
     }
 
+    /// Whether its values may hold other keys' names, which the module keeps right when a key is renamed.
+    pub(crate) fn is_of_time_series(self) -> bool {
+        self.name() == "TSDB-TYPE"
+    }
+
     /// Of the way in which the module stores the type.
     pub(crate) fn version(self) -> u64 {
         self.0 % 1024

@@ -167,7 +167,7 @@ impl Draft {
         Ok(())
     }
 
-    fn as_part(&self, options: &source::Options) -> Part {
+    pub(super) fn as_part(&self, options: &source::Options) -> Part {
         let draft = self.clone();
         Part::made(self.path(), self.role, options, self.size(), move || draft.reader())
     }

@@ -20,7 +20,8 @@ pub(crate) use write::SAVED;
 
 use self::manifest::Listing;
 use self::part::Job;
-use crate::diagnostics::{Finding, Result};
+use crate::check;
+use crate::diagnostics::{Code, Finding, Result};
 use crate::source::{Part, Source};
 
 /// What may be given up.
@@ -52,6 +53,8 @@ pub(crate) struct Plan<'s> {
     /// What is wrong with the source.
     pub(crate) findings: Vec<Finding>,
     pub(crate) account: Account,
+    /// What keeps a server from starting with its keys, and is no damage to a dump or AOF.
+    pub(crate) beyond_its_reach: Vec<Finding>,
     /// Of the result: the keys in its dump or base, and its commands.
     pub(crate) keys: u64,
     pub(crate) commands: u64,
@@ -85,7 +88,7 @@ impl<'s> Plan<'s> {
                 job.repair(mode, files.may_be_cut(index))?;
             }
             let report = job.check()?;
-            faults.extend(report.findings().iter().filter(|finding| finding.is_error()).cloned());
+            faults.extend(report.findings().iter().filter(|finding| is_damage(finding)).cloned());
             (keys, commands) = (keys + report.keys, commands + report.commands);
             (is_cut, is_changed) = (is_cut || job.truncates, is_changed || job.is_changed());
             findings.append(&mut job.findings);
@@ -107,12 +110,17 @@ impl<'s> Plan<'s> {
         } else {
             Outcome::Repairable
         };
-        Ok(Plan { outcome, findings, account, keys, commands, source, relisted, listing, jobs })
-    }
-
-    /// What keeps a server from starting with its keys, and lies in no dump or AOF.
-    pub(crate) fn beyond_its_reach(&self) -> impl Iterator<Item = &Finding> {
-        self.source.surroundings.iter().filter(|finding| finding.is_error())
+        let mut beyond_its_reach: Vec<_> =
+            source.surroundings.iter().filter(|found| found.is_error()).cloned().collect();
+        if source.configured_databases().is_some() {
+            let result = source.with_parts(jobs.iter().map(|job| job.draft.as_part(options)).collect());
+            let report = check::check_with(Ok(result), &check::Options::default())?;
+            let unsuited = report.findings().iter().filter(|finding| finding.is_error() && !is_damage(finding));
+            beyond_its_reach.extend(unsuited.clone().cloned());
+            findings.retain(|finding| finding.code != Code::RenamedCommand);
+            findings.extend(unsuited.cloned());
+        }
+        Ok(Plan { outcome, beyond_its_reach, findings, account, keys, commands, source, relisted, listing, jobs })
     }
 
     /// Whether a file must be decompressed before a server reads it, as every copy that is written is.
@@ -128,4 +136,9 @@ impl<'s> Plan<'s> {
     pub(crate) fn is_log(&self) -> bool {
         self.is_folder() || self.commands > 0
     }
+}
+
+/// Whether it is an error that a change to the file can cure. The others need a change to the server's configuration.
+fn is_damage(finding: &Finding) -> bool {
+    finding.is_error() && !matches!(finding.code, Code::RenamedCommand | Code::TargetDatabases)
 }

@@ -96,7 +96,7 @@ impl<'o> Job<'o> {
     /// `may_be_cut` says that a crash explains a broken end.
     pub(super) fn repair(&mut self, mode: Mode, may_be_cut: bool) -> Result<()> {
         let report = self.check()?.clone();
-        let needs_repair = |finding: &&Finding| finding.is_error() || finding.code == Code::ReplicationFraming;
+        let needs_repair = |finding: &&Finding| super::is_damage(finding) || finding.code == Code::ReplicationFraming;
         let found: Vec<_> = report.findings().iter().filter(needs_repair).collect();
         // The check saw the file without what stands before its content.
         let in_the_file =

@@ -72,6 +72,8 @@ impl Server {
                 return Err(losses.into());
             }
             (self.settings.warn)(&format!("lost, as --allow-loss permits:\n{losses}"));
+        } else if !losses.is_empty() {
+            (self.settings.warn)(&format!("the dump lost no data, but has\n{losses}"));
         }
         dump.finish(file, out)
     }

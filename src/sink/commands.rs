@@ -211,6 +211,7 @@ impl Commands {
     fn extra(&self, db: u32, extra: &Extra, chunk: &mut Chunk, losses: &mut Losses) {
         let Some((kind, which)) = extra.describe() else { return };
         match extra {
+            _ if extra.is_of_an_unused_module() => {}
             Extra::Function { .. } if !self.writing.target.has(extra.since()) => {
                 self.writing.lose(kind, losses, || which)
             }

@@ -6,10 +6,11 @@ use std::io::Read;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-use super::layout::{Dataset, Known, Layout, Listing, names};
-use super::{Config, Opened, Options, Part, Source, nodes};
+use super::layout::{Dataset, Known, Layout, Listing, PassedOver, names};
+use super::{Config, Opened, Options, Part, Source, Wrapper, nodes};
 use crate::aof::manifest::{self, Manifest, Role};
 use crate::diagnostics::{Code, Error, Finding, Result, printable_path, quoted};
+use crate::encoding::text::{BYTE_ORDER_MARK, Utf16};
 
 /// Parts are kept open, since a rewrite deletes them. A server whose rewrites fail can have more than may be open.
 const MAX_OPEN_PARTS: usize = 64;
@@ -44,6 +45,21 @@ impl Source {
                 Ok(())
             }
         }
+    }
+
+    /// For a job whose success says that a server will start on this folder.
+    pub(crate) fn report_compressed_files(&mut self) -> Result<()> {
+        for part in self.parts.iter().filter(|_| self.chosen.is_some()) {
+            let opened = part.open()?;
+            if opened.wrappers.iter().any(|wrapper| matches!(wrapper, Wrapper::Compression(_))) {
+                let finding =
+                    Finding::new(Code::BadCompression, part.path(), "a server does not load a compressed file");
+                let cure = "decompress it, or write a plain copy with `rdbkit repair SOURCE -o OUT`";
+                self.surroundings.push(finding.with_cure(cure));
+            }
+            part.put_back(opened);
+        }
+        Ok(())
     }
 
     fn layout_of(&self, folder: &Path) -> Result<Layout> {
@@ -104,9 +120,24 @@ impl Source {
         renames.retired.retain(|old| renames.pairs.iter().all(|(_, new)| !new.eq_ignore_ascii_case(old)));
         let (dir, preload_file) = (config.dir.clone(), config.preload_file.clone());
         self.config = Some(config);
-        let Some(file) = preload_file else { return self.add_folder(&self.data_folder(&dir, path)?) };
-        self.chosen = Some(file.clone());
-        self.add_file(Part::new(&file, None, &self.options)?)
+        if let Some(file) = preload_file {
+            self.chosen = Some(file.clone());
+            self.add_file(Part::new(&file, None, &self.options)?)?;
+        } else {
+            let folder = self.data_folder(&dir, path)?;
+            self.add_folder(&folder)?;
+            let beside = path.with_file_name(&dir);
+            if dir.is_relative() && beside.canonicalize().ok() != folder.canonicalize().ok() {
+                let reason = "it holds no data, so the relative `dir` was taken from the current folder";
+                self.passed_over.push(PassedOver { path: beside.components().collect(), reason });
+            }
+        }
+        if text.starts_with(BYTE_ORDER_MARK) || Utf16::of(text).is_some() {
+            let message = "the configuration has a byte-order mark or is in UTF-16, and a server exits on that";
+            let finding = Finding::new(Code::TextEncoding, path, message).with_cure("save it as plain UTF-8");
+            self.surroundings.push(finding.warning());
+        }
+        Ok(())
     }
 
     /// A relative `dir` counts from the server's working directory. That is most likely the folder of its

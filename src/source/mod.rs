@@ -22,7 +22,7 @@ mod sniff;
 mod summary;
 pub(crate) mod validate;
 
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -165,6 +165,17 @@ impl Source {
     /// The `databases` of its server, as far as a configuration says.
     pub(crate) fn configured_databases(&self) -> Option<u32> {
         self.config.as_ref().map(Config::databases)
+    }
+
+    /// That of its server's configuration, or Redis's default.
+    pub(crate) fn appendfilename(&self) -> OsString {
+        self.config.clone().unwrap_or_default().appendfilename
+    }
+
+    /// As this one, but of other files.
+    pub(crate) fn with_parts(&self, parts: Vec<Part>) -> Source {
+        let (config, is_cluster_node) = (self.config.clone(), self.is_cluster_node);
+        Source { config, is_cluster_node, ..Source::of_parts(&self.path, parts, self.options.clone()) }
     }
 
     /// The modules that its server's configuration loads, each by its name where that is known, or else by its file's.

@@ -2,7 +2,7 @@
 
 use super::scan::Form;
 use super::{Content, Opened, Prepared, Selection};
-use crate::diagnostics::Result;
+use crate::diagnostics::{Error, Result, printable_path};
 use crate::encoding::Cursor;
 use crate::encoding::number::parse_int;
 use crate::model::{Dialect, KeyType, Server, Servers, Target, Version};
@@ -61,6 +61,17 @@ fn aux<'e>(extras: &'e [Extra], wanted: &str) -> Option<&'e [u8]> {
 impl Prepared<'_> {
     pub(crate) fn provenance(&self) -> Result<Provenance> {
         let mut provenance = self.provenance_by_evidence()?;
+        if let (Some(server), Some(base)) = (self.source.options.written_by, self.base_version(&provenance))
+            // With `rdb-version-check relaxed`, Valkey loads what it can of a later Redis.
+            && !server.version.includes(base)
+            && (server.family == Dialect::Redis || base.dialect() == Dialect::Valkey)
+            && self.is_log()?
+        {
+            let path = printable_path(self.source.path());
+            return Err(Error::usage(format!(
+                "{server} did not write {path}: it does not read its base, of format {base}"
+            )));
+        }
         let own = provenance.target.filter(|_| self.replayed().is_none_or(|(_, summary)| summary.dump.is_some()));
         // The user's word is for an AOF that does not name its writer. It cannot make a dump older than it is.
         if let Some(server) = self.source.options.written_by
@@ -75,6 +86,13 @@ impl Prepared<'_> {
             (provenance.target, provenance.rival) = (Target::of_version(Version::LAST_SHARED), None);
         }
         Ok(provenance)
+    }
+
+    fn base_version(&self, by_evidence: &Provenance) -> Option<Version> {
+        match self.replayed() {
+            Some((_, summary)) => summary.dump.map(|(version, _)| version),
+            None => by_evidence.target.map(|target| target.version),
+        }
     }
 
     fn has_expiring_fields(&self) -> Result<bool> {

@@ -87,8 +87,9 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     if args.in_place || args.output.is_some() {
         source.refuse_if_ambiguous()?;
     }
-    // Only the configuration can bring such a name back.
-    source.options.renames.retired.clear();
+    if args.in_place {
+        source.report_compressed_files()?;
+    }
     let plan = Plan::new(&source, args.mode())?;
     clean_up_on_signals();
     let (is_written, saved) = match (&plan.outcome, &args.output) {
@@ -105,7 +106,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     terminal::even_if_unread(printed)?;
     report.advise();
     args.output.iter().filter(|_| is_written).for_each(|path| output::advise_on_the_owner(path));
-    let is_loadable = (is_written || plan.outcome == Outcome::Sound) && plan.beyond_its_reach().next().is_none();
+    let is_loadable = (is_written || plan.outcome == Outcome::Sound) && plan.beyond_its_reach.is_empty();
     Ok(if is_loadable { Status::Fine } else { Status::FoundSomething })
 }
 

@@ -27,7 +27,7 @@ pub(super) struct Report<'a> {
 impl Report<'_> {
     fn verdict(&self) -> &'static str {
         match self.plan.outcome {
-            Outcome::Sound if self.plan.beyond_its_reach().next().is_some() => "unrepairable",
+            Outcome::Sound if !self.plan.beyond_its_reach.is_empty() => "unrepairable",
             Outcome::Sound => "sound",
             Outcome::Repairable if self.is_written => "repaired",
             Outcome::Repairable => "repairable",
@@ -69,7 +69,7 @@ impl Report<'_> {
             bytes => format!("{} left out", count(bytes, "byte")),
         };
         let _ = match (&plan.outcome, output) {
-            (Outcome::Sound, None) if plan.beyond_its_reach().next().is_some() => {
+            (Outcome::Sound, None) if !plan.beyond_its_reach.is_empty() => {
                 writeln!(text, "{source}: {BAD}cannot be repaired{BAD:#} by changing its dump or AOF")
             }
             (Outcome::Sound, None) => writeln!(text, "{source}: {GOOD}sound{GOOD:#}, nothing to do"),
@@ -133,7 +133,7 @@ impl Report<'_> {
             terminal::note(format_args!("what was removed or replaced is saved in {}", printable_path(folder)));
         }
         let mut steps = Vec::new();
-        for finding in plan.findings.iter().filter(|finding| !finding.is_error()).chain(plan.beyond_its_reach()) {
+        for finding in plan.findings.iter().filter(|finding| !finding.is_error()).chain(&plan.beyond_its_reach) {
             let step = finding.next_step(args.source.name());
             if !steps.contains(&finding.code) && !step.starts_with("nothing:") {
                 steps.push(finding.code);
@@ -142,7 +142,7 @@ impl Report<'_> {
         }
         match plan.outcome {
             _ if self.is_written => {}
-            Outcome::Sound if plan.beyond_its_reach().next().is_some() => {}
+            Outcome::Sound if !plan.beyond_its_reach.is_empty() => {}
             Outcome::Sound if plan.is_compressed() => terminal::note("a server reads it only once it is decompressed"),
             Outcome::Sound if args.in_place => {}
             Outcome::Sound => terminal::next_step(format_args!(

@@ -8,16 +8,16 @@ use super::failure::error_reply;
 use super::native::{self, Call};
 use super::sandbox::Purpose;
 use super::{Error, Flags, Host, Reply, Scripts, redis_api, shebang};
+use crate::model::{Server, Servers};
 
 #[derive(Debug)]
 pub(crate) struct Library {
     pub(crate) name: String,
     /// As it was loaded, with its `#!lua` line.
     pub(crate) code: Vec<u8>,
-    /// Whether it used a name that only Valkey has, while it loaded.
-    pub(crate) needs_valkey: bool,
-    /// By name in lower case, since a function is called in any case.
-    functions: BTreeMap<Vec<u8>, Function>,
+    /// Those that have all the names which it used while it loaded.
+    pub(crate) servers: Servers,
+    functions: Functions,
 }
 
 #[derive(Debug)]
@@ -37,6 +37,11 @@ impl Library {
     pub(crate) fn functions(&self) -> impl ExactSizeIterator<Item = &Function> {
         self.functions.values()
     }
+
+    fn function(&self, in_lower_case: &[u8]) -> Option<&Function> {
+        let ((name, _), function) = self.functions.range((in_lower_case.to_vec(), String::new())..).next()?;
+        (name == in_lower_case).then_some(function)
+    }
 }
 
 impl Scripts {
@@ -48,14 +53,18 @@ impl Scripts {
             return Err(Error::script("ERR No functions registered"));
         }
         for other in self.libraries.values().filter(|other| other.name != name) {
-            if let Some((_, taken)) = functions.iter().find(|(key, _)| other.functions.contains_key(*key)) {
+            if let Some((_, taken)) = functions.iter().find(|((name, _), _)| other.function(name).is_some()) {
                 return Err(Error::script(format!("ERR Function {} already exists", taken.name)));
             }
         }
         self.libraries.remove(&name);
-        let needs_valkey = self.sandbox.has_met_a_name_of_valkey();
-        let library = Library { name: name.clone(), code: code.to_vec(), needs_valkey, functions };
+        let servers = self.sandbox.servers_of_the_last_library()?;
+        let library = Library { name: name.clone(), code: code.to_vec(), servers, functions };
         Ok(self.libraries.entry(name).or_insert(library))
+    }
+
+    pub(crate) fn report_version_of(&self, server: Server) -> Result<(), Error> {
+        Ok(self.sandbox.report_version_of(server)?)
     }
 
     /// Makes its libraries those of `codes`, which is by name. One that does not load is left out.
@@ -78,7 +87,7 @@ impl Scripts {
 
     pub(crate) fn function(&self, name: &[u8]) -> Option<&Function> {
         let key = name.to_ascii_lowercase();
-        self.libraries.values().find_map(|library| library.functions.get(&key))
+        self.libraries.values().find_map(|library| library.function(&key))
     }
 
     /// `FCALL`.
@@ -95,7 +104,8 @@ struct Registered {
     bytes: usize,
 }
 
-pub(super) type Functions = BTreeMap<Vec<u8>, Function>;
+/// By name in lower case, since a function is called in any case; then as it is, since one library may have both.
+pub(super) type Functions = BTreeMap<(Vec<u8>, String), Function>;
 
 /// The `redis` table that a library sees while it loads.
 pub(super) fn loading_api(lua: &Lua) -> mlua::Result<Table> {
@@ -132,7 +142,7 @@ fn register(call: &Call) -> mlua::Result<()> {
     };
     *bytes += size_of::<Function>() + 2 * function.name.len() + function.description.as_ref().map_or(0, Vec::len);
     call.budget.allow(*bytes)?;
-    match functions.insert(function.name.to_ascii_lowercase().into_bytes(), function) {
+    match functions.insert((function.name.to_ascii_lowercase().into_bytes(), function.name.clone()), function) {
         Some(_) => Err(error_reply("ERR Function already exists in the library")),
         None => Ok(()),
     }

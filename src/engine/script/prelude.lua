@@ -213,21 +213,22 @@ if protect_libraries then
 end
 globals.server = globals.redis
 
--- Redis refuses a library that touches one of Valkey's own names while it loads, so that is noted.
-local noted = {}
-local function with_names_of_valkey(own, names)
+-- Not every server has these names for a library that is loading, so each one that is used is noted.
+local used = {}
+local function with_noted_names(own, names)
   return setmetatable(own, {
     __index = function(_, name)
       if names[name] == nil then return strict.__index(own, name) end
-      noted.valkey = true
+      used[name] = true
       return names[name]
     end,
   })
 end
 
-local valkey_fields = { SERVER_NAME = "valkey", VALKEY_VERSION = "9.1.0", VALKEY_VERSION_NUM = 0x090100 }
-local loading_redis = view_of(with_names_of_valkey(loading_api, valkey_fields))
-local loading_globals = with_names_of_valkey({ redis = loading_redis }, { server = loading_redis })
+local noted_fields = { log = loading_api.log, SERVER_NAME = "valkey", VALKEY_VERSION = "9.1.0", VALKEY_VERSION_NUM = 0x090100 }
+loading_api.log = nil
+local loading_redis = view_of(with_noted_names(loading_api, noted_fields))
+local loading_globals = with_noted_names({ redis = loading_redis }, { server = loading_redis })
 local library_env, library_meta = view_of(globals)
 
 setmetatable(globals, {
@@ -244,4 +245,4 @@ local function enter(loading, body, ...)
   return xpcall(function() return (body(receive())) end, locate)
 end
 
-return enter, script_env, library_env, pinned, noted
+return enter, script_env, library_env, pinned, { used = used, fields = loading_api, noted_fields = noted_fields }

@@ -8,6 +8,7 @@ use super::failure::{self, Site};
 use super::native::{self, Call, Module, until_nul};
 use super::{Dialect, Error, Host, Protocol, Reply};
 use super::{bit, cjson, cmsgpack, library, random, redis_api, reply, strings, structs};
+use crate::model::{self, Server, Servers};
 
 const INPUT_NAMES: [&str; 2] = ["KEYS", "ARGV"];
 
@@ -31,8 +32,8 @@ pub(super) struct Sandbox {
     globals: Table,
     script_env: Table,
     library_env: Table,
-    /// What the prelude has seen a library do while it loaded.
-    noted: Table,
+    /// The prelude's tables of what a library sees while it loads, and of which names it has `used`.
+    loading: Table,
     protocol: Protocol,
     lua: Lua,
 }
@@ -60,7 +61,7 @@ impl Sandbox {
         let helpers = prelude_helpers(&lua, dialect)?;
         strings::install(&helpers)?;
         let prelude = lua.load(include_str!("prelude.lua")).set_name(format!("={}", failure::PRELUDE));
-        let (enter, script_env, library_env, pinned, noted): (_, _, _, Table, _) =
+        let (enter, script_env, library_env, pinned, loading): (_, _, _, Table, _) =
             prelude.call((helpers.table, dialect == Dialect::Current, library::loading_api(&lua)?))?;
         lua.set_named_registry_value("pinned", pinned)?;
 
@@ -69,7 +70,7 @@ impl Sandbox {
         })?;
         // To `mlua`, zero is no limit.
         lua.set_memory_limit(limits.memory.clamp(1, isize::MAX as usize))?;
-        Ok(Self { enter, globals, script_env, library_env, noted, protocol, lua })
+        Ok(Self { enter, globals, script_env, library_env, loading, protocol, lua })
     }
 
     pub(super) fn protocol(&self) -> Protocol {
@@ -130,7 +131,7 @@ impl Sandbox {
     /// Runs the body of a library, and returns what it registered.
     pub(super) fn load_library(&self, body: &[u8]) -> Result<library::Functions, Error> {
         let body = self.compile(body, Purpose::Library)?;
-        self.noted.raw_set("valkey", false)?;
+        self.loading.raw_get::<Table>("used")?.clear()?;
         self.metered(|budget| {
             let (outcome, functions) = library::collect(&self.lua, || self.enter(budget, true, &body, ()))?;
             outcome.map(|_| functions).map_err(|Uncaught { message, .. }| {
@@ -139,9 +140,30 @@ impl Sandbox {
         })
     }
 
-    /// Whether the library that was loaded last used a name that only Valkey has.
-    pub(super) fn has_met_a_name_of_valkey(&self) -> bool {
-        self.noted.raw_get("valkey").unwrap_or(false)
+    /// The servers that have all the names which the last library used while it loaded.
+    pub(super) fn servers_of_the_last_library(&self) -> mlua::Result<Servers> {
+        let mut servers = Servers::ALL;
+        for pair in self.loading.raw_get::<Table>("used")?.pairs::<String, bool>() {
+            servers = servers.and(match &*pair?.0 {
+                // Valkey 9.1 fails an assertion on it.
+                "log" => Servers::since_valkey(9, 1).others().or(Servers::since_valkey(9, 2)),
+                _ => Servers::since_valkey(7, 2),
+            });
+        }
+        Ok(servers)
+    }
+
+    /// Has libraries see the version of `server` while they load. Valkey gives Redis's as 7.2.4.
+    pub(super) fn report_version_of(&self, server: Server) -> mlua::Result<()> {
+        let (major, minor) = server.release;
+        let own = [major, minor, u8::MAX];
+        let of_redis = if server.family == model::Dialect::Valkey { [7, 2, 4] } else { own };
+        for (table, name, [major, minor, patch]) in [("fields", "REDIS", of_redis), ("noted_fields", "VALKEY", own)] {
+            let table: Table = self.loading.raw_get(table)?;
+            table.raw_set(format!("{name}_VERSION"), format!("{major}.{minor}.{patch}"))?;
+            table.raw_set(format!("{name}_VERSION_NUM"), u32::from_be_bytes([0, major, minor, patch]))?;
+        }
+        Ok(())
     }
 
     /// Gives `work` a fresh budget. A limit that was reached outweighs whatever else came of it.

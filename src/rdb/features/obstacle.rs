@@ -76,9 +76,10 @@ impl Feature {
             Feature::ModuleCommand(ref name) if !host.has_command(name) => {
                 (Code::TargetModule, format!("needs a module for the command {name}"))
             }
-            Feature::Library(ref name, servers) if !servers.contains(server) => {
-                (Code::TargetRecord, format!("does not load the function library {name}, which uses Valkey's names"))
-            }
+            Feature::Library(ref name, servers) if !servers.contains(server) => (
+                Code::TargetRecord,
+                format!("does not load the function library {name}, which is written for another server"),
+            ),
             Feature::Engine(ref name, ref engine) if !host.has_engine() => {
                 (Code::TargetModule, format!("needs a module for the engine {engine} of the function library {name}"))
             }

@@ -15,7 +15,7 @@ use self::extras::Extras;
 use super::{Format, Out};
 use crate::diagnostics::{Error, Fault, Finding, Losses, Result};
 use crate::io::repeats::Sightings;
-use crate::model::Setup;
+use crate::model::{ModuleId, Setup};
 use crate::rdb::UniqueMembers;
 use crate::rdb::read::{Entry, Extra, Origin};
 use crate::source::{Prepared, Selection, Summary};
@@ -112,6 +112,11 @@ impl<'a> Transfer<'a> {
                 Entry::Key(_) if decisions.losers.binary_search(&place).is_ok() => return entry.verify(),
                 Entry::Key(record) => {
                     batch.keys += u64::from(record.value.starts());
+                    if !self.edits.prefixes.is_empty() && record.value.module().is_some_and(ModuleId::is_of_time_series)
+                    {
+                        let reason = "time series, whose compaction rules break if either of their keys is renamed";
+                        batch.losses.mention(reason, || record.name());
+                    }
                     if is_indexed && record.value.starts() {
                         batch.names.add(record.db, record.key, place);
                     }

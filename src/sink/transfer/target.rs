@@ -33,8 +33,9 @@ impl Transfer<'_> {
         };
         let rival = all.iter().find_map(|own| own.rival).filter(|_| named.is_none());
         let is_for_its_own_server = named.is_none() && all.len() == 1;
+        let configured = self.sources.first().and_then(|only| only.source.configured_databases());
         let setup = Setup {
-            databases: self.setup.databases,
+            databases: self.setup.databases.or(configured.filter(|_| is_for_its_own_server)),
             modules: match &self.setup.modules {
                 Modules::All if named.is_some() => Modules::OfItsFamily,
                 given => given.clone(),

@@ -147,7 +147,7 @@ impl<'l> Candidate<'l> {
             Kind::Folder(inner) => match AofDirectory::of(inner, config) {
                 Some(directory) => (Form::AofDirectory(directory), aof_directory),
                 None if inner.entries.iter().any(is_named_as_data) => {
-                    return spare(Form::Other, "a server does not look into it");
+                    return spare(Form::Other, "it holds no AOF under the names that a server looks for");
                 }
                 None => return None,
             },

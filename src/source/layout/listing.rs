@@ -8,6 +8,7 @@ use std::time::SystemTime;
 use super::names;
 use crate::aof::manifest::{self, Manifest, Role, parse_part_name};
 use crate::diagnostics::{Error, Result};
+use crate::model::Version;
 use crate::source::provenance::DumpHead;
 use crate::source::{Content, Options, Part};
 
@@ -31,6 +32,7 @@ pub(crate) struct Entry {
 #[derive(Clone, Debug)]
 pub(crate) enum Kind {
     Dump {
+        version: Version,
         has_keys: bool,
         /// In Unix seconds.
         written_at: Option<i64>,
@@ -103,7 +105,7 @@ impl Entry {
         Ok(match opened.content {
             Content::Dump(version) => {
                 let head = DumpHead::peek(&mut opened, version)?;
-                Kind::Dump { has_keys: head.is_followed_by_keys, written_at: head.written_at() }
+                Kind::Dump { version, has_keys: head.is_followed_by_keys, written_at: head.written_at() }
             }
             Content::Commands => Kind::Commands,
             _ => Kind::File,

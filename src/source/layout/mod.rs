@@ -2,6 +2,7 @@
 //! is one, a configuration.
 
 mod candidate;
+mod hidden_dump;
 mod listing;
 pub(super) mod names;
 
@@ -13,8 +14,7 @@ use self::candidate::{AofDirectory, Candidate, Form, candidates};
 use self::listing::{Entry, Kind};
 use self::names::Naming;
 use super::Config;
-use crate::aof::manifest::Role;
-use crate::diagnostics::{Code, Error, Finding, Result, printable_path, quoted, shell_word};
+use crate::diagnostics::{Code, Error, Finding, Result, printable_path, quoted};
 use crate::model::Server;
 
 const AOF_WINS: &str = "the AOF wins, as in a server with `appendonly yes`";
@@ -79,13 +79,18 @@ impl Layout {
         for other in &others {
             layout.passed_over.push(PassedOver { path: other.path.to_owned(), reason: why_not(other, chosen) });
         }
-        layout.findings.extend(hidden_dump(chosen, &others, known, listing));
+        layout.findings.extend(hidden_dump::find(chosen, &others, known, listing));
         let Some(chosen) = chosen else {
             let is_empty = |entry: &Entry| matches!(&entry.kind, Kind::Folder(inner) if inner.entries.is_empty());
             let is_ordinary = |entry| known.config.is_some() || is_empty(entry) || names::holds_no_keys(entry.name());
             layout.is_unused = others.is_empty() && listing.entries.iter().all(is_ordinary);
             return Ok(layout);
         };
+        let configs = ["redis.conf", "valkey.conf"].into_iter().filter_map(|name| listing.find(name.as_bytes()));
+        for config in configs.filter(|_| known.config.is_none() && !others.is_empty()) {
+            let reason = "its settings count only if it is named as the source";
+            layout.passed_over.push(PassedOver { path: config.path.clone(), reason });
+        }
         layout.findings.extend(others.iter().find_map(|other| doubt(chosen, other, known)));
         let dataset = match chosen.form {
             Form::AofDirectory(directory) => layout.in_directory(directory)?,
@@ -108,6 +113,18 @@ impl Layout {
         let strays = directory.parts().filter(|part| part.size > 0 && !named.contains(part.plain_name()));
         let stray = |part: &Entry| PassedOver { path: part.path.clone(), reason: "the manifest does not name it" };
         self.passed_over.extend(strays.map(stray));
+        for entry in directory.listing.entries.iter().filter(|entry| entry.path != file.path) {
+            let reason = match entry.kind {
+                Kind::Manifest(_) if !entry.name().starts_with(b"temp-") => {
+                    "it is the manifest of another `appendfilename`"
+                }
+                Kind::Closed if names::is_like_an_aof(entry.name()) => {
+                    "a server does not look into its AOF directory for it"
+                }
+                _ => continue,
+            };
+            self.passed_over.push(PassedOver { path: entry.path.clone(), reason });
+        }
         Ok(Dataset::Manifest(file.path.clone()))
     }
 }
@@ -197,62 +214,14 @@ fn doubt(chosen: &Candidate<'_>, other: &Candidate<'_>, known: Known<'_>) -> Opt
     };
     let (read, rival) = (printable_path(chosen.path), printable_path(other.path));
     let finding = Finding::new(Code::AmbiguousFolder, other.path, format!("{read} was chosen, but {rival} {why}"));
-    Some(finding.warning())
-}
-
-/// A server with `appendonly yes` ignores its dump even if it has no AOF, and its next save replaces that dump.
-fn hidden_dump(
-    chosen: Option<&Candidate<'_>>,
-    others: &[Candidate<'_>],
-    known: Known<'_>,
-    listing: &Listing,
-) -> Option<Finding> {
-    let is_the_servers = |other: &Candidate<'_>| match known.config {
-        Some(config) => config.appendonly && other.path.file_name() == Some(&config.dbfilename),
-        None => other.naming <= Naming::Custom,
+    let cure = match (chosen.form, other.form, other.naming) {
+        (Form::AofDirectory(_), Form::AofFile(_), _) => {
+            "name the one that you mean, or the server with `--written-by SERVER`"
+        }
+        (.., Naming::Spare(_)) => "name the one that you mean",
+        _ => "name the one that you mean, or the server's redis.conf",
     };
-    let (dump, dump_time) = others.iter().filter(|other| is_the_servers(other)).find_map(|other| match other.form {
-        Form::Dump(Entry { path, kind: Kind::Dump { has_keys: true, written_at }, .. }) => Some((path, *written_at)),
-        _ => None,
-    })?;
-    let (message, directory) = match chosen.map(|chosen| chosen.form) {
-        None => {
-            let name = known.config?.appenddirname.as_deref().unwrap_or("appendonlydir".as_ref());
-            ("there is no AOF, so a server with `appendonly yes` starts empty", listing.path.join(name))
-        }
-        Some(Form::AofDirectory(directory)) if started_empty(directory, dump_time) => {
-            ("the AOF started with no keys", directory.listing.path.clone())
-        }
-        Some(Form::AofFile(file)) if file.size == 0 => ("the AOF is empty", file.path.clone()),
-        Some(_) => return None,
-    };
-    let to = if matches!(chosen, Some(Candidate { form: Form::AofFile(_), .. })) { "aof" } else { "aof-dir" };
-    let cure = format!(
-        "if the dump has the keys that you want, stop the server, move any AOF away, and run \
-         `rdbkit convert {} --to {to} -o {}`",
-        shell_word(dump),
-        shell_word(&directory)
-    );
-    let message = format!("{message}; this dump has keys, and the server's next save replaces it");
-    let finding = Finding::new(Code::HiddenDump, dump, message).with_cure(cure);
-    Some(if chosen.is_some() { finding.warning() } else { finding })
-}
-
-/// Whether the AOF is a server's first, and was begun with no keys although the dump was there.
-fn started_empty(directory: AofDirectory<'_>, dump_time: Option<i64>) -> bool {
-    let is_the_first = directory.manifests().any(|(_, manifest)| manifest.live().all(|listed| listed.seq == 1));
-    let mut is_later_than_the_dump = false;
-    let mut has_commands = false;
-    for (role, file) in directory.listed() {
-        match (role, &file.kind) {
-            (Role::Base, Kind::Dump { has_keys: false, written_at }) => {
-                is_later_than_the_dump = dump_time.is_some() && dump_time < *written_at;
-            }
-            (Role::Base, _) if file.size > 0 => return false,
-            _ => has_commands |= file.size > 0,
-        }
-    }
-    is_the_first && (is_later_than_the_dump || !has_commands)
+    Some(finding.with_cure(cure).warning())
 }
 
 fn name_one_of<'a>(folder: &Path, names: impl Iterator<Item = &'a [u8]>) -> Error {

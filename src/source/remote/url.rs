@@ -62,7 +62,13 @@ impl ServerUrl {
     /// Any scheme counts, so that a mistyped one does not get its password printed as a file's name.
     pub(crate) fn of(word: &OsStr) -> Option<ServerUrl> {
         let text = word.to_string_lossy();
-        let (scheme, _) = split_scheme(&text)?;
+        let lacks_a_slash = |(scheme, rest): &(&str, &str)| {
+            ["redis", "valkey", "unix"]
+                .iter()
+                .any(|known| scheme.to_ascii_lowercase().trim_end_matches('s') == known.trim_end_matches('s'))
+                && rest.contains('@')
+        };
+        let (scheme, _) = split_scheme(&text).or_else(|| text.split_once(":/").filter(lacks_a_slash))?;
         let shown = Url::parse(word).map_or_else(|_| format!("{scheme}://{MASK}"), |url| url.shown);
         Some(ServerUrl { given: word.to_owned(), shown: shown.into() })
     }
@@ -85,7 +91,8 @@ fn split_scheme(text: &str) -> Option<(&str, &str)> {
 impl Url {
     /// An error quotes no part of the URL.
     fn parse(text: &OsStr) -> Result<Url, &'static str> {
-        let (scheme, rest) = text.to_str().and_then(split_scheme).ok_or("percent-encode what is not UTF-8 in a URL")?;
+        let text = text.to_str().ok_or("percent-encode what is not UTF-8 in a URL")?;
+        let (scheme, rest) = split_scheme(text).ok_or("a URL has two slashes after its scheme")?;
         let (is_unix, is_tls) = match &*scheme.to_ascii_lowercase() {
             "redis" | "valkey" => (false, false),
             "rediss" | "valkeys" => (false, true),
@@ -201,6 +208,7 @@ mod tests {
             ("unix://user:password", "unix://***"),
             (" redis://:p@h", "redis://***@h"),
             ("reddis://:p@h", "reddis://***"),
+            ("unix:/:p@/sock", "unix://***"),
             ("redis://h:1", "redis://h:1"),
             ("./redis://a@b", "./redis://a@b"),
         ] {

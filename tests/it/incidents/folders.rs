@@ -146,3 +146,37 @@ fn a_configuration_that_includes_itself_or_a_missing_file_is_an_error() {
         assert!(rdbkit(&["check"]).arg(config).exits(2).stderr.contains(message));
     }
 }
+
+#[test]
+fn the_cure_for_a_hidden_dump_writes_the_aof_that_the_configuration_names() {
+    for (version, written) in [(9, "my.aof"), (10, "appendonlydir/my.aof.manifest")] {
+        let folder = Folder::new();
+        folder.write("dump.rdb", Rdb::redis(version).string("a", "1").finish());
+        let config = folder.write("redis.conf", "appendonly yes\nappendfilename my.aof\n");
+        let step = rdbkit(&["check", "--json"]).arg(&config).exits(1).findings()[0]["next_step"].clone();
+        rdbkit(&[]).args(step.as_str().unwrap().split('`').nth(1).unwrap().split(' ').skip(1)).exits(0);
+        assert!(folder.join(written).exists());
+        assert_eq!(names(&config), ["a"]);
+    }
+}
+
+#[test]
+fn repair_does_not_call_a_folder_sound_that_its_configuration_does_not_load() {
+    let folder = data_folder();
+    folder.write(INCREMENTAL, commands(&["SELECT 2", "DEL a"]));
+    for (line, code) in [("rename-command DEL XX", "[renamed-command]"), ("cluster-enabled yes", "[target-databases]")]
+    {
+        let config = folder.write("redis.conf", format!("appendonly yes\n{line}\n"));
+        assert!(rdbkit(&["repair", "--in-place"]).arg(&config).exits(1).text().contains(code));
+    }
+    rdbkit(&["check", "--target", "redis-7.4", "--databases", "3"]).arg(folder.join("redis.conf")).exits(1);
+}
+
+#[test]
+fn a_rewrite_leaves_a_later_aof_that_is_not_listed_the_latest() {
+    let folder = data_folder();
+    folder.write("appendonlydir/appendonly.aof.5.base.rdb", dump_of("other"));
+    folder.write("appendonlydir/appendonly.aof.5.incr.aof", "");
+    rdbkit(&["rewrite", "--in-place"]).arg(folder.path()).exits(0);
+    assert_eq!(rdbkit(&["check", "--json"]).arg(folder.path()).exits(0).finding_codes(), ["unlisted-file"]);
+}

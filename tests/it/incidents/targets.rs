@@ -160,3 +160,41 @@ fn the_undo_of_a_flush_leaves_newer_writes_and_their_expiries_alone() {
     assert_eq!((client.call(["GET", "gone"]).text(), client.call(["GET", "both"]).text()), ("old", "new"));
     assert_eq!(client.call(["TTL", "both"]).int(), -1);
 }
+
+#[test]
+fn a_library_is_judged_with_each_targets_own_version_and_names() {
+    let register = |name: &str| format!("redis.register_function('{name}', function() end)\n");
+    for (start, refusing) in [
+        (register("getuser"), &[][..]),
+        ("if redis.REDIS_VERSION_NUM < 0x70200 then return end\n".to_owned(), &["redis-7.0"]),
+        ("if redis.REDIS_VERSION_NUM >= 0x80000 then return end\n".to_owned(), &["redis-8.2"]),
+        ("redis.log(redis.LOG_NOTICE, 'hi')\n".to_owned(), &["valkey-9.1"]),
+    ] {
+        let code = format!("#!lua name=lib\n{start}{}", register("getUser"));
+        for source in [Rdb::redis(10).function(&code).finish(), encode(["FUNCTION", "LOAD", &code])] {
+            assert!(rdbkit(&["export", "-"]).stdin(source.clone()).exits(0).text().contains("getUser"), "{start}");
+            for target in ["redis-7.0", "redis-8.2", "valkey-9.1"] {
+                let status = i32::from(refusing.contains(&target));
+                rdbkit(&["check", "-", "--target", target]).stdin(source.clone()).exits(status);
+                rdbkit(&["convert", "-", "-o", "-", "--target", target]).stdin(source.clone()).exits(status);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_writer_that_cannot_read_the_base_is_refused() {
+    let folder = Folder::new();
+    let aof = folder.write("a.aof", [Rdb::valkey(80).string("k", "v").finish(), commands(&["SET a 1"])].concat());
+    assert!(
+        rdbkit(&["rewrite", "--in-place", "--written-by", "redis-7.4"]).arg(aof).exits(2).stderr.contains("VALKEY080")
+    );
+}
+
+#[test]
+fn renaming_a_time_series_is_a_loss() {
+    let base = Rdb::redis(10).key(tag::MODULE_2, "ts", [module_id("TSDB-TYPE"), length(0)].concat()).finish();
+    assert!(
+        rdbkit(&["export", "-"]).stdin([base, commands(&["RENAME ts new"])].concat()).exits(1).stderr.contains("rules")
+    );
+}

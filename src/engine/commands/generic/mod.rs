@@ -12,7 +12,8 @@ use crate::engine::args::{self, Rest};
 use crate::engine::database::Held;
 use crate::engine::spec::Keys;
 use crate::engine::value::Value;
-use crate::engine::{Args, Class, Engine, Failure, Outcome, Spec};
+use crate::engine::{Args, Class, Engine, Failure, Mode, Outcome, Spec};
+use crate::model::ModuleId;
 pub(super) use dump::open_payload;
 
 pub(super) const COMMANDS: &[Spec] = &[
@@ -94,9 +95,13 @@ fn rename_if_free(engine: &mut Engine, args: Args<'_>) -> Outcome {
 
 fn give_new_name(engine: &mut Engine, from: &[u8], to: &[u8]) -> Outcome {
     let held = engine.keys.take(from).ok_or(Failure::NO_SUCH_KEY)?;
+    let module = held.value.as_packed().and_then(|stored| stored.module());
     engine.keys.put(to, held);
     engine.changed(Class::Generic, "rename_from", from);
     engine.changed(Class::Generic, "rename_to", to);
+    if engine.mode == Mode::Replay && module.is_some_and(ModuleId::is_of_time_series) {
+        return Err(Failure::Unsupported("what a new name does to the compaction rules of a time series".into()));
+    }
     Ok(())
 }
 

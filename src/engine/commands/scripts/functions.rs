@@ -8,7 +8,7 @@ use crate::encoding::number::parse_int;
 use crate::encoding::{Cursor, glob};
 use crate::engine::args::{Rest, is};
 use crate::engine::commands::generic::open_payload;
-use crate::engine::libraries::{other_engine, servers_loading};
+use crate::engine::libraries::{is_loaded_by_some_version, other_engine, servers_loading};
 use crate::engine::script::{Library, Scripts};
 use crate::engine::{Access, Args, Engine, Failure, Mode, Outcome};
 use crate::model::Servers;
@@ -58,8 +58,10 @@ fn install(engine: &mut Engine, codes: Vec<Vec<u8>>, policy: Policy) -> Outcome<
         let mut kept = if policy == Policy::Flush { BTreeMap::new() } else { engine.keys.libraries.clone() };
         kept.retain(|name, _| added.iter().all(|(new, _)| new != name));
         scripts.follow_libraries(&kept)?;
-        let mut in_lua = added.iter().filter(|(_, code)| other_engine(code).is_none());
-        Ok(in_lua.try_for_each(|(_, code)| scripts.load_library(code).map(drop))?)
+        let is_for_another_server =
+            |code| other_engine(code).is_some() || engine.mode == Mode::Replay && is_loaded_by_some_version(code);
+        let mut to_run = added.iter().filter(|(_, code)| !is_for_another_server(code));
+        Ok(to_run.try_for_each(|(_, code)| scripts.load_library(code).map(drop))?)
     })?;
     if policy == Policy::Flush {
         engine.keys.libraries.clear();
