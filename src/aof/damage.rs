@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::search::{Buffer, NeedsMore, Search, Waste, argument_at};
+use super::search::{Buffer, NeedsMore, Search, Waste, argument_at, is_one_digit_away};
 use crate::diagnostics::{Code, Fault, count, fault};
 use crate::encoding::Cursor;
 use crate::encoding::number::parse_unsigned;
@@ -23,6 +23,8 @@ pub(crate) struct Damage {
     pub(crate) is_tail: bool,
     /// Whether it is a tail that shows no sign of a finished write, as a crash leaves one.
     pub(crate) is_unfinished: bool,
+    /// Whether it seems to be the rest of the command before it, whose count or length would then be wrong.
+    pub(crate) continues_a_command: bool,
     pub(crate) command: BrokenCommand,
 }
 
@@ -73,6 +75,8 @@ pub(super) struct Gap {
     fault: Fault,
     start: u64,
     is_overlong: bool,
+    continues_a_command: bool,
+    has_a_changed_last_length: bool,
     command: BrokenCommand,
     zeros: Range<u64>,
     search: Search,
@@ -87,13 +91,26 @@ impl Gap {
         let zeros = zeros_from - if zeros_from == fault.offset { zeros_before } else { 0 }..zeros_from;
         let text_damage = if is_overlong { None } else { text_damage(command, fault.offset) };
         Gap {
-            fault: text_damage.unwrap_or(fault),
+            fault: text_damage.unwrap_or(fault.clone()),
             start: command.offset(),
             is_overlong,
+            continues_a_command: argument_at(command.rest(), 0).is_some(),
+            has_a_changed_last_length: is_overlong && is_one_digit_short(from, fault.missing),
             command: BrokenCommand::read(command),
             zeros,
-            search: Search::after(command.offset()),
+            search: Search::after(command.offset(), is_overlong),
         }
+    }
+
+    /// `before` ends with the command before the gap. If that ends with a `$length` line, it has swallowed the start of
+    /// another, of which the gap is the rest.
+    pub(super) fn after(self, before: &[u8]) -> Gap {
+        let last_line = memchr::memrchr(b'$', &before[before.len().saturating_sub(16)..])
+            .map(|at| at + before.len().saturating_sub(16));
+        let ends_with_a_length = last_line.is_some_and(|at| {
+            argument_at(&before[at..], 0).is_some_and(|argument| argument.start == (before.len() - at) as u64)
+        });
+        Gap { continues_a_command: self.continues_a_command || ends_with_a_length, ..self }
     }
 
     /// The first offset that the next buffer must hold.
@@ -122,16 +139,24 @@ impl Gap {
             true => self.describe_overlong(end, is_tail, is_unfinished),
             false => self.describe(end, is_tail),
         };
-        Damage { fault, range: self.start..end, shape, is_tail, is_unfinished, command: self.command }
+        Damage {
+            fault,
+            range: self.start..end,
+            shape,
+            is_tail,
+            is_unfinished,
+            continues_a_command: self.continues_a_command && shape == Shape::Garbage,
+            command: self.command,
+        }
     }
 
     /// Whether a tail shows the end of a command. A server that is cut off leaves only the start of one.
     fn holds_a_finished_write(&self, buffer: Buffer<'_>) -> bool {
         let beyond_the_fault = self.search.last_argument.as_ref().filter(|last| last.start > self.fault.offset);
         if self.is_overlong {
-            return beyond_the_fault.is_some_and(|last| last.end + 2 == buffer.end());
+            return self.has_a_changed_last_length || beyond_the_fault.is_some_and(|last| last.end + 2 == buffer.end());
         }
-        let is_more_than_text = self.search.has_met_a_length || !self.zeros.is_empty();
+        let is_more_than_text = self.continues_a_command || self.search.has_met_a_length || !self.zeros.is_empty();
         beyond_the_fault.is_some() || is_more_than_text && buffer.bytes.rest().ends_with(b"\r\n")
     }
 
@@ -165,6 +190,14 @@ impl Gap {
         };
         Fault::new(fault.code, fault.offset, format_args!("{}{after}", fault.message))
     }
+}
+
+/// Whether `rest` is one line that would be a whole argument but for one digit of its length, which is `missing` bytes
+/// too long. Text of several lines, and RESP, are too often cut after a line end for that to tell anything.
+fn is_one_digit_short(rest: &[u8], missing: u64) -> bool {
+    let is_one_line = |line: &&[u8]| !line.contains(&b'\n') && !matches!(line, [] | [b'*' | b'$', ..]);
+    let line = rest.strip_suffix(b"\r\n").filter(is_one_line);
+    line.is_some_and(|line| is_one_digit_away(rest.len() as u64 + missing, line.len() as u64))
 }
 
 /// Whether `stored`, which stands where one argument should, ends as a later command does. Then bytes are missing from

@@ -141,9 +141,10 @@ impl<T: Copy, L: FnMut(Event<'_, T>) -> Result<()>, F: Fn(Words<'_>) -> T> Reade
                 lines.parse(buffer.bytes, self.tag);
             }
             self.tell(lines, buffer.bytes)?;
-            buffer = skip_to(buffer, buffer.bytes.offset() + lines.parsed() as u64);
+            let before = &buffer.bytes.rest()[..lines.parsed()];
+            buffer = skip_to(buffer, buffer.bytes.offset() + before.len() as u64);
             let Some(fault) = lines.stop.take() else { return Ok(()) };
-            match self.pass_fault(fault, buffer)? {
+            match self.pass_fault(fault, before, buffer)? {
                 Some(next) => buffer = skip_to(buffer, next),
                 None => return Ok(()),
             }
@@ -160,14 +161,14 @@ impl<T: Copy, L: FnMut(Event<'_, T>) -> Result<()>, F: Fn(Words<'_>) -> T> Reade
         Ok(())
     }
 
-    /// `buffer` starts with the command that raised `fault`. Returns where to go on, unless that needs more bytes.
+    /// `buffer` follows `before`, with the command that raised `fault`. Returns where to go on, unless that needs more bytes.
     #[cold]
-    fn pass_fault(&mut self, fault: Fault, buffer: Buffer<'_>) -> Result<Option<u64>> {
+    fn pass_fault(&mut self, fault: Fault, before: &[u8], buffer: Buffer<'_>) -> Result<Option<u64>> {
         let start = buffer.bytes.offset();
         let (StringLimit::Refuses(longest) | StringLimit::MeansDamage(longest)) = self.limit;
         self.gap = Some(if !fault.is_truncated() {
             match buffer.wrong_line_ends(start, &mut self.waste) {
-                Ok(None) => Gap::open(fault, buffer.bytes, false),
+                Ok(None) => Gap::open(fault, buffer.bytes, false).after(before),
                 Ok(Some(command)) => return self.correct(command, buffer).map(Some),
                 Err(NeedsMore) => {
                     self.keep(buffer, start, 1);
@@ -228,6 +229,7 @@ impl<T: Copy, L: FnMut(Event<'_, T>) -> Result<()>, F: Fn(Words<'_>) -> T> Reade
                 shape: Shape::Overlong,
                 is_tail: true,
                 is_unfinished: false,
+                continues_a_command: false,
                 command: BrokenCommand::default(),
             }));
         }

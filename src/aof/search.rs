@@ -18,6 +18,8 @@ const LONGEST_LENGTH_LINE: u64 = 16;
 const SHORTEST_COMMAND: u64 = 11;
 /// The end of a value is looked for within so many bytes after the commands that it may hold.
 const LONGEST_REST: u64 = 1024;
+/// Fewer commands than this, with text after them, may be quoted in a value.
+const CONVINCING_RUN: u64 = 3;
 /// More wrong bytes than this in one command's line ends mean that its lengths are not to be trusted.
 const MOST_WRONG_BYTES: usize = 2;
 
@@ -57,8 +59,16 @@ struct View<'a> {
 struct Run {
     end: u64,
     commands: u64,
-    /// Whether it goes on beyond the lookahead.
-    is_open_ended: bool,
+    ending: Ending,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Ending {
+    AtAFault,
+    WithTheFile,
+    /// The file ends inside the next command.
+    Cut,
+    BeyondTheLookahead,
 }
 
 /// A command that is whole but for bytes of its line ends. A server skips those unread.
@@ -72,6 +82,8 @@ pub(super) struct WrongLineEnds {
 pub(super) struct Search {
     /// The next place to look at.
     at: u64,
+    /// Whether the damaged command claims all the rest of the file, so that this may be one cut value.
+    may_be_in_a_value: bool,
     pub(super) has_met_a_length: bool,
     /// The last argument whose length and line end agree.
     pub(super) last_argument: Option<Range<u64>>,
@@ -81,8 +93,8 @@ pub(super) struct Search {
 
 impl Search {
     /// After the damaged command that starts at `damaged`.
-    pub(super) fn after(damaged: u64) -> Search {
-        Search { at: damaged + 1, has_met_a_length: false, last_argument: None, is_thorough: true }
+    pub(super) fn after(damaged: u64, may_be_in_a_value: bool) -> Search {
+        Search { at: damaged + 1, may_be_in_a_value, has_met_a_length: false, last_argument: None, is_thorough: true }
     }
 
     /// The first offset that the search may still look at.
@@ -106,7 +118,11 @@ impl Search {
             } else if looks_like_a_command(line) || line.starts_with(b"#TS:") {
                 if waste.allows_a_trial_at(self.at) {
                     let run = view.run(self.at, waste)?;
-                    if run.is_open_ended || run.commands > 0 && !view.is_in_a_value(self.at..run.end)? {
+                    let is_quoted =
+                        self.may_be_in_a_value && run.commands < CONVINCING_RUN && view.has_text_at(run.end)?;
+                    if run.ending == Ending::BeyondTheLookahead
+                        || run.commands > 0 && !is_quoted && !view.is_in_a_value(self.at..run.end)?
+                    {
                         return Ok(self.at);
                     }
                     next = next.max(run.end);
@@ -133,7 +149,12 @@ impl Search {
         }
         let run = view.run(argument.start, waste)?;
         waste.0 += run.end - argument.start;
-        Ok(if run.end <= argument.end { run.end } else { 0 })
+        Ok(match run.ending {
+            _ if run.end > argument.end => 0,
+            Ending::WithTheFile if run.end < argument.end && view.may_hold_the_true_end(&argument) => 0,
+            Ending::Cut if view.buffer.end() <= argument.end => view.buffer.end(),
+            _ => run.end,
+        })
     }
 }
 
@@ -154,6 +175,9 @@ impl<'a> Buffer<'a> {
     /// Reads the command at `start` as a server does, if the next one starts right after it.
     pub(super) fn wrong_line_ends(self, start: u64, waste: &mut Waste) -> Result<Option<WrongLineEnds>, NeedsMore> {
         if !waste.allows_a_trial_at(start) {
+            return Ok(None);
+        }
+        if !self.from(start).starts_with(b"*") {
             return Ok(None);
         }
         let view = self.seen_from(start);
@@ -218,7 +242,7 @@ impl<'a> View<'a> {
 
     fn run(self, start: u64, waste: &mut Waste) -> Result<Run, NeedsMore> {
         let mut cursor = Cursor::new(self.buffer.from(start), start);
-        let mut run = Run { end: start, commands: 0, is_open_ended: false };
+        let mut run = Run { end: start, commands: 0, ending: Ending::AtAFault };
         let fault = loop {
             let is_annotation = cursor.rest().starts_with(b"#");
             let read = match is_annotation {
@@ -235,8 +259,24 @@ impl<'a> View<'a> {
         if fault.is_truncated() && !self.is_final {
             return Err(NeedsMore);
         }
-        run.is_open_ended = fault.is_truncated() && !self.buffer.reaches_the_end;
+        run.ending = match fault.is_truncated() {
+            false => Ending::AtAFault,
+            true if !self.buffer.reaches_the_end => Ending::BeyondTheLookahead,
+            true if run.end == self.buffer.end() => Ending::WithTheFile,
+            true => Ending::Cut,
+        };
         Ok(run)
+    }
+
+    /// For an `argument` that is all commands up to the end of the file: whether it would end before one of them, if
+    /// one digit of its length were different. Otherwise a crash has cut it between two of the commands that it holds.
+    fn may_hold_the_true_end(self, argument: &Range<u64>) -> bool {
+        let content = self.buffer.from(argument.start);
+        let mut line_ends = memmem::find_iter(content, b"\r\n");
+        line_ends.any(|length| {
+            matches!(content.get(length + 2), Some(b'*' | b'#'))
+                && is_one_digit_away(argument.end - argument.start, length as u64)
+        })
     }
 
     /// Whether the whole lines in `run` are the content of an argument whose length is lost.
@@ -252,10 +292,15 @@ impl<'a> View<'a> {
             return Ok(false);
         }
         let after = self.glance(run.end, LONGEST_REST)?;
-        let is_text = !matches!(after, [] | [0 | b'*' | b'#', ..] | [_, b'1'..=b'9', b'\r', b'\n', b'$', ..]);
         let ends_as_an_argument =
             memmem::find_iter(after, b"\r\n").any(|at| matches!(after[at + 2..], [] | [b'*' | b'$' | b'#', ..]));
-        Ok(is_text && ends_as_an_argument)
+        Ok(self.has_text_at(run.end)? && ends_as_an_argument)
+    }
+
+    /// Whether what stands at `offset` is neither the end, zeros, nor a command that is cut or damaged.
+    fn has_text_at(self, offset: u64) -> Result<bool, NeedsMore> {
+        let bytes = self.glance(offset, LONGEST_LENGTH_LINE)?;
+        Ok(!matches!(bytes, [] | [0 | b'*' | b'#', ..] | [_, b'1'..=b'9', b'\r', b'\n', b'$', ..]))
     }
 }
 
@@ -265,4 +310,14 @@ pub(super) fn argument_at(bytes: &[u8], at: u64) -> Option<Range<u64>> {
     let (digits, after) = rest.split_at(rest.iter().take(12).take_while(|byte| byte.is_ascii_digit()).count());
     let start = at + digits.len() as u64 + 3;
     parse_unsigned(digits).filter(|_| after.starts_with(b"\r\n")).map(|length| start..start + length)
+}
+
+/// Whether changing or adding one digit turns `original` into `declared`.
+pub(super) fn is_one_digit_away(declared: u64, original: u64) -> bool {
+    let (mut declared_digits, mut original_digits) = (itoa::Buffer::new(), itoa::Buffer::new());
+    let (declared, original) =
+        (declared_digits.format(declared).as_bytes(), original_digits.format(original).as_bytes());
+    let same_start = declared.iter().zip(original).take_while(|(a, b)| a == b).count();
+    let after_it = declared.get(same_start + 1..);
+    after_it == original.get(same_start + 1..) || after_it == original.get(same_start..)
 }

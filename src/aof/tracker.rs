@@ -175,7 +175,8 @@ impl Tracker {
     /// Every server passes over an `EXEC` or `DISCARD` with no `MULTI`. Redis 5 logs such an `EXEC` for a transaction
     /// of reads that changed something all the same, as `PFCOUNT` does.
     pub(crate) fn stray_end(&mut self, at: u64) {
-        self.findings.push(self.finding(Code::BadTransaction, at, "a transaction ends that never began").warning());
+        let finding = self.finding(Code::BadTransaction, at, "a transaction ends that never began");
+        self.findings.push(finding.with_cure("nothing: a server passes over it").warning());
     }
 
     /// For an unknown command of one word of four bytes. No other that a server logs has the shape of an `EXEC`.

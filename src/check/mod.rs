@@ -124,6 +124,9 @@ fn check_part(
 ) -> Result<()> {
     let part = &source.parts[index];
     let mut opened = part.open()?;
+    if let Some((_, features)) = asked.as_mut().filter(|_| opened.starts_with_framing()) {
+        features.add_framing();
+    }
     report.extend(opened.findings.drain(..).chain(source.misfit(part, opened.content)));
     if opened.content == Content::Json {
         report.is_export = true;

@@ -138,7 +138,9 @@ impl Tool {
 
     fn check(&mut self, log: &Log<'_>) -> Result<bool> {
         let Log { path, name, label, is_last } = log;
-        let file = match File::options().read(true).write(self.fixes || self.until.is_some()).open(path) {
+        // It is not kept open for writing, or we would take ourselves for a server that writes it.
+        let may_open = File::options().read(true).write(self.fixes || self.until.is_some()).open(path).map(drop);
+        let file = match may_open.and_then(|()| File::open(path)) {
             Ok(file) => file,
             Err(error) => fail!("Cannot open file {}: {}, aborting...", printable_path(path), reason(&error)),
         };
@@ -218,6 +220,7 @@ fn save_and_cut(file: &File, held: &HeldFile, path: &Path, length: u64) -> Resul
     };
     // The prompt may have waited for long.
     refuse_if_changed()?;
+    in_use::refuse_if_written([path].into_iter())?;
     clean_up_on_signals();
     // The original needs neither room nor the right to write in the folder, and scripts rely on that.
     let (folder, _hold) = save_in(folder_of(path)).or_else(|error| match error.failed_action() {
@@ -227,7 +230,9 @@ fn save_and_cut(file: &File, held: &HeldFile, path: &Path, length: u64) -> Resul
         _ => Err(error),
     })?;
     terminal::note(format_args!("what is cut off is saved in {}", printable_path(&folder)));
-    file.set_len(length).and_then(|()| file.sync_all()).map_err(Error::io("write", path))
+    let cut =
+        File::options().write(true).open(path).and_then(|file| file.set_len(length).and_then(|()| file.sync_all()));
+    cut.map_err(Error::io("write", path))
 }
 
 fn is_confirmed() -> Result<bool> {

@@ -89,7 +89,7 @@ codes! {
     BadStreamCounter "bad-stream-counter" "A stream's counter disagrees with its entries." REPAIR;
     BadStreamGroup "bad-stream-group" "A stream's groups, consumers or pending lists contradict each other." SALVAGE;
     DuplicateKey "duplicate-key" "A key is twice in one database. A server aborts on it." REPAIR;
-    DuplicateMember "duplicate-member" "A field or member is twice in one value." SALVAGE;
+    DuplicateMember "duplicate-member" "A field or member is twice in one value." REPAIR;
     EmptyValue "empty-value" "A collection has no elements. Servers since Redis 6.2 skip the key."
         "nothing, unless an older server must load it: then use `rdbkit convert SOURCE -o OUT`";
     ForeignRecord "foreign-record" "The dump holds records that only KeyDB or Redis Enterprise acts on."

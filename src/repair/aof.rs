@@ -39,6 +39,9 @@ struct Survey {
     /// The start of such a range that has not ended yet.
     unknown_db_from: Option<u64>,
     db: u32,
+    last_command: Range<u64>,
+    /// The commands that a gap seems to continue, each with its database.
+    misframed_commands: Vec<(Range<u64>, u32)>,
     /// The first command after a length that runs past the end of the file.
     may_be_content_from: Option<u64>,
 }
@@ -64,7 +67,12 @@ pub(super) fn repair(draft: &mut Draft, start: u64, rules: &Rules<'_>, account: 
         survey.unusable.iter().try_for_each(|stretch| leave_out(stretch, stretch.why, reader, draft, account))?;
         survey.note_doubts(draft, account);
     }
-    survey.correct_line_ends(cut_at.unwrap_or(size), draft, account);
+    for (range, db) in survey.misframed_commands.iter().filter(|(range, _)| survey.keeps(range.start, cut_at)) {
+        let (_, keys) = contents(&mut input_of(&draft.original, range.clone()), reader)?;
+        let message = "what follows seems to be its own rest: it may lack arguments, or hold later commands in one";
+        account.doubtful.push(Note::new("command-in-doubt", draft.path(), range.clone(), message).about(*db, keys));
+    }
+    survey.correct_line_ends(cut_at, draft, account);
     Ok(cut_at.is_some())
 }
 
@@ -138,11 +146,18 @@ impl Survey {
                     self.end_unknown_db(command.offset);
                 }
                 self.db = context.db;
+                self.last_command = command.range();
                 if self.corrections.last().is_some_and(|(at, _)| command.range().contains(at)) {
                     self.corrected_commands.push((command.range(), self.db, command.words.get(1).map(<[u8]>::to_vec)));
                 }
             }
-            Event::Finding(_, Evidence::Damage(damage)) if !damage.is_tail => {
+            Event::Finding(_, Evidence::Damage(damage)) => {
+                if damage.continues_a_command && !damage.is_unfinished && self.last_command.end == damage.range.start {
+                    self.misframed_commands.push((self.last_command.clone(), self.db));
+                }
+                if damage.is_tail {
+                    return;
+                }
                 self.unknown_db_from.get_or_insert(damage.range.end);
                 if damage.shape == Shape::Overlong {
                     self.may_be_content_from.get_or_insert(damage.range.end);
@@ -175,12 +190,14 @@ impl Survey {
         }
     }
 
-    /// In the commands that are kept, and lie before `end`.
-    fn correct_line_ends(&self, end: u64, draft: &mut Draft, account: &mut Account) {
-        let is_kept = |at: u64| {
-            let next = self.unusable.partition_point(|stretch| stretch.range.end <= at);
-            at < end && self.unusable.get(next).is_none_or(|stretch| at < stretch.range.start)
-        };
+    /// Whether the result has the byte at `at`, if the file is cut at `cut_at`.
+    fn keeps(&self, at: u64, cut_at: Option<u64>) -> bool {
+        let next = self.unusable.partition_point(|stretch| stretch.range.end <= at);
+        cut_at.is_none_or(|end| at < end) && self.unusable.get(next).is_none_or(|stretch| at < stretch.range.start)
+    }
+
+    fn correct_line_ends(&self, cut_at: Option<u64>, draft: &mut Draft, account: &mut Account) {
+        let is_kept = |at: u64| self.keeps(at, cut_at);
         for &(at, byte) in self.corrections.iter().filter(|(at, _)| is_kept(*at)) {
             draft.replace(at..at + 1, vec![byte]);
         }

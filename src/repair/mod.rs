@@ -98,7 +98,11 @@ impl<'s> Plan<'s> {
         if let Some(listing) = listing.as_mut().filter(|_| account.needs_consent) {
             listing.drop_replication_offsets(&mut account);
         }
-        let has_no_bytes = jobs.iter().all(|job| job.draft.size() == 0);
+        // A crash in a server's first write leaves an AOF that is rightly empty once it is cut.
+        let is_a_cut =
+            |loss: &Note| [Code::Truncated, Code::OpenTransaction].iter().any(|code| code.name() == loss.kind);
+        let is_only_cut = !account.lost.is_empty() && account.lost.iter().all(is_a_cut) && faults.is_empty();
+        let has_no_bytes = jobs.iter().all(|job| job.draft.size() == 0) && !is_only_cut;
         let outcome = if !is_changed && faults.is_empty() {
             Outcome::Sound
         } else if has_no_bytes || account.needs_consent && keys + commands == 0 {

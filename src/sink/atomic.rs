@@ -7,7 +7,7 @@ use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
 use super::Out;
-use super::in_use::Watch;
+use super::in_use::{self, Watch};
 use super::moves::Moves;
 use super::rights::{self, Owner};
 use super::temporary::{self, Temporary};
@@ -94,7 +94,7 @@ impl Inputs {
         Inputs { are_replaced: true, ..self }
     }
 
-    /// An existing file is replaced only with `force`, and an input only in place.
+    /// An existing file is replaced only with `force`, an input only in place, and one that is being written never.
     pub(super) fn may_replace(&self, path: &Path, force: bool) -> Result<()> {
         let Ok(existing) = path.metadata() else { return Ok(()) };
         let is_input = self.files.iter().any(|input| (input.dev(), input.ino()) == (existing.dev(), existing.ino()));
@@ -102,7 +102,9 @@ impl Inputs {
             _ if existing.is_dir() => "is a folder; name a file to write",
             (true, _) => "is also the input; write to another place",
             (_, false) => "exists; add --force to replace it",
-            _ => return Ok(()),
+            // A job in place watches its files itself, and for longer.
+            _ if self.are_replaced => return Ok(()),
+            _ => return in_use::refuse_if_written([path].into_iter()),
         };
         Err(Error::usage(format!("{} {why}", printable_path(path))))
     }

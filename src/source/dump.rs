@@ -38,6 +38,11 @@ pub(crate) enum AfterDump {
 }
 
 impl Opened {
+    /// For a file that has just been opened.
+    pub(crate) fn starts_with_framing(&self) -> bool {
+        self.wrappers.iter().any(|wrapper| matches!(wrapper, Wrapper::Replication(_)))
+    }
+
     /// Looks past a dump that has been read to its `ending`. `is_preamble` is what the dump said of itself.
     pub(crate) fn after_dump(&mut self, ending: Ending, is_preamble: bool) -> Result<AfterDump> {
         let file = self.input.path().to_owned();
@@ -78,7 +83,7 @@ impl Opened {
         Ok(AfterDump::Other(match ending.checksum {
             Checksum::Valid if parse_header(&next).is_some() => {
                 finding(format!("a second dump of {bytes} follows the first, which is the one that a server loads"))
-                    .with_cure(format!("take the second out with `tail -c +{} SOURCE > OUT`", offset + 1))
+                    .with_cure("to read the second, copy the file from this offset on, as `tail -c` does")
                     .warning()
             }
             Checksum::Valid if next.starts_with(b"*") || next.starts_with(b"#TS:") => finding(format!(

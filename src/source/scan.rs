@@ -112,6 +112,9 @@ impl Source {
     /// Stops at what is wrong before the content.
     pub(super) fn open_part(&self, part: &Part, summary: &mut Summary) -> Result<Opened> {
         let mut opened = part.open()?;
+        if opened.starts_with_framing() {
+            summary.features.add_framing();
+        }
         summary.heed(opened.findings.drain(..).chain(self.misfit(part, opened.content)))?;
         Ok(opened)
     }

@@ -10,7 +10,7 @@ use super::Args;
 use crate::cli::check::finding_as_json;
 use crate::cli::options::passed_over_as_json;
 use crate::cli::terminal::{self, BAD, DOUBTFUL, GOOD, LABEL};
-use crate::diagnostics::{Finding, count, printable_path, quoted, shell_word};
+use crate::diagnostics::{Code, Finding, count, printable_path, quoted, shell_word};
 use crate::repair::{Account, Mode, Note, Outcome, Plan};
 use crate::sink::text::to_text;
 
@@ -135,7 +135,10 @@ impl Report<'_> {
         let mut steps = Vec::new();
         for finding in plan.findings.iter().filter(|finding| !finding.is_error()).chain(&plan.beyond_its_reach) {
             let step = finding.next_step(args.source.name());
-            if !steps.contains(&finding.code) && !step.starts_with("nothing:") {
+            if !steps.contains(&finding.code)
+                && !step.starts_with("nothing:")
+                && finding.code != Code::ReplicationFraming
+            {
                 steps.push(finding.code);
                 terminal::next_step(format_args!("for [{}], {step}", finding.code));
             }
@@ -156,6 +159,14 @@ impl Report<'_> {
                     Mode::Truncate => " --truncate",
                 };
                 terminal::next_step(format_args!("nothing was changed; run {}", command(option)));
+            }
+            Outcome::NeedsConsent if plan.account.doubtful.iter().any(|note| note.kind == "commands-in-doubt") => {
+                terminal::next_step(format_args!(
+                    "nothing was changed; see with `rdbkit inspect` whether the commands in doubt are your server's own \
+                     writes. If so, run {}. If they are part of a value that a crash cut, run {}",
+                    command(" --salvage"),
+                    command(" --truncate")
+                ));
             }
             Outcome::NeedsConsent => {
                 terminal::next_step(format_args!(

@@ -124,6 +124,11 @@ impl Features {
         }
     }
 
+    /// What a replication stream has before a dump.
+    pub(crate) fn add_framing(&mut self) {
+        self.meet(Feature::Layout("the framing of a replication stream", Servers::NONE), Place::default);
+    }
+
     /// A `#TS` line.
     pub(crate) fn add_timestamp(&mut self) {
         self.meet(Feature::Layout("the timestamps in a log", const { Servers::since(7, 0) }), Place::default);

@@ -42,7 +42,7 @@ fn a_swallowed_command_is_found_however_far_off_it_is_and_in_a_pipe() {
 fn a_cut_value_that_holds_commands_is_a_cut() {
     let queue = commands(&["DEL a", "DEL b", "DEL c"]).repeat(20);
     let aof = [commands(&["SET a 1"]), encode([b"SET".to_vec(), b"queue".to_vec(), queue])].concat();
-    for length in (aof.len() - 200..aof.len() - 150).step_by(3) {
+    for length in (aof.len() - 200..aof.len() - 150).filter(|&length| aof[length] != b'*') {
         assert_eq!(codes(&aof[..length], 1), ["truncated"], "{length}");
     }
 }
@@ -146,4 +146,27 @@ fn a_command_for_a_connection_passes_only_for_servers_that_load_it() {
         }
         rdbkit(&["check", "-"]).stdin(aof).exits(i32::from(!is_loaded_anywhere));
     }
+}
+
+#[test]
+fn a_changed_length_of_a_value_that_holds_commands_is_no_cut_but_a_quoted_command_is_no_write() {
+    let queue = commands(&["DEL a"]).repeat(10);
+    let changed = [&b"*3\r\n$3\r\nSET\r\n$1\r\nq\r\n$998\r\n"[..], &queue, &commands(&["SET b 1"])].concat();
+    assert_eq!((codes(&changed, 1), repaired(&changed, &[])), (vec!["bad-command".to_owned()], None));
+    let request = [&b"*3\r\n$3\r\nSET\r\n$1\r\nq\r\n$998\r\nHost: x\r\n"[..], &commands(&["FLUSHALL"]), b"more text"];
+    assert_eq!(repaired(&[commands(&["SET a 1"]), request.concat()].concat(), &[]).unwrap(), ["a"]);
+}
+
+#[test]
+fn the_rest_of_a_misframed_last_command_is_no_harmless_tail() {
+    let swallowing = b"*3\r\n$3\r\nSET\r\n$1\r\nq\r\n$25\r\nv\r\n*3\r\n$3\r\nSET\r\n$1\r\nb\r\n$5\r\nvalue\r\n";
+    let longer = [&b"*3\r\n$3\r\nSET\r\n$1\r\nq\r\n$72\r\n"[..], &[b'v'; 12], b"\r\n"].concat();
+    for last in [&b"*2\r\n$3\r\nDEL\r\n$1\r\nb\r\n$1\r\nc\r\n"[..], swallowing, &longer] {
+        assert_eq!(repaired(&[&commands(&["SET a 1"]), last].concat(), &[]), None, "{}", last.escape_ascii());
+    }
+}
+
+#[test]
+fn an_aof_that_is_cut_in_its_first_command_is_repaired_to_an_empty_one() {
+    assert_eq!(repaired(b"*2\r\n$6\r\nSELE", &[]), Some(Vec::new()));
 }

@@ -70,3 +70,13 @@ fn a_cut_leaves_a_hard_link_in_a_backup_whole() {
     rdbkit(&["repair", "--in-place"]).arg(folder.path()).exits(0);
     assert!(fs::read(backup.join("kept")).unwrap().ends_with(TAIL));
 }
+
+#[test]
+fn no_job_replaces_or_cuts_a_file_that_is_being_written() {
+    let folder = Folder::new();
+    let (source, live) = (folder.write("a.aof", commands(&["SET a 1"])), folder.write("live.aof", TAIL));
+    let _writer = fs::File::options().append(true).open(&live).unwrap();
+    assert!(rdbkit(&["rewrite", "--force", "-o"]).args([&live, &source]).exits(2).stderr.contains("is writing"));
+    assert!(rdbkit(&["check-aof", "--fix"]).arg(&live).stdin("y\n").exits(1).stderr.contains("is writing"));
+    assert_eq!(fs::read(live).unwrap(), TAIL);
+}

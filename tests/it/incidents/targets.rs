@@ -198,3 +198,10 @@ fn renaming_a_time_series_is_a_loss() {
         rdbkit(&["export", "-"]).stdin([base, commands(&["RENAME ts new"])].concat()).exits(1).stderr.contains("rules")
     );
 }
+
+#[test]
+fn no_target_loads_a_dump_behind_replication_framing() {
+    let framed = [&b"\n"[..], &Rdb::redis(9).string("k", "v").finish()].concat();
+    rdbkit(&["check", "-", "--target", "redis-6.2"]).stdin(framed.clone()).exits(1);
+    assert_eq!(rdbkit(&["info", "--json", "-"]).stdin(framed).exits(0).json()["loads_in"], serde_json::json!([]));
+}
