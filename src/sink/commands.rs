@@ -57,8 +57,9 @@ impl Format for Commands {
 
     fn encode(&self, entry: Entry<'_>, chunk: &mut Chunk, losses: &mut Losses) -> Result<(), Fault> {
         match entry {
-            _ if !self.writing.admits(&entry, losses) => entry.verify(),
-            Entry::Key(record) => self.key(record, chunk, losses),
+            Entry::Key(record) if self.writing.admits_key(record, losses) => self.key(record, chunk, losses),
+            Entry::Key(record) => record.value.verify().map(drop),
+            Entry::Extra { db, extra, .. } if !self.writing.admits_extra(&extra, db, losses) => Ok(()),
             Entry::Extra { db, extra, .. } => {
                 self.extra(db, &extra, chunk, losses);
                 Ok(())

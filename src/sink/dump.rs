@@ -54,15 +54,14 @@ impl Format for Dump {
 
     #[inline]
     fn encode(&self, entry: Entry<'_>, chunk: &mut Chunk, losses: &mut Losses) -> Result<(), Fault> {
-        if !self.writing.admits(&entry, losses) {
-            return entry.verify();
-        }
         let Chunk { bytes, seams, run, encoder } = chunk;
         let (writing, version) = (&self.writing, self.writing.target.version);
         let mut enter = |db| seams.extend(seams.last().is_none_or(|last| last.1 != db).then_some((bytes.len(), db)));
         let encoder = encoder.get_or_insert_with(|| Encoder::new(writing.target, writing.compress));
         let record = match entry {
-            Entry::Key(record) => record,
+            Entry::Key(record) if writing.admits_key(record, losses) => record,
+            Entry::Key(record) => return record.value.verify().map(drop),
+            Entry::Extra { db, extra, .. } if !writing.admits_extra(&extra, db, losses) => return Ok(()),
             Entry::Extra { db, extra, .. } => {
                 if matches!(extra, Extra::SizeHint { .. }) {
                     enter(db);

@@ -7,7 +7,7 @@ use crate::engine::{calls_valkey, library_feature};
 use crate::model::{DEFAULT_DATABASES, Dialect, Host, Modules, Server, Setup, Target, Version};
 use crate::rdb::features::{Feature, Place};
 use crate::rdb::format::Encoding;
-use crate::rdb::read::{Entry, Extra, Record};
+use crate::rdb::read::{Extra, Record};
 use crate::rdb::write::{Dropped, Encoded, Encoder};
 use crate::source::Provenance;
 
@@ -44,17 +44,14 @@ impl Writing {
         self.rival.and(Target::of_version(Version::LAST_SHARED)).unwrap_or(self.target)
     }
 
-    /// Whether the target loads `entry` as it is set up, by the judgement of `check --target`. If not, that is a loss.
-    #[inline]
-    pub(super) fn admits(&self, entry: &Entry<'_>, losses: &mut Losses) -> bool {
-        match entry {
-            Entry::Key(record) if record.db == 0 && record.value.encoding != Encoding::Module => true,
-            Entry::Key(record) => self.admits_key(record, losses),
-            Entry::Extra { db, extra, .. } => self.admits_extra(extra, *db, losses),
-        }
+    /// Whether the target loads `record` as it is set up, by the judgement of `check --target`. If not, that is a loss.
+    #[inline(always)]
+    pub(super) fn admits_key(&self, record: &Record<'_>, losses: &mut Losses) -> bool {
+        record.db == 0 && record.value.encoding != Encoding::Module || self.admits_unusual_key(record, losses)
     }
 
-    fn admits_key(&self, record: &Record<'_>, losses: &mut Losses) -> bool {
+    #[inline(never)]
+    fn admits_unusual_key(&self, record: &Record<'_>, losses: &mut Losses) -> bool {
         let module = record.value.module();
         let is_usual = record.db < self.setup.databases.unwrap_or(DEFAULT_DATABASES);
         if is_usual && (module.is_none() || self.setup.modules == Modules::All) {
@@ -67,7 +64,8 @@ impl Writing {
         features.iter().flatten().all(|feature| self.has(feature, losses, || record.name()))
     }
 
-    fn admits_extra(&self, extra: &Extra, db: u32, losses: &mut Losses) -> bool {
+    /// As [`Self::admits_key`].
+    pub(super) fn admits_extra(&self, extra: &Extra, db: u32, losses: &mut Losses) -> bool {
         let which = || extra.describe().map(|(_, which)| which).unwrap_or_default();
         match extra {
             Extra::SizeHint { .. } => self.setup.databases.is_none_or(|databases| db < databases),

@@ -227,7 +227,10 @@ impl<'a> Value<'a> {
     /// Walks the value for its faults alone, unless that has been done.
     #[inline(always)]
     pub(crate) fn verify(&self) -> Result<Walked, Fault> {
-        self.walked().map_or_else(|| self.walk(&mut ()), Ok)
+        match self.walked() {
+            Some(walked) => Ok(walked),
+            None => self.walk(&mut ()),
+        }
     }
 
     /// Verifies the value and tells `visitor` its elements. After a fault, the visitor has had a part of them.

@@ -119,15 +119,18 @@ impl DumpReader<'_> {
         let outcome = batch.for_each(
             #[inline(always)]
             |entry| {
-                let Entry::Key(record) = entry else {
-                    validated.notable.extra(&entry, batch);
-                    return each(entry, &mut validated.output);
+                let record = match entry {
+                    Entry::Key(record) => record,
+                    Entry::Extra { offset, db, extra } => {
+                        validated.notable.extra(&extra, offset, batch);
+                        return each(Entry::Extra { offset, db, extra }, &mut validated.output);
+                    }
                 };
                 validated.notable.keys += u64::from(record.value.starts());
                 if self.depth == Depth::Repeats {
                     validated.look_for_repeats(record, batch.file())?;
                 }
-                each(entry, &mut validated.output)?;
+                each(Entry::Key(record), &mut validated.output)?;
                 validated.notable.key(record, batch.file());
                 Ok(())
             },
@@ -222,8 +225,7 @@ impl Notable {
     }
 
     #[inline(never)]
-    fn extra(&mut self, entry: &Entry<'_>, batch: &Batch) {
-        let &Entry::Extra { offset, ref extra, .. } = entry else { return };
+    fn extra(&mut self, extra: &Extra, offset: u64, batch: &Batch) {
         self.is_preamble |= extra.marks_a_preamble();
         match extra {
             Extra::Aux { name, value } => {
