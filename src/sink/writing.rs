@@ -90,6 +90,7 @@ impl Writing {
         let objection = |setup| feature.objection(&Place::default(), &Host { target: self.target, setup });
         if let Some((code, reason)) = objection(self.setup.clone()) {
             let options = match code {
+                Code::TargetDatabases if self.setup.databases == Some(1) => ", as in a cluster (see --db and --map-db)",
                 Code::TargetDatabases => " (see --db, --map-db and --databases)",
                 Code::TargetModule => " (see --module and --drop-module)",
                 _ => "",
