@@ -120,8 +120,9 @@ impl Folder {
     /// moves only once the others are there for good, and only if nothing has written to the `watched` files.
     pub(super) fn move_in(&mut self, moves: &mut Moves, watched: &Watch<'_>) -> Result<()> {
         let staging = self.staging()?;
-        for (name, file) in &self.nameless {
-            temporary::link(file, &staging.join(name)).map_err(Error::io("write", &self.path_of(name)))?;
+        // They are closed here, or a later step would take us for a server that writes them.
+        for (name, file) in std::mem::take(&mut self.nameless) {
+            temporary::link(&file, &staging.join(&name)).map_err(Error::io("write", &self.path_of(&name)))?;
         }
         let sync = |folder: &Path| sync_folder(folder).map_err(Error::io("write", &self.path));
         if !self.existed {

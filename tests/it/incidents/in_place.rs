@@ -80,3 +80,11 @@ fn no_job_replaces_or_cuts_a_file_that_is_being_written() {
     assert!(rdbkit(&["check-aof", "--fix"]).arg(&live).stdin("y\n").exits(1).stderr.contains("is writing"));
     assert_eq!(fs::read(live).unwrap(), TAIL);
 }
+
+#[test]
+fn a_forced_copy_over_an_aof_of_the_same_names_is_not_taken_for_a_writer() {
+    let (source, old) = (with_a_cut_tail(), data_folder());
+    old.write(INCREMENTAL, commands(&["SET old 1"]));
+    rdbkit(&["repair", "--force", "-o"]).arg(old.join("appendonlydir")).arg(source.path()).exits(0);
+    assert_eq!(names(old.path()), ["base", "later"]);
+}
