@@ -104,6 +104,10 @@ impl Inputs {
             (_, false) => "exists; add --force to replace it",
             // A job in place watches its files itself, and for longer.
             _ if self.are_replaced => return Ok(()),
+            // The writer of `/dev/stdout` is the shell that started us.
+            _ if ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self"].iter().any(|own| path.starts_with(own)) => {
+                return Ok(());
+            }
             _ => return in_use::refuse_if_written([path].into_iter()),
         };
         Err(Error::usage(format!("{} {why}", printable_path(path))))
@@ -167,6 +171,8 @@ pub(crate) struct Output {
 struct Pending {
     /// `None` for a file with no name.
     temporary: Option<Temporary>,
+    /// As the user gave it, which may be a link.
+    named: PathBuf,
     force: bool,
     inputs: Inputs,
 }
@@ -181,6 +187,7 @@ impl Output {
 
     /// `-` is standard output.
     pub(crate) fn create(path: &Path, force: bool, inputs: &Inputs) -> Result<Output> {
+        let named = path.to_owned();
         let path = match path.metadata() {
             _ if path == Path::new("-") => return Output::stdout(),
             Ok(existing) if !existing.is_file() && !existing.is_dir() => {
@@ -203,7 +210,7 @@ impl Output {
         Ok(Output {
             path,
             writer: WriteBehind::new(file, true),
-            pending: Some(Pending { temporary, force, inputs: inputs.clone() }),
+            pending: Some(Pending { temporary, named, force, inputs: inputs.clone() }),
         })
     }
 
@@ -237,11 +244,11 @@ impl Output {
 
     /// Has the file take the place of the `watched` one, unless that is written to.
     pub(crate) fn finish_over(self, watched: &Watch<'_>) -> Result<()> {
-        let Some(Pending { temporary, force, inputs }) = &self.pending else { return Ok(()) };
+        let Some(Pending { temporary, named, force, inputs }) = &self.pending else { return Ok(()) };
         self.sync()?;
         let (mut moves, path, folder) = (Moves::new(), &self.path, folder_of(&self.path));
         // Another job may have taken the name since the start.
-        inputs.may_replace(path, *force)?;
+        inputs.may_replace(named, *force)?;
         let linked = match temporary {
             None if path.symlink_metadata().is_ok() => Some(
                 Temporary::new(folder, |name| temporary::link(&self.writer.file, name))

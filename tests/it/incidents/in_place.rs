@@ -88,3 +88,12 @@ fn a_forced_copy_over_an_aof_of_the_same_names_is_not_taken_for_a_writer() {
     rdbkit(&["repair", "--force", "-o"]).arg(old.join("appendonlydir")).arg(source.path()).exits(0);
     assert_eq!(names(old.path()), ["base", "later"]);
 }
+
+#[test]
+fn standard_output_by_its_name_is_not_taken_for_a_file_that_a_server_writes() {
+    let folder = data_folder();
+    let mut command = std::process::Command::new(crate::support::cli::BINARY);
+    command.args(["export", "-f", "keys", "--force", "-o", "/dev/stdout"]).arg(folder.path());
+    assert!(command.stdout(fs::File::create(folder.join("keys")).unwrap()).output().unwrap().status.success());
+    assert_eq!(fs::read_to_string(folder.join("keys")).unwrap().lines().count(), 2);
+}
