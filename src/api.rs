@@ -7,7 +7,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 use crate::convert::{self, Destination, Form};
 use crate::diagnostics::{Error, Finding, Result};
 use crate::encoding::Element;
-use crate::model::{KeyType, ModuleId, StreamId, Visitor};
+use crate::model::{KeyType, ModuleId, StreamId, Visitor, ignore_elements};
 use crate::rdb::read::Entry;
 use crate::sink::transfer::Transfer;
 use crate::sink::{self, Json, Layout, Out};
@@ -205,4 +205,6 @@ impl Visitor for Value {
             payload.clone_into(bytes);
         }
     }
+
+    ignore_elements!(stream_state, last_insert, path, bitmap, bits, arrival_time);
 }

@@ -6,6 +6,8 @@
 //!
 //! `docs/architecture.md` maps the layers. Each module below uses only those before it.
 
+mod platform;
+
 mod diagnostics;
 
 mod encoding;

@@ -1,6 +1,5 @@
 //! A sound file can still be a useless backup: the rules that it must also meet.
 
-use std::os::unix::fs::MetadataExt;
 use std::path::PathBuf;
 
 use jiff::{SignedDuration, Timestamp};
@@ -9,6 +8,7 @@ use super::Report;
 use super::census::Census;
 use crate::diagnostics::{Code, Finding, count, printable_path, quoted};
 use crate::model::Target;
+use crate::platform;
 use crate::rdb::read::Checksum;
 use crate::source::Source;
 
@@ -139,7 +139,7 @@ fn judge_age(source: &Source, report: &Report, limit_ms: u64) -> Vec<Finding> {
         _ => {}
     }
     let lack = if report.has_untimed_commands { "its commands have no timestamps" } else { "it records no time" };
-    match source.parts.iter().filter_map(|part| part.metadata.as_ref()).map(MetadataExt::mtime).max() {
+    match source.parts.iter().filter_map(|part| part.metadata.as_ref()).map(platform::modified_seconds).max() {
         Some(modified) => {
             let message = format!("{lack}, so its age is that of the file, which a copy may have reset");
             [found(Code::UnknownAge, message).warning()].into_iter().chain(too_old(modified)).collect()

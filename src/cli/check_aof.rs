@@ -1,9 +1,8 @@
 //! `rdbkit check-aof`, also under the names `redis-check-aof` and `valkey-check-aof`
 
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsString;
 use std::fs::File;
 use std::io::{ErrorKind, Read};
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use super::check_rdb::{self, print_version, tool_name};
@@ -12,6 +11,7 @@ use super::{Status, terminal, urls};
 use crate::aof::manifest::{self, Manifest, Role};
 use crate::diagnostics::{Error, Result, printable, printable_path};
 use crate::model::Dialect;
+use crate::platform;
 use crate::rdb::format::HEADER_LENGTH;
 use crate::repair::SAVED;
 use crate::repair::stand_in::{Stop, Walk, walk_commands};
@@ -120,7 +120,7 @@ impl Tool {
         }
         let (total, mut previous) = (manifest.live().count(), None);
         for (index, listed) in manifest.live().enumerate() {
-            let part = folder_of(path).join(OsStr::from_bytes(&listed.name));
+            let part = folder_of(path).join(platform::os_str(&listed.name));
             let is_new_role = previous.replace(listed.role) != Some(listed.role);
             let label = if listed.role == Role::Base { "BASE AOF" } else { "INCR AOF" };
             if listed.role == Role::Base {

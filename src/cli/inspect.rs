@@ -12,6 +12,7 @@ use super::{Status, values};
 use crate::diagnostics::{Error, Result, hex};
 use crate::inspect::{self, Focus, Row, Shown};
 use crate::io::Block;
+use crate::platform;
 use crate::sink::atomic::Output;
 use crate::sink::text::push_document_line;
 use crate::source::{Location, Spooling};
@@ -65,7 +66,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         None => Focus::Keys(globs(&args.key)),
     };
     let (mut output, mut text, has_colour) = (Output::stdout()?, Vec::new(), terminal::has_colour());
-    let is_narrow = terminal::columns().is_some_and(|columns| columns < ROOMY_COLUMNS);
+    let is_narrow = platform::terminal_columns().is_some_and(|columns| columns < ROOMY_COLUMNS);
     let (mut out, hex_width) = (output.out(), 3 * if is_narrow { SHOWN_BYTES / 2 } else { SHOWN_BYTES });
     let Shown { has_damage, has_rows } = inspect::inspect(&source, &focus, &mut |row| {
         if args.json {

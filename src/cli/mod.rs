@@ -100,7 +100,7 @@ enum Status {
 
 /// Runs the command that the process was given.
 pub fn main() -> ExitCode {
-    signals::survive_size_limit();
+    crate::platform::signals::survive_file_size_limit();
     if let Some(status) = stand_in() {
         return ExitCode::from(status as u8);
     }

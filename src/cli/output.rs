@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use super::signals::clean_up_on_signals;
 use super::{output_name, terminal};
 use crate::diagnostics::{Error, Result, shell_word};
+use crate::platform::Owner;
 use crate::sink::atomic::{Inputs, Output};
-use crate::sink::rights::{self, Owner};
+use crate::sink::rights;
 
 // For data that goes to standard output unless a file is named. Clap would show a doc comment as help.
 #[derive(clap::Args)]

@@ -43,14 +43,6 @@ pub(super) fn has_colour() -> bool {
     anstream::AutoStream::choice(&std::io::stdout()) != anstream::ColorChoice::Never
 }
 
-/// The width of the terminal, if stdout is one that knows it.
-pub(super) fn columns() -> Option<usize> {
-    rustix::termios::tcgetwinsize(std::io::stdout())
-        .ok()
-        .map(|size| usize::from(size.ws_col))
-        .filter(|&width| width > 0)
-}
-
 /// One line.
 pub(super) fn print_json(document: &serde_json::Value) -> Result<()> {
     let mut line = Vec::new();

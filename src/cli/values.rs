@@ -1,8 +1,7 @@
 //! Option values as people type them, in any letter case. An ambiguous one is refused.
 
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsString;
 use std::ops::RangeInclusive;
-use std::os::unix::ffi::OsStrExt;
 
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use jiff::Timestamp;
@@ -12,6 +11,7 @@ use jiff::tz::TimeZone;
 
 use crate::encoding::slot::SLOTS;
 use crate::model::KeyType;
+use crate::platform;
 use crate::source::Position;
 
 /// To Unix milliseconds. A time with no zone is UTC, as in all that we print, so it means the same on every machine.
@@ -160,9 +160,9 @@ pub(super) fn offset(text: &str) -> Result<u64, String> {
 /// The file's name may be any bytes.
 pub(super) fn position() -> impl TypedValueParser<Value = Position> {
     OsStringValueParser::new().try_map(|text: OsString| {
-        let mut pieces = text.as_bytes().rsplitn(2, |&byte| byte == b':');
+        let mut pieces = text.as_encoded_bytes().rsplitn(2, |&byte| byte == b':');
         let offset = offset(&String::from_utf8_lossy(pieces.next().unwrap_or_default()));
-        offset.map(|offset| Position { file: pieces.next().map(|file| OsStr::from_bytes(file).into()), offset })
+        offset.map(|offset| Position { file: pieces.next().map(|file| platform::os_str(file).into()), offset })
     })
 }
 

@@ -1,13 +1,12 @@
 //! `BGREWRITEAOF` with no server: a log in its smallest form, in the layout and for the server that it came from.
 
-use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use super::{Base, Converted, Destination, Form, Job};
 use crate::aof::manifest::parse_part_name;
 use crate::diagnostics::{Code, Error, Finding, Losses, Result, printable, printable_path, shell_word};
 use crate::model::Setup;
+use crate::platform;
 use crate::sink::atomic::{Inputs, folder_of};
 use crate::sink::commands;
 use crate::sink::in_use::{self, Watch};
@@ -26,8 +25,8 @@ pub(crate) fn rewrite(
     in_use::refuse_if_written(source.parts.iter().map(|part| part.path()))?;
     let form = match source.manifest_name() {
         Some(name) => {
-            let name = name.as_bytes();
-            Form::LogFolder { name: OsStr::from_bytes(name.strip_suffix(b".manifest").unwrap_or(name)).to_owned() }
+            let name = name.as_encoded_bytes();
+            Form::LogFolder { name: platform::os_str(name.strip_suffix(b".manifest").unwrap_or(name)).to_owned() }
         }
         None => Form::Log,
     };
@@ -133,5 +132,5 @@ fn own_place(source: &Source) -> Result<PathBuf> {
 }
 
 fn is_a_part(path: &Path) -> bool {
-    parse_part_name(path.file_name().unwrap_or_default().as_bytes()).is_some()
+    parse_part_name(path.file_name().unwrap_or_default().as_encoded_bytes()).is_some()
 }

@@ -10,7 +10,7 @@ use std::sync::OnceLock;
 use super::types::{self, Bytes};
 use super::{Failure, Outcome};
 use crate::encoding::Element;
-use crate::model::{KeyType, Visitor};
+use crate::model::{KeyType, Visitor, ignore_elements};
 use crate::rdb::format::Encoding;
 use crate::rdb::read::{self, Origin};
 use crate::rdb::write::Units;
@@ -254,6 +254,9 @@ fn decompress(stored: read::Value<'_>) -> Vec<u8> {
         fn string(&mut self, value: Element<'_>) {
             self.0 = value.to_vec();
         }
+
+        ignore_elements!(item, member, scored, field, stream_entry, stream_state, slot);
+        ignore_elements!(last_insert, path, bitmap, bits, arrival_time, opaque);
     }
 
     tell(&stored, Text(Vec::new())).0

@@ -1,12 +1,11 @@
 //! The small grammars. Nothing here opens a file or a connection.
 
-use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use super::promises::assert_is_text;
 use crate::aof::manifest::{self, Manifest};
 use crate::encoding::{glob, number, words};
+use crate::platform;
 use crate::resp::{Request, RequestLimits, RequestReader};
 use crate::source::remote::ServerUrl;
 use crate::source::{Config, nodes};
@@ -33,7 +32,7 @@ fn as_manifest(text: &[u8]) {
     let _ = (Manifest::is_one(text), manifest::parse_part_name(text));
     let (manifest, faults) = Manifest::parse(text);
     faults.listed.iter().for_each(|fault| assert_is_text(&fault.message));
-    for name in manifest.files.iter().map(|listed| OsStr::from_bytes(&listed.name)) {
+    for name in manifest.files.iter().map(|listed| platform::os_str(&listed.name)) {
         assert_eq!(Path::new(name).file_name(), Some(name));
     }
 }
@@ -59,7 +58,7 @@ fn requests(input: &[u8], step: usize) -> Vec<Vec<Vec<u8>>> {
 }
 
 fn as_url(text: &[u8]) {
-    if let Some(url) = ServerUrl::of(OsStr::from_bytes(text)) {
+    if let Some(url) = ServerUrl::of(platform::os_str(text)) {
         assert!(ServerUrl::of(url.shown().as_os_str()).is_some());
     }
 }

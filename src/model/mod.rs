@@ -17,4 +17,4 @@ pub(crate) use server::{Server, Servers};
 pub(crate) use stream::{Consumer, Group, Idempotence, Pending, Producer, StreamId, StreamState};
 pub(crate) use target::Target;
 pub(crate) use version::{Dialect, Version};
-pub(crate) use visitor::Visitor;
+pub(crate) use visitor::{Visitor, ignore_elements};

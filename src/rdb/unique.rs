@@ -9,7 +9,7 @@ use foldhash::fast::RandomState;
 use crate::diagnostics::{Code, Fault, Finding, Result, count, fault, quoted};
 use crate::encoding::Element;
 use crate::io::repeats::{Repeat, Sightings};
-use crate::model::{KeyType, Visitor};
+use crate::model::{KeyType, Visitor, ignore_elements};
 use crate::rdb::format::Encoding;
 use crate::rdb::read::{Record, Value, Walked};
 
@@ -37,6 +37,8 @@ impl<F: FnMut(Element<'_>)> Visitor for Names<F> {
     fn slot(&mut self, index: u64, _: Element<'_>) {
         self.0(Element::Int(index as i64));
     }
+
+    ignore_elements!(string, item, stream_entry, stream_state, last_insert, path, bitmap, bits, arrival_time, opaque);
 }
 
 /// Passes on the paths of a path hash.
@@ -46,6 +48,9 @@ impl<F: FnMut(Element<'_>)> Visitor for PathNames<F> {
     fn path(&mut self, path: Element<'_>) {
         self.0(path);
     }
+
+    ignore_elements!(string, item, member, scored, field, stream_entry, stream_state);
+    ignore_elements!(slot, last_insert, bitmap, bits, arrival_time, opaque);
 }
 
 #[derive(Default)]
@@ -184,6 +189,9 @@ fn walk_paths(value: &Value<'_>) -> Result<Walked, Fault> {
         fn field(&mut self, field: Element<'_>, _: Element<'_>, _: Option<i64>) {
             self.repeated = self.repeated.take().or(self.fields.replace(field.to_vec()));
         }
+
+        ignore_elements!(string, item, member, scored, stream_entry, stream_state, slot);
+        ignore_elements!(last_insert, bitmap, bits, arrival_time, opaque);
     }
 
     let mut paths = Paths::default();

@@ -1,13 +1,12 @@
 //! Rebuilding a manifest from what it still says, and from the names of the parts that are there.
 
-use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use super::Mode;
 use super::account::{Account, Note};
 use crate::aof::manifest::{Listed, Manifest, Role, parse_part_name};
 use crate::diagnostics::{Code, Error, Policy, Result, printable_path, quoted};
+use crate::platform;
 use crate::sink::atomic::folder_of;
 use crate::source::Source;
 
@@ -50,7 +49,7 @@ impl Listing {
     }
 
     pub(super) fn path_of(&self, listed: &Listed) -> PathBuf {
-        self.path.with_file_name(OsStr::from_bytes(&listed.name))
+        self.path.with_file_name(platform::os_str(&listed.name))
     }
 
     /// They would say that the files hold all writes up to a place in the replication stream.
@@ -149,7 +148,7 @@ impl Listing {
 
     /// The parts beside the manifest that are named after it, and of which `old` says nothing.
     fn unlisted(&self, old: &Manifest) -> Result<Vec<Listed>> {
-        let own = self.path.file_name().unwrap_or_default().as_bytes();
+        let own = self.path.file_name().unwrap_or_default().as_encoded_bytes();
         let prefix = own.strip_suffix(b".manifest").unwrap_or(own);
         let part = |name: Vec<u8>| {
             // A log from before Redis 7 becomes the first base under its old name.
@@ -173,7 +172,7 @@ fn name_for(folder: &Path) -> Result<PathBuf> {
             "{folder} holds the parts of several logs; move each to a folder of its own"
         )));
     };
-    Ok(folder.join(OsStr::from_bytes(&[prefix, b".manifest"].concat())))
+    Ok(folder.join(platform::os_str(&[prefix, b".manifest"].concat())))
 }
 
 /// Sorted, and without those that a server had not finished.

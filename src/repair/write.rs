@@ -1,14 +1,12 @@
 //! Carrying out a plan: as a copy, or in place after saving all that it removes or replaces.
 
-use std::ffi::OsStr;
 use std::fs::File;
-use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use super::Plan;
 use super::draft::Draft;
 use crate::diagnostics::{Error, Result, printable_path};
+use crate::platform;
 use crate::sink::Out;
 use crate::sink::atomic::{Inputs, Output, folder_of};
 use crate::sink::folder::Folder;
@@ -37,7 +35,7 @@ impl Plan<'_> {
         let mut folder = Folder::create(path, force, &inputs)?;
         let old = OldLog::find(&folder, self.source.manifest_name().or(listing.path.file_name()).unwrap_or_default())?;
         for (job, listed) in self.jobs.iter().zip(listing.manifest.live()) {
-            let name = OsStr::from_bytes(&listed.name);
+            let name = platform::os_str(&listed.name);
             let mut out = Out { path: &folder.path_of(name), writer: &mut folder.add(name)? };
             job.draft.write(|bytes| out.write(bytes))?;
         }
@@ -103,7 +101,7 @@ impl<'p> Change<'p> {
     fn of(draft: &'p Draft, part: &'p Part) -> Result<Change<'p>> {
         let (path, watched) = (draft.path(), Watch::of_part(part));
         // A cut would also cut each other name of the file, such as that in a backup of hard links.
-        let has_one_name = part.metadata.as_ref().is_some_and(|file| file.nlink() == 1);
+        let has_one_name = part.metadata.as_ref().is_some_and(|file| platform::link_count(file) == 1);
         if let Some(length) = draft.mere_cut().filter(|_| has_one_name) {
             // It is not kept open, or we would take ourselves for a writer.
             return open_to_write(path).map(|_| Change::Cut { draft, length, watched });

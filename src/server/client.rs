@@ -3,13 +3,13 @@
 use std::fs::File;
 use std::io::{self, ErrorKind};
 use std::ops::Range;
-use std::os::unix::fs::FileExt;
 
 use super::blocking::Wait;
 use super::commands::Transaction;
 use super::net::Connection;
 use super::replicas::Replica;
 use super::subscribers::Subscriptions;
+use crate::platform;
 use crate::resp::{Protocol, Replies, RequestReader};
 
 /// Counts from 1, and is never used again.
@@ -215,7 +215,7 @@ impl Client {
             return socket.write(&self.reply.bytes[self.sent..end]).inspect(|length| self.sent += length);
         };
         let length = (left.end - left.start).min(scratch.len() as u64) as usize;
-        file.read_exact_at(&mut scratch[..length], left.start)?;
+        platform::read_exact_at(file, &mut scratch[..length], left.start)?;
         let written = socket.write(&scratch[..length])?;
         left.start += written as u64;
         if left.is_empty() {

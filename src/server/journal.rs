@@ -3,7 +3,6 @@
 use std::fs::File;
 use std::io;
 use std::ops::Range;
-use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
 use super::Server;
@@ -11,6 +10,7 @@ use super::client::{ClientId, Life};
 use super::log::Log;
 use crate::diagnostics::{Error, Result, printable_path};
 use crate::engine::Failure;
+use crate::platform;
 use crate::resp::{Protocol, Replies};
 use crate::sink::atomic::{Inputs, folder_of, sync_folder};
 
@@ -63,7 +63,7 @@ impl Journal {
         let bytes = &mut self.unwritten.bytes;
         self.is_synced &= bytes.is_empty();
         let must_sync = must_sync && !self.is_synced;
-        let written = self.file.write_all_at(bytes, self.length);
+        let written = platform::write_all_at(&self.file, bytes, self.length);
         if let Err(error) = written.and_then(|()| if must_sync { self.file.sync_data() } else { Ok(()) }) {
             // Should this fail too, the next attempt writes the same bytes over what is left.
             let _ = self.file.set_len(self.length);

@@ -2,16 +2,14 @@
 
 use std::io::{self, Read, Write};
 use std::net::SocketAddr;
-use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
 
 use mio::event::Source;
 use mio::net::{TcpListener, UnixListener};
 use mio::{Interest, Registry, Token};
-use rustix::fs::Mode;
-use rustix::process::{self, Resource, Rlimit};
 
 use crate::diagnostics::{Error, Result, printable_path};
+use crate::platform;
 
 /// No client has this ID.
 pub(super) const LISTENING: Token = Token(0);
@@ -86,21 +84,15 @@ impl Drop for Listeners {
 
 /// For its owner alone. A socket that a killed server left is replaced; any other file stays.
 fn bind_unix(path: &Path) -> io::Result<UnixListener> {
-    let is_socket = path.symlink_metadata().is_ok_and(|file| file.file_type().is_socket());
+    let is_socket = path.symlink_metadata().is_ok_and(|file| platform::is_socket(&file));
     let is_refused = |error: io::Error| error.kind() == io::ErrorKind::ConnectionRefused;
     if is_socket && mio::net::UnixStream::connect(path).is_err_and(is_refused) {
         std::fs::remove_file(path)?;
     }
-    let mask = process::umask(Mode::from_raw_mode(0o177));
-    let listener = UnixListener::bind(path);
-    process::umask(mask);
-    listener
+    platform::with_private_umask(|| UnixListener::bind(path))
 }
 
 /// Raises the limit on open files as far as it goes, and keeps some for outputs.
 pub(super) fn room_for_clients() -> usize {
-    let limit = process::getrlimit(Resource::Nofile);
-    let is_raised = process::setrlimit(Resource::Nofile, Rlimit { current: limit.maximum, ..limit }).is_ok();
-    let files = if is_raised { limit.maximum } else { limit.current };
-    files.map_or(usize::MAX, |files| (files as usize).saturating_sub(32).max(1))
+    platform::raise_open_file_limit().map_or(usize::MAX, |files| (files as usize).saturating_sub(32).max(1))
 }

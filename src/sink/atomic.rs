@@ -1,18 +1,17 @@
 //! Outputs that appear whole or not at all: written with no name or a temporary one, synced, and only then named.
 
-use std::fs::{self, File, Metadata, Permissions};
+use std::fs::{self, File, Metadata};
 use std::io;
-use std::os::fd::AsFd;
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
 use super::Out;
 use super::in_use::{self, Watch};
 use super::moves::Moves;
-use super::rights::{self, Owner};
+use super::rights;
 use super::temporary::{self, Temporary};
 use super::write_behind::WriteBehind;
 use crate::diagnostics::{Error, Result, printable_path, shell_word};
+use crate::platform::{self, FileId, Owner};
 use crate::source::Source;
 
 pub(crate) fn folder_of(path: &Path) -> &Path {
@@ -36,11 +35,8 @@ pub(super) fn behind_links(path: &Path) -> PathBuf {
 }
 
 /// A container may be given a single file, and no rename replaces that.
-#[cfg(target_os = "linux")]
 fn refuse_a_mount_point(path: &Path) -> Result<()> {
-    use rustix::fs::{AtFlags, CWD, StatxAttributes, StatxFlags};
-    let status = rustix::fs::statx(CWD, path, AtFlags::empty(), StatxFlags::empty());
-    if !status.is_ok_and(|status| status.stx_attributes.contains(StatxAttributes::MOUNT_ROOT)) {
+    if !platform::is_mount_point(path) {
         return Ok(());
     }
     let file = shell_word(path);
@@ -49,11 +45,6 @@ fn refuse_a_mount_point(path: &Path) -> Result<()> {
          `cp {file} KEPT`, and then run `cat OUT > {file}`",
         printable_path(path)
     )))
-}
-
-#[cfg(not(target_os = "linux"))]
-fn refuse_a_mount_point(_: &Path) -> Result<()> {
-    Ok(())
 }
 
 /// The files that an output is made from. Dumps hold secrets, so it is never more readable than any of them.
@@ -97,7 +88,7 @@ impl Inputs {
     /// An existing file is replaced only with `force`, an input only in place, and one that is being written never.
     pub(super) fn may_replace(&self, path: &Path, force: bool) -> Result<()> {
         let Ok(existing) = path.metadata() else { return Ok(()) };
-        let is_input = self.files.iter().any(|input| (input.dev(), input.ino()) == (existing.dev(), existing.ino()));
+        let is_input = self.files.iter().any(|input| FileId::of(input) == FileId::of(&existing));
         let why = match (is_input && !self.are_replaced, force) {
             _ if existing.is_dir() => "is a folder; name a file to write",
             (true, _) => "is also the input; write to another place",
@@ -105,7 +96,7 @@ impl Inputs {
             // A job in place watches its files itself, and for longer.
             _ if self.are_replaced => return Ok(()),
             // The writer of `/dev/stdout` is the shell that started us.
-            _ if ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self"].iter().any(|own| path.starts_with(own)) => {
+            _ if platform::is_own_descriptor(path) => {
                 return Ok(());
             }
             _ => return in_use::refuse_if_written([path].into_iter()),
@@ -115,24 +106,25 @@ impl Inputs {
 
     /// Creates `path`, which must not exist.
     pub(crate) fn create(&self, path: &Path) -> io::Result<File> {
-        let file = File::options().read(true).write(true).create_new(true).mode(self.mode()).open(path)?;
+        let file = platform::create_new(path, self.mode())?;
         self.set_rights(file, folder_of(path)).inspect_err(|_| drop(fs::remove_file(path)))
     }
 
     /// `None` where `folder` cannot have such a file.
     pub(super) fn create_nameless(&self, folder: &Path) -> io::Result<Option<File>> {
-        temporary::nameless(folder, self.mode()).map(|file| self.set_rights(file, folder)).transpose()
+        platform::create_nameless(folder, self.mode()).map(|file| self.set_rights(file, folder)).transpose()
     }
 
     fn mode(&self) -> u32 {
-        0o600 | if self.has_pipe { 0 } else { self.files.iter().fold(0o066, |mode, input| mode & input.mode()) }
+        0o600
+            | if self.has_pipe { 0 } else { self.files.iter().fold(0o066, |mode, input| mode & platform::mode(input)) }
     }
 
     /// Creates a folder at `path`, which must not exist.
     pub(super) fn create_folder(&self, path: &Path) -> io::Result<()> {
         fs::create_dir(path)?;
-        let owner = self.owner_in(folder_of(path)).filter(|_| rustix::process::geteuid().is_root());
-        let given = owner.map_or(Ok(()), |owner| File::open(path).and_then(|folder| owner.take(&folder)));
+        let owner = self.owner_in(folder_of(path)).filter(|_| platform::is_root());
+        let given = owner.map_or(Ok(()), |owner| File::open(path).and_then(|folder| rights::give_to(owner, &folder)));
         given.inspect_err(|_| drop(fs::remove_dir(path)))
     }
 
@@ -140,20 +132,21 @@ impl Inputs {
     /// otherwise not open it, but only if that user owns what it is made from.
     fn owner_in(&self, folder: &Path) -> Option<Owner> {
         let first = Owner::of(self.files.first()?);
-        let owns_all = |owner: &Owner| !self.has_pipe && self.files.iter().all(|input| input.uid() == owner.user);
-        (self.are_replaced || Owner::other_than_root(folder).is_some_and(|owner| owns_all(&owner))).then_some(first)
+        let owns_all =
+            |owner: &Owner| !self.has_pipe && self.files.iter().all(|input| Owner::of(input).user == owner.user);
+        (self.are_replaced || rights::non_root_owner(folder).is_some_and(|owner| owns_all(&owner))).then_some(first)
     }
 
     fn set_rights(&self, file: File, folder: &Path) -> io::Result<File> {
-        self.owner_in(folder).map_or(Ok(()), |owner| owner.take(&file))?;
+        self.owner_in(folder).map_or(Ok(()), |owner| rights::give_to(owner, &file))?;
         if let Some(own) = self.files.first().filter(|_| self.are_replaced) {
-            self.first_path.iter().try_for_each(|original| rights::copy_attributes(original, &file))?;
+            self.first_path.iter().try_for_each(|original| platform::copy_extended_attributes(original, &file))?;
             return file.set_permissions(own.permissions()).map(|()| file);
         }
         let made = file.metadata()?;
         // The group's rights were given to another group; ours gets only what everyone had.
-        if self.files.iter().any(|input| input.gid() != made.gid()) {
-            file.set_permissions(Permissions::from_mode(made.mode() & (0o606 | (self.mode() & 0o006) << 3)))?;
+        if self.files.iter().any(|input| Owner::of(input).group != Owner::of(&made).group) {
+            platform::set_mode(&file, platform::mode(&made) & (0o606 | (self.mode() & 0o006) << 3))?;
         }
         Ok(file)
     }
@@ -181,7 +174,7 @@ impl Output {
     /// Unbuffered: chunks are large already.
     pub(crate) fn stdout() -> Result<Output> {
         let path = PathBuf::from(crate::diagnostics::STANDARD_OUTPUT);
-        let file = io::stdout().as_fd().try_clone_to_owned().map_err(Error::io("write", &path))?.into();
+        let file = platform::stdout_file().map_err(Error::io("write", &path))?;
         Ok(Output { path, writer: WriteBehind::new(file, false), pending: None })
     }
 

@@ -7,7 +7,7 @@ use super::{Format, Out, note_left_out};
 use crate::diagnostics::{Fault, Losses, Result};
 use crate::encoding::Element;
 use crate::encoding::number::{parse_double, push_double};
-use crate::model::{ModuleId, StreamId, StreamState, Visitor};
+use crate::model::{ModuleId, StreamId, StreamState, Visitor, ignore_elements};
 use crate::rdb::read::Entry;
 
 #[derive(Clone, Copy)]
@@ -185,4 +185,6 @@ impl Visitor for Rows<'_> {
     fn opaque(&mut self, _: Option<ModuleId>, payload: &[u8]) {
         self.row(NONE, Element::Bytes(payload));
     }
+
+    ignore_elements!(last_insert, bitmap);
 }

@@ -37,7 +37,7 @@ impl Folder {
         let mut folder =
             Folder { path, existed, inputs, force, names: Vec::new(), nameless: Vec::new(), staging: None };
         // So that a place that cannot be written is known before a long job.
-        if temporary::nameless(folder.workplace(), 0o600).is_none() {
+        if crate::platform::create_nameless(folder.workplace(), 0o600).is_none() {
             folder.staging()?;
         }
         Ok(folder)

@@ -1,12 +1,11 @@
 //! Whether a server is still writing a log. A file that is replaced under it takes all its later writes with it.
 
 use std::fs::{File, Metadata};
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use super::lease;
 use crate::aof::manifest::Manifest;
 use crate::diagnostics::{Error, Result, printable, printable_path};
+use crate::platform::{self, FileId, Writer};
 use crate::source::{Part, Source};
 
 /// Files that were read and are to be replaced or cut, which must drop nothing that was written to them since.
@@ -43,13 +42,15 @@ impl<'s> Watch<'s> {
         self.look()?;
         switch()?;
         refuse_if_changed(last, file.metadata().ok())?;
-        refuse_if_open_for_writing(&Vec::from_iter(last.metadata.clone().map(|file| (last.path().to_owned(), file))))?;
+        refuse_if_open_for_writing(&Vec::from_iter(
+            last.metadata.clone().map(|file| (last.path().to_owned(), FileId::of(&file))),
+        ))?;
         refuse_if_leased(last.path(), &file)
     }
 }
 
 fn refuse_if_changed(part: &Part, now: Option<Metadata>) -> Result<()> {
-    let state = |file: &Metadata| (file.ino(), file.len(), file.modified().ok());
+    let state = |file: &Metadata| (FileId::of(file), file.len(), file.modified().ok());
     if part.metadata.as_ref().map(state) == now.as_ref().map(state) { Ok(()) } else { Err(changed(part.path())) }
 }
 
@@ -59,14 +60,15 @@ pub(crate) fn changed(path: &Path) -> Error {
 
 /// On Linux, this sees a writer that is our own user's, or writes to our own user's file; as root, any writer.
 pub(crate) fn refuse_if_written(paths: impl Iterator<Item: Into<PathBuf>>) -> Result<()> {
-    let with_metadata = |path: PathBuf| path.metadata().ok().filter(Metadata::is_file).map(|file| (path, file));
+    let with_metadata =
+        |path: PathBuf| path.metadata().ok().filter(Metadata::is_file).map(|file| (path, FileId::of(&file)));
     let files: Vec<_> = paths.map(Into::into).filter_map(with_metadata).collect();
     refuse_if_open_for_writing(&files)?;
     files.iter().try_for_each(|(path, _)| File::open(path).map_or(Ok(()), |file| refuse_if_leased(path, &file)))
 }
 
 fn refuse_if_leased(path: &Path, file: &File) -> Result<()> {
-    if !lease::is_open_for_writing(file) {
+    if !platform::is_open_for_writing(file) {
         return Ok(());
     }
     Err(Error::usage(format!(
@@ -75,26 +77,13 @@ fn refuse_if_leased(path: &Path, file: &File) -> Result<()> {
     )))
 }
 
-/// This can name the process, but sees only those of our own container.
-fn refuse_if_open_for_writing(files: &[(PathBuf, Metadata)]) -> Result<()> {
-    let entries = |folder: &Path| folder.read_dir().into_iter().flatten().flatten();
-    for process in entries(Path::new("/proc")).filter(|_| !files.is_empty()) {
-        let Some(id) = process.file_name().to_str().and_then(|name| name.parse::<u32>().ok()) else { continue };
-        for descriptor in entries(&process.path().join("fd")).filter(|_| id != std::process::id()) {
-            // The link's own mode shows how the file was opened.
-            let is_for_writing = descriptor.metadata().is_ok_and(|link| link.mode() & 0o200 != 0);
-            let Some(open) = is_for_writing.then(|| descriptor.path().metadata().ok()).flatten() else { continue };
-            if let Some((path, _)) = files.iter().find(|(_, file)| (file.dev(), file.ino()) == (open.dev(), open.ino()))
-            {
-                let name = printable(std::fs::read(process.path().join("comm")).unwrap_or_default().trim_ascii());
-                return Err(Error::usage(format!(
-                    "process {id} ({name}) is writing {}; stop it first, or send it BGREWRITEAOF",
-                    printable_path(path)
-                )));
-            }
-        }
-    }
-    Ok(())
+fn refuse_if_open_for_writing(files: &[(PathBuf, FileId)]) -> Result<()> {
+    let Some(Writer { process_id, program, file }) = platform::find_writer(files) else { return Ok(()) };
+    Err(Error::usage(format!(
+        "process {process_id} ({}) is writing {}; stop it first, or send it BGREWRITEAOF",
+        printable(&program),
+        printable_path(&files[file].0)
+    )))
 }
 
 /// Keeps a second rewrite or repair out. A file system that has no locks goes without.

@@ -9,7 +9,6 @@ pub(crate) mod in_use;
 mod json;
 mod json_value;
 mod keys;
-mod lease;
 mod moves;
 pub(crate) mod old_log;
 mod parquet;

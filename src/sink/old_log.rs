@@ -5,7 +5,6 @@
 
 use std::ffi::{OsStr, OsString};
 use std::fs;
-use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
 use super::atomic::{Inputs, sync_folder};
@@ -15,6 +14,7 @@ use super::moves::Moves;
 use super::temporary::Hold;
 use crate::aof::manifest::Manifest;
 use crate::diagnostics::{Error, Result};
+use crate::platform;
 
 /// What an old part's name gets while a new part takes that name.
 const ASIDE: &[u8] = b".rdbkit-old";
@@ -65,11 +65,11 @@ impl OldLog {
         }
         let mut aside =
             Folder::create(new.path(), true, &Inputs::of_file(&new.path_of(&self.manifest_name)).in_place())?;
-        for listed in self.manifest.files.iter_mut().filter(|listed| new.has_added(OsStr::from_bytes(&listed.name))) {
-            let path = new.path_of(OsStr::from_bytes(&listed.name));
+        for listed in self.manifest.files.iter_mut().filter(|listed| new.has_added(platform::os_str(&listed.name))) {
+            let path = new.path_of(platform::os_str(&listed.name));
             listed.name.extend(ASIDE);
             if path.exists() {
-                aside.add_existing(OsStr::from_bytes(&listed.name), &path)?;
+                aside.add_existing(platform::os_str(&listed.name), &path)?;
             }
         }
         aside.add_bytes(&self.manifest_name, &self.manifest.to_bytes())?;
@@ -81,7 +81,7 @@ impl OldLog {
     }
 
     fn names(&self) -> impl Iterator<Item = &OsStr> {
-        self.manifest.files.iter().map(|listed| OsStr::from_bytes(&listed.name))
+        self.manifest.files.iter().map(|listed| platform::os_str(&listed.name))
     }
 
     fn paths(&self, folder: &Folder) -> impl Iterator<Item = PathBuf> {

@@ -2,7 +2,7 @@
 
 use crate::encoding::Element;
 use crate::encoding::number::push_double;
-use crate::model::{Idempotence, StreamId, StreamState, Target, Visitor};
+use crate::model::{Idempotence, StreamId, StreamState, Target, Visitor, ignore_elements};
 use crate::rdb::format::Encoding;
 use crate::rdb::write::{Dropped, lost_before};
 use crate::resp::{push_bulk, push_command, push_header};
@@ -151,6 +151,8 @@ impl Visitor for Rebuild<'_> {
             self.shortfall.has_consumers |= !group.consumers.is_empty();
         }
     }
+
+    ignore_elements!(path, bitmap, bits, arrival_time, opaque);
 }
 
 /// Finds out whether plain commands can build a stream.
@@ -192,4 +194,6 @@ impl Visitor for Survey {
     fn stream_state(&mut self, state: StreamState) {
         self.state = state;
     }
+
+    ignore_elements!(string, item, member, scored, field, slot, last_insert, path, bitmap, bits, arrival_time, opaque);
 }

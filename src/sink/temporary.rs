@@ -3,13 +3,11 @@
 use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io;
-use std::os::fd::AsRawFd;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Condvar, LazyLock, Mutex, MutexGuard, PoisonError};
 
-use rustix::fs::{AtFlags, CWD};
-
+use crate::platform;
 use crate::source::TEMPORARY_PREFIX;
 
 struct Unfinished {
@@ -93,26 +91,9 @@ impl Drop for Temporary {
     }
 }
 
-/// A file in `folder` that has no name until [`link`] gives it one, where the system and the file system allow that.
-#[cfg(target_os = "linux")]
-pub(super) fn nameless(folder: &Path, mode: u32) -> Option<File> {
-    use rustix::fs::{Mode, OFlags};
-    let file = rustix::fs::open(folder, OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC, Mode::from_raw_mode(mode));
-    file.ok().map(File::from).filter(|file| path_in_proc(file).exists())
-}
-
-#[cfg(not(target_os = "linux"))]
-pub(super) fn nameless(_: &Path, _: u32) -> Option<File> {
-    None
-}
-
 /// Fails if `path` exists.
 pub(super) fn link(nameless: &File, path: &Path) -> io::Result<()> {
-    rustix::fs::linkat(CWD, path_in_proc(nameless), CWD, path, AtFlags::SYMLINK_FOLLOW)?;
+    platform::link_nameless(nameless, path)?;
     // The count of links belongs to the file, so a sync of the folder need not cover it.
     nameless.sync_all().inspect_err(|_| remove(path))
-}
-
-fn path_in_proc(file: &File) -> PathBuf {
-    format!("/proc/self/fd/{}", file.as_raw_fd()).into()
 }

@@ -3,6 +3,8 @@
 use std::fs::File;
 use std::io::{self, Write};
 
+use crate::platform;
+
 /// The disk is given this much at a time.
 const STEP: u64 = 8 << 20;
 
@@ -25,7 +27,7 @@ impl Write for WriteBehind {
         let length = self.file.write(bytes)?;
         self.written += length as u64;
         if let Some(from) = self.handed_over.filter(|from| self.written - from >= STEP) {
-            start_writing(&self.file, from, self.written - from);
+            platform::start_writeback(&self.file, from, self.written - from);
             self.handed_over = Some(self.written);
         }
         Ok(length)
@@ -35,12 +37,3 @@ impl Write for WriteBehind {
         self.file.flush()
     }
 }
-
-/// Told that changed pages are not needed, Linux starts to write them and does not wait. Any failure shows in the sync.
-#[cfg(target_os = "linux")]
-fn start_writing(file: &File, from: u64, length: u64) {
-    let _ = rustix::fs::fadvise(file, from, std::num::NonZero::new(length), rustix::fs::Advice::DontNeed);
-}
-
-#[cfg(not(target_os = "linux"))]
-fn start_writing(_: &File, _: u64, _: u64) {}

@@ -9,12 +9,12 @@
 use std::ffi::{OsStr, OsString};
 use std::fs::File;
 use std::io::Read;
-use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Path, PathBuf};
 
 use crate::diagnostics::{Error, Result, printable, printable_path};
 use crate::encoding::number::parse_unsigned;
 use crate::encoding::{glob, text, words};
+use crate::platform;
 
 /// Of all files together. The example that ships with Redis has 110 kB.
 pub(super) const MAX_SIZE: usize = 16 << 20;
@@ -142,10 +142,10 @@ impl Parser {
     fn set(&mut self, name: &[u8], values: &[Vec<u8>]) -> Result<(), String> {
         let takes = |what: &str| format!("`{}` takes {what}", printable(name));
         let one = || if let [value] = values { Ok(value) } else { Err(takes("one value, and no comment after it")) };
-        let path = || one().map(|value| PathBuf::from(OsStr::from_bytes(value)));
+        let path = || one().map(|value| PathBuf::from(platform::os_str(value)));
         let file_name = || match one()? {
             value if value.is_empty() || value.contains(&b'/') => Err(takes("a name, not a path")),
-            value => Ok(OsString::from_vec(value.clone())),
+            value => Ok(platform::os_string(value.clone())),
         };
         let switch = || match &one()?.to_ascii_lowercase()[..] {
             b"yes" => Ok(true),
@@ -166,7 +166,7 @@ impl Parser {
             (b"appendfilename", _) => config.appendfilename = file_name()?,
             (b"preload-file", _) => {
                 let file = one()?.strip_prefix(b"rdb:").or(one()?.strip_prefix(b"aof:"));
-                let file = file.filter(|file| file.starts_with(b"/")).map(|file| OsStr::from_bytes(file).into());
+                let file = file.filter(|file| file.starts_with(b"/")).map(|file| platform::os_str(file).into());
                 if file.is_none() && !one()?.is_empty() {
                     return Err(takes("`rdb:` or `aof:`, and an absolute path"));
                 }
@@ -180,7 +180,7 @@ impl Parser {
                 config.renames.push((String::from_utf8_lossy(old).into(), String::from_utf8_lossy(new).into()));
             }
             (b"rename-command", _) => return Err(takes("two names")),
-            (b"loadmodule", [file, ..]) => config.module_files.push(OsStr::from_bytes(file).into()),
+            (b"loadmodule", [file, ..]) => config.module_files.push(platform::os_str(file).into()),
             (b"include" | b"loadmodule", _) => return Err(takes("a file")),
             _ => {}
         }
@@ -192,7 +192,7 @@ impl Parser {
         if !self.reads_includes {
             return Ok(());
         }
-        let pattern = self.config.dir.join(OsStr::from_bytes(pattern));
+        let pattern = self.config.dir.join(platform::os_str(pattern));
         let beside = includer.parent().unwrap_or(Path::new("")).join(&pattern);
         let mut files = [&beside, &pattern].into_iter().map(|pattern| expand(pattern)).find(|files| !files.is_empty());
         if !is_a_pattern(pattern.as_os_str()) {
@@ -212,7 +212,7 @@ impl Parser {
 }
 
 fn is_a_pattern(text: &OsStr) -> bool {
-    text.as_bytes().iter().any(|byte| b"*?[".contains(byte))
+    text.as_encoded_bytes().iter().any(|byte| b"*?[".contains(byte))
 }
 
 /// The paths that are there and match `pattern`, sorted. As in a shell, a wildcard matches no leading dot.
@@ -225,8 +225,8 @@ fn expand(pattern: &Path) -> Vec<PathBuf> {
             }
             let entries = Path::new(".").join(folder).read_dir().into_iter().flatten().flatten();
             let matches = |name: &OsString| {
-                glob::matches(step.as_bytes(), name.as_bytes())
-                    && (!name.as_bytes().starts_with(b".") || step.as_bytes().starts_with(b"."))
+                glob::matches(step.as_encoded_bytes(), name.as_encoded_bytes())
+                    && (!name.as_encoded_bytes().starts_with(b".") || step.as_encoded_bytes().starts_with(b"."))
             };
             entries.map(|entry| entry.file_name()).filter(matches).map(|name| folder.join(name)).collect()
         };

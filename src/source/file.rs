@@ -3,7 +3,6 @@
 use std::fmt;
 use std::fs::{File, Metadata};
 use std::io::{self, BufRead, BufReader, Read, Write};
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
@@ -14,6 +13,7 @@ use crate::aof::manifest::{Manifest, Role};
 use crate::diagnostics::{Code, Error, Finding, Result, printable_path};
 use crate::encoding::text::{self, BYTE_ORDER_MARK, Utf16};
 use crate::io::{Block, FileError, Input};
+use crate::platform;
 
 /// A pipe that gives less than this is kept in memory, so that it can be read again as a file can.
 const KEPT_FROM_A_PIPE: u64 = 4 << 20;
@@ -129,7 +129,9 @@ impl Part {
 
     /// Whether the path now stands for another file than the regular one that was opened.
     pub(super) fn is_replaced(&self) -> bool {
-        self.metadata.as_ref().is_some_and(|opened| self.path.metadata().is_ok_and(|now| now.ino() != opened.ino()))
+        self.metadata.as_ref().is_some_and(|opened| {
+            self.path.metadata().is_ok_and(|now| platform::FileId::of(&now) != platform::FileId::of(opened))
+        })
     }
 
     pub(crate) fn can_be_read_again(&self) -> bool {

@@ -1,9 +1,7 @@
 //! Opening the files that a layout chooses: from a data folder, by way of a configuration, or of a manifest.
 
-use std::ffi::OsStr;
 use std::fs::File;
 use std::io::Read;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use super::layout::{Dataset, Known, Layout, Listing, PassedOver, names};
@@ -11,6 +9,7 @@ use super::{Config, Opened, Options, Part, Source, Wrapper, nodes};
 use crate::aof::manifest::{self, Manifest, Role};
 use crate::diagnostics::{Code, Error, Finding, Result, printable_path, quoted};
 use crate::encoding::text::{BYTE_ORDER_MARK, Utf16};
+use crate::platform;
 
 /// Parts are kept open, since a rewrite deletes them. A server whose rewrites fail can have more than may be open.
 const MAX_OPEN_PARTS: usize = 64;
@@ -215,12 +214,12 @@ fn file_beside(manifest: &Path, name: &[u8]) -> Option<PathBuf> {
     let is_compressed = names::without_compression(name_of(manifest)) != name_of(manifest);
     let endings = [""].into_iter().chain(names::COMPRESSED_ENDINGS.into_iter().filter(|_| is_compressed));
     let mut paths =
-        endings.map(|ending| manifest.with_file_name(OsStr::from_bytes(&[name, ending.as_bytes()].concat())));
+        endings.map(|ending| manifest.with_file_name(platform::os_str(&[name, ending.as_bytes()].concat())));
     paths.find(|path| path.is_file())
 }
 
 fn name_of(path: &Path) -> &[u8] {
-    path.file_name().unwrap_or_default().as_bytes()
+    path.file_name().unwrap_or_default().as_encoded_bytes()
 }
 
 /// A server follows such a link, and so do we. But a folder from a stranger could name any file of ours that way.

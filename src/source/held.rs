@@ -1,8 +1,8 @@
 //! A file as it was when it was opened, whatever a server does to it or to its name afterwards.
 
+use crate::platform;
 use std::fs::File;
 use std::io::{self, Read};
-use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 
 /// Each clone reads from a position of its own. What is appended is left out, so that all readings agree, and end.
@@ -35,7 +35,7 @@ impl HeldFile {
 impl Read for HeldFile {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
         let wanted = self.size.saturating_sub(self.position).min(into.len() as u64) as usize;
-        match self.file.read_at(&mut into[..wanted], self.position)? {
+        match platform::read_at(&self.file, &mut into[..wanted], self.position)? {
             // A log that is cut between two commands would pass for a whole one.
             0 if wanted > 0 => Err(io::Error::other("the file shrank while it was read")),
             read => {

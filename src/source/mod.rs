@@ -23,7 +23,6 @@ mod summary;
 pub(crate) mod validate;
 
 use std::ffi::{OsStr, OsString};
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -49,6 +48,7 @@ use crate::aof::manifest::{Manifest, Role, parse_part_name};
 use crate::diagnostics::{Code, Error, Finding, Result};
 use crate::engine::Renames;
 use crate::model::{Server, module_in_file};
+use crate::platform;
 use crate::rdb::read::Limits;
 
 /// How to read a source.
@@ -189,7 +189,7 @@ impl Source {
     /// The name that a server gives the manifest, if there is one.
     pub(crate) fn manifest_name(&self) -> Option<&OsStr> {
         let name = self.manifest.as_ref()?.0.file_name()?;
-        Some(OsStr::from_bytes(layout::names::without_compression(name.as_bytes())))
+        Some(platform::os_str(layout::names::without_compression(name.as_encoded_bytes())))
     }
 
     /// The path as it was given, less a URL's user and password.
@@ -240,13 +240,13 @@ impl Source {
     /// Whether `part` is allowed to have no bytes, as a log is before its first write.
     pub(crate) fn may_be_empty(&self, part: &Part) -> bool {
         part.role == Some(Role::Increment)
-            || layout::names::without_compression(part.path().as_os_str().as_bytes()).ends_with(b".aof")
+            || layout::names::without_compression(part.path().as_os_str().as_encoded_bytes()).ends_with(b".aof")
             || self.config.as_ref().is_some_and(|config| config.appendonly)
     }
 }
 
 /// The manifest of the log that `path` is named as a part of.
 fn manifest_beside(path: &Path) -> Option<PathBuf> {
-    let (prefix, ..) = parse_part_name(path.file_name()?.as_bytes())?;
-    Some(path.with_file_name(OsStr::from_bytes(&[prefix, b".manifest"].concat()))).filter(|manifest| manifest.exists())
+    let (prefix, ..) = parse_part_name(path.file_name()?.as_encoded_bytes())?;
+    Some(path.with_file_name(platform::os_str(&[prefix, b".manifest"].concat()))).filter(|manifest| manifest.exists())
 }

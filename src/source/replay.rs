@@ -1,6 +1,5 @@
 //! Any source into the engine: its dump is loaded, and its commands are run.
 
-use std::os::unix::fs::FileExt;
 use std::path::Path;
 
 use memchr::memmem;
@@ -10,6 +9,7 @@ use crate::aof::{Command, Context};
 use crate::diagnostics::{Losses, Result};
 use crate::engine::{Budget, Engine, Foreseen, Loaded, Loader, Replay};
 use crate::model::{Servers, Version};
+use crate::platform;
 use crate::rdb::format::opcode;
 use crate::rdb::read::Entry;
 
@@ -146,6 +146,6 @@ fn calls_itself_a_preamble(opened: &mut Opened) -> Result<bool> {
 /// Whether a regular file ends with an end mark and a checksum, rather than with a command.
 fn ends_as_a_dump(part: &Part) -> Option<bool> {
     let (size, mut tail) = (part.metadata.as_ref()?.len(), [0; 9]);
-    std::fs::File::open(part.path()).ok()?.read_exact_at(&mut tail, size.checked_sub(9)?).ok()?;
+    platform::read_exact_at(&std::fs::File::open(part.path()).ok()?, &mut tail, size.checked_sub(9)?).ok()?;
     Some(tail[0] == opcode::END && !tail.ends_with(b"\r\n"))
 }

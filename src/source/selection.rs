@@ -7,7 +7,7 @@ use regex::bytes::Regex;
 use super::validate::dump::Depth;
 use crate::diagnostics::Fault;
 use crate::encoding::{Element, glob, slot};
-use crate::model::{KeyType, Visitor};
+use crate::model::{KeyType, Visitor, ignore_elements};
 use crate::rdb::format::Encoding;
 use crate::rdb::read::{Entry, Record, Value};
 
@@ -88,6 +88,9 @@ fn is_empty(value: Value<'_>) -> Result<bool, Fault> {
         fn field(&mut self, _: Element<'_>, _: Element<'_>, _: Option<i64>) {
             self.0 = false;
         }
+
+        ignore_elements!(string, item, scored, stream_entry, stream_state, slot, last_insert);
+        ignore_elements!(path, bitmap, bits, arrival_time, opaque);
     }
 
     let mut is_empty = IsEmpty(true);

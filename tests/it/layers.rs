@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-const LAYERS: [&str; 10] = ["diagnostics", "encoding", "model", "io", "resp", "rdb", "aof", "engine", "source", "sink"];
+const LAYERS: [&str; 11] =
+    ["platform", "diagnostics", "encoding", "model", "io", "resp", "rdb", "aof", "engine", "source", "sink"];
 const JOBS: [&str; 9] = ["check", "convert", "diff", "history", "info", "inspect", "memory", "repair", "server"];
 
 fn files_under(path: &Path) -> Vec<PathBuf> {

@@ -11,6 +11,7 @@ use super::terminal::{self, Progress};
 use crate::diagnostics::{Error, Result};
 use crate::memory::{self, Folding, MAX_DEPTH, MAX_SEPARATOR, Options};
 use crate::model::Target;
+use crate::platform;
 use crate::rdb::footprint::{Allocator, Model};
 use crate::sink::Csv;
 use crate::sink::atomic::Inputs;
@@ -155,7 +156,7 @@ fn write_report(args: &Args, format: Format) -> Result<Status> {
             push_document_line(&mut line, &report.to_json(source.path()));
             output.out().write(&line)
         }
-        _ if !args.redirecting.is_given() => terminal::print(&text::render(&report, terminal::columns())),
+        _ if !args.redirecting.is_given() => terminal::print(&text::render(&report, platform::terminal_columns())),
         _ => output.out().write(anstream::adapter::strip_str(&text::render(&report, None)).to_string().as_bytes()),
     }?;
     output.finish().map(|()| Status::Fine)

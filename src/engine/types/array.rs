@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use super::Bytes;
 use crate::encoding::Element;
 use crate::engine::value::{Collection, tell};
-use crate::model::{KeyType, Visitor};
+use crate::model::{KeyType, Visitor, ignore_elements};
 use crate::rdb::format::Encoding;
 use crate::rdb::read;
 
@@ -55,6 +55,9 @@ impl Visitor for Array {
     fn last_insert(&mut self, index: u64) {
         self.cursor = index.wrapping_add(1);
     }
+
+    ignore_elements!(string, item, member, scored, field, stream_entry, stream_state);
+    ignore_elements!(path, bitmap, bits, arrival_time, opaque);
 }
 
 impl Collection for Array {

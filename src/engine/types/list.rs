@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::{Bytes, Pack};
 use crate::encoding::Element;
 use crate::engine::value::{Collection, tell};
-use crate::model::{KeyType, Visitor};
+use crate::model::{KeyType, Visitor, ignore_elements};
 use crate::rdb::format::Encoding;
 use crate::rdb::read;
 
@@ -179,6 +179,9 @@ impl Visitor for List {
     fn item(&mut self, item: Element<'_>) {
         self.push(End::Tail, item.bytes(&mut itoa::Buffer::new()));
     }
+
+    ignore_elements!(string, member, scored, field, stream_entry, stream_state, slot);
+    ignore_elements!(last_insert, path, bitmap, bits, arrival_time, opaque);
 }
 
 impl Collection for List {

@@ -4,7 +4,7 @@ use super::{Dict, Pack};
 use crate::encoding::Element;
 use crate::encoding::number::parse_int;
 use crate::engine::value::{Collection, tell};
-use crate::model::{KeyType, Visitor};
+use crate::model::{KeyType, Visitor, ignore_elements};
 use crate::rdb::format::Encoding;
 use crate::rdb::read;
 
@@ -171,6 +171,9 @@ impl Visitor for Set {
     fn member(&mut self, member: Element<'_>, _: Option<i64>) {
         self.extend([member]);
     }
+
+    ignore_elements!(string, item, scored, field, stream_entry, stream_state, slot);
+    ignore_elements!(last_insert, path, bitmap, bits, arrival_time, opaque);
 }
 
 impl Collection for Set {

@@ -5,7 +5,7 @@ use super::shape::Largest;
 use super::{Form, Model, Shape};
 use crate::diagnostics::Fault;
 use crate::encoding::{Cursor, Element};
-use crate::model::{KeyType, Visitor};
+use crate::model::{KeyType, Visitor, ignore_elements};
 use crate::rdb::format::Encoding;
 use crate::rdb::read::{Origin, Value};
 
@@ -76,4 +76,7 @@ impl Visitor for Nodes<'_> {
         }
         self.size += entry;
     }
+
+    ignore_elements!(string, member, scored, field, stream_entry, stream_state, slot);
+    ignore_elements!(last_insert, path, bitmap, bits, arrival_time, opaque);
 }

@@ -5,7 +5,7 @@ use super::{Form, Model};
 use crate::diagnostics::Fault;
 use crate::encoding::Element;
 use crate::encoding::number::double_as_int;
-use crate::model::{KeyType, Visitor};
+use crate::model::{KeyType, Visitor, ignore_elements};
 use crate::rdb::format::Encoding;
 use crate::rdb::read::{Origin, Value};
 
@@ -186,6 +186,8 @@ impl Visitor for Largest {
         self.see(field);
         self.see(value);
     }
+
+    ignore_elements!(string, stream_entry, stream_state, slot, last_insert, path, bitmap, bits, arrival_time, opaque);
 }
 
 /// Sizes the elements as allocations of their own.
@@ -258,6 +260,8 @@ impl Visitor for Loose<'_> {
     fn path(&mut self, path: Element<'_>) {
         self.shape.parts += self.model.string(path.len() as u64);
     }
+
+    ignore_elements!(string, item, stream_entry, stream_state, last_insert, bitmap, bits, arrival_time, opaque);
 }
 
 /// Sizes the elements as entries of one container.
@@ -292,4 +296,18 @@ impl Visitor for Packed<'_> {
                 _ => size(field),
             };
     }
+
+    ignore_elements!(
+        string,
+        item,
+        stream_entry,
+        stream_state,
+        slot,
+        last_insert,
+        path,
+        bitmap,
+        bits,
+        arrival_time,
+        opaque
+    );
 }

@@ -7,7 +7,7 @@ use super::shape::Largest;
 use super::{Form, Model, Shape};
 use crate::diagnostics::Fault;
 use crate::encoding::Element;
-use crate::model::{Group, KeyType, StreamId, StreamState, Visitor};
+use crate::model::{Group, KeyType, StreamId, StreamState, Visitor, ignore_elements};
 use crate::rdb::read::Value;
 
 impl Model {
@@ -90,6 +90,8 @@ impl Visitor for Stream<'_> {
         let messages = state.idempotence.iter().flat_map(|known| &known.producers).flat_map(|one| &one.messages);
         messages.for_each(|(id, _)| self.parts += self.model.block(32 + id.len() as u64) + Cost::both(16));
     }
+
+    ignore_elements!(string, item, member, scored, field, slot, last_insert, path, bitmap, bits, arrival_time, opaque);
 }
 
 /// Counts the nodes of a radix tree that is given its IDs in ascending order.

@@ -13,7 +13,7 @@ use crate::diagnostics::Fault;
 use crate::encoding::listpack::{self, Listpack};
 use crate::encoding::ziplist::{self, Ziplist};
 use crate::encoding::{Cursor, Element, Elements};
-use crate::model::Visitor;
+use crate::model::{Visitor, ignore_elements};
 use crate::rdb::format::{Encoding, node};
 
 #[derive(Clone, Debug)]
@@ -82,6 +82,9 @@ impl Run {
             fn field(&mut self, field: Element<'_>, _: Element<'_>, expires_at_ms: Option<i64>) {
                 self.member(field, expires_at_ms);
             }
+
+            ignore_elements!(string, item, scored, stream_entry, stream_state, slot, last_insert);
+            ignore_elements!(path, bitmap, bits, arrival_time, opaque);
         }
 
         if !self.encoding.has_expiring_elements() || self.latest_expiry_before == i64::MAX {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::units::Units;
 use crate::encoding::number::{parse_int, push_double};
 use crate::encoding::{Element, intset};
-use crate::model::{KeyType, Target, Visitor};
+use crate::model::{KeyType, Target, Visitor, ignore_elements};
 use crate::rdb::format::{Encoding, MAX_ELEMENT_EXPIRY};
 use crate::rdb::read::Header;
 
@@ -147,4 +147,6 @@ impl Visitor for Small {
     fn field(&mut self, field: Element<'_>, value: Element<'_>, expires_at_ms: Option<i64>) {
         self.add(field, Some(value), Item { expires_at_ms, ..Item::default() });
     }
+
+    ignore_elements!(string, stream_entry, stream_state, slot, last_insert, path, bitmap, bits, arrival_time, opaque);
 }

@@ -6,7 +6,7 @@ use super::Survey;
 use super::records::Found;
 use crate::diagnostics::{Code, Fault, Result};
 use crate::encoding::Element;
-use crate::model::{KeyType, Target, Visitor};
+use crate::model::{KeyType, Target, Visitor, ignore_elements};
 use crate::rdb::format::Encoding;
 use crate::rdb::read::Record;
 use crate::rdb::write::{Encoder, Units, push_prefix};
@@ -93,4 +93,18 @@ impl Visitor for FirstOfEach<'_> {
             self.units.field(field, value, None);
         }
     }
+
+    ignore_elements!(
+        string,
+        item,
+        stream_entry,
+        stream_state,
+        slot,
+        last_insert,
+        path,
+        bitmap,
+        bits,
+        arrival_time,
+        opaque
+    );
 }

@@ -9,7 +9,7 @@ use super::Survey;
 use crate::diagnostics::Result;
 use crate::encoding::Element;
 use crate::io::repeats::Repeat;
-use crate::model::{KeyType, Visitor};
+use crate::model::{KeyType, Visitor, ignore_elements};
 use crate::rdb::read::Record;
 use crate::repair::account::Note;
 
@@ -125,4 +125,6 @@ impl Visitor for Digest {
     fn field(&mut self, field: Element<'_>, value: Element<'_>, expires_at_ms: Option<i64>) {
         self.add(&[field, value], expires_at_ms);
     }
+
+    ignore_elements!(stream_entry, stream_state, slot, last_insert, path, bitmap, bits, arrival_time, opaque);
 }

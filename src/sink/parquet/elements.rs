@@ -4,7 +4,7 @@ use super::columns::{Field, Slot, Table, of_element};
 use super::file::File;
 use crate::diagnostics::{Fault, Losses, Result};
 use crate::encoding::Element;
-use crate::model::{ModuleId, StreamId, StreamState, Visitor};
+use crate::model::{ModuleId, StreamId, StreamState, Visitor, ignore_elements};
 use crate::rdb::read::Entry;
 use crate::sink::json_value::push_fields;
 use crate::sink::{Format, Out, note_left_out};
@@ -163,4 +163,6 @@ impl Visitor for Rows<'_> {
     fn opaque(&mut self, _: Option<ModuleId>, payload: &[u8]) {
         self.string(Element::Bytes(payload));
     }
+
+    ignore_elements!(last_insert, bitmap);
 }

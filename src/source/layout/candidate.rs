@@ -1,6 +1,5 @@
 //! The things in a folder that a server could load.
 
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use super::listing::{Entry, Kind, Listing};
@@ -35,7 +34,7 @@ pub(super) struct AofDirectory<'l> {
 
 impl<'l> AofDirectory<'l> {
     fn of(listing: &'l Listing, config: Option<&'l Config>) -> Option<AofDirectory<'l>> {
-        let prefix = config.map_or(names::AOF_FILE, |config| config.appendfilename.as_bytes());
+        let prefix = config.map_or(names::AOF_FILE, |config| config.appendfilename.as_encoded_bytes());
         let directory = AofDirectory { listing, prefix, takes_any_manifest: config.is_none() };
         (directory.manifests().next().is_some() || directory.parts().next().is_some()).then_some(directory)
     }
@@ -104,7 +103,8 @@ pub(super) fn candidates<'l>(listing: &'l Listing, config: Option<&'l Config>) -
             _ => false,
         };
         all.retain(|candidate| !is_its_own(candidate));
-        let naming = if listing.name.as_bytes() == names::AOF_DIRECTORY { Naming::Expected } else { Naming::Custom };
+        let naming =
+            if listing.name.as_encoded_bytes() == names::AOF_DIRECTORY { Naming::Expected } else { Naming::Custom };
         all.insert(0, Candidate { path: &listing.path, naming, form: Form::AofDirectory(own) });
     }
     all
@@ -114,7 +114,7 @@ pub(super) fn candidates<'l>(listing: &'l Listing, config: Option<&'l Config>) -
 fn is_meant_as_one(own: AofDirectory<'_>, others: &[Candidate<'_>]) -> bool {
     let has =
         |form: fn(Form<'_>) -> bool| others.iter().any(|other| other.naming == Naming::Expected && form(other.form));
-    if own.listing.name.as_bytes() == names::AOF_DIRECTORY {
+    if own.listing.name.as_encoded_bytes() == names::AOF_DIRECTORY {
         return true;
     }
     if has(|form| matches!(form, Form::AofDirectory(_) | Form::Other)) {
@@ -133,9 +133,9 @@ impl<'l> Candidate<'l> {
         let name = entry.name();
         let (dump, aof_file, aof_directory) = match config {
             Some(config) => (
-                config.dbfilename.as_bytes(),
-                config.appendfilename.as_bytes(),
-                config.appenddirname.as_ref().map_or(names::AOF_DIRECTORY, |name| name.as_bytes()),
+                config.dbfilename.as_encoded_bytes(),
+                config.appendfilename.as_encoded_bytes(),
+                config.appenddirname.as_ref().map_or(names::AOF_DIRECTORY, |name| name.as_encoded_bytes()),
             ),
             None => (names::DUMP, names::AOF_FILE, names::AOF_DIRECTORY),
         };
@@ -174,8 +174,10 @@ impl<'l> Candidate<'l> {
 
     pub(super) fn name(&self) -> &[u8] {
         match self.form {
-            Form::AofDirectory(directory) if self.path == directory.listing.path => directory.listing.name.as_bytes(),
-            _ => self.path.file_name().unwrap_or_default().as_bytes(),
+            Form::AofDirectory(directory) if self.path == directory.listing.path => {
+                directory.listing.name.as_encoded_bytes()
+            }
+            _ => self.path.file_name().unwrap_or_default().as_encoded_bytes(),
         }
     }
 

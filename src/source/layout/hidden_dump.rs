@@ -1,7 +1,5 @@
 //! A server with `appendonly yes` ignores its dump even if it has no AOF, and its next save replaces that dump.
 
-use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use super::Known;
@@ -11,6 +9,7 @@ use super::names::{self, Naming};
 use crate::aof::manifest::Role;
 use crate::diagnostics::{Code, Finding, shell_word};
 use crate::model::{Servers, Version};
+use crate::platform;
 
 /// An error if there is no AOF, and a warning if there is one that seems to have started empty.
 pub(super) fn find(
@@ -51,9 +50,9 @@ fn new_aof(known: Known<'_>, dump: Version, listing: &Listing) -> Option<String>
         Some(server) => server.release >= (7, 0),
         None => config.appenddirname.is_some() || Servers::reading(dump).and(Servers::before(7, 0)) == Servers::NONE,
     };
-    let directory = config.appenddirname.as_deref().unwrap_or(OsStr::from_bytes(names::AOF_DIRECTORY));
+    let directory = config.appenddirname.as_deref().unwrap_or(platform::os_str(names::AOF_DIRECTORY));
     Some(match is_since_7 {
-        true => to_a_directory(&listing.path.join(directory), config.appendfilename.as_bytes()),
+        true => to_a_directory(&listing.path.join(directory), config.appendfilename.as_encoded_bytes()),
         false => to_a_file(&listing.path.join(&config.appendfilename)),
     })
 }
@@ -63,7 +62,7 @@ fn to_a_file(path: &Path) -> String {
 }
 
 fn to_a_directory(path: &Path, appendfilename: &[u8]) -> String {
-    let name = shell_word(OsStr::from_bytes(appendfilename).as_ref());
+    let name = shell_word(platform::os_str(appendfilename).as_ref());
     let option = if appendfilename == names::AOF_FILE { String::new() } else { format!(" --appendfilename {name}") };
     format!("--to aof-dir{option} -o {}", shell_word(path))
 }

@@ -1,7 +1,6 @@
 //! What a folder holds, as far as the choice among its files needs to know.
 
 use std::ffi::OsString;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
@@ -62,7 +61,7 @@ impl Listing {
     fn read(folder: &Path, level: Level) -> Result<Listing> {
         let names = folder.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.file_name())).collect());
         let mut names: Vec<OsString> = names.map_err(Error::io("list", folder))?;
-        names.retain(|name| !names::is_clutter(name.as_bytes()));
+        names.retain(|name| !names::is_clutter(name.as_encoded_bytes()));
         names.sort();
         let name = folder.canonicalize().ok().and_then(|real| Some(real.file_name()?.to_owned())).unwrap_or_default();
         let entries = names.into_iter().map(|name| Entry::read(folder.join(name), level)).collect();
@@ -113,7 +112,7 @@ impl Entry {
     }
 
     pub(crate) fn name(&self) -> &[u8] {
-        self.path.file_name().unwrap_or_default().as_bytes()
+        self.path.file_name().unwrap_or_default().as_encoded_bytes()
     }
 
     /// Without the ending that a compressor added.

@@ -7,8 +7,8 @@
 //!
 //! A general URL parser ends the login at a `/` or `#`, which passwords often hold, and would show the rest as a path.
 
+use crate::platform;
 use std::ffi::{OsStr, OsString};
-use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 
 use percent_encoding::percent_decode_str;
@@ -137,7 +137,7 @@ fn socket(place: &str) -> Result<Address, &'static str> {
     if place.is_empty() || !place.starts_with('/') && place.contains(':') {
         return Err("expected a socket's path, as in unix:///run/redis.sock");
     }
-    Ok(Address::Unix(OsString::from_vec(decoded(place)).into()))
+    Ok(Address::Unix(platform::os_string(decoded(place)).into()))
 }
 
 fn host_and_db(place: &str) -> Result<(Address, Option<u32>), &'static str> {

@@ -9,7 +9,7 @@ use timed::Timed;
 use super::Pack;
 use crate::encoding::Element;
 use crate::engine::value::{Collection, tell};
-use crate::model::{KeyType, Visitor};
+use crate::model::{KeyType, Visitor, ignore_elements};
 use crate::rdb::format::Encoding;
 use crate::rdb::read;
 
@@ -225,6 +225,9 @@ impl Visitor for Unpacker {
             }
         }
     }
+
+    ignore_elements!(string, item, member, scored, stream_entry, stream_state, slot);
+    ignore_elements!(last_insert, path, bitmap, bits, arrival_time, opaque);
 }
 
 impl Collection for Hash {

@@ -9,7 +9,7 @@ use self::large::Large;
 use super::{Dict, Pack};
 use crate::encoding::Element;
 use crate::engine::value::{Collection, tell};
-use crate::model::{KeyType, Visitor};
+use crate::model::{KeyType, Visitor, ignore_elements};
 use crate::rdb::format::Encoding;
 use crate::rdb::read;
 
@@ -236,6 +236,9 @@ impl Visitor for Unpacker {
             small::insert(pack, (member, score));
         }
     }
+
+    ignore_elements!(string, item, member, field, stream_entry, stream_state, slot);
+    ignore_elements!(last_insert, path, bitmap, bits, arrival_time, opaque);
 }
 
 impl Collection for SortedSet {

@@ -13,7 +13,7 @@ pub(crate) use producers::Producers;
 
 use crate::encoding::Element;
 use crate::engine::value::{Collection, tell};
-use crate::model::{KeyType, StreamId, StreamState, Visitor};
+use crate::model::{KeyType, StreamId, StreamState, Visitor, ignore_elements};
 use crate::rdb::format::Encoding;
 use crate::rdb::read;
 
@@ -162,6 +162,8 @@ impl Visitor for Stream {
         self.groups = state.groups.iter().map(|group| (group.name.clone(), Group::from_model(group))).collect();
         self.producers = state.idempotence.map(Producers::from_model).unwrap_or_default();
     }
+
+    ignore_elements!(string, item, member, scored, field, slot, last_insert, path, bitmap, bits, arrival_time, opaque);
 }
 
 fn text(element: Element<'_>) -> std::borrow::Cow<'_, [u8]> {
