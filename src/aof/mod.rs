@@ -1,4 +1,4 @@
-//! AOF: commands in RESP, after an optional dump, in one file or in the files that a manifest lists.
+//! AOF: commands in RESP, after an optional RDB preamble, in a single file or in the files that a manifest lists.
 
 mod damage;
 mod lines;
@@ -7,7 +7,7 @@ mod read;
 mod search;
 mod tracker;
 
-pub(crate) use damage::{Damage, Shape, is_spliced};
-pub(crate) use lines::{Command, Words, looks_like_a_command, with_command};
+pub(crate) use damage::{Damage, DamageShape, is_spliced};
+pub(crate) use lines::{Command, CommandArgs, looks_like_a_command, with_command};
 pub(crate) use read::{Event, StringLimit, read};
-pub(crate) use tracker::{Context, Timing, Tracker, Unusable};
+pub(crate) use tracker::{CommandContext, Timing, Tracker, UnusableRange};

@@ -1,27 +1,29 @@
-//! Is a source sound? As deep as a server's strict load and further, with every fault that can be reached.
+//! Checks whether a source is valid. It verifies all that a server's strictest load does and more, and reports every
+//! fault that it can reach.
 
-mod census;
+mod aof;
 mod dump;
-mod line_ends;
-mod log;
+mod key_stats;
+mod line_endings;
 mod report;
+mod rule_checks;
 mod rules;
 mod target;
 
 use std::path::Path;
 
-pub(crate) use census::count_keys;
+pub(crate) use key_stats::count_keys;
 pub use report::{Report, Verdict};
 pub(crate) use rules::{Baseline, Rule, Rules};
 
 use crate::diagnostics::Result;
 use crate::model::Servers;
 use crate::rdb::features::{Features, Storage};
-use crate::source::{AfterDump, Content, Source};
+use crate::source::{AfterDump, FileContent, Source};
 
-/// Checks the dump, log or folder at `path`.
+/// Checks the dump, AOF or directory at `path`.
 ///
-/// Damage is in the report. An error means that the check could not be made, because a file could not be read.
+/// Damage is listed in the report. An error means that the check could not run, because a file could not be read.
 ///
 /// ```
 /// let report = rdbkit::check("testdata/sample.rdb")?;
@@ -37,7 +39,7 @@ pub fn check(path: impl AsRef<Path>) -> Result<Report> {
 }
 
 pub(crate) struct Options {
-    /// Further findings are only counted.
+    /// The maximum number of findings to list. Any more are only counted.
     pub(crate) max_findings: usize,
     pub(crate) rules: Rules,
 }
@@ -48,7 +50,7 @@ impl Default for Options {
     }
 }
 
-/// `source` is the outcome of opening it, since damage may show that early.
+/// Checks a source. It takes the result of opening the source, since that may already have found damage.
 pub(crate) fn check_with(source: Result<Source>, options: &Options) -> Result<Report> {
     let mut report = Report::new(options.max_findings);
     let mut source = match source {
@@ -59,19 +61,20 @@ pub(crate) fn check_with(source: Result<Source>, options: &Options) -> Result<Re
         }
     };
     report.passed_over = source.passed_over.clone();
-    report.is_log = source.manifest.is_some();
-    report.extend(source.first_findings());
-    let (rules, mut features) = (&options.rules, Vec::new());
-    // With no target, a configuration or a `nodes.conf` still limits the databases.
+    report.is_aof = source.manifest.is_some();
+    report.extend(source.initial_findings());
+    let rules = &options.rules;
+    let mut features = Vec::new();
+    // Even without a target, a configuration or a `nodes.conf` limits the number of databases.
     let has_limits = source.is_cluster_node || source.configured_databases().is_some();
     let servers = rules.target.map(|target| Servers::only(target.server)).or(has_limits.then_some(Servers::NONE));
-    for (index, part) in source.parts.iter().enumerate() {
-        let mut of_part = Features::default();
-        let asked = servers.map(|servers| (servers, &mut of_part));
-        if let Err(error) = check_part(&source, index, asked, &mut report) {
+    for (index, file) in source.files.iter().enumerate() {
+        let mut file_features = Features::default();
+        let compatibility = servers.map(|servers| (servers, &mut file_features));
+        if let Err(error) = check_file(&source, index, compatibility, &mut report) {
             report.add(error.into_finding()?);
         }
-        features.push((part.path().to_owned(), of_part));
+        features.push((file.path().to_owned(), file_features));
     }
     if report.verdict() == Verdict::Ok
         && let Err(error) = check_keys(&mut source, rules, &mut report)
@@ -81,77 +84,80 @@ pub(crate) fn check_with(source: Result<Source>, options: &Options) -> Result<Re
     if report.verdict() <= Verdict::Rejected {
         if let Some(target) = rules.target {
             if let Some((_, first)) = features.first_mut() {
-                let Report { version: dump, is_log, is_export, .. } = report;
-                first.add_layout(Storage { dump, is_log, has_manifest: source.manifest.is_some(), is_export });
+                first.add_layout(Storage {
+                    dump: report.version,
+                    is_aof: report.is_aof,
+                    has_manifest: source.manifest.is_some(),
+                    is_export: report.is_export,
+                });
             }
-            report.judge(
-                Rule::Target,
-                target::judge(&target::host(target, rules, &source), source.is_cluster_node, &features, &report),
-            );
+            let host = target::host(target, rules, &source);
+            let findings = target::check_target(&host, source.is_cluster_node, &features, &report);
+            report.add_rule_result(Rule::Target, findings);
         } else {
-            report.extend(target::judge_databases(&source, &features));
+            report.extend(target::check_databases(&source, &features));
         }
-        rules.judge_files(&source, &mut report);
+        rules.check_file_rules(&source, &mut report);
     }
     Ok(report)
 }
 
-/// The second reading of a sound source, if a replay or a rule asks for one.
+/// Reads a valid source a second time, if a replay or a rule needs its keys.
 fn check_keys(source: &mut Source, rules: &Rules, report: &mut Report) -> Result<()> {
-    // An export has no checks of its own: it is sound if it loads.
-    let replays = source.options.replay || source.options.rewind.is_wanted() || report.is_export;
-    // Unknown commands have been reported.
+    // An export has no checks of its own: it is valid if it loads.
+    let needs_replay = source.options.replay || source.options.rewind.is_requested() || report.is_export;
+    // The first pass has already reported unknown commands.
     source.options.allow_loss = true;
-    if !rules.concern_keys() {
-        return if replays { log::replay(source, report) } else { Ok(()) };
+    if !rules.needs_keys() {
+        return if needs_replay { aof::replay(source, report) } else { Ok(()) };
     }
-    source.options.replay = replays || report.commands > 0;
-    let (census, summary) = census::take(source, rules, report.room())?;
+    source.options.replay = needs_replay || report.commands > 0;
+    let (stats, summary) = key_stats::collect(source, rules, report.remaining_capacity())?;
     let is_partial = !summary.losses.is_empty();
     if source.options.replay {
-        log::report_replay(census.keys, summary, report);
+        aof::report_replay(stats.keys, summary, report);
     }
-    rules.judge_keys(source, census, is_partial, report);
+    rules.check_key_rules(source, stats, is_partial, report);
     Ok(())
 }
 
-/// With `asked`, also collects what keeps those servers from loading the part.
-fn check_part(
+/// Checks one file. With `compatibility`, also collects the features that may keep those servers from loading it.
+fn check_file(
     source: &Source,
     index: usize,
-    mut asked: Option<(Servers, &mut Features)>,
+    mut compatibility: Option<(Servers, &mut Features)>,
     report: &mut Report,
 ) -> Result<()> {
-    let part = &source.parts[index];
-    let mut opened = part.open()?;
-    if let Some((_, features)) = asked.as_mut().filter(|_| opened.starts_with_framing()) {
+    let file = &source.files[index];
+    let mut opened = file.open()?;
+    if let Some((_, features)) = compatibility.as_mut().filter(|_| opened.starts_with_framing()) {
         features.add_framing();
     }
-    report.extend(opened.findings.drain(..).chain(source.misfit(part, opened.content)));
-    if opened.content == Content::Json {
+    report.extend(opened.findings.drain(..).chain(source.check_file_type(file, opened.content)));
+    if opened.content == FileContent::Json {
         report.is_export = true;
-        part.put_back(opened);
+        file.put_back(opened);
         return Ok(());
     }
     let has_commands = match opened.content {
-        Content::Dump(version) => {
-            let features = asked.as_mut().map(|(_, features)| &mut **features);
+        FileContent::Dump(version) => {
+            let features = compatibility.as_mut().map(|(_, features)| &mut **features);
             let Some((ending, is_preamble)) =
-                dump::check(part, &mut opened, version, source.options.limits, features, report)?
+                dump::check(file, &mut opened, version, source.options.limits, features, report)?
             else {
                 return Ok(());
             };
-            let after = opened.after_dump(ending, is_preamble || part.role.is_some())?;
+            let after = opened.after_dump(ending, is_preamble || file.role.is_some())?;
             report.extend(opened.findings.drain(..));
             if let AfterDump::Other(finding) = &after {
                 report.add(finding.clone());
             }
             matches!(after, AfterDump::Commands)
         }
-        Content::Commands => true,
-        Content::Empty => source.may_be_empty(part),
+        FileContent::Commands => true,
+        FileContent::Empty => source.may_be_empty(file),
         _ => false,
     };
-    let reader = source.options.aof_reader(source.may_be_cut(index));
-    if has_commands { log::check(&mut opened.input, reader, asked, report) } else { Ok(()) }
+    let reader = source.options.aof_reader(source.may_be_truncated(index));
+    if has_commands { aof::check(&mut opened.input, reader, compatibility, report) } else { Ok(()) }
 }

@@ -1,27 +1,27 @@
-//! What a check found.
+//! The result of a check.
 
-use super::Rule;
+use super::rules::Rule;
 use crate::diagnostics::Finding;
 use crate::model::Version;
 use crate::rdb::read::Checksum;
 use crate::source::PassedOver;
 
-/// The judgement on a source, from the best to the worst.
+/// The overall result of a check, ordered from best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Verdict {
-    /// Sound. There may be warnings.
+    /// The source is valid. There may be warnings.
     Ok,
-    /// Sound, but it fails a rule that was asked for.
+    /// The source is valid, but fails a requested rule.
     Rejected,
-    /// Not ours, newer than we know, or over a limit: it may be sound or not.
+    /// The source is in an unknown or newer format, or exceeds a limit. It may or may not be valid.
     Unreadable,
-    /// Damaged.
+    /// The source is damaged.
     Damaged,
 }
 
 impl Verdict {
-    /// The name in reports.
+    /// Returns the name that reports use.
     pub fn name(self) -> &'static str {
         match self {
             Verdict::Ok => "ok",
@@ -40,21 +40,21 @@ pub struct Report {
     max_findings: usize,
     pub(crate) unlisted_findings: u64,
     pub(crate) passed_over: Vec<PassedOver>,
-    pub(crate) is_log: bool,
+    pub(crate) is_aof: bool,
     pub(crate) is_export: bool,
-    /// Of the dump, or of a log's base.
+    /// The RDB version of the dump, or of the AOF's base file.
     pub(crate) version: Option<Version>,
     pub(crate) checksum: Option<Checksum>,
-    /// In the dump or base.
+    /// The number of keys in the dump or base file.
     pub(crate) keys: u64,
     pub(crate) commands: u64,
-    /// At the end of a replay.
+    /// The number of keys after a replay.
     pub(crate) replayed_keys: Option<u64>,
     /// The latest time that the server recorded, in Unix seconds.
     pub(super) written_at: Option<i64>,
     /// Whether the last commands are in a file with no `#TS` line.
     pub(super) has_untimed_commands: bool,
-    /// Those that were judged, each with what it found.
+    /// The rules that were checked, each with its findings.
     pub(crate) rules: Vec<(Rule, Vec<Finding>)>,
 }
 
@@ -66,7 +66,7 @@ impl Report {
             max_findings,
             unlisted_findings: 0,
             passed_over: Vec::new(),
-            is_log: false,
+            is_aof: false,
             is_export: false,
             version: None,
             checksum: None,
@@ -79,12 +79,12 @@ impl Report {
         }
     }
 
-    /// The judgement.
+    /// Returns the overall result.
     pub fn verdict(&self) -> Verdict {
         self.verdict
     }
 
-    /// What was found, up to a thousand things; the first error is always among them.
+    /// Returns up to a thousand findings. The first error is always among them.
     pub fn findings(&self) -> &[Finding] {
         &self.findings
     }
@@ -92,11 +92,11 @@ impl Report {
     pub(crate) fn add(&mut self, finding: Finding) {
         let verdict = match finding.code {
             _ if !finding.is_error() => Verdict::Ok,
-            code if code.is_beyond_us() => Verdict::Unreadable,
-            code if code.is_of_a_rule() => Verdict::Rejected,
+            code if code.means_unreadable() => Verdict::Unreadable,
+            code if code.is_rule_failure() => Verdict::Rejected,
             _ => Verdict::Damaged,
         };
-        if self.room() > 0 || verdict > self.verdict {
+        if self.remaining_capacity() > 0 || verdict > self.verdict {
             self.findings.push(finding);
         } else {
             self.unlisted_findings += 1;
@@ -108,19 +108,19 @@ impl Report {
         findings.into_iter().for_each(|finding| self.add(finding));
     }
 
-    pub(super) fn judge(&mut self, rule: Rule, findings: impl IntoIterator<Item = Finding>) {
+    pub(super) fn add_rule_result(&mut self, rule: Rule, findings: impl IntoIterator<Item = Finding>) {
         let findings: Vec<_> = findings.into_iter().collect();
         self.extend(findings.iter().cloned());
         self.rules.push((rule, findings));
     }
 
-    /// How many more findings will be listed.
-    pub(super) fn room(&self) -> usize {
+    /// Returns how many more findings can be listed.
+    pub(super) fn remaining_capacity(&self) -> usize {
         self.max_findings.saturating_sub(self.findings.len())
     }
 
-    /// Puts `cause` before the findings from number `first` on, which follow from it.
-    pub(super) fn explain(&mut self, first: usize, cause: Finding) {
+    /// Inserts `cause` at index `first`, before the findings that it explains.
+    pub(super) fn insert_cause(&mut self, first: usize, cause: Finding) {
         self.findings.insert(first, cause);
     }
 }

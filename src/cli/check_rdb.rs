@@ -4,24 +4,26 @@ use std::ffi::OsString;
 use std::fmt::Write;
 use std::path::Path;
 
-use super::{Status, terminal, urls};
+use super::status::Status;
+use super::{parse, terminal};
 use crate::diagnostics::{Code, Finding, Result, printable, printable_path};
 use crate::model::Dialect;
 use crate::rdb::read::Checksum;
-use crate::repair::stand_in::{Tally, walk_dump};
+use crate::repair::drop_in::{DumpCheckStats, check_rdb_file};
 
-/// Stand in for redis-check-rdb, with its arguments, verdict and exit status
+/// A drop-in replacement for redis-check-rdb
 ///
-/// A link to rdbkit that is named redis-check-rdb or valkey-check-rdb runs this. `rdbkit check` finds more.
+/// It has the same arguments, verdict and exit status. A link to rdbkit named redis-check-rdb or valkey-check-rdb runs it.
+/// `rdbkit check` finds more.
 #[derive(clap::Args)]
 #[command(override_usage = "rdbkit check-rdb FILE", after_help = "Examples:\n  rdbkit check-rdb dump.rdb")]
 pub(super) struct Args {
     /// The dump
     #[arg(value_name = "FILE", allow_hyphen_values = true, value_hint = clap::ValueHint::FilePath)]
-    pub(super) words: Vec<OsString>,
+    pub(super) arguments: Vec<OsString>,
 }
 
-/// The name of the tool that we stand in for.
+/// Returns the name of the original tool.
 pub(super) fn tool_name(dialect: Dialect, format: &str) -> String {
     format!("{}-check-{format}", if dialect == Dialect::Valkey { "valkey" } else { "redis" })
 }
@@ -30,43 +32,46 @@ pub(super) fn print_version(tool: &str) -> Result<Status> {
     terminal::print(&format!("{tool} (rdbkit {})\n", env!("CARGO_PKG_VERSION"))).map(|()| Status::Fine)
 }
 
-/// A script that reads only the first lines must still get the verdict's status.
-pub(super) fn say(text: &str) -> Result<()> {
-    terminal::even_if_unread(terminal::print(text))
+/// Prints to stdout. A script that reads only the first lines still gets the verdict's status.
+pub(super) fn print(text: &str) -> Result<()> {
+    terminal::ignore_broken_pipe(terminal::print(text))
 }
 
-/// The verdict stays that of the tool, but its user must not take it for a promise that a server starts.
+/// Warns of damage that the original tool ignores. Its verdict stands, but does not mean that a server will start.
 pub(super) fn warn_of_overlooked(finding: Option<&Finding>) {
     if let Some(finding) = finding {
-        terminal::warning(format_args!("{finding}; this tool passes that, and `rdbkit check` does not"));
+        terminal::warning(format_args!("{finding}; this tool accepts that, but `rdbkit check` does not"));
     }
 }
 
-pub(super) fn run(words: &[OsString], dialect: Dialect) -> Result<Status> {
-    words.iter().try_for_each(|word| urls::refuse(&word.clone().into(), "`rdbkit check` reads a server"))?;
+pub(super) fn run(arguments: &[OsString], dialect: Dialect) -> Result<Status> {
+    arguments
+        .iter()
+        .try_for_each(|argument| parse::refuse_url(&argument.clone().into(), "`rdbkit check` reads a server"))?;
     let tool = tool_name(dialect, "rdb");
-    match words {
-        [word] if word == "-v" || word == "--version" => print_version(&tool),
+    match arguments {
+        [argument] if argument == "-v" || argument == "--version" => print_version(&tool),
         [path] => Ok(check(Path::new(path), dialect)?.map_or(Status::FoundSomething, |_| Status::Fine)),
         _ => {
-            say(&format!("Usage: {tool} <rdb-file-name>\n"))?;
+            print(&format!("Usage: {tool} <rdb-file-name>\n"))?;
             Ok(Status::FoundSomething)
         }
     }
 }
 
-/// Prints the report on the dump that `path` starts with, and returns its length if it is sound.
+/// Prints the report on the dump that `path` starts with, and returns its length if it is valid.
 pub(super) fn check(path: &Path, dialect: Dialect) -> Result<Option<u64>> {
-    let (mut tally, mut text) = (Tally::default(), format!("[offset 0] Checking RDB file {}\n", printable_path(path)));
-    let outcome = match walk_dump(path, jiff::Timestamp::now().as_millisecond(), &mut tally) {
+    let mut stats = DumpCheckStats::default();
+    let mut text = format!("[offset 0] Checking RDB file {}\n", printable_path(path));
+    let outcome = match check_rdb_file(path, jiff::Timestamp::now().as_millisecond(), &mut stats) {
         Err(error) if error.finding().is_none() => {
             terminal::error(error);
-            return say(&text).map(|()| None);
+            return print(&text).map(|()| None);
         }
         outcome => outcome.map_err(|error| error.finding().cloned()),
     };
-    warn_of_overlooked(tally.overlooked.as_ref());
-    for (offset, name, value) in &tally.fields {
+    warn_of_overlooked(stats.overlooked.as_ref());
+    for (offset, name, value) in &stats.fields {
         let _ = writeln!(text, "[offset {offset}] AUX FIELD {} = '{}'", printable(name), printable(value));
     }
     if let Ok(ending) = &outcome {
@@ -90,13 +95,13 @@ pub(super) fn check(path: &Path, dialect: Dialect) -> Result<Option<u64>> {
         let _ = writeln!(text, "[additional info] Next: {}", finding.next_step(path));
     }
     let last = match dialect {
-        Dialect::Redis => (tally.with_expiring_fields, "subexpires"),
-        Dialect::Valkey => (tally.functions, "functions"),
+        Dialect::Redis => (stats.with_expiring_fields, "subexpires"),
+        Dialect::Valkey => (stats.functions, "functions"),
     };
     for (number, what) in
-        [(tally.keys, "keys read"), (tally.expiring, "expires"), (tally.expired, "already expired"), last]
+        [(stats.keys, "keys read"), (stats.expiring, "expires"), (stats.expired, "already expired"), last]
     {
         let _ = writeln!(text, "[info] {number} {what}");
     }
-    say(&text).map(|()| outcome.ok().map(|ending| ending.offset))
+    print(&text).map(|()| outcome.ok().map(|ending| ending.offset))
 }

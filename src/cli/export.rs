@@ -1,64 +1,75 @@
 //! `rdbkit export`
 
-use super::Status;
-use super::options::{Reading, Selecting};
-use super::output::{Redirecting, refuse_resp_on_a_terminal};
+use super::args::output::refuse_resp_on_a_terminal;
+use super::args::{EditArgs, OutputArgs, ReadArgs, SOURCE_HELP, SelectionArgs};
+use super::conversion;
+use super::status::Status;
 use super::terminal::{self, Progress};
-use crate::diagnostics::{Error, Losses, Result};
+use crate::diagnostics::{Error, Result};
+use crate::files::{Inputs, Output};
 use crate::model::Target;
-use crate::rdb::footprint::Model;
-use crate::sink::atomic::{Inputs, Output};
-use crate::sink::transfer::{Edits, Transfer};
-use crate::sink::{self, Commands, Csv, Json, Keys, Layout, Out, ParquetElements, ParquetSizes};
-use crate::source::{Location, Selection, Source, Spooling, Summary};
+use crate::rdb::footprint::MemoryModel;
+use crate::sink::{Commands, Csv, Json, JsonStyle, KeyNames, ParquetElements, ParquetSizes};
+use crate::source::{Location, Spooling};
+use crate::transfer::{Transfer, Transferred};
 
-/// Print the keys and their values
+/// Print keys and values as JSON, CSV, RESP or Parquet
 ///
-/// Text that is UTF-8 stands as it is; other bytes are written as `base64:` and their encoding. The file is shown as it
-/// is, with its expired keys, unless --drop-expired is given. Damage stops the export with status 1.
+/// UTF-8 text is printed as it is; other bytes are printed as `base64:` and their encoding. Expired keys are included
+/// unless --drop-expired is given. Damage stops the export with status 1.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// A dump, log, manifest, folder, JSON export or server's URL; `-` is standard input
+    #[arg(help = SOURCE_HELP)]
     pub(super) source: Location,
 
-    /// What to print
+    /// The output format
     #[arg(short, long, value_enum, ignore_case = true, default_value_t = Format::Jsonl)]
     format: Format,
 
     #[command(flatten)]
-    redirecting: Redirecting,
+    output: OutputArgs,
 
-    /// In CSV, put no `'` before a cell that a spreadsheet would run as a formula
-    #[arg(long)]
+    /// Print only the first N selected keys
+    ///
+    /// The rest of the source is still verified, since only the checksum at its end proves those keys right. To stop
+    /// reading early, pipe the output to `head`.
+    #[arg(long, value_name = "N")]
+    limit: Option<u64>,
+
+    /// For CSV, do not put `'` before a cell that a spreadsheet would run as a formula
+    #[arg(long, hide_short_help = true)]
     raw_cells: bool,
 
-    /// In RESP, send each value as one RESTORE payload
-    #[arg(long)]
+    /// For RESP, send each value as one RESTORE command
+    #[arg(long, hide_short_help = true)]
     restore: bool,
 
-    /// In RESP, delete each key first
+    /// For RESP, delete each key first
     #[arg(long)]
     replace: bool,
 
-    /// In RESP, the server that is to take the commands, such as redis-7.0; in Parquet, the one whose memory is
-    /// estimated [default: the source's own]
-    #[arg(long, value_name = "SERVER")]
+    /// For RESP, the server that will run the commands; for Parquet, the server whose memory use is estimated [default:
+    /// the server that wrote the source]
+    #[arg(long, value_name = "SERVER", hide_short_help = true)]
     target: Option<Target>,
 
-    /// In Parquet, a row for each element instead of one for each key
-    #[arg(long)]
+    /// For Parquet, write a row for each element instead of for each key
+    #[arg(long, hide_short_help = true)]
     values: bool,
 
-    /// In Parquet, what the `source` column holds [default: the source's path]
-    #[arg(long, value_name = "NAME")]
+    /// For Parquet, the value of the `source` column [default: the source's path]
+    #[arg(long, value_name = "NAME", hide_short_help = true)]
     source_name: Option<String>,
 
     #[command(flatten)]
-    selecting: Selecting,
+    pub(super) selection: SelectionArgs,
 
     #[command(flatten)]
-    reading: Reading,
+    edits: EditArgs,
+
+    #[command(flatten)]
+    read: ReadArgs,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -72,7 +83,7 @@ enum Format {
     NestedJson,
     /// A row for each element
     Csv,
-    /// The names alone
+    /// Key names only
     Keys,
     /// Commands for `redis-cli --pipe`
     Resp,
@@ -81,13 +92,13 @@ enum Format {
 }
 
 impl Format {
-    /// What a file of it holds, and the endings of names that suit it.
-    fn naming(self) -> (&'static str, &'static [&'static str]) {
+    /// Returns the name of the format for a message, and the file extensions that suit it.
+    fn name_and_extensions(self) -> (&'static str, &'static [&'static str]) {
         match self {
             Format::Jsonl => ("JSON Lines", &["jsonl", "json"]),
             Format::Json | Format::NestedJson => ("JSON", &["json"]),
             Format::Csv => ("CSV", &["csv"]),
-            Format::Keys => ("keys' names", &[]),
+            Format::Keys => ("key names", &[]),
             Format::Resp => ("RESP commands", &["aof"]),
             Format::Parquet => ("Parquet", &["parquet"]),
         }
@@ -98,87 +109,79 @@ const EXAMPLES: &str = "\
 Examples:
   rdbkit export dump.rdb > keys.jsonl
   rdbkit export dump.rdb --type hash --key 'user:*' --format csv -o users.csv
-  rdbkit export dump.rdb.gz --min-size 10MB --format keys
+  rdbkit export dump.rdb.gz --min-size 10MB --limit 20 --format keys
   rdbkit export shard-1.rdb --format parquet -o shard-1.parquet
   rdbkit export dump.rdb --format resp --replace | redis-cli --pipe";
 
 pub(super) fn run(args: &Args) -> Result<Status> {
-    let (status, (holds, fitting)) = (export(args)?, args.format.naming());
-    args.redirecting.warn_if_misleading(holds, fitting);
-    Ok(status)
-}
-
-fn export(args: &Args) -> Result<Status> {
-    if args.format != Format::Resp && (args.restore || args.replace) {
-        return Err(Error::usage("--restore and --replace are for --format resp"));
-    }
-    let is_parquet = args.format == Format::Parquet;
-    if !is_parquet && (args.values || args.source_name.is_some()) {
-        return Err(Error::usage("--values and --source-name are for --format parquet"));
-    }
-    if args.target.is_some() && args.format != Format::Resp && (!is_parquet || args.values) {
-        return Err(Error::usage("--target is for --format resp, and for --format parquet without --values"));
-    }
-    let progress = Progress::new(!args.redirecting.fills_the_terminal());
+    args.validate()?;
+    let is_resp = args.format == Format::Resp;
+    let progress = Progress::new(!args.output.is_terminal());
     let spooling =
-        if args.format == Format::Resp && args.target.is_none() { Spooling::Exports } else { Spooling::None };
-    let source = args.reading.open_spooling(&args.source, &progress, spooling)?;
-    let selection = args.selecting.selection(&args.reading);
-    let mut output = args.redirecting.create(&Inputs::of([&source]))?;
-    if is_parquet && output.is_terminal() {
-        return Err(Error::usage("Parquet is binary; name a file with -o"));
+        if args.limit.is_some() { Spooling::All } else { args.edits.spooling(is_resp && args.target.is_none()) };
+    let mut sources = [args.read.open_spooling(&args.source, &progress, spooling)?];
+    let mut output = args.output.create(&Inputs::of(&sources))?;
+    match args.format {
+        Format::Resp => refuse_resp_on_a_terminal(&output)?,
+        Format::Parquet if output.is_terminal() => return Err(Error::usage("Parquet is binary; name a file with -o")),
+        _ => {}
     }
-    let csv = Csv { raw_cells: args.raw_cells, for_a_terminal: output.is_terminal() };
-    let out = &mut output.out();
-    let (summary, left_out) = match args.format {
-        Format::Jsonl => sink::export(&source, &selection, &Json(Layout::Lines), out),
-        Format::Json => sink::export(&source, &selection, &Json(Layout::Array), out),
-        Format::NestedJson => sink::export(&source, &selection, &Json(Layout::Nested), out),
-        Format::Csv => sink::export(&source, &selection, &csv, out),
-        Format::Resp => return commands(args, &source, selection, output, progress),
-        Format::Parquet => parquet(args, &source, &selection, out),
-        Format::Keys => sink::export(&source, &selection, &Keys, out),
-    }?;
+    let prepared = args.edits.prepare(&mut sources)?;
+    let selection = args.selection.selection(&args.read);
+    let done = write(args, Transfer { selection, limit: args.limit, ..args.edits.transfer(&prepared) }, &mut output)?;
     output.finish()?;
     drop(progress);
-    terminal::remarks(&summary);
-    if !left_out.is_empty() {
-        terminal::note(format_args!("this format has no place for what follows; jsonl has\n{left_out}"));
+    conversion::print_warnings(&done);
+    if is_resp {
+        terminal::losses(&done.losses);
+    } else if !done.losses.is_empty() {
+        terminal::note(format_args!("this format leaves out the following, which jsonl keeps:\n{}", done.losses));
     }
+    let (content, extensions) = args.format.name_and_extensions();
+    args.output.warn_if_misleading(content, extensions);
     Ok(Status::Fine)
 }
 
-fn parquet(args: &Args, source: &Source, selection: &Selection, out: &mut Out<'_>) -> Result<(Summary, Losses)> {
-    let name = args.source_name.clone().unwrap_or_else(|| source.path().to_string_lossy().into_owned());
-    if args.values {
-        return sink::export(source, selection, &ParquetElements { source: name }, out);
+fn write(args: &Args, mut transfer: Transfer<'_>, output: &mut Output) -> Result<Transferred> {
+    let prepared = &transfer.sources[0];
+    let source = args.source_name.clone().unwrap_or_else(|| prepared.source.path().to_string_lossy().into_owned());
+    match args.format {
+        Format::Jsonl => transfer.write_to(&Json(JsonStyle::Lines), output),
+        Format::Json => transfer.write_to(&Json(JsonStyle::Array), output),
+        Format::NestedJson => transfer.write_to(&Json(JsonStyle::Nested), output),
+        Format::Csv => {
+            transfer.write_to(&Csv { raw_cells: args.raw_cells, for_a_terminal: output.is_terminal() }, output)
+        }
+        Format::Keys => transfer.write_to(&KeyNames, output),
+        Format::Parquet if args.values => transfer.write_to(&ParquetElements { source }, output),
+        Format::Parquet => {
+            let model = MemoryModel::new(super::memory::target_for(prepared, args.target)?);
+            transfer.write_to(&ParquetSizes { source, model }, output)
+        }
+        Format::Resp => {
+            transfer.edits.drops_functions |= transfer.selection.picks_keys() || transfer.limit.is_some();
+            let settings = transfer.target_settings(args.target, true, &std::env::temp_dir())?;
+            prepared.source.refuse_if_ambiguous()?;
+            if args.restore {
+                settings.refuse_if_in_doubt()?;
+            }
+            transfer.write_to(&Commands { settings, restore: args.restore, replace: args.replace }, output)
+        }
     }
-    let prepared = source.prepare()?;
-    let model = Model::new(super::memory::target_for(&prepared, args.target)?);
-    sink::export_prepared(&prepared, selection, &ParquetSizes { source: name, model }, out)
 }
 
-/// Unlike the other formats, this one changes a server, so what it cannot hold is a loss.
-fn commands(
-    args: &Args,
-    source: &Source,
-    selection: Selection,
-    mut output: Output,
-    progress: Progress,
-) -> Result<Status> {
-    refuse_resp_on_a_terminal(&output)?;
-    let sources = [source.prepare()?];
-    let edits = Edits { drops_functions: selection.picks_keys(), ..Edits::default() };
-    let transfer = Transfer { selection, edits, allow_loss: args.reading.allow_loss, ..Transfer::of(&sources) };
-    let writing = transfer.writing(args.target, true, &std::env::temp_dir())?;
-    source.refuse_if_ambiguous()?;
-    if args.restore {
-        writing.refuse_if_in_doubt()?;
+impl Args {
+    fn validate(&self) -> Result<()> {
+        if self.format != Format::Resp && (self.restore || self.replace) {
+            return Err(Error::usage("--restore and --replace are for --format resp"));
+        }
+        let is_parquet = self.format == Format::Parquet;
+        if !is_parquet && (self.values || self.source_name.is_some()) {
+            return Err(Error::usage("--values and --source-name are for --format parquet"));
+        }
+        if self.target.is_some() && self.format != Format::Resp && (!is_parquet || self.values) {
+            return Err(Error::usage("--target is for --format resp, and for --format parquet without --values"));
+        }
+        self.edits.validate()
     }
-    let (format, is_final) = (Commands { writing, restore: args.restore, replace: args.replace }, output.is_final());
-    let done = transfer.run_carefully(&format, &mut output.out(), is_final)?;
-    output.finish()?;
-    drop(progress);
-    super::writing::remarks(&done);
-    Ok(Status::Fine)
 }

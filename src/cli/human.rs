@@ -4,16 +4,18 @@ pub(super) use crate::diagnostics::utc as time;
 use crate::diagnostics::{count, printable};
 
 pub(super) fn size(bytes: u64) -> String {
-    let (mut scaled, mut unit) = (bytes as f64, None);
+    let mut scaled = bytes as f64;
+    let mut unit = None;
     for larger in ["KiB", "MiB", "GiB", "TiB"] {
         if scaled >= 1024.0 {
-            (scaled, unit) = (scaled / 1024.0, Some(larger));
+            scaled /= 1024.0;
+            unit = Some(larger);
         }
     }
     unit.map_or_else(|| count(bytes, "byte"), |unit| format!("{scaled:.1} {unit}"))
 }
 
-/// In the largest unit of which there are at least two.
+/// Formats a duration in the largest unit of which there are at least two.
 pub(super) fn duration(milliseconds: u64) -> String {
     let seconds = milliseconds / 1000;
     let units = [(31_557_600, "year"), (86_400, "day"), (3600, "hour"), (60, "minute")];
@@ -22,7 +24,8 @@ pub(super) fn duration(milliseconds: u64) -> String {
 }
 
 pub(super) fn time_with_age(unix_ms: i64, now_ms: i64) -> String {
-    let (time, apart) = (time(unix_ms), duration(unix_ms.abs_diff(now_ms)));
+    let time = time(unix_ms);
+    let apart = duration(unix_ms.abs_diff(now_ms));
     if unix_ms <= now_ms { format!("{time} ({apart} ago)") } else { format!("{time} (in {apart})") }
 }
 

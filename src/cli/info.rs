@@ -4,23 +4,24 @@ use std::fmt::Write;
 
 use serde_json::{Map, Value, json};
 
-use super::options::{Reading, Selecting, passed_over_as_json};
+use super::args::{ReadArgs, SOURCE_HELP, SelectionArgs};
+use super::status::Status;
 use super::terminal::{self, LABEL, Progress};
-use super::{Status, human};
+use super::{human, passed_over};
 use crate::diagnostics::{Result, count, printable_path};
 use crate::info::{self, Info, Keys};
 use crate::model::Server;
 use crate::rdb::read::Checksum;
 use crate::source::{Location, Source};
 
-/// The text is one screen; the JSON has everything.
-const SHOWN: usize = 12;
+/// The number of items in each list, so that the text fits one screen. The JSON has all of them.
+const MAX_LISTED: usize = 12;
 
-/// What is this? Format, writer, age, keys, modules, functions, and the servers that can load it
+/// Summarise a source: format, writer, age, keys, and the servers that load it
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// A dump, log, manifest, folder, JSON export or server's URL; `-` is standard input
+    #[arg(help = SOURCE_HELP)]
     pub(super) source: Location,
 
     /// Print one JSON object
@@ -28,10 +29,10 @@ pub(super) struct Args {
     json: bool,
 
     #[command(flatten)]
-    selecting: Selecting,
+    pub(super) selection: SelectionArgs,
 
     #[command(flatten)]
-    reading: Reading,
+    read: ReadArgs,
 }
 
 const EXAMPLES: &str = "\
@@ -41,11 +42,12 @@ Examples:
   rdbkit info dump.rdb --key 'session:*'";
 
 pub(super) fn run(args: &Args) -> Result<Status> {
-    let (progress, now_ms) = (Progress::new(true), args.reading.now_ms());
-    let source = args.reading.open(&args.source, &progress)?;
-    let info = info::info(&source, &args.selecting.selection(&args.reading), now_ms)?;
+    let progress = Progress::new(true);
+    let now_ms = args.read.now_ms();
+    let source = args.read.open(&args.source, &progress)?;
+    let info = info::info(&source, &args.selection.selection(&args.read), now_ms)?;
     drop(progress);
-    terminal::remarks(&info.summary);
+    terminal::warnings(&info.summary);
     if args.json {
         terminal::print_json(&as_json(&source, &info))?;
     } else {
@@ -55,7 +57,9 @@ pub(super) fn run(args: &Args) -> Result<Status> {
 }
 
 fn as_text(source: &Source, info: &Info, now_ms: i64) -> String {
-    let (contents, total, mut text) = (&info.contents, info.total(), String::new());
+    let contents = &info.contents;
+    let total = info.total();
+    let mut text = String::new();
     let mut row = |label: &str, value: String| {
         if !value.is_empty() {
             let _ = writeln!(text, "{LABEL}{label:<11}{LABEL:#} {value}");
@@ -66,39 +70,40 @@ fn as_text(source: &Source, info: &Info, now_ms: i64) -> String {
     let about = if about.is_empty() { String::new() } else { format!(" ({})", about.join(", ")) };
     row("Source", format!("{}{about}", printable_path(source.path())));
     row("Format", format_of(source, info));
-    if let Some(tally) = &info.summary.log {
-        for (index, part) in source.parts.iter().enumerate().filter(|_| source.manifest.is_some()).take(SHOWN) {
-            let (name, size) = (part.path().file_name().unwrap_or_default(), human::size(part.size().unwrap_or(0)));
-            row(if index == 0 { "Parts" } else { "" }, format!("{} ({size})", printable_path(name.as_ref())));
+    if let Some(stats) = &info.summary.aof_stats {
+        for (index, file) in source.files.iter().enumerate().filter(|_| source.manifest.is_some()).take(MAX_LISTED) {
+            let name = file.path().file_name().unwrap_or_default();
+            let size = human::size(file.size().unwrap_or(0));
+            row(if index == 0 { "Files" } else { "" }, format!("{} ({size})", printable_path(name.as_ref())));
         }
-        if source.parts.len() > SHOWN {
-            row("", format!("and {} more", count((source.parts.len() - SHOWN) as u64, "part")));
+        if source.files.len() > MAX_LISTED {
+            row("", format!("and {} more", count((source.files.len() - MAX_LISTED) as u64, "file")));
         }
         let failed =
-            if tally.failed > 0 { format!(", of which {} fail", count(tally.failed, "")) } else { String::new() };
-        row("Commands", format!("{}{failed}", count(tally.commands, "")));
+            if stats.failed > 0 { format!(", of which {} fail", count(stats.failed, "")) } else { String::new() };
+        row("Commands", format!("{}{failed}", count(stats.commands, "")));
         let ms = |seconds: i64| seconds.saturating_mul(1000);
-        let span = tally
+        let span = stats
             .time_span
             .map(|(first, last)| format!("{} to {}", human::time(ms(first)), human::time_with_age(ms(last), now_ms)));
-        row("Time span", span.unwrap_or_else(|| "unknown: the log has no timestamps".to_owned()));
+        row("Time span", span.unwrap_or_else(|| "unknown: the AOF has no timestamps".to_owned()));
     }
     if let Some((name, version)) = info.writer() {
         row("Written by", format!("{name} {}", version.unwrap_or_default()).trim_end().to_owned());
     }
     if let Some(seconds) = info.aux_number("ctime") {
         row(
-            if info.summary.log.is_some() { "Base from" } else { "Written at" },
+            if info.summary.aof_stats.is_some() { "Base saved" } else { "Written at" },
             human::time_with_age(seconds.saturating_mul(1000), now_ms),
         );
     }
     row("Used memory", info.aux_number("used-mem").map(|bytes| human::size(bytes as u64)).unwrap_or_default());
     row("Keys", keys_by_type(&total));
-    for (db, keys) in contents.databases.iter().take(SHOWN) {
+    for (db, keys) in contents.databases.iter().take(MAX_LISTED) {
         row(&format!("  db {db}"), if contents.databases.len() > 1 { keys_by_type(keys) } else { "all".to_owned() });
     }
-    if contents.databases.len() > SHOWN {
-        row("", format!("and {} more", count((contents.databases.len() - SHOWN) as u64, "database")));
+    if contents.databases.len() > MAX_LISTED {
+        row("", format!("and {} more", count((contents.databases.len() - MAX_LISTED) as u64, "database")));
     }
     row("Expiries", expiries(&total));
     row("Modules", listed(contents.modules.iter().map(|(name, keys)| format!("{name} ({})", count(*keys, "key")))));
@@ -116,12 +121,12 @@ fn format_of(source: &Source, info: &Info) -> String {
         let checksum = if checksum == Checksum::Valid { "checksum verified" } else { "no checksum" };
         format!("version {} ({version}), {checksum}", version.0)
     });
-    let log = if source.manifest.is_some() { "multi-part AOF log" } else { "AOF log in one file" };
-    match (dump, &info.summary.log) {
+    let aof = if source.manifest.is_some() { "multi-part AOF" } else { "single-file AOF" };
+    match (dump, &info.summary.aof_stats) {
         (Some(dump), None) => format!("RDB dump, {dump}"),
-        (Some(dump), Some(_)) => format!("{log}, on an RDB base of {dump}"),
+        (Some(dump), Some(_)) => format!("{aof}, with an RDB base of {dump}"),
         (None, None) => "JSON export".to_owned(),
-        (None, _) => format!("{log}, all commands"),
+        (None, _) => format!("{aof}, commands only"),
     }
 }
 
@@ -131,27 +136,27 @@ fn keys_by_type(keys: &Keys) -> String {
 }
 
 fn expiries(keys: &Keys) -> String {
-    let mut parts = Vec::new();
+    let mut phrases = Vec::new();
     match keys.expiry_span_ms.map(|(first, last)| (human::time(first), human::time(last))) {
-        Some((first, last)) if first == last => parts.push(format!("{}, at {first}", count(keys.expiring, "key"))),
-        Some((first, last)) => parts.push(format!("{}, from {first} to {last}", count(keys.expiring, "key"))),
+        Some((first, last)) if first == last => phrases.push(format!("{}, at {first}", count(keys.expiring, "key"))),
+        Some((first, last)) => phrases.push(format!("{}, from {first} to {last}", count(keys.expiring, "key"))),
         None => {}
     }
     if keys.expired > 0 {
-        parts.push(format!("{} expired by now", count(keys.expired, "")));
+        phrases.push(format!("{} expired by now", count(keys.expired, "")));
     }
     if keys.with_expiring_elements > 0 {
-        parts.push(format!("{} with expiring fields or members", count(keys.with_expiring_elements, "key")));
+        phrases.push(format!("{} with expiring fields or members", count(keys.with_expiring_elements, "key")));
     }
-    if parts.is_empty() { "none".to_owned() } else { parts.join("; ") }
+    if phrases.is_empty() { "none".to_owned() } else { phrases.join("; ") }
 }
 
 fn listed(items: impl ExactSizeIterator<Item = String>) -> String {
-    let more = items.len().saturating_sub(SHOWN);
-    items.take(SHOWN).chain((more > 0).then(|| format!("and {more} more"))).collect::<Vec<_>>().join(", ")
+    let more = items.len().saturating_sub(MAX_LISTED);
+    items.take(MAX_LISTED).chain((more > 0).then(|| format!("and {more} more"))).collect::<Vec<_>>().join(", ")
 }
 
-/// Neighbouring releases are joined: "Redis 7.4 to 8.6, Redis 8.12".
+/// Lists the servers that load the source, with consecutive releases joined: "Redis 7.4 to 8.6, Redis 8.12".
 fn loads_in(info: &Info) -> String {
     let loads = |server: &Server| info.obstacle(*server).is_none();
     let spans =
@@ -170,15 +175,17 @@ fn loads_in(info: &Info) -> String {
 }
 
 fn as_json(source: &Source, info: &Info) -> Value {
-    let (contents, total, writer) = (&info.contents, info.total(), info.writer());
+    let contents = &info.contents;
+    let total = info.total();
+    let writer = info.writer();
     let types =
         |keys: &Keys| keys.by_type().map(|(kind, count)| (kind.name().to_owned(), count.into())).collect::<Map<_, _>>();
-    let (databases, log) = (contents.databases.iter(), info.summary.log.as_ref());
+    let aof = info.summary.aof_stats.as_ref();
     let (loads, refuses): (Vec<Server>, _) = Server::ALL.iter().partition(|server| info.obstacle(**server).is_none());
     json!({
         "path": source.path().to_string_lossy(),
-        "passed_over": passed_over_as_json(&source.passed_over),
-        "kind": if log.is_some() { "aof" } else if info.summary.is_export { "json" } else { "rdb" },
+        "passed_over": passed_over::as_json(&source.passed_over),
+        "kind": if aof.is_some() { "aof" } else if info.summary.is_export { "json" } else { "rdb" },
         "size_bytes": source.size(),
         "wrappers": info.summary.wrappers.iter().map(ToString::to_string).collect::<Vec<_>>(),
         "rdb_version": info.summary.dump.map(|(version, _)| version.0),
@@ -187,20 +194,20 @@ fn as_json(source: &Source, info: &Info) -> Value {
         "writer_version": writer.and_then(|(_, version)| version),
         "written_at_ms": info.aux_number("ctime").map(|seconds| seconds.saturating_mul(1000)),
         "aux": contents.aux,
-        "parts": source.parts.iter()
-            .map(|part| json!({"file": part.path().to_string_lossy(), "size_bytes": part.size()}))
+        "parts": source.files.iter()
+            .map(|file| json!({"file": file.path().to_string_lossy(), "size_bytes": file.size()}))
             .collect::<Vec<_>>(),
-        "commands": log.map(|tally| tally.commands),
-        "failed_commands": log.map(|tally| tally.failed),
-        "first_time": log.and_then(|tally| tally.time_span).map(|span| span.0),
-        "last_time": log.and_then(|tally| tally.time_span).map(|span| span.1),
+        "commands": aof.map(|stats| stats.commands),
+        "failed_commands": aof.map(|stats| stats.failed),
+        "first_time": aof.and_then(|stats| stats.time_span).map(|span| span.0),
+        "last_time": aof.and_then(|stats| stats.time_span).map(|span| span.1),
         "keys": total.count(),
         "types": types(&total),
         "expiring_keys": total.expiring,
         "expired_keys": total.expired,
         "earliest_expiry_ms": total.expiry_span_ms.map(|span| span.0),
         "latest_expiry_ms": total.expiry_span_ms.map(|span| span.1),
-        "databases": databases
+        "databases": contents.databases.iter()
             .map(|(db, keys)| json!({"db": db, "keys": keys.count(), "expiring_keys": keys.expiring, "types": types(keys)}))
             .collect::<Vec<_>>(),
         "modules": contents.modules.iter().map(|(name, keys)| json!({"name": name, "keys": keys})).collect::<Vec<_>>(),

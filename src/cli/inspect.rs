@@ -5,31 +5,31 @@ use std::io::Write;
 
 use serde_json::json;
 
+use super::args::{POINT_IN_TIME_OPTIONS, REPLAY_OPTIONS, ReadArgs, globs, hide, values};
 use super::check::finding_as_json;
-use super::options::{Reading, globs};
-use super::terminal::{self, BAD, DOUBTFUL, Progress};
-use super::{Status, values};
+use super::status::Status;
+use super::terminal::{self, BAD, Progress, WARN};
 use crate::diagnostics::{Error, Result, hex};
-use crate::inspect::{self, Focus, Row, Shown};
+use crate::files::Output;
+use crate::inspect::{self, Focus, ListingSummary, Row};
 use crate::io::Block;
 use crate::platform;
-use crate::sink::atomic::Output;
 use crate::sink::text::push_document_line;
 use crate::source::{Location, Spooling};
 
 const SHOWN_BYTES: usize = 16;
-/// In a terminal narrower than this, the meanings line up after half as many bytes, and longer rows push theirs aside.
-const ROOMY_COLUMNS: usize = 100;
+/// In a terminal narrower than this, the hex column is half as wide, and longer rows overflow it.
+const WIDE_TERMINAL: usize = 100;
 
-/// Show a dump or log as bytes with their meanings
+/// Show the bytes of a dump or AOF with their meanings
 ///
 /// Each row has an offset, the bytes and what they mean, down to a listpack's entries. Inside a compressed string,
 /// offsets are written +N and count from the start of its content. On a damaged file the listing shows where decoding
 /// stopped and what was expected, and the status is 1.
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, mut_args(hide(&[REPLAY_OPTIONS, POINT_IN_TIME_OPTIONS, &["now"]])))]
 pub(super) struct Args {
-    /// A dump, a single log, or one part of a log; `-` is standard input
+    /// A dump or one AOF file; `-` is stdin
     #[arg(value_name = "FILE")]
     pub(super) source: Location,
 
@@ -46,7 +46,7 @@ pub(super) struct Args {
     json: bool,
 
     #[command(flatten)]
-    reading: Reading,
+    read: ReadArgs,
 }
 
 const EXAMPLES: &str = "\
@@ -56,19 +56,22 @@ Examples:
   rdbkit inspect appendonly.aof --at 10482";
 
 pub(super) fn run(args: &Args) -> Result<Status> {
-    let source = args.reading.open_spooling(&args.source, &Progress::new(false), Spooling::All)?;
-    if source.options.rewind.is_wanted() {
-        return Err(Error::usage("inspect shows a file as it is; go to a place in it with --at"));
+    let source = args.read.open_spooling(&args.source, &Progress::new(false), Spooling::All)?;
+    if source.options.rewind.is_requested() {
+        return Err(Error::usage("inspect shows a file as it is; go to an offset in it with --at"));
     }
     let focus = match args.at {
         Some(offset) => Focus::At(offset),
         None if args.key.is_empty() => Focus::Everything,
         None => Focus::Keys(globs(&args.key)),
     };
-    let (mut output, mut text, has_colour) = (Output::stdout()?, Vec::new(), terminal::has_colour());
-    let is_narrow = platform::terminal_columns().is_some_and(|columns| columns < ROOMY_COLUMNS);
-    let (mut out, hex_width) = (output.out(), 3 * if is_narrow { SHOWN_BYTES / 2 } else { SHOWN_BYTES });
-    let Shown { has_damage, has_rows } = inspect::inspect(&source, &focus, &mut |row| {
+    let mut output = Output::stdout()?;
+    let mut out = output.out();
+    let mut text = Vec::new();
+    let has_colour = terminal::has_colour();
+    let is_narrow = platform::terminal_columns().is_some_and(|columns| columns < WIDE_TERMINAL);
+    let hex_width = 3 * if is_narrow { SHOWN_BYTES / 2 } else { SHOWN_BYTES };
+    let ListingSummary { has_damage, has_rows } = inspect::inspect(&source, &focus, &mut |row| {
         if args.json {
             push_as_json(&mut text, row, args)
         } else {
@@ -93,12 +96,13 @@ fn push_as_text(out: &mut Vec<u8>, row: &Row, has_colour: bool, hex_width: usize
             } else {
                 hex(start, " ")
             };
-            let (mark, indent) = (if *is_focus { '>' } else { ' ' }, 2 * usize::from(*depth));
+            let mark = if *is_focus { '>' } else { ' ' };
+            let indent = 2 * usize::from(*depth);
             writeln!(out, "{mark}{place:>10}  {bytes:<hex_width$}  {:indent$}{meaning}", "")
         }
         Row::Gap => writeln!(out, "{:>11}", "..."),
         Row::Finding(finding) => {
-            let colour = if finding.is_error() { BAD } else { DOUBTFUL };
+            let colour = if finding.is_error() { BAD } else { WARN };
             let style = if has_colour { colour } else { anstyle::Style::new() };
             let offset = finding.offset.map(|offset| offset.to_string()).unwrap_or_default();
             writeln!(

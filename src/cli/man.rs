@@ -8,33 +8,34 @@ use clap_mangen::roff::{Roff, bold, roman};
 
 use super::signals::clean_up_on_signals;
 use crate::diagnostics::{Error, Result};
-use crate::sink::atomic::{Inputs, folder_of};
-use crate::sink::folder::Folder;
+use crate::files::{Inputs, OutputDirectory, parent_directory};
 
 /// Writes a page for `root`, and for each command under it.
 pub(super) fn write_pages(root: Command, path: &Path) -> Result<()> {
     let mut root = root.disable_help_subcommand(true);
     root.build();
     clean_up_on_signals();
-    std::fs::create_dir_all(folder_of(path)).map_err(Error::io("create", path))?;
-    let mut folder = Folder::create(path, true, &Inputs::default())?;
-    write_with_subcommands(&root, &mut folder)?;
-    folder.finish()
+    std::fs::create_dir_all(parent_directory(path)).map_err(Error::io("create", path))?;
+    let mut directory = OutputDirectory::create(path, true, &Inputs::default())?;
+    write_with_subcommands(&root, &mut directory)?;
+    directory.finish()
 }
 
-fn write_with_subcommands(command: &Command, folder: &mut Folder) -> Result<()> {
+fn write_with_subcommands(command: &Command, directory: &mut OutputDirectory) -> Result<()> {
     // Left in, the text after the options would be one section named EXTRA, with its examples reflowed.
     let page = Man::new(command.clone().after_help(None)).source(concat!("rdbkit ", env!("CARGO_PKG_VERSION")));
-    let (name, mut text) = (page.get_filename(), Vec::new());
+    let name = page.get_filename();
+    let mut text = Vec::new();
     let rendered = page.render(&mut text).and_then(|()| closing_sections(command).to_writer(&mut text));
     rendered.map_err(Error::io("write", Path::new(&name)))?;
-    folder.add_bytes(name.as_ref(), &text)?;
-    command.get_subcommands().try_for_each(|subcommand| write_with_subcommands(subcommand, folder))
+    directory.add_bytes(name.as_ref(), &text)?;
+    command.get_subcommands().try_for_each(|subcommand| write_with_subcommands(subcommand, directory))
 }
 
-/// A section for each paragraph after the options: a heading with a colon, then indented lines.
+/// Returns a section for each paragraph after the options: a heading with a colon, then indented lines.
 fn closing_sections(command: &Command) -> Roff {
-    let (mut roff, text) = (Roff::new(), command.get_after_help().map(ToString::to_string).unwrap_or_default());
+    let mut roff = Roff::new();
+    let text = command.get_after_help().map(ToString::to_string).unwrap_or_default();
     for (heading, body) in text.split("\n\n").filter_map(|paragraph| paragraph.split_once(":\n")) {
         roff.control("SH", [heading.to_uppercase().as_str()]).control("nf", []);
         for line in body.lines() {

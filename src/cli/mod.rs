@@ -1,51 +1,55 @@
-//! The command line: one file for each subcommand, with its arguments and its printing.
+//! The command line: one file or directory for each subcommand, with its arguments and its printing.
 //!
-//! Only this layer prints, exits or reads the clock.
+//! Only this layer prints or exits.
 
+mod args;
 mod check;
 mod check_aof;
 mod check_rdb;
+mod conversion;
 mod convert;
 mod diff;
-
 mod export;
 #[cfg(any(test, fuzzing))]
 pub(crate) mod fuzzing;
 mod generate;
 mod human;
 mod info;
+mod input;
 mod inspect;
 mod log;
 mod man;
 mod memory;
-mod options;
-mod output;
 mod output_name;
+mod parse;
+mod passed_over;
 mod repair;
 mod rewrite;
 mod serve;
 mod signals;
 mod split;
+mod status;
 mod terminal;
 mod tips;
-mod urls;
-mod values;
-mod writing;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::slice;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::diagnostics::{Code, Error, ErrorKind, Result, shell_word};
+use self::args::SelectionArgs;
+use self::status::{Status, report_error};
+use crate::diagnostics::{Error, Result};
 use crate::model::Dialect;
 use crate::source::Location;
 
-/// Check, repair, convert, compare and serve Redis and Valkey dumps and logs
+/// Check, repair, convert, compare and serve the RDB and AOF files of Redis and Valkey
 ///
-/// A SOURCE is told by its content: an RDB dump, a single AOF, a manifest or its folder, a server's data folder, its
-/// redis.conf or valkey.conf, or a JSON export. Any file may be compressed with gzip, zstd or LZ4. `-` is standard input. A redis://, rediss:// or unix://
-/// URL is a running server, which is read as a replica would read it.
+/// A SOURCE is an RDB dump, a single-file AOF, an AOF manifest or directory, a server's data directory, its redis.conf
+/// or valkey.conf, or a JSON export. The format is detected from the content, and any file may be compressed with gzip,
+/// zstd or LZ4. `-` is standard input. A redis://, rediss:// or unix:// URL is a running server, which is read as a
+/// replica reads it.
 #[derive(Parser)]
 #[command(name = "rdbkit", version, max_term_width = 110, after_help = AFTER_HELP)]
 struct Cli {
@@ -61,9 +65,9 @@ Exit status:
 
 Environment:
   NO_COLOR         turns colour off
-  TMPDIR           where a pipe that must be read twice is kept
-  REDISCLI_AUTH    the password of a source that is a server
-  RDBKIT_PASSWORD  the password that `serve` asks of its clients
+  TMPDIR           where a pipe that must be read twice is stored
+  REDISCLI_AUTH    the password for a source that is a server
+  RDBKIT_PASSWORD  the password that `serve` requires from its clients
 
 Examples:
   rdbkit check dump.rdb
@@ -90,95 +94,73 @@ enum Command {
     Generate(generate::Args),
 }
 
-/// From the best to the worst.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Status {
-    Fine = 0,
-    FoundSomething = 1,
-    CouldNotRun = 2,
-}
-
 /// Runs the command that the process was given.
 pub fn main() -> ExitCode {
     crate::platform::signals::survive_file_size_limit();
-    if let Some(status) = stand_in() {
-        return ExitCode::from(status as u8);
-    }
-    let status = match urls::parse_arguments::<Cli>().command {
-        Command::Info(args) => finish(info::run(&args), args.source.name()),
-        Command::Check(args) => finish(check::run(&args), Path::new("SOURCE")),
-        Command::Repair(args) => finish(repair::run(&args), args.source.name()),
-        Command::Export(args) => finish(export::run(&args), args.source.name()),
-        Command::Convert(args) => finish_with_several(convert::run(&args), &args.sources),
-        Command::Rewrite(args) => finish(rewrite::run(&args), args.source.name()),
-        Command::Split(args) => finish_with_several(split::run(&args), &args.sources),
-        Command::Memory(args) => finish(memory::run(&args), args.source.name()),
-        Command::Diff(args) => finish_with_several(diff::run(&args), &args.sources),
-        Command::Log(args) => finish(log::run(&args), args.source.name()),
-        Command::Inspect(args) => finish(inspect::run(&args), args.source.name()),
-        Command::Serve(args) => finish(serve::run(&args), args.source.name()),
-        Command::CheckAof(args) => finish(check_aof::run(&args.words, Dialect::Redis), Path::new("FILE")),
-        Command::CheckRdb(args) => finish(check_rdb::run(&args.words, Dialect::Redis), Path::new("FILE")),
-        Command::Generate(args) => finish(generate::run(&args), Path::new("")),
-    };
+    let status = run_as_redis_tool().unwrap_or_else(|| run(&parse::arguments::<Cli>().command));
     ExitCode::from(status as u8)
 }
 
+fn run(command: &Command) -> Status {
+    let one = slice::from_ref;
+    match command {
+        Command::Info(args) => run_job(one(&args.source), Some(&args.selection), || info::run(args)),
+        Command::Check(args) => run_job(&args.sources, None, || check::run(args)),
+        Command::Repair(args) => run_job(one(&args.source), None, || repair::run(args)),
+        Command::Export(args) => run_job(one(&args.source), Some(&args.selection), || export::run(args)),
+        Command::Convert(args) => run_job(&args.sources, Some(&args.conversion.selection), || convert::run(args)),
+        Command::Rewrite(args) => run_job(one(&args.source), None, || rewrite::run(args)),
+        Command::Split(args) => run_job(&args.sources, Some(&args.conversion.selection), || split::run(args)),
+        Command::Memory(args) => run_job(one(&args.source), Some(&args.selection), || memory::run(args)),
+        Command::Diff(args) => run_job(&args.sources, Some(&args.selection), || diff::run(args)),
+        Command::Log(args) => run_job(one(&args.source), None, || log::run(args)),
+        Command::Inspect(args) => run_job(one(&args.source), None, || inspect::run(args)),
+        Command::Serve(args) => run_job(one(&args.source), None, || serve::run(args)),
+        Command::CheckAof(args) => run_job(&[], None, || check_aof::run(&args.arguments, Dialect::Redis)),
+        Command::CheckRdb(args) => run_job(&[], None, || check_rdb::run(&args.arguments, Dialect::Redis)),
+        Command::Generate(args) => run_job(&[], None, || generate::run(args, Cli::command())),
+    }
+}
+
 /// Acts as one of the servers' own tools, if the binary was run under its name.
-fn stand_in() -> Option<Status> {
-    let mut words = std::env::args_os();
-    let (program, words) = (PathBuf::from(words.next()?), words.collect::<Vec<_>>());
-    let outcome = match program.file_name()?.to_str()? {
-        "redis-check-aof" => check_aof::run(&words, Dialect::Redis),
-        "redis-check-rdb" => check_rdb::run(&words, Dialect::Redis),
-        "valkey-check-aof" => check_aof::run(&words, Dialect::Valkey),
-        "valkey-check-rdb" => check_rdb::run(&words, Dialect::Valkey),
+fn run_as_redis_tool() -> Option<Status> {
+    let program = PathBuf::from(std::env::args_os().next()?);
+    let arguments: Vec<_> = std::env::args_os().skip(1).collect();
+    let (tool, dialect): (fn(&[_], _) -> _, _) = match program.file_name()?.to_str()? {
+        "redis-check-aof" => (check_aof::run, Dialect::Redis),
+        "redis-check-rdb" => (check_rdb::run, Dialect::Redis),
+        "valkey-check-aof" => (check_aof::run, Dialect::Valkey),
+        "valkey-check-rdb" => (check_rdb::run, Dialect::Valkey),
         _ => return None,
     };
-    Some(finish(outcome, Path::new("FILE")))
+    Some(run_job(&[], None, || tool(&arguments, dialect)))
 }
 
-/// Of several `sources`, a suggested command names the one in which the fault lies.
-fn finish_with_several(outcome: Result<Status>, sources: &[Location]) -> Status {
-    let file = outcome.as_ref().err().and_then(Error::finding).map(|finding| finding.file.clone()).unwrap_or_default();
-    let mut names = sources.iter().map(Location::name);
-    let only = names.clone().next().filter(|_| sources.len() == 1);
-    finish(outcome, names.find(|name| file.starts_with(name)).or(only).unwrap_or(&file))
-}
-
-/// `source` is the path that a suggested command should name.
-fn finish(outcome: Result<Status>, source: &Path) -> Status {
-    outcome.unwrap_or_else(|error| report(&error, source))
-}
-
-fn report(error: &Error, source: &Path) -> Status {
-    // The reader has had all that it wanted.
-    if error.is_broken_pipe() {
-        return Status::Fine;
+/// Runs `job` between the steps that all commands share, and prints its error.
+fn run_job(sources: &[Location], selection: Option<&SelectionArgs>, job: impl FnOnce() -> Result<Status>) -> Status {
+    let steps = || {
+        if selection.is_some_and(SelectionArgs::reads_standard_input) && sources.iter().any(Location::is_standard_input)
+        {
+            return Err(Error::usage("standard input cannot be both a source and --keys-from"));
+        }
+        parse::refuse_downloads(sources)?;
+        selection.map(SelectionArgs::read_key_lists).transpose()?;
+        job()
+    };
+    match steps() {
+        Ok(status) => {
+            selection.into_iter().for_each(SelectionArgs::warn_of_missing_names);
+            status
+        }
+        Err(error) => report_error(&error, source_of(&error, sources)),
     }
-    match (error.kind(), error.finding()) {
-        (ErrorKind::Loss, _) => {
-            terminal::error(format_args!("going on would lose:\n{error}"));
-            terminal::next_step("add --allow-loss to go on without these");
-        }
-        (_, Some(finding)) => {
-            terminal::error(finding);
-            terminal::next_step(finding.next_step(source));
-            if error.kind() == ErrorKind::Damaged
-                && finding.offset > Some(0)
-                && !matches!(finding.code, Code::Conflict | Code::BadRecord)
-            {
-                let source = shell_word(source);
-                terminal::note(format_args!("`rdbkit check {source}` lists every fault, and looks for their cause"));
-            }
-        }
-        _ => {
-            terminal::error(error);
-            tips::after_refusal(error).into_iter().for_each(terminal::next_step);
-        }
-    }
-    match error.kind() {
-        ErrorKind::Damaged | ErrorKind::Loss => Status::FoundSomething,
-        _ => Status::CouldNotRun,
+}
+
+/// Returns the source that holds the fault, for a suggested command.
+fn source_of<'a>(error: &'a Error, sources: &'a [Location]) -> &'a Path {
+    let file = error.finding().map_or(Path::new(""), |finding| &finding.file);
+    match sources {
+        [only] => only.name(),
+        _ => sources.iter().map(Location::name).find(|name| file.starts_with(name)).unwrap_or(file),
     }
 }

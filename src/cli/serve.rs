@@ -3,52 +3,65 @@
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::path::{Path, PathBuf};
 
-use super::options::Reading;
+use super::args::{ReadArgs, SOURCE_HELP};
+use super::human;
 use super::signals::stop_on_signals;
+use super::status::Status;
 use super::terminal::{self, Progress};
-use super::{Status, human};
 use crate::diagnostics::{Error, Result, count, printable_path};
 use crate::encoding::text;
+use crate::files::{Inputs, Output};
 use crate::model::Target;
-use crate::server::{Fsync, Journal, Listeners, Password, SaveTo, Server, Settings, Time};
-use crate::sink::atomic::{Inputs, Output};
-use crate::sink::transfer::Transfer;
+use crate::server::{ExpiryClock, Fsync, Journal, Listeners, Password, SaveFile, Server, ServerSettings};
 use crate::source::{Location, Source};
+use crate::transfer::Transfer;
 
 const DEFAULT_PORT: u16 = 6379;
 const PASSWORD_VARIABLE: &str = "RDBKIT_PASSWORD";
 
-/// Answer Redis clients from a dump or a log
+/// Serve a dump or AOF to Redis clients
 ///
-/// The server is read-only, and its clock stands still at the moment that the source was written, or at --now. It
-/// listens on loopback, prints its addresses once it is ready, and ends on SIGINT or SIGTERM. The source is never changed.
+/// The server is read-only, and its clock is frozen at the time that the source was written, or at --now. It listens on
+/// loopback, prints its addresses when it is ready, and stops on SIGINT or SIGTERM. The source is never changed.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// A dump, log, manifest, folder, JSON export or server's URL; `-` is standard input
+    #[arg(help = SOURCE_HELP)]
     pub(super) source: Location,
 
-    /// Listen on this TCP port; 0 takes a free one [default: 6379, or none with --unixsocket]
-    #[arg(long, value_name = "N")]
+    /// Listen on this TCP port [default: 6379]
+    ///
+    /// 0 picks a free port. With --unixsocket, the default is no TCP.
+    #[arg(short, long, value_name = "N")]
     port: Option<u16>,
 
-    /// Listen on this address; any but loopback needs a password [default: 127.0.0.1]
+    /// Listen on this address [default: 127.0.0.1]
+    ///
+    /// Any address but loopback needs a password.
     #[arg(long, value_name = "IP")]
     bind: Option<IpAddr>,
 
-    /// Listen on this Unix socket, which only you can open
+    /// Listen on this Unix socket
+    ///
+    /// Only your user can open it.
     #[arg(long, value_name = "PATH")]
     unixsocket: Option<PathBuf>,
 
-    /// Ask clients for the password on the first line of this file [default: $RDBKIT_PASSWORD, if it is set]
+    /// Require the password in this file
+    ///
+    /// It is read from the first line. The default is $RDBKIT_PASSWORD, if that is set.
     #[arg(long, value_name = "FILE")]
     password_file: Option<PathBuf>,
 
-    /// Let the clock run: the real one, or from --now on
+    /// Let the clock run, so that keys expire
+    ///
+    /// It is the system clock, or starts at --now.
     #[arg(long)]
     live_clock: bool,
 
-    /// Take writes, on a copy in memory; the clock runs as with --live-clock
+    /// Accept writes, on a copy in memory
+    ///
+    /// This implies --live-clock.
     #[arg(long)]
     writable: bool,
 
@@ -56,29 +69,30 @@ pub(super) struct Args {
     #[arg(short, long, value_name = "OUT", requires = "writable")]
     output: Option<PathBuf>,
 
-    /// Let SAVE replace an output that exists already
-    #[arg(long, requires = "output")]
+    /// Let SAVE replace an existing output
+    #[arg(hide_short_help = true, long, requires = "output")]
     force: bool,
 
-    /// Append every write to this log, which must not exist yet
+    /// Append every write to this new AOF
     #[arg(long, value_name = "FILE", requires = "writable")]
     journal: Option<PathBuf>,
 
-    /// When the journal is forced to the disk: before each reply, once a second, or only at the end
+    /// When to fsync the journal: before each reply, once a second, or only at the end
+    #[arg(hide_short_help = true)]
     #[arg(long, value_name = "WHEN", ignore_case = true, default_value = "everysec", requires = "journal")]
     appendfsync: Fsync,
 
-    /// The server that SAVE, DUMP and a full sync write for, such as redis-7.4 or valkey-9.1 [default: the source's own]
-    #[arg(long, value_name = "SERVER")]
+    /// The server that SAVE, DUMP and a full sync write for, such as redis-7.4 [default: the one that wrote the source]
+    #[arg(hide_short_help = true, long, value_name = "SERVER")]
     target: Option<Target>,
 
     #[command(flatten)]
-    reading: Reading,
+    read: ReadArgs,
 }
 
 const EXAMPLES: &str = "\
 Examples:
-  rdbkit serve backup.rdb --port 6380
+  rdbkit serve backup.rdb -p 6380
   rdbkit serve /var/lib/redis --unixsocket /tmp/backup.sock
   rdbkit serve dump.rdb --port 6380 --writable -o edited.rdb
   rdbkit serve dump.rdb --port 6380 --writable --journal edits.aof";
@@ -88,29 +102,29 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     let address = args.address(password.is_some())?;
     args.journal.as_deref().map_or(Ok(()), check_journal)?;
     let progress = Progress::new(true);
-    let source = args.reading.open(&args.source, &progress)?;
+    let source = args.read.open(&args.source, &progress)?;
     let save_to = args.output.as_deref().map(|path| save_to(path, args.force, &source)).transpose()?;
     let loaded = [source.prepare_in_memory()?];
     drop(progress);
-    let writing = Transfer::of(&loaded).writing(args.target, true, &std::env::temp_dir())?;
+    let target_settings = Transfer::of(&loaded).target_settings(args.target, true, &std::env::temp_dir())?;
     if save_to.is_some() {
         source.refuse_if_ambiguous()?;
-        writing.refuse_if_in_doubt()?;
+        target_settings.refuse_if_in_doubt()?;
     }
     let [loaded] = loaded;
     let (engine, summary) = loaded.into_engine()?;
-    terminal::remarks(&summary);
+    terminal::warnings(&summary);
 
-    let time = args.time(writing.provenance.written_at, &source);
+    let time = args.time(target_settings.provenance.written_at, &source);
     let keys: usize = engine.keys.databases().map(|(_, keys)| keys.len()).sum();
     let warn = |text: &str| terminal::warning(text);
-    let settings = Settings {
+    let settings = ServerSettings {
         is_writable: args.writable,
         password,
         clock,
         time,
-        writing,
-        allow_loss: args.reading.allow_loss,
+        target: target_settings,
+        allow_loss: args.read.allow_loss,
         save_to,
         fsync: args.appendfsync,
         warn,
@@ -118,7 +132,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     let stop = stop_on_signals().map_err(Error::io("handle", Path::new("signals")))?;
     let listeners = Listeners::bind(address, args.unixsocket.as_deref())?;
     let urls = urls(&listeners);
-    // It comes last, so that a start that fails leaves no file in the way of the next.
+    // Created last, so that a failed start leaves no file that would block the next one.
     let journal = args.journal.as_deref().map(|path| create_journal(path, args.output.as_deref(), &source));
     let (mut server, expired) = Server::new(engine, settings, listeners, journal.transpose()?);
     announce(args, time, keys - expired, expired);
@@ -127,7 +141,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
 
     let outcome = server.run(&stop);
     if args.output.is_some() && server.unsaved_changes() > 0 {
-        terminal::warning(format_args!("ended without saving {}", count(server.unsaved_changes(), "write")));
+        terminal::warning(format_args!("stopped without saving {}", count(server.unsaved_changes(), "write")));
     }
     server.close();
     outcome.map(|()| Status::Fine)
@@ -171,29 +185,29 @@ impl Args {
         Ok(wants_tcp.then(|| SocketAddr::new(ip, self.port.unwrap_or(DEFAULT_PORT))))
     }
 
-    /// A source that does not say when it was written goes by the last change of its files.
-    fn time(&self, written_at: Option<i64>, source: &Source) -> Time {
+    /// Returns the server's clock. If the source does not record when it was written, its files' mtime is used.
+    fn time(&self, written_at: Option<i64>, source: &Source) -> ExpiryClock {
         if self.writable || self.live_clock {
-            return Time::Running { ahead_ms: self.reading.now.map_or(0, |now| now.saturating_sub(clock())) };
+            return ExpiryClock::Running { ahead_ms: self.read.now.map_or(0, |now| now.saturating_sub(clock())) };
         }
-        let modified = source.parts.iter().filter_map(|part| part.metadata.as_ref()?.modified().ok()).max();
+        let modified = source.files.iter().filter_map(|file| file.metadata.as_ref()?.modified().ok()).max();
         let modified = modified.and_then(|time| jiff::Timestamp::try_from(time).ok()).map(|time| time.as_millisecond());
         let written = written_at.map(|seconds| seconds.saturating_mul(1000)).or(modified);
-        Time::Still { at_ms: self.reading.now.or(written).unwrap_or_else(clock) }
+        ExpiryClock::Frozen { at_ms: self.read.now.or(written).unwrap_or_else(clock) }
     }
 }
 
-/// Tries the path now, so that nobody learns only after editing that it cannot be written.
-fn save_to(path: &Path, force: bool, source: &Source) -> Result<SaveTo> {
+/// Tests `path` now, so that the user does not find out after editing that it cannot be written.
+fn save_to(path: &Path, force: bool, source: &Source) -> Result<SaveFile> {
     let inputs = Inputs::of([source]);
     let is_special = path == Path::new("-") || path.exists() && !path.is_file();
     if is_special {
         return Err(Error::usage(format!("SAVE writes a file, and {} is not one", printable_path(path))));
     }
-    Output::create(path, force, &inputs).map(|_| SaveTo { path: path.to_owned(), force, inputs })
+    Output::create(path, force, &inputs).map(|_| SaveFile { path: path.to_owned(), force, inputs })
 }
 
-/// A journal records one run over one source. More writes at its end would replay over other data than they were made on.
+/// Refuses an existing journal. Writes appended to it would be replayed over different data than they were made on.
 fn check_journal(path: &Path) -> Result<()> {
     match path.symlink_metadata() {
         _ if path == Path::new("-") => Err(Error::usage("the journal is a file, and - is not one")),
@@ -223,16 +237,17 @@ fn urls(listeners: &Listeners) -> String {
     tcp.into_iter().chain(absolute.map(|path| format!("unix://{}\n", printable_path(&path)))).collect()
 }
 
-fn announce(args: &Args, time: Time, keys: usize, expired: usize) {
+fn announce(args: &Args, time: ExpiryClock, keys: usize, expired: usize) {
     if expired > 0 {
         let expired = count(expired as u64, "key");
-        terminal::note(format_args!("left out {expired} that had expired; --now picks an earlier moment"));
+        terminal::note(format_args!("left out {expired} that had expired; --now picks an earlier time"));
     }
     let access = if args.writable { "writable in memory" } else { "read-only" };
     let clock = match time {
-        Time::Still { at_ms } => format!("the clock stands at {}", human::time(at_ms)),
-        Time::Running { .. } => "the clock runs".to_owned(),
+        ExpiryClock::Frozen { at_ms } => format!("the clock is frozen at {}", human::time(at_ms)),
+        ExpiryClock::Running { .. } => "the clock runs".to_owned(),
     };
-    let (source, keys) = (args.source.to_string(), count(keys as u64, "key"));
+    let source = &args.source;
+    let keys = count(keys as u64, "key");
     terminal::done("serving", format_args!("{source}: {keys}, {access}; {clock}"));
 }

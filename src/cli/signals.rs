@@ -4,8 +4,8 @@ use std::io;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Once};
 
+use crate::files::temporary::{IS_INTERRUPTED, remove_unfinished};
 use crate::platform::signals::{Signal, after_signals};
-use crate::sink::temporary::{IS_INTERRUPTED, remove_unfinished};
 
 const INTERRUPTED_STATUS: i32 = 130;
 

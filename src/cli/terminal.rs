@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{IsTerminal, Write};
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use anstyle::{AnsiColor, Style};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
@@ -15,13 +15,13 @@ use crate::source::Summary;
 
 pub(super) const GOOD: Style = AnsiColor::Green.on_default().bold();
 pub(super) const BAD: Style = AnsiColor::Red.on_default().bold();
-pub(super) const DOUBTFUL: Style = AnsiColor::Yellow.on_default().bold();
+pub(super) const WARN: Style = AnsiColor::Yellow.on_default().bold();
 pub(super) const LABEL: Style = Style::new().bold();
 
-/// Opening a source reads less than this, and must not draw over what is printed about it.
-const READ_IN_OPENING: u64 = 1 << 20;
+/// The bar stays hidden until this much is read, so that it does not draw over the notes about opening a source.
+const MIN_PROGRESS_BYTES: u64 = 1 << 20;
 
-/// Styles in `text` are stripped unless stdout is a terminal.
+/// Prints to stdout. Styles in `text` are stripped unless stdout is a terminal.
 pub(super) fn print(text: &str) -> Result<()> {
     let mut stdout = anstream::stdout().lock();
     stdout
@@ -30,88 +30,101 @@ pub(super) fn print(text: &str) -> Result<()> {
         .map_err(Error::io("write", Path::new(STANDARD_OUTPUT)))
 }
 
-/// For a report whose exit status must still be right when nobody reads it to its end.
-pub(super) fn even_if_unread(printed: Result<()>) -> Result<()> {
+/// Treats a closed pipe as success, for a report whose exit status must be right even if nobody reads all of it.
+pub(super) fn ignore_broken_pipe(printed: Result<()>) -> Result<()> {
     match printed {
         Err(error) if error.is_broken_pipe() => Ok(()),
         other => other,
     }
 }
 
-/// For output that does not go through [`print()`].
+/// Returns whether stdout takes colour, for output that does not go through [`print()`].
 pub(super) fn has_colour() -> bool {
     anstream::AutoStream::choice(&std::io::stdout()) != anstream::ColorChoice::Never
 }
 
-/// One line.
+/// Prints `document` on one line.
 pub(super) fn print_json(document: &serde_json::Value) -> Result<()> {
     let mut line = Vec::new();
     push_document_line(&mut line, document);
     print(&String::from_utf8_lossy(&line))
 }
 
-fn tell(style: Style, label: &str, message: impl Display) {
-    // With stderr gone there is nobody left to tell.
-    let _ = writeln!(anstream::stderr(), "{style}{label}{style:#} {message}");
+pub(super) fn print_to_stderr(text: &str) {
+    // There is nowhere to report a failure of stderr.
+    let _ = anstream::stderr().write_all(text.as_bytes());
+}
+
+fn print_labelled(style: Style, label: &str, message: impl Display) {
+    print_to_stderr(&format!("{style}{label}{style:#} {message}\n"));
 }
 
 pub(super) fn error(message: impl Display) {
-    tell(BAD, "error:", message);
+    print_labelled(BAD, "error:", message);
 }
 
 pub(super) fn warning(message: impl Display) {
-    tell(DOUBTFUL, "warning:", message);
+    print_labelled(WARN, "warning:", message);
 }
 
-/// What the reading of a source warned of, passed over or left out.
-pub(super) fn remarks(summary: &Summary) {
+/// Prints the warnings, notes and losses from reading a source.
+pub(super) fn warnings(summary: &Summary) {
     const SHOWN_FAILURES: usize = 3;
     summary.warnings.iter().for_each(warning);
     if summary.unlisted_warnings > 0 {
         warning(format_args!(
-            "and {} more of the kind; `rdbkit check` lists them",
+            "and {} more of the same kind; `rdbkit check` lists them",
             count(summary.unlisted_warnings, "")
         ));
     }
     summary.notes.iter().for_each(note);
-    if let Some(tally) = &summary.log {
-        tally.failures.iter().take(SHOWN_FAILURES).for_each(warning);
-        if tally.failed > SHOWN_FAILURES as u64 {
+    if let Some(stats) = &summary.aof_stats {
+        stats.failures.iter().take(SHOWN_FAILURES).for_each(warning);
+        if stats.failed > SHOWN_FAILURES as u64 {
             warning(format_args!(
                 "{} failed in all; `rdbkit check --replay` lists them",
-                count(tally.failed, "command")
+                count(stats.failed, "command")
             ));
         }
     }
     losses(&summary.losses);
 }
 
-/// Those that did not stop the command.
+/// Prints the losses that `--allow-loss` permitted, and the notes that are no loss.
 pub(super) fn losses(losses: &Losses) {
-    if losses.needs_consent() {
-        warning(format_args!("lost, as --allow-loss permits:\n{losses}"));
-    } else if !losses.is_empty() {
-        note(format_args!("no data was lost, but there are\n{losses}"));
+    let (lost, notes) = losses.clone().split();
+    if !lost.is_empty() {
+        warning(format_args!("lost, as --allow-loss permits:\n{lost}"));
     }
+    notes.to_string().lines().map(str::trim_start).for_each(note);
 }
 
 pub(super) fn done(verb: &str, message: impl Display) {
-    tell(GOOD, verb, message);
+    print_labelled(GOOD, verb, message);
+}
+
+static ARE_NOTES_SILENCED: AtomicBool = AtomicBool::new(false);
+
+/// Makes [`note`] print nothing from now on.
+pub(super) fn silence_notes() {
+    ARE_NOTES_SILENCED.store(true, Ordering::Relaxed);
 }
 
 pub(super) fn note(message: impl Display) {
-    tell(LABEL, "note:", message);
+    if !ARE_NOTES_SILENCED.load(Ordering::Relaxed) {
+        print_labelled(LABEL, "note:", message);
+    }
 }
 
 pub(super) fn next_step(message: impl Display) {
-    tell(LABEL, " next:", message);
+    print_labelled(LABEL, " next:", message);
 }
 
-/// A bar of the bytes read, which is gone when this is dropped.
+/// A progress bar of the bytes read, which is cleared when this is dropped.
 pub(super) struct Progress(ProgressBar);
 
 impl Progress {
-    /// Draws nothing unless stderr is a terminal and `wanted` holds.
+    /// Draws nothing unless stderr is a terminal and `wanted` is true.
     pub(super) fn new(wanted: bool) -> Progress {
         let is_shown = wanted && std::io::stderr().is_terminal();
         let bar = if is_shown {
@@ -129,12 +142,13 @@ impl Progress {
     }
 
     pub(super) fn counter(&self) -> Option<Arc<dyn Fn(u64) + Send + Sync>> {
-        let (bar, total) = (self.0.clone(), AtomicU64::new(0));
+        let bar = self.0.clone();
+        let total = AtomicU64::new(0);
         (!bar.is_hidden()).then(|| {
             Arc::new(move |bytes| {
                 let total = total.fetch_add(bytes, Ordering::Relaxed) + bytes;
-                if total > READ_IN_OPENING {
-                    // A second reading, to name a repeated key say, starts the bar again.
+                if total > MIN_PROGRESS_BYTES {
+                    // A second pass, such as the one that finds the name of a repeated key, restarts the bar.
                     bar.set_position(bar.length().map_or(total, |length| (total - 1) % length.max(1) + 1));
                 }
             }) as _
@@ -143,7 +157,7 @@ impl Progress {
 
     pub(super) fn set_total(&self, bytes: Option<u64>) {
         // A bar for a small file would only flicker.
-        if let Some(bytes) = bytes.filter(|&bytes| bytes > READ_IN_OPENING) {
+        if let Some(bytes) = bytes.filter(|&bytes| bytes > MIN_PROGRESS_BYTES) {
             self.set_template("{wide_bar} {bytes}/{total_bytes} {bytes_per_sec} {eta}");
             self.0.update(|state| state.set_len(bytes));
         }

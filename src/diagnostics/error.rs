@@ -1,17 +1,17 @@
-//! What stops a job.
+//! The error type that stops an operation.
 
 use std::io;
 use std::path::Path;
 
 use super::{Finding, Losses, printable_path};
 
-/// In place of a path.
+/// The name that messages use for standard output instead of a path.
 pub(crate) const STANDARD_OUTPUT: &str = "standard output";
 
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Why a job stopped.
+/// The reason an operation failed.
 #[derive(Debug, thiserror::Error)]
 #[error(transparent)]
 pub struct Error(Box<Cause>);
@@ -22,20 +22,20 @@ pub struct Error(Box<Cause>);
 pub enum ErrorKind {
     /// The source is damaged.
     Damaged,
-    /// The source is not ours, is newer than we know, or is over a limit.
+    /// The source is in an unknown format, is newer than this release supports, or exceeds a limit.
     Unreadable,
-    /// Going on would lose data, and that was not allowed.
+    /// Continuing would lose data, and the caller did not allow that.
     Loss,
     /// Reading or writing failed.
     Io,
-    /// The request itself is wrong.
+    /// The arguments or options are invalid.
     Usage,
 }
 
 #[derive(Debug, thiserror::Error)]
 enum Cause {
     #[error("{0}")]
-    Found(Finding),
+    Finding(Finding),
     #[error("{0}")]
     Loss(Losses),
     #[error("cannot {action} {path}: {error}")]
@@ -45,7 +45,7 @@ enum Cause {
 }
 
 impl Error {
-    /// For `map_err`: "cannot `action` `path`: ...".
+    /// Returns a function for `map_err` whose error reads "cannot `action` `path`: ...".
     pub(crate) fn io(action: &'static str, path: &Path) -> impl FnOnce(io::Error) -> Error {
         move |error| Error(Box::new(Cause::Io { action, path: printable_path(path), error }))
     }
@@ -54,39 +54,40 @@ impl Error {
         Error(Box::new(Cause::Usage(message.into())))
     }
 
-    /// For a listener that has heard enough, since only an error ends a reading. Whoever gave it drops it again.
-    pub(crate) fn enough() -> Self {
+    /// Returns the error with which a callback stops a read early, since only an error ends one. The caller that
+    /// supplied the callback discards it.
+    pub(crate) fn stop_reading() -> Self {
         Error::usage("the reading was stopped")
     }
 
-    /// What kind of error this is.
+    /// Returns the kind of this error.
     pub fn kind(&self) -> ErrorKind {
         match &*self.0 {
-            Cause::Found(finding) if finding.code.is_beyond_us() => ErrorKind::Unreadable,
-            Cause::Found(_) => ErrorKind::Damaged,
+            Cause::Finding(finding) if finding.code.means_unreadable() => ErrorKind::Unreadable,
+            Cause::Finding(_) => ErrorKind::Damaged,
             Cause::Loss(_) => ErrorKind::Loss,
             Cause::Io { .. } => ErrorKind::Io,
             Cause::Usage(_) => ErrorKind::Usage,
         }
     }
 
-    /// What was found in the source, and where, if that is the cause.
+    /// Returns the problem in the source that caused this error, if there is one.
     pub fn finding(&self) -> Option<&Finding> {
         match &*self.0 {
-            Cause::Found(finding) => Some(finding),
+            Cause::Finding(finding) => Some(finding),
             _ => None,
         }
     }
 
-    /// Splits what is wrong with the source from what is wrong around it.
+    /// Returns the finding if the source is at fault, and any other error unchanged.
     pub(crate) fn into_finding(self) -> Result<Finding> {
         match *self.0 {
-            Cause::Found(finding) => Ok(finding),
+            Cause::Finding(finding) => Ok(finding),
             _ => Err(self),
         }
     }
 
-    /// What was tried and how it failed, if the system refused it.
+    /// Returns the attempted action and the kind of failure, if this is an I/O error.
     pub(crate) fn failed_action(&self) -> Option<(&'static str, io::ErrorKind)> {
         match &*self.0 {
             Cause::Io { action, error, .. } => Some((action, error.kind())),
@@ -94,7 +95,7 @@ impl Error {
         }
     }
 
-    /// Only on standard output: the reader of any other pipe was to get a whole file.
+    /// Whether standard output was closed early. Other pipes do not count: their readers expect a whole file.
     pub(crate) fn is_broken_pipe(&self) -> bool {
         let Cause::Io { path, error, .. } = &*self.0 else { return false };
         error.kind() == io::ErrorKind::BrokenPipe && [STANDARD_OUTPUT, "/dev/stdout"].contains(&path.as_str())
@@ -103,13 +104,13 @@ impl Error {
 
 impl From<Finding> for Error {
     fn from(finding: Finding) -> Self {
-        Error(Box::new(Cause::Found(finding)))
+        Error(Box::new(Cause::Finding(finding)))
     }
 }
 
 impl From<Losses> for Error {
-    fn from(mut losses: Losses) -> Self {
-        losses.drop_mentions();
-        Error(Box::new(Cause::Loss(losses)))
+    fn from(losses: Losses) -> Self {
+        let (lost, _) = losses.split();
+        Error(Box::new(Cause::Loss(lost)))
     }
 }

@@ -3,13 +3,13 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use super::{Code, Fault, printable_path, quoted, shell_word};
+use super::{Code, Fault, printable_path, quoted, shell_quote};
 
 /// Whether a finding changes the verdict.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Severity {
-    /// Worth knowing; the verdict stands.
+    /// A problem that does not change the verdict.
     Warning,
     /// The source is damaged, cannot be read, or fails a rule.
     Error,
@@ -25,37 +25,37 @@ impl Severity {
     }
 }
 
-/// What a finding means for a job. Whoever makes the finding decides it, and no job decides otherwise.
+/// How a finding affects an operation. It is set where the finding is created, so that all operations agree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Policy {
-    /// The keys cannot be known for certain, so every job stops.
+    /// The keys cannot be read reliably, so every operation stops.
     Fatal,
-    /// The keys are certain, and mostly some server loads them. `check` calls it damage, a reader warns, and a writer
-    /// corrects it.
+    /// The keys can be read reliably, and usually some server loads them. `check` reports damage, readers warn, and
+    /// writers correct it.
     Tolerated,
     Warning,
 }
 
-/// One thing that is wrong with a source, and where.
+/// One problem in a source, and its location.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Finding {
     /// Whether it changes the verdict.
     pub severity: Severity,
-    /// What kind of thing it is.
+    /// The kind of problem.
     pub code: Code,
-    /// The particulars, for people. Safe to print on a terminal.
+    /// A description for people. It is safe to print on a terminal.
     pub message: String,
-    /// The file in which it lies: for a multi-part log, the part.
+    /// The file that has the problem. For a multi-part AOF, this is the individual file.
     pub file: PathBuf,
-    /// Bytes from the start of the file, after any decompression.
+    /// The byte offset from the start of the file, after any decompression.
     pub offset: Option<u64>,
     /// The database of `key`.
     pub db: Option<u32>,
-    /// The key that it concerns.
+    /// The affected key.
     pub key: Option<Vec<u8>>,
-    /// A next step that is more exact than that of the code.
-    pub(crate) cure: Option<Box<str>>,
+    /// A next step that replaces the general advice of `code`.
+    pub(crate) advice: Option<Box<str>>,
     pub(crate) policy: Policy,
 }
 
@@ -69,7 +69,7 @@ impl Finding {
             offset: None,
             db: None,
             key: None,
-            cure: None,
+            advice: None,
             policy: Policy::Fatal,
         }
     }
@@ -94,19 +94,19 @@ impl Finding {
         Finding { policy: Policy::Tolerated, ..self }
     }
 
-    pub(crate) fn with_cure(self, cure: impl Into<Box<str>>) -> Self {
-        Finding { cure: Some(cure.into()), ..self }
+    pub(crate) fn with_advice(self, advice: impl Into<Box<str>>) -> Self {
+        Finding { advice: Some(advice.into()), ..self }
     }
 
-    /// The warning that a job gives as it goes on, or the error that stops it.
-    pub(crate) fn for_a_reader(self) -> Result<Finding, Finding> {
+    /// Returns the warning to report if reading can continue, or else the error that stops it.
+    pub(crate) fn into_warning_or_error(self) -> Result<Finding, Finding> {
         let outcome = match (self.policy, self.code) {
             (Policy::Fatal, _) => return Err(self),
             (Policy::Warning, _) => "",
-            (_, Code::Truncated | Code::OpenTransaction) => "; all before it was read",
-            (_, Code::BadManifest | Code::TextEncoding) => "; `rdbkit repair` mends that",
+            (_, Code::Truncated | Code::OpenTransaction) => "; everything before it was read",
+            (_, Code::BadManifest | Code::TextEncoding) => "; `rdbkit repair` can fix this",
             (_, Code::BadClusterConfig) => "",
-            _ => "; it was read all the same",
+            _ => "; it was read anyway",
         };
         Ok(Finding { severity: Severity::Warning, message: self.message + outcome, ..self })
     }
@@ -115,29 +115,29 @@ impl Finding {
         self.severity == Severity::Error
     }
 
-    /// What to do about it, with commands that name `source`.
+    /// Returns the suggested next step, with `source` as the path in its commands.
     pub fn next_step(&self, source: &Path) -> String {
-        self.cure.as_deref().unwrap_or(self.code.cure()).replace("SOURCE", &shell_word(source))
+        self.advice.as_deref().unwrap_or(self.code.advice()).replace("SOURCE", &shell_quote(source))
     }
 
-    /// The file, the offset and the key, as far as they are known.
-    pub(crate) fn place(&self) -> String {
-        let mut place = printable_path(&self.file);
+    /// Formats the file, the offset and the key, as far as they are known.
+    pub(crate) fn location(&self) -> String {
+        let mut location = printable_path(&self.file);
         if let Some(offset) = self.offset {
-            place += &format!(", offset {offset}");
+            location += &format!(", offset {offset}");
         }
         if let Some(db) = self.db {
-            place += &format!(", db {db}");
+            location += &format!(", db {db}");
         }
         if let Some(key) = &self.key {
-            place += &format!(", key {}", quoted(key));
+            location += &format!(", key {}", quoted(key));
         }
-        place
+        location
     }
 }
 
 impl fmt::Display for Finding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {} [{}]", self.place(), self.message, self.code)
+        write!(f, "{}: {} [{}]", self.location(), self.message, self.code)
     }
 }

@@ -1,7 +1,7 @@
-//! How every layer says that something is wrong.
+//! The types with which every layer reports problems.
 //!
-//! A decoder raises a [`Fault`]: a [`Code`], an offset and a message. Whoever knows the file and the key turns it
-//! into a [`Finding`]. An [`Error`] is what stops a job.
+//! A decoder returns a [`Fault`]: a [`Code`], an offset and a message. The caller that knows the file and the key turns
+//! it into a [`Finding`]. An [`Error`] stops an operation.
 
 mod code;
 mod error;
@@ -18,5 +18,5 @@ pub(crate) use finding::Policy;
 pub use finding::{Finding, Severity};
 pub(crate) use loss::Losses;
 pub(crate) use text::{
-    count, drives_a_terminal, hex, printable, printable_path, quoted, quoted_in_full, shell_word, utc,
+    count, hex, is_terminal_control, printable, printable_path, quoted, quoted_in_full, shell_quote, utc,
 };

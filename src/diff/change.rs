@@ -1,15 +1,15 @@
 //! One difference between two sources.
 
-use super::Details;
+use super::details::{Details, Pair};
 use crate::rdb::read::{Extra, Record};
 
-/// A huge value that was added or removed comes as several changes in a row, each with one run of it.
+/// One difference. A huge value that was added or removed comes as consecutive changes, one for each chunk.
 pub(crate) enum Change<'a> {
     Added(&'a Record<'a>),
     Removed(&'a Record<'a>),
-    /// With the second source's record.
+    /// The second source's record, and how it differs from the first's.
     Changed(&'a Record<'a>, &'a Details<'a>),
-    /// A function library, or a module's own data.
+    /// A function library, or a module's auxiliary data.
     Extra {
         name: String,
         extras: Pair<&'a Extra>,
@@ -17,12 +17,12 @@ pub(crate) enum Change<'a> {
 }
 
 impl Change<'_> {
-    pub(crate) fn verb(&self) -> Verb {
+    pub(crate) fn change_kind(&self) -> ChangeKind {
         match self {
-            Change::Added(_) => Verb::Added,
-            Change::Removed(_) => Verb::Removed,
-            Change::Changed(..) => Verb::Changed,
-            Change::Extra { extras, .. } => extras.verb(),
+            Change::Added(_) => ChangeKind::Added,
+            Change::Removed(_) => ChangeKind::Removed,
+            Change::Changed(..) => ChangeKind::Changed,
+            Change::Extra { extras, .. } => extras.change_kind(),
         }
     }
 
@@ -33,51 +33,39 @@ impl Change<'_> {
         }
     }
 
-    /// Whether the change before it was about the same key.
-    pub(crate) fn is_a_later_run(&self) -> bool {
+    /// Whether this is a later chunk of the same key as the previous change.
+    pub(crate) fn is_later_chunk(&self) -> bool {
         self.record().is_some_and(|record| !record.value.starts())
     }
 }
 
-/// What became of something between the first source and the second.
-#[derive(Clone, Copy)]
-pub(crate) enum Verb {
+/// What happened to something between the first source and the second.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ChangeKind {
+    /// Only the second source has it.
     Added,
+    /// Only the first source has it.
     Removed,
+    /// Both have it, with different content.
     Changed,
 }
 
-impl Verb {
+impl ChangeKind {
     pub(crate) fn name(self) -> &'static str {
         match self {
-            Verb::Added => "added",
-            Verb::Removed => "removed",
-            Verb::Changed => "changed",
+            ChangeKind::Added => "added",
+            ChangeKind::Removed => "removed",
+            ChangeKind::Changed => "changed",
         }
     }
-}
-
-/// Something as each source has it, if it does.
-#[derive(Clone, Copy)]
-pub(crate) struct Pair<T> {
-    pub(crate) before: Option<T>,
-    pub(crate) after: Option<T>,
 }
 
 impl<T> Pair<T> {
-    pub(crate) fn verb(&self) -> Verb {
+    pub(crate) fn change_kind(&self) -> ChangeKind {
         match (&self.before, &self.after) {
-            (None, _) => Verb::Added,
-            (_, None) => Verb::Removed,
-            _ => Verb::Changed,
+            (None, _) => ChangeKind::Added,
+            (_, None) => ChangeKind::Removed,
+            _ => ChangeKind::Changed,
         }
-    }
-
-    pub(crate) fn either(self) -> Option<T> {
-        self.before.or(self.after)
-    }
-
-    pub(crate) fn map<U>(self, convert: impl Fn(T) -> U) -> Pair<U> {
-        Pair { before: self.before.map(&convert), after: self.after.map(&convert) }
     }
 }

@@ -1,4 +1,4 @@
-//! A value, decoded for comparing.
+//! A value decoded for comparison.
 
 use std::collections::BTreeMap;
 
@@ -9,19 +9,19 @@ use crate::model::{KeyType, Meta, ModuleId, StreamId, StreamState, Visitor};
 use crate::rdb::format::Encoding;
 use crate::rdb::read::Value;
 
-// The names of the facts of a stream that `XSETID` sets.
+// The names of the stream properties that `XSETID` sets.
 pub(super) const LAST_ID: &str = "last ID";
 pub(super) const ENTRIES_ADDED: &str = "entries added";
 pub(super) const MAX_DELETED_ID: &str = "highest deleted ID";
 
-// Those of the facts that any key can have.
+// The names of the properties that any key can have.
 pub(super) const NO_EVICT: &str = "no-evict mark";
 pub(super) const MODULE_METADATA: &str = "modules' metadata";
 
-/// What tells an element from the others of its value.
+/// What identifies an element within its value.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Name {
-    /// The value is its only element.
+    /// The value consists of this one element.
     Whole,
     Bytes(Vec<u8>),
     Index(u64),
@@ -30,65 +30,87 @@ pub(crate) enum Name {
     Path(Vec<u8>, Vec<u8>),
 }
 
+impl Name {
+    /// Returns the name as a command takes it.
+    pub(crate) fn to_argument(&self) -> Vec<u8> {
+        match self {
+            Name::Bytes(bytes) | Name::Path(_, bytes) => bytes.clone(),
+            Name::Index(index) => index.to_string().into(),
+            Name::Id(id) => id.to_string().into(),
+            Name::Whole => Vec::new(),
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Item {
     pub(crate) name: Name,
-    /// None for a set's member; one for most; fields and values in turn for a stream's entry.
-    pub(crate) words: Vec<Vec<u8>>,
+    /// The element's data: nothing for a set member, alternating fields and values for a stream entry, and otherwise
+    /// one string.
+    pub(crate) element_data: Vec<Vec<u8>>,
     pub(crate) expires_at_ms: Option<i64>,
 }
 
-/// Something about a value beside its elements.
+/// A property of a value other than its elements.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Fact {
+pub(crate) struct Property {
     pub(crate) text: String,
-    /// An old dump lacks it. That is no difference.
+    /// Whether an old dump may lack it, which does not count as a difference.
     pub(super) is_optional: bool,
 }
 
-pub(crate) struct Content {
+pub(crate) struct DecodedValue {
     pub(crate) kind: KeyType,
     pub(crate) expires_at_ms: Option<i64>,
-    /// By name.
+    /// The elements, sorted by name.
     pub(crate) items: Vec<Item>,
-    pub(crate) facts: BTreeMap<String, Fact>,
+    pub(crate) properties: BTreeMap<String, Property>,
     pub(super) stream: Option<StreamState>,
     path: Option<Vec<u8>>,
 }
 
-impl Content {
-    pub(super) fn of(value: &Value<'_>, meta: &Meta<'_>) -> Result<Content, Fault> {
-        let (items, facts, expires_at_ms) = (Vec::new(), key_facts(meta).collect(), meta.expires_at_ms);
-        let mut content = Content { kind: value.key_type(), expires_at_ms, items, facts, stream: None, path: None };
+impl DecodedValue {
+    pub(super) fn of(value: &Value<'_>, meta: &Meta<'_>) -> Result<DecodedValue, Fault> {
+        let properties = key_properties(meta).collect();
+        let expires_at_ms = meta.expires_at_ms;
+        let mut content = DecodedValue {
+            kind: value.key_type(),
+            expires_at_ms,
+            items: Vec::new(),
+            properties,
+            stream: None,
+            path: None,
+        };
         value.walk(&mut content)?;
         content.items.sort_unstable_by(|a, b| a.name.cmp(&b.name));
         if value.encoding == Encoding::Stream1 {
-            content.facts.retain(|_, fact| !fact.is_optional);
+            content.properties.retain(|_, property| !property.is_optional);
         }
         Ok(content)
     }
 
-    fn add(&mut self, name: Name, word: Option<Vec<u8>>, expires_at_ms: Option<i64>) {
-        self.items.push(Item { name, words: word.into_iter().collect(), expires_at_ms });
+    fn add(&mut self, name: Name, data: Option<Vec<u8>>, expires_at_ms: Option<i64>) {
+        self.items.push(Item { name, element_data: data.into_iter().collect(), expires_at_ms });
     }
 
-    fn note(&mut self, name: &str, number: u64) {
-        self.facts.insert(name.to_owned(), Fact { text: number.to_string(), is_optional: false });
+    fn add_property(&mut self, name: &str, number: u64) {
+        self.properties.insert(name.to_owned(), Property { text: number.to_string(), is_optional: false });
     }
 }
 
-/// Idle times and frequencies are left out: every read changes them.
-pub(super) fn key_facts(meta: &Meta<'_>) -> impl Iterator<Item = (String, Fact)> {
-    let fact = |name: &str, text| (name.to_owned(), Fact { text, is_optional: false });
-    let mark = meta.no_evict.then(|| fact(NO_EVICT, "set".to_owned()));
-    mark.into_iter().chain(meta.module_metadata.map(|bytes| fact(MODULE_METADATA, quoted_in_full(bytes))))
+/// Returns the properties in a key's metadata. Idle time and access frequency are left out, since every read changes
+/// them.
+pub(super) fn key_properties(meta: &Meta<'_>) -> impl Iterator<Item = (String, Property)> {
+    let property = |name: &str, text| (name.to_owned(), Property { text, is_optional: false });
+    let no_evict = meta.no_evict.then(|| property(NO_EVICT, "set".to_owned()));
+    no_evict.into_iter().chain(meta.module_metadata.map(|bytes| property(MODULE_METADATA, quoted_in_full(bytes))))
 }
 
-/// The times of deliveries and visits are left out: a replay sets them anew, and they are not the stream's content.
-/// So are the IDMP records, which a server forgets by its clock, without logging that.
-pub(super) fn stream_facts(state: &StreamState) -> Vec<(String, Fact)> {
-    let mut facts = Vec::new();
-    let mut add = |name: String, text: String, is_optional| facts.push((name, Fact { text, is_optional }));
+/// Returns a stream's properties. Delivery and seen times are left out, since a replay resets them and they are not
+/// content. So are the IDMP records, which a server expires by its clock without writing that to the AOF.
+pub(super) fn stream_properties(state: &StreamState) -> Vec<(String, Property)> {
+    let mut properties = Vec::new();
+    let mut add = |name: String, text: String, is_optional| properties.push((name, Property { text, is_optional }));
     add(LAST_ID.into(), state.last_id.to_string(), false);
     add(ENTRIES_ADDED.into(), state.entries_added.to_string(), true);
     add(MAX_DELETED_ID.into(), state.max_deleted_id.to_string(), true);
@@ -116,10 +138,10 @@ pub(super) fn stream_facts(state: &StreamState) -> Vec<(String, Fact)> {
             );
         }
     }
-    facts
+    properties
 }
 
-impl Visitor for Content {
+impl Visitor for DecodedValue {
     fn string(&mut self, value: Element<'_>) {
         self.add(Name::Whole, Some(value.to_vec()), None);
     }
@@ -145,12 +167,12 @@ impl Visitor for Content {
     }
 
     fn stream_entry(&mut self, id: StreamId, fields: &[(Element<'_>, Element<'_>)]) {
-        let words = fields.iter().flat_map(|(field, value)| [field.to_vec(), value.to_vec()]).collect();
-        self.items.push(Item { name: Name::Id(id), words, expires_at_ms: None });
+        let element_data = fields.iter().flat_map(|(field, value)| [field.to_vec(), value.to_vec()]).collect();
+        self.items.push(Item { name: Name::Id(id), element_data, expires_at_ms: None });
     }
 
     fn stream_state(&mut self, state: StreamState) {
-        self.facts.extend(stream_facts(&state));
+        self.properties.extend(stream_properties(&state));
         self.stream = Some(state);
     }
 
@@ -159,7 +181,7 @@ impl Visitor for Content {
     }
 
     fn last_insert(&mut self, index: u64) {
-        self.note("last insertion", index);
+        self.add_property("last insertion", index);
     }
 
     fn path(&mut self, path: Element<'_>) {
@@ -167,7 +189,7 @@ impl Visitor for Content {
     }
 
     fn bitmap(&mut self, length: u64) {
-        self.note("length", length);
+        self.add_property("length", length);
     }
 
     fn bits(&mut self, first: u64, last: u64) {
@@ -175,7 +197,7 @@ impl Visitor for Content {
     }
 
     fn arrival_time(&mut self, time: u64) {
-        self.note("arrival time", time);
+        self.add_property("arrival time", time);
     }
 
     fn opaque(&mut self, _: Option<ModuleId>, payload: &[u8]) {

@@ -1,65 +1,49 @@
-//! What differs between two sources, by content.
+//! Compares two sources by content.
 //!
-//! A first reading keeps only a digest of each key. Where digests differ, the sources are read again: the first one's
-//! values wait in a spool until the second one's come by.
+//! The first pass keeps only a digest of each key. If digests differ, a second pass reads both sources again: it spools
+//! the first source's values to a temporary file, and compares them as it reaches the second source's.
 
 mod change;
 mod content;
 mod details;
 mod digest;
 mod patch;
-mod tally;
+mod stats;
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::{Mutex, PoisonError};
 
-pub(crate) use change::{Change, Pair, Verb};
+pub(crate) use change::Change;
+pub use change::ChangeKind;
 pub(crate) use content::{Item, Name};
-pub(crate) use details::Details;
+pub(crate) use details::{Details, Expiries, Pair};
 pub(crate) use patch::patch;
-pub(crate) use tally::{Counts, Tally};
+pub(crate) use stats::{Counts, DiffStats};
 
-use self::content::Content;
-use self::digest::{Digested, Digests, digest};
-use self::tally::Mark;
+use self::content::DecodedValue;
+use self::digest::{KeyDigest, SourceDigests, digest};
+use self::stats::KeyChange;
 use crate::diagnostics::{Error, Fault, Finding, Result};
+use crate::files::Spool;
 use crate::io::pipeline;
 use crate::model::{KeyType, Meta};
 use crate::rdb::format::Encoding;
 use crate::rdb::read::{Entry, Extra, Origin, Record, Value};
-use crate::rdb::write::Units;
-use crate::sink::spool::Spool;
+use crate::rdb::write::UnitWriter;
 use crate::source::{Prepared, Selection, Summary};
 
-/// When the expiries of a key, field or member count as equal.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Expiries {
-    /// At most so many milliseconds apart.
-    Within(u64),
-    Ignored,
-}
-
-impl Expiries {
-    fn agree(self, a: Option<i64>, b: Option<i64>) -> bool {
-        match (self, a, b) {
-            (Expiries::Within(tolerance), Some(a), Some(b)) => a.abs_diff(b) <= tolerance,
-            _ => self == Expiries::Ignored || a == b,
-        }
-    }
-}
-
-/// The offsets of the keys that may differ, ascending.
+/// The offsets of the keys that may differ, in ascending order.
 #[derive(Default)]
-struct Suspects {
+struct ChangedOffsets {
     removed: Vec<u64>,
     added: Vec<u64>,
-    /// In the first source, with those in the second.
+    /// The offset in the first source and the offset in the second.
     changed: Vec<(u64, u64)>,
     has_huge_change: bool,
 }
 
-/// A value of the first source, in the spool.
-struct Kept {
+/// The location and metadata of a first-source value in the spool.
+struct SpooledValue {
     at: u64,
     length: usize,
     encoding: Encoding,
@@ -69,142 +53,153 @@ struct Kept {
 }
 
 #[derive(Default)]
-struct Batch<O> {
+struct DiffBatch<O> {
     output: O,
-    marks: Vec<Mark>,
-    /// The values to keep, each under the offset of its key in the second source.
-    kept: Vec<(u64, Kept)>,
+    key_changes: Vec<KeyChange>,
+    /// The values to spool, each with the offset of its key in the second source.
+    spooled_values: Vec<(u64, SpooledValue)>,
     bytes: Vec<u8>,
-    units: Units,
+    units: UnitWriter,
     failure: Option<Error>,
 }
 
-/// Gives each change to `each`, on any thread, with an `O` to fill; then gives that to `commit`: first what is not a
-/// key, then the removed keys in the order of `before`, then the others in the order of `after`.
+/// Passes each change to `each`, on any thread, with an `O` to fill. Then passes each `O` to `commit`, in this order:
+/// changes that are not keys, removed keys in the order of `before`, and other keys in the order of `after`.
 pub(crate) fn diff<O: Default + Send>(
     [before, after]: [&Prepared<'_>; 2],
     selection: &Selection,
     expiries: Expiries,
     each: impl Fn(&Change<'_>, &mut O) -> Result<(), Fault> + Sync,
     mut commit: impl FnMut(&mut O) -> Result<()> + Send,
-) -> Result<(Tally, [Summary; 2])> {
+) -> Result<(DiffStats, [Summary; 2])> {
     let with_expiries = expiries != Expiries::Ignored;
     let sides = [digest(before, selection, with_expiries)?, digest(after, selection, with_expiries)?].map(Mutex::new);
     let sort = |side: usize| sides[side].lock().unwrap_or_else(PoisonError::into_inner).sort([before, after][side]);
     pipeline::both(|| sort(0), || sort(1))?;
     let [old, new] = sides.map(|side| side.into_inner().unwrap_or_else(PoisonError::into_inner));
-    let (suspects, mut tally, keys_after) =
-        (Suspects::between(&old.keys, &new.keys, expiries), Tally::default(), new.keys.len() as u64);
+    let offsets = ChangedOffsets::between(&old.keys, &new.keys, expiries);
+    let mut stats = DiffStats::default();
+    let keys_after = new.keys.len() as u64;
     for change in extra_changes(&old, &new).filter(|_| !selection.picks_keys()) {
         let mut output = O::default();
         each(&change, &mut output).map_err(|fault| Finding::of(&fault, after.source.path()))?;
-        commit(&mut output).map(|()| tally.extras += 1)?;
+        commit(&mut output).map(|()| stats.extras += 1)?;
     }
     let summaries = [old.summary, new.summary];
     drop((old.keys, new.keys));
 
-    let whole: fn(Encoding) -> bool = |_| true;
+    let keep_all_whole: fn(Encoding) -> bool = |_| true;
     let selection = &Selection {
-        keeps_whole: suspects.has_huge_change.then_some(whole).or(selection.keeps_whole),
+        keeps_whole: offsets.has_huge_change.then_some(keep_all_whole).or(selection.keeps_whole),
         ..selection.clone()
     };
-    let report = |change: Change<'_>, batch: &mut Batch<O>| {
-        batch.marks.extend(Mark::of(&change));
+    let report = |change: Change<'_>, batch: &mut DiffBatch<O>| {
+        batch.key_changes.extend(KeyChange::of(&change));
         each(&change, &mut batch.output)
     };
-    let mut take = |batch: &mut Batch<O>| {
-        batch.marks.drain(..).for_each(|mark| tally.add(mark));
+    let mut commit_batch = |batch: &mut DiffBatch<O>| {
+        batch.key_changes.drain(..).for_each(|change| stats.add(change));
         batch.failure.take().map_or_else(|| commit(&mut batch.output), Err)
     };
-    let (mut spool, mut kept, mut spooled) = (Spool::new(&std::env::temp_dir()), HashMap::new(), 0);
-    if !suspects.removed.is_empty() || !suspects.changed.is_empty() {
-        let sift = |entry: Entry<'_>, batch: &mut Batch<O>| {
+    let mut spool = Spool::new(&std::env::temp_dir());
+    let mut spooled_values = HashMap::new();
+    let mut spooled_len = 0;
+    if !offsets.removed.is_empty() || !offsets.changed.is_empty() {
+        let scan_before = |entry: Entry<'_>, batch: &mut DiffBatch<O>| {
             let Entry::Key(record) = entry else { return Ok(()) };
-            if let Ok(index) = suspects.changed.binary_search_by_key(&record.offset, |pair| pair.0) {
-                batch.keep(record, suspects.changed[index].1);
+            if let Ok(index) = offsets.changed.binary_search_by_key(&record.offset, |pair| pair.0) {
+                batch.spool_value(record, offsets.changed[index].1);
             }
-            suspects.removed.binary_search(&record.offset).map_or(Ok(()), |_| report(Change::Removed(record), batch))
+            offsets.removed.binary_search(&record.offset).map_or(Ok(()), |_| report(Change::Removed(record), batch))
         };
-        before.scan(selection, sift, |batch| {
-            kept.extend(batch.kept.drain(..).map(|(offset, value)| (offset, Kept { at: spooled + value.at, ..value })));
-            spooled += batch.bytes.len() as u64;
-            spool.write(&std::mem::take(&mut batch.bytes)).and_then(|()| take(batch))
+        before.scan(selection, scan_before, |batch| {
+            for (offset, value) in batch.spooled_values.drain(..) {
+                spooled_values.insert(offset, SpooledValue { at: spooled_len + value.at, ..value });
+            }
+            spooled_len += batch.bytes.len() as u64;
+            spool.write(&std::mem::take(&mut batch.bytes)).and_then(|()| commit_batch(batch))
         })?;
     }
-    if !suspects.added.is_empty() || !kept.is_empty() {
+    if !offsets.added.is_empty() || !spooled_values.is_empty() {
         let spool = Mutex::new(spool);
-        let compare = |entry: Entry<'_>, batch: &mut Batch<O>| {
+        let compare = |entry: Entry<'_>, batch: &mut DiffBatch<O>| {
             let Entry::Key(record) = entry else { return Ok(()) };
-            let Some(old) = kept.get(&record.offset) else {
-                return suspects
+            let Some(old) = spooled_values.get(&record.offset) else {
+                return offsets
                     .added
                     .binary_search(&record.offset)
                     .map_or(Ok(()), |_| report(Change::Added(record), batch));
             };
             let read = spool.lock().unwrap_or_else(PoisonError::into_inner).read(old.at, old.length);
             let Some(bytes) = read.map_err(|error| batch.failure = Some(error)).ok() else { return Ok(()) };
-            let Kept { expires_at_ms, no_evict, .. } = *old;
+            let SpooledValue { expires_at_ms, no_evict, .. } = *old;
             let meta =
                 Meta { expires_at_ms, no_evict, module_metadata: old.module_metadata.as_deref(), ..Meta::default() };
-            let was = Content::of(&Value::validated(old.encoding, &bytes, Origin::File), &meta)?;
-            let is = Content::of(&record.value, &record.meta)?;
-            Details::between(&was, &is, expiries)
+            let old_content = DecodedValue::of(&Value::validated(old.encoding, &bytes, Origin::File), &meta)?;
+            let new_content = DecodedValue::of(&record.value, &record.meta)?;
+            Details::between(&old_content, &new_content, expiries)
                 .map_or(Ok(()), |details| report(Change::Changed(record, &details), batch))
         };
-        after.scan(selection, compare, &mut take)?;
+        after.scan(selection, compare, &mut commit_batch)?;
     }
-    tally.equal = keys_after.saturating_sub(tally.total.added + tally.total.changed);
-    Ok((tally, summaries))
+    stats.equal = keys_after.saturating_sub(stats.total.added + stats.total.changed);
+    Ok((stats, summaries))
 }
 
-impl Suspects {
-    fn between(mut old: &[Digested], mut new: &[Digested], expiries: Expiries) -> Suspects {
-        let mut suspects = Suspects::default();
+impl ChangedOffsets {
+    fn between(mut old: &[KeyDigest], mut new: &[KeyDigest], expiries: Expiries) -> ChangedOffsets {
+        let mut offsets = ChangedOffsets::default();
         loop {
             match (old, new) {
-                ([a, later_old @ ..], [b, later_new @ ..]) if a.name() == b.name() => {
-                    if !a.has_the_content_of(b) || !expiries.agree(a.expiry(), b.expiry()) {
-                        suspects.changed.push((a.offset(), b.offset()));
-                        suspects.has_huge_change |= a.is_huge() || b.is_huge();
+                ([a, old_rest @ ..], [b, new_rest @ ..]) if a.name_hash() == b.name_hash() => {
+                    if !a.has_same_content(b) || !expiries.agree(a.expiry(), b.expiry()) {
+                        offsets.changed.push((a.offset(), b.offset()));
+                        offsets.has_huge_change |= a.is_huge() || b.is_huge();
                     }
-                    (old, new) = (later_old, later_new);
+                    old = old_rest;
+                    new = new_rest;
                 }
-                ([a, later @ ..], _) if new.first().is_none_or(|b| a.name() < b.name()) => {
-                    suspects.removed.push(a.offset());
-                    old = later;
+                ([a, rest @ ..], _) if new.first().is_none_or(|b| a.name_hash() < b.name_hash()) => {
+                    offsets.removed.push(a.offset());
+                    old = rest;
                 }
-                (_, [b, later @ ..]) => {
-                    suspects.added.push(b.offset());
-                    new = later;
+                (_, [b, rest @ ..]) => {
+                    offsets.added.push(b.offset());
+                    new = rest;
                 }
                 _ => break,
             }
         }
-        suspects.removed.sort_unstable();
-        suspects.added.sort_unstable();
-        suspects.changed.sort_unstable();
-        suspects
+        offsets.removed.sort_unstable();
+        offsets.added.sort_unstable();
+        offsets.changed.sort_unstable();
+        offsets
     }
 }
 
-impl<O> Batch<O> {
-    /// The value has been verified by the first reading.
-    fn keep(&mut self, record: &Record<'_>, offset_after: u64) {
+impl<O> DiffBatch<O> {
+    /// Adds a value to those to spool. The first pass has already verified it.
+    fn spool_value(&mut self, record: &Record<'_>, offset_after: u64) {
         let mut value = record.value;
         if !value.is_self_contained() {
+            // The bytes of a set or hash with a template, or with adjusted expiries, are not enough, so encode it
+            // again.
             let plain =
                 if value.key_type() == KeyType::Set { Encoding::ExpiringSet } else { Encoding::ValkeyExpiringHash };
             value = self.units.build(plain, |units| drop(record.value.walk(units)));
         }
-        let (at, length) = (self.bytes.len() as u64, value.bytes().len());
-        let (encoding, Meta { expires_at_ms, no_evict, module_metadata, .. }) = (value.encoding, record.meta);
+        let at = self.bytes.len() as u64;
+        let length = value.bytes().len();
+        let encoding = value.encoding;
+        let Meta { expires_at_ms, no_evict, module_metadata, .. } = record.meta;
         let module_metadata = module_metadata.map(Box::from);
-        self.kept.push((offset_after, Kept { at, length, encoding, expires_at_ms, no_evict, module_metadata }));
+        self.spooled_values
+            .push((offset_after, SpooledValue { at, length, encoding, expires_at_ms, no_evict, module_metadata }));
         self.bytes.extend_from_slice(value.bytes());
     }
 }
 
-fn extra_changes<'a>(old: &'a Digests, new: &'a Digests) -> impl Iterator<Item = Change<'a>> {
+fn extra_changes<'a>(old: &'a SourceDigests, new: &'a SourceDigests) -> impl Iterator<Item = Change<'a>> {
     let mut by_name: BTreeMap<&str, Pair<&Extra>> = BTreeMap::new();
     for (name, extra) in &old.extras {
         by_name.insert(name, Pair { before: Some(extra), after: None });

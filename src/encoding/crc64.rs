@@ -2,7 +2,7 @@
 
 use crc_fast::{CrcAlgorithm, Digest};
 
-/// A running sum.
+/// An incremental checksum.
 #[derive(Clone)]
 pub(crate) struct Crc64(Digest);
 
@@ -31,7 +31,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_check_value_is_that_of_crc64_redis() {
+    fn the_checksum_matches_the_crc64_redis_check_value() {
         let mut running = Crc64::default();
         running.update(b"1234");
         running.update(b"56789");

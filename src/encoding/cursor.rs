@@ -1,4 +1,4 @@
-//! The one place where bounds are checked for records: decoders ask for bytes instead of indexing.
+//! A bounds-checked cursor. Decoders ask it for bytes instead of indexing.
 
 use crate::diagnostics::Fault;
 
@@ -6,7 +6,7 @@ use crate::diagnostics::Fault;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Cursor<'a> {
     rest: &'a [u8],
-    /// The offset just past `rest`; it never changes, so moving on updates the slice alone.
+    /// The offset just past `rest`. It never changes, so advancing updates only the slice.
     end: u64,
 }
 
@@ -31,7 +31,7 @@ impl<'a> Cursor<'a> {
         self.rest.is_empty()
     }
 
-    /// The bytes between `earlier`, a copy of this cursor, and here.
+    /// Returns the bytes consumed since `earlier`, which is an earlier copy of this cursor.
     #[inline]
     pub(crate) fn since(&self, earlier: &Cursor<'a>) -> &'a [u8] {
         &earlier.rest[..earlier.rest.len() - self.rest.len()]

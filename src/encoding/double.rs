@@ -1,4 +1,4 @@
-//! Doubles as C and Redis print them.
+//! Formats doubles as C and Redis do.
 
 use std::io::Write;
 
@@ -16,11 +16,11 @@ pub(crate) fn push_as_redis(out: &mut Vec<u8>, number: f64) {
     let (digits, last_place) = grisu::decimal(number.abs());
     let exponent = last_place + digits.ilog10() as i32;
     let is_plain = if last_place >= 0 { last_place < 8 } else { last_place > -7 || exponent.abs() < 4 };
-    lay_out(out, number, itoa::Buffer::new().format(digits), exponent, (!is_plain).then_some(1));
+    push_digits(out, number, itoa::Buffer::new().format(digits), exponent, (!is_plain).then_some(1));
 }
 
-/// Appends digits that read back as exactly `number`. It is faster than [`push_as_redis`], and differs from it only
-/// for some numbers of 16 digits or more, and in never using an exponent for a number of everyday size.
+/// Appends digits that parse back to exactly `number`. This is faster than [`push_as_redis`]. It differs only for some
+/// numbers of 16 digits or more, and in never using an exponent between 1e-3 and 1e15.
 pub(crate) fn push_double(out: &mut Vec<u8>, number: f64) {
     if double_as_int(number).is_none() && (1e-3..1e15).contains(&number.abs()) {
         out.extend_from_slice(zmij::Buffer::new().format_finite(number).as_bytes());
@@ -29,7 +29,7 @@ pub(crate) fn push_double(out: &mut Vec<u8>, number: f64) {
     }
 }
 
-/// Appends what `printf` makes of `%.*g`.
+/// Appends `number` in the `%.*g` format of `printf`.
 pub(crate) fn push_general(out: &mut Vec<u8>, number: f64, precision: usize) {
     let scientific = format!("{:.*e}", precision - 1, number.abs());
     let Some((mantissa, Ok(exponent))) = scientific.split_once('e').map(|(left, right)| (left, right.parse())) else {
@@ -38,10 +38,10 @@ pub(crate) fn push_general(out: &mut Vec<u8>, number: f64, precision: usize) {
     push_general_digits(out, number, &mantissa.replace('.', ""), exponent, precision);
 }
 
-/// [`push_general`] for digits that are rounded already. `number` gives only the sign.
+/// Appends already rounded `digits` in the format of [`push_general`]. `number` supplies only the sign.
 pub(crate) fn push_general_digits(out: &mut Vec<u8>, number: f64, digits: &str, exponent: i32, precision: usize) {
     let exponent_width = (!(-4..precision as i32).contains(&exponent)).then_some(2);
-    lay_out(out, number, digits.trim_end_matches('0'), exponent, exponent_width);
+    push_digits(out, number, digits.trim_end_matches('0'), exponent, exponent_width);
 }
 
 fn push_special(out: &mut Vec<u8>, number: f64) {
@@ -49,8 +49,9 @@ fn push_special(out: &mut Vec<u8>, number: f64) {
     out.extend(number.abs().to_string().to_lowercase().bytes());
 }
 
-/// `exponent` is that of the first digit. It is written only if it is given a width.
-fn lay_out(out: &mut Vec<u8>, number: f64, digits: &str, exponent: i32, exponent_width: Option<usize>) {
+/// Appends `digits`, whose first digit has the power of ten `exponent`. With an `exponent_width`, the notation is
+/// scientific.
+fn push_digits(out: &mut Vec<u8>, number: f64, digits: &str, exponent: i32, exponent_width: Option<usize>) {
     let places = exponent.unsigned_abs() as usize;
     let (whole, zeros) = match exponent_width {
         Some(_) => (1, 0),
@@ -65,7 +66,7 @@ fn lay_out(out: &mut Vec<u8>, number: f64, digits: &str, exponent: i32, exponent
         out.extend(std::iter::repeat_n(b'0', zeros).chain(after.bytes()));
     }
     if let Some(width) = exponent_width {
-        // A vector takes all that is written to it.
+        // Writing to a `Vec` cannot fail.
         let _ = write!(out, "e{}{places:0width$}", if exponent < 0 { '-' } else { '+' });
     }
 }
@@ -84,7 +85,7 @@ mod tests {
     }
 
     #[test]
-    fn doubles_are_laid_out_as_a_server_replies() {
+    fn doubles_are_formatted_as_in_server_replies() {
         let texts =
             ["-0", "0.1", "1e+21", "1e-7", "0.000015", "1.234e-4", "0.0012345678", "9223372036854776000", "-inf"];
         assert_eq!(texts.map(|text| printed(push_double, text.parse().unwrap())), texts);
@@ -98,7 +99,7 @@ mod tests {
     }
 
     #[test]
-    fn doubles_of_every_exponent_read_back() {
+    fn doubles_of_every_exponent_round_trip() {
         for bits in (0..2047u64).flat_map(|exponent| [0, 1, (1 << 52) - 1].map(|fraction| exponent << 52 | fraction)) {
             let number = f64::from_bits(bits);
             assert_eq!(printed(push_as_redis, number).parse(), Ok(number));
@@ -107,7 +108,7 @@ mod tests {
     }
 
     #[test]
-    fn the_general_form_is_that_of_printf() {
+    fn the_general_format_matches_printf() {
         let general = |number| printed(|out, number| push_general(out, number, 14), number);
         let expected = ["0", "-0", "100", "0.0001", "1e-05", "1e+14", "0.33333333333333"];
         assert_eq!([0.0, -0.0, 100.0, 1e-4, 1e-5, 1e14, 1.0 / 3.0].map(general), expected);
@@ -117,7 +118,7 @@ mod tests {
         #![proptest_config(seeded(2000))]
 
         #[test]
-        fn a_printed_double_reads_back_exactly(number in prop::num::f64::NORMAL | prop::num::f64::SUBNORMAL) {
+        fn a_printed_double_round_trips(number in prop::num::f64::NORMAL | prop::num::f64::SUBNORMAL) {
             prop_assert_eq!(printed(push_double, number).parse(), Ok(number));
         }
     }

@@ -1,10 +1,10 @@
-//! One byte string, in either of the forms that containers store.
+//! A byte string in either of the forms that containers store: an integer or raw bytes.
 
 use super::listpack::DisputedBackLengths;
 use super::number::parse_int;
 use crate::diagnostics::Fault;
 
-/// A byte string. `Int(7)` stands for the text `7`.
+/// A byte string. `Int(7)` represents the text `7`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Element<'a> {
     Int(i64),
@@ -12,7 +12,7 @@ pub(crate) enum Element<'a> {
 }
 
 impl<'a> Element<'a> {
-    /// The text; an integer's is written into `digits`.
+    /// Returns the text. An integer is formatted into `digits`.
     #[inline]
     pub(crate) fn bytes<'b>(self, digits: &'b mut itoa::Buffer) -> &'b [u8]
     where
@@ -28,7 +28,7 @@ impl<'a> Element<'a> {
         self.bytes(&mut itoa::Buffer::new()).to_vec()
     }
 
-    /// The integer that this is or spells.
+    /// Returns the integer, if this is one or is the canonical text of one.
     #[inline]
     pub(crate) fn to_int(self) -> Option<i64> {
         match self {
@@ -37,13 +37,13 @@ impl<'a> Element<'a> {
         }
     }
 
-    /// The form that a server would choose, so that equal strings have one representation.
+    /// Returns the form that a server would choose, so that equal strings have one representation.
     #[inline]
     pub(crate) fn canonical(self) -> Self {
         self.to_int().map_or(self, Element::Int)
     }
 
-    /// The length of the text.
+    /// Returns the length of the text.
     #[inline]
     pub(crate) fn len(self) -> usize {
         match self {
@@ -65,21 +65,21 @@ impl PartialEq for Element<'_> {
     }
 }
 
-/// A container that is verified as it is walked. Its totals are checked on reaching the end.
+/// A container that is verified during iteration. The totals in its header are checked at the end.
 pub(crate) trait Elements<'a>: Sized {
     fn open(bytes: &'a [u8]) -> Result<Self, Fault>;
 
     fn next(&mut self) -> Result<Option<Element<'a>>, Fault>;
 
-    /// The remaining elements. Stop at the first fault: it is given again and again.
+    /// Iterates over the remaining elements. The caller must stop at the first fault, which repeats forever.
     fn rest(&mut self) -> impl Iterator<Item = Result<Element<'a>, Fault>> {
         std::iter::from_fn(|| self.next().transpose())
     }
 
-    /// Where the next element starts.
+    /// Returns the offset of the next element.
     fn position(&self) -> usize;
 
-    /// The disputed back-lengths met so far.
+    /// Returns the disputed back-lengths seen so far.
     fn disputed(&self) -> DisputedBackLengths {
         DisputedBackLengths::default()
     }

@@ -2,7 +2,7 @@
 
 /// Whether `pattern` matches all of `text`, in time proportional to the product of their lengths at worst.
 pub(crate) fn matches(mut pattern: &[u8], mut text: &[u8]) -> bool {
-    // Only the latest star needs another try: whatever an earlier one could take, this one can.
+    // Only the most recent star needs backtracking: it can match anything that an earlier one could.
     let mut retry = None;
     loop {
         if let [b'*', rest @ ..] = pattern {
@@ -15,9 +15,13 @@ pub(crate) fn matches(mut pattern: &[u8], mut text: &[u8]) -> bool {
         }
         let Some((&byte, later)) = text.split_first() else { return pattern.is_empty() };
         match (match_one(pattern, byte), retry) {
-            (Some(rest), _) => (pattern, text) = (rest, later),
+            (Some(rest), _) => {
+                pattern = rest;
+                text = later;
+            }
             (None, Some((after_star, [_, later @ ..]))) => {
-                (pattern, text) = (after_star, later);
+                pattern = after_star;
+                text = later;
                 retry = Some((pattern, text));
             }
             (None, _) => return false,
@@ -25,24 +29,25 @@ pub(crate) fn matches(mut pattern: &[u8], mut text: &[u8]) -> bool {
     }
 }
 
-/// The rest of the pattern, if its first item matches `byte`.
+/// Returns the rest of the pattern if its first item matches `byte`.
 fn match_one(pattern: &[u8], byte: u8) -> Option<&[u8]> {
     match pattern {
         [] => None,
         [b'?', rest @ ..] => Some(rest),
-        [b'[', b'^', class @ ..] => match in_class(class, byte) {
-            (false, rest) => Some(rest),
-            _ => None,
-        },
-        [b'[', class @ ..] => match in_class(class, byte) {
-            (true, rest) => Some(rest),
-            _ => None,
-        },
+        [b'[', b'^', class @ ..] => {
+            let (found, rest) = in_class(class, byte);
+            (!found).then_some(rest)
+        }
+        [b'[', class @ ..] => {
+            let (found, rest) = in_class(class, byte);
+            found.then_some(rest)
+        }
         [b'\\', literal, rest @ ..] | [literal, rest @ ..] => (*literal == byte).then_some(rest),
     }
 }
 
-/// As in Redis, a class with no `]` runs to the end of the pattern, and a range may be written backwards.
+/// Returns whether `byte` is in the class, and the rest of the pattern. As in Redis, a class with no `]` extends to the
+/// end of the pattern, and a range may be written backwards.
 fn in_class(mut class: &[u8], byte: u8) -> (bool, &[u8]) {
     let mut found = false;
     loop {
@@ -83,7 +88,7 @@ mod tests {
     }
 
     #[test]
-    fn many_stars_do_not_backtrack_for_ever() {
+    fn many_stars_do_not_backtrack_exponentially() {
         assert!(!matches(&[&b"a*".repeat(50)[..], b"b"].concat(), &[b'a'; 5000]));
     }
 }

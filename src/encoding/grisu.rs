@@ -1,5 +1,5 @@
-//! The digits of a double by Grisu2 (Loitsch, 2010), which Redis 7.2 and later print. They always read back, but
-//! about one time in 500 they are not the fewest or the nearest, which is what Rust would print.
+//! The Grisu2 algorithm (Loitsch, 2010), with which Redis 7.2 and later print doubles. Its digits always round-trip,
+//! but for about one number in 500 they are not the shortest or closest, which is what Rust would print.
 
 use std::sync::LazyLock;
 
@@ -16,28 +16,33 @@ static POWERS: LazyLock<Vec<(u64, i32)>> = LazyLock::new(|| {
     powers.map(|power| (power.to_bits() as u64, power.ilogb() - 63)).collect()
 });
 
-/// A finite, positive number as digits and the power of ten that they count.
+/// Returns `(digits, exponent)` such that the finite, positive `number` is `digits * 10^exponent`.
 pub(super) fn decimal(number: f64) -> (u128, i32) {
     const HIDDEN_BIT: u64 = 1 << 52;
-    let (stored_exponent, fraction) = ((number.to_bits() >> 52) as i32, number.to_bits() % HIDDEN_BIT);
-    // In quarters of the last place, so that the midpoints to both neighbours are whole.
+    let stored_exponent = (number.to_bits() >> 52) as i32;
+    let fraction = number.to_bits() % HIDDEN_BIT;
+    // The unit is a quarter of the last place, so that the midpoints to both neighbours are integers.
     let exact = 4 * if stored_exponent == 0 { fraction } else { fraction + HIDDEN_BIT };
     let (low, high) = (exact - if exact == 4 * HIDDEN_BIT { 1 } else { 2 }, exact + 2);
-    let spare = high.leading_zeros();
-    let (factor, point, power) = scaling(stored_exponent.max(1) - 1077 - spare as i32);
+    let shift = high.leading_zeros();
+    let (factor, point, power) = scaling(stored_exponent.max(1) - 1077 - shift as i32);
     let [low, exact, high] =
-        [low, exact, high].map(|bound| (u128::from(bound << spare) * u128::from(factor) + (1 << 63)) >> 64);
-    // Each product may be off by one, so only what lies within these is sure to read back.
+        [low, exact, high].map(|bound| (u128::from(bound << shift) * u128::from(factor) + (1 << 63)) >> 64);
+    // Each product may be off by one, so only this narrower interval is certain to round-trip.
     let (low, high) = (low + 1, high - 1);
 
     let mut place: i32 = 9;
     loop {
-        let (unit, scale) = (10u128.pow(place.max(0).unsigned_abs()) << point, 10u128.pow(place.min(0).unsigned_abs()));
-        let (width, target) = ((high - low) * scale, (high - exact) * scale);
-        let (mut digits, mut below) = (high * scale / unit, high * scale % unit);
+        let unit = 10u128.pow(place.max(0).unsigned_abs()) << point;
+        let scale = 10u128.pow(place.min(0).unsigned_abs());
+        let width = (high - low) * scale;
+        let target = (high - exact) * scale;
+        let mut digits = high * scale / unit;
+        let mut below = high * scale % unit;
         if below < width || (below == width && place >= 0) {
             while width - below >= unit && (below + unit).abs_diff(target) < below.abs_diff(target) {
-                (digits, below) = (digits - 1, below + unit);
+                digits -= 1;
+                below += unit;
             }
             return (digits, place - power);
         }
@@ -45,8 +50,8 @@ pub(super) fn decimal(number: f64) -> (u128, i32) {
     }
 }
 
-/// The significand of a power of ten that leaves a 64-bit number of this binary exponent with 32 to 60 fractional
-/// bits, then that number of bits, and the power.
+/// Finds a power of ten that scales a 64-bit number with this binary exponent to 32 to 60 fractional bits. Returns its
+/// significand, the number of fractional bits, and the power.
 fn scaling(exponent: i32) -> (u64, i32, i32) {
     let guess = (f64::from(-exponent - 87) * std::f64::consts::LOG10_2) as i32;
     let mut index = (guess - FIRST_POWER) / POWER_STEP;

@@ -9,29 +9,30 @@ use crate::diagnostics::{Fault, fault};
 
 const HEADER: usize = 8;
 
-/// Verifies the set and passes on its members.
+/// Verifies the intset and calls `each` with every member.
 #[inline]
 pub(crate) fn for_each(bytes: &[u8], each: impl FnMut(i64)) -> Result<(), Fault> {
     let Some((&[w0, w1, w2, w3, c0, c1, c2, c3], members)) = bytes.split_first_chunk::<HEADER>() else {
-        return Err(fault!(BadIntset, 0, "an integer set of {} bytes has no room for its header", bytes.len()));
+        return Err(fault!(BadIntset, 0, "an intset of {} bytes is too short for its header", bytes.len()));
     };
-    let (width, count) = (u32::from_le_bytes([w0, w1, w2, w3]), u32::from_le_bytes([c0, c1, c2, c3]));
+    let width = u32::from_le_bytes([w0, w1, w2, w3]);
+    let count = u32::from_le_bytes([c0, c1, c2, c3]);
     if !matches!(width, 2 | 4 | 8) {
-        return Err(fault!(BadIntset, 0, "an integer set's members are {width} bytes wide, not 2, 4 or 8"));
+        return Err(fault!(BadIntset, 0, "an intset's members are {width} bytes wide, not 2, 4 or 8"));
     }
     if u64::from(width) * u64::from(count) != members.len() as u64 {
-        let held = members.len();
-        return Err(fault!(BadIntset, 4, "an integer set counts {count} members of {width} bytes in {held} bytes"));
+        let size = members.len();
+        return Err(fault!(BadIntset, 4, "an intset declares {count} members of {width} bytes, but has {size} bytes"));
     }
     match width {
-        2 => ascending(members, |bytes| i16::from_le_bytes(bytes).into(), each),
-        4 => ascending(members, |bytes| i32::from_le_bytes(bytes).into(), each),
-        _ => ascending(members, i64::from_le_bytes, each),
+        2 => for_each_ascending(members, |bytes| i16::from_le_bytes(bytes).into(), each),
+        4 => for_each_ascending(members, |bytes| i32::from_le_bytes(bytes).into(), each),
+        _ => for_each_ascending(members, i64::from_le_bytes, each),
     }
 }
 
 #[inline]
-fn ascending<const WIDTH: usize>(
+fn for_each_ascending<const WIDTH: usize>(
     members: &[u8],
     decode: impl Fn([u8; WIDTH]) -> i64,
     mut each: impl FnMut(i64),
@@ -40,7 +41,11 @@ fn ascending<const WIDTH: usize>(
     for (index, bytes) in members.as_chunks().0.iter().enumerate() {
         let member = decode(*bytes);
         if let Some(previous) = previous.filter(|&previous| previous >= member) {
-            return Err(fault!(BadIntset, HEADER + index * WIDTH, "in an integer set, {member} follows {previous}"));
+            return Err(fault!(
+                BadIntset,
+                HEADER + index * WIDTH,
+                "an intset is out of order: {member} follows {previous}"
+            ));
         }
         previous = Some(member);
         each(member);
@@ -48,7 +53,7 @@ fn ascending<const WIDTH: usize>(
     Ok(())
 }
 
-/// Replaces the content of `out` with the set of `members`, which ascend.
+/// Replaces the content of `out` with an intset of `members`, which must be in ascending order.
 pub(crate) fn build(members: &[i64], out: &mut Vec<u8>) {
     let width_of = |&member: &i64| match (i16::try_from(member), i32::try_from(member)) {
         (Ok(_), _) => 2,
@@ -76,7 +81,7 @@ mod tests {
     }
 
     #[test]
-    fn a_wrong_width_count_or_order_is_placed() {
+    fn a_wrong_width_count_or_order_is_reported_at_its_offset() {
         assert_eq!(members(&[/* width */ 3, 0, 0, 0, /* count */ 1, 0, 0, 0, 9, 0, 0]), Err(0));
         assert_eq!(members(&[/* width */ 2, 0, 0, 0, /* count */ 2, 0, 0, 0, 9, 0]), Err(4));
         assert_eq!(members(&[/* width */ 2, 0, 0, 0, /* count */ 2, 0, 0, 0, 9, 0, 9, 0]), Err(10));

@@ -1,19 +1,19 @@
-//! Listpack: strings and integers, each followed by its own size so that a server can walk backwards.
+//! Listpack: strings and integers, each followed by its size (the back-length) so that a server can iterate backwards.
 //!
 //! ```text
 //! | size: u32   | count: u16 | entry, back-length | entry, back-length | end |
 //! | 0d 00 00 00 | 02 00      | 07 01              | 82 68 69 03        | ff  |   = [7, "hi"]
 //! ```
 //!
-//! An entry's first byte gives its form:
+//! An entry's first byte gives its encoding:
 //!
 //! ```text
 //! 0xxxxxxx  0 to 127            10xxxxxx  string, 6-bit length     110xxxxx +1  13-bit integer
 //! 1110xxxx +1  string, 12-bit length      f0 +4  string            f1 f2 f3 f4  16, 24, 32, 64-bit integer
 //! ```
 //!
-//! Numbers are little-endian, but for the two forms that start inside the first byte. A count of 65535 means "walk
-//! to find out".
+//! Numbers are little-endian, except in the two encodings that start inside the first byte. A count of 65535 means that
+//! the entries must be counted.
 
 use super::{Element, Elements};
 use crate::diagnostics::{Fault, fault};
@@ -22,13 +22,15 @@ pub(crate) const HEADER: usize = 6;
 pub(crate) const END: u8 = 0xff;
 pub(crate) const UNCOUNTED: u16 = u16::MAX;
 
-/// Which forms were met of the back-lengths on which servers disagree: those of entries of exactly 2^14 - 1,
-/// 2^21 - 1 or 2^28 - 1 bytes. No server reads both.
+/// The forms of disputed back-lengths that a value contains.
+///
+/// Server releases encode the back-length differently for an entry of exactly 2^14 - 1, 2^21 - 1 or 2^28 - 1 bytes. No
+/// server reads both forms.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct DisputedBackLengths {
-    /// With a leading zero byte, as Redis up to 8.6 and from 8.12 writes it.
+    /// The form with a leading zero byte, which Redis writes up to 8.6 and from 8.12.
     pub(crate) padded: bool,
-    /// Without it, as Redis 8.8, Redis 8.10 and Valkey 9.1 write it.
+    /// The form without that byte, which Redis 8.8, Redis 8.10 and Valkey 9.1 write.
     pub(crate) compact: bool,
 }
 
@@ -47,8 +49,8 @@ impl DisputedBackLengths {
 pub(crate) struct Listpack<'a> {
     rest: &'a [u8],
     size: usize,
-    declared: u16,
-    walked: usize,
+    declared_count: u16,
+    entries_read: usize,
     disputed: DisputedBackLengths,
 }
 
@@ -57,14 +59,14 @@ impl<'a> Elements<'a> for Listpack<'a> {
     fn open(bytes: &'a [u8]) -> Result<Self, Fault> {
         let size = bytes.len();
         let Some((&[s0, s1, s2, s3, c0, c1], rest)) = bytes.split_first_chunk::<HEADER>() else {
-            return Err(fault!(BadListpack, 0, "a listpack of {size} bytes has no room for its header"));
+            return Err(fault!(BadListpack, 0, "a listpack of {size} bytes is too short for its header"));
         };
-        let claimed = u32::from_le_bytes([s0, s1, s2, s3]);
-        if claimed as usize != size {
-            return Err(fault!(BadListpack, 0, "a listpack of {size} bytes gives its size as {claimed}"));
+        let declared_size = u32::from_le_bytes([s0, s1, s2, s3]);
+        if declared_size as usize != size {
+            return Err(fault!(BadListpack, 0, "a listpack of {size} bytes declares a size of {declared_size}"));
         }
-        let declared = u16::from_le_bytes([c0, c1]);
-        Ok(Listpack { rest, size, declared, walked: 0, disputed: DisputedBackLengths::default() })
+        let declared_count = u16::from_le_bytes([c0, c1]);
+        Ok(Listpack { rest, size, declared_count, entries_read: 0, disputed: DisputedBackLengths::default() })
     }
 
     #[inline(always)]
@@ -74,7 +76,7 @@ impl<'a> Elements<'a> for Listpack<'a> {
                 let length = usize::from(first & 0x3f);
                 match rest.split_at_checked(length) {
                     Some((text, [back, rest @ ..])) if usize::from(*back) == length + 1 => (Element::Bytes(text), rest),
-                    _ => return self.next_of_any_form(),
+                    _ => return self.next_slow(),
                 }
             }
             [small @ 0..=0x7f, 1, ref rest @ ..] => (Element::Int(small.into()), rest),
@@ -82,11 +84,11 @@ impl<'a> Elements<'a> for Listpack<'a> {
             [0xf1, a, b, 3, ref rest @ ..] => (Element::Int(i16::from_le_bytes([a, b]).into()), rest),
             [0xf2, a, b, c, 4, ref rest @ ..] => (Element::Int((i32::from_le_bytes([0, a, b, c]) >> 8).into()), rest),
             [0xf3, a, b, c, d, 5, ref rest @ ..] => (Element::Int(i32::from_le_bytes([a, b, c, d]).into()), rest),
-            [END] if self.walked == usize::from(self.declared) => return Ok(None),
-            _ => return self.next_of_any_form(),
+            [END] if self.entries_read == usize::from(self.declared_count) => return Ok(None),
+            _ => return self.next_slow(),
         };
         self.rest = rest;
-        self.walked += 1;
+        self.entries_read += 1;
         Ok(Some(element))
     }
 
@@ -102,15 +104,16 @@ impl<'a> Elements<'a> for Listpack<'a> {
 }
 
 impl<'a> Listpack<'a> {
-    /// The entries in the first bytes of a listpack, whose header is taken on trust.
-    pub(crate) fn entries_of(start: &'a [u8]) -> Option<Self> {
-        let (rest, disputed) = (start.get(HEADER..)?, DisputedBackLengths::default());
-        Some(Listpack { rest, size: start.len(), declared: UNCOUNTED, walked: 0, disputed })
+    /// Opens the first bytes of a listpack without checking its header.
+    pub(crate) fn from_prefix(start: &'a [u8]) -> Option<Self> {
+        let rest = start.get(HEADER..)?;
+        let disputed = DisputedBackLengths::default();
+        Some(Listpack { rest, size: start.len(), declared_count: UNCOUNTED, entries_read: 0, disputed })
     }
 
-    /// Works on a copy, so that the caller's loop can keep the listpack in registers.
+    /// Decodes an entry of any encoding. It works on a copy, so that the caller can keep the listpack in registers.
     #[inline(always)]
-    fn next_of_any_form(&mut self) -> Result<Option<Element<'a>>, Fault> {
+    fn next_slow(&mut self) -> Result<Option<Element<'a>>, Fault> {
         let mut copy = self.clone();
         let element = copy.decode();
         *self = copy;
@@ -120,7 +123,7 @@ impl<'a> Listpack<'a> {
     #[inline(never)]
     fn decode(&mut self) -> Result<Option<Element<'a>>, Fault> {
         let at = self.position();
-        let overrun = || fault!(BadListpack, at, "a listpack's entry runs past the listpack's end");
+        let overrun = || fault!(BadListpack, at, "an entry runs past the end of its listpack");
         let string = |rest: &'a [u8], length: usize| {
             rest.split_at_checked(length).map(|(text, rest)| (Element::Bytes(text), rest)).ok_or_else(overrun)
         };
@@ -136,37 +139,43 @@ impl<'a> Listpack<'a> {
             [0xf4, a, b, c, d, e, f, g, h, ref rest @ ..] => {
                 (Element::Int(i64::from_le_bytes([a, b, c, d, e, f, g, h])), rest)
             }
-            [END] if self.declared == UNCOUNTED || self.walked == usize::from(self.declared) => return Ok(None),
-            [END] => {
-                let (declared, walked) = (self.declared, self.walked);
-                return Err(fault!(BadListpack, 4, "a listpack counts {declared} entries, but holds {walked}"));
+            [END] if self.declared_count == UNCOUNTED || self.entries_read == usize::from(self.declared_count) => {
+                return Ok(None);
             }
-            [END, ..] => return Err(fault!(BadListpack, at, "a listpack's end mark comes before its last byte")),
-            [] => return Err(fault!(BadListpack, at, "a listpack has no end mark")),
+            [END] => {
+                let Listpack { declared_count, entries_read, .. } = *self;
+                return Err(fault!(
+                    BadListpack,
+                    4,
+                    "a listpack declares {declared_count} entries, but has {entries_read}"
+                ));
+            }
+            [END, ..] => return Err(fault!(BadListpack, at, "a listpack's end marker comes before its last byte")),
+            [] => return Err(fault!(BadListpack, at, "a listpack has no end marker")),
             [first @ 0xf5..=0xfe, ..] => {
-                return Err(fault!(BadListpack, at, "a listpack's entry has the unknown encoding {first:#04x}"));
+                return Err(fault!(BadListpack, at, "a listpack entry has the unknown encoding {first:#04x}"));
             }
             _ => return Err(overrun()),
         };
         let size = self.rest.len() - rest.len();
-        let Some(rest) = self.after_back_length(rest, size) else {
+        let Some(rest) = self.skip_back_length(rest, size) else {
             return Err(fault!(
                 BadListpack,
                 at + size,
-                "the back-length of a listpack's entry is not its size, {size}"
+                "a listpack entry's back-length does not match its size, {size}"
             ));
         };
         self.rest = rest;
-        self.walked += 1;
+        self.entries_read += 1;
         Ok(Some(element))
     }
 
-    fn after_back_length(&mut self, mut rest: &'a [u8], size: usize) -> Option<&'a [u8]> {
+    fn skip_back_length(&mut self, mut rest: &'a [u8], size: usize) -> Option<&'a [u8]> {
         let (bytes, start) = back_length(size);
         let disputed = is_disputed(size);
         if let (true, [0, unpadded @ ..]) = (disputed, rest) {
             self.disputed.padded = true;
-            // The byte after the padding is no longer the first, so it has the "more before me" bit.
+            // The byte after the padding is no longer the first, so it has the continuation bit.
             return unpadded.strip_prefix(&[0xff; 4][..bytes.len() - start]);
         }
         self.disputed.compact |= disputed;
@@ -187,11 +196,12 @@ fn is_disputed(size: usize) -> bool {
     matches!(size, 0x3fff | 0x1f_ffff | 0xfff_ffff)
 }
 
-/// The compact back-length and the index at which it starts: seven bits to a byte, the highest first, with the top
-/// bit set on all but the first.
+/// Returns the compact back-length and the index at which it starts. Each byte holds seven bits, most significant
+/// first, and all but the first have the top bit set.
 #[inline]
 fn back_length(mut size: usize) -> ([u8; 5], usize) {
-    let (mut bytes, mut start) = ([0; 5], 4);
+    let mut bytes = [0; 5];
+    let mut start = 4;
     while size > 0x7f && start > 0 {
         bytes[start] = size as u8 | 0x80;
         size >>= 7;
@@ -201,12 +211,12 @@ fn back_length(mut size: usize) -> ([u8; 5], usize) {
     (bytes, start)
 }
 
-/// Builds a listpack. It can be used again after [`Self::finish`].
+/// Builds a listpack. It can be reused after [`Self::finish`].
 #[derive(Default)]
 pub(crate) struct Builder {
     entries: Vec<u8>,
     count: usize,
-    /// The form of a disputed back-length.
+    /// Whether to write disputed back-lengths in the compact form.
     pub(crate) compact: bool,
 }
 
@@ -215,12 +225,12 @@ impl Builder {
         self.count
     }
 
-    /// The bytes that the listpack would take now.
+    /// Returns the size in bytes that the listpack has so far.
     pub(crate) fn size(&self) -> usize {
         HEADER + self.entries.len() + 1
     }
 
-    /// Whether a string of this length makes an entry on whose back-length servers disagree.
+    /// Whether the entry for a string of this length would have a disputed back-length.
     pub(crate) fn would_be_disputed(length: usize) -> bool {
         is_disputed(length + 5)
     }
@@ -236,9 +246,9 @@ impl Builder {
             }
             Element::Int(number) => {
                 let fits = |bytes: usize| number << (64 - 8 * bytes) >> (64 - 8 * bytes) == number;
-                let (mark, bytes) =
+                let (tag, bytes) =
                     [(0xf1, 2), (0xf2, 3), (0xf3, 4)].into_iter().find(|form| fits(form.1)).unwrap_or((0xf4, 8));
-                out.push(mark);
+                out.push(tag);
                 out.extend_from_slice(&number.to_le_bytes()[..bytes]);
             }
             Element::Bytes(text) => {
@@ -260,7 +270,7 @@ impl Builder {
         self.count += 1;
     }
 
-    /// Moves the entries of `later` behind ours.
+    /// Moves the entries of `later` to the end of this listpack.
     pub(crate) fn append(&mut self, later: &mut Builder) {
         self.entries.append(&mut later.entries);
         self.count += std::mem::take(&mut later.count);
@@ -285,7 +295,8 @@ mod tests {
     }
 
     fn walk(bytes: &[u8]) -> Result<(Vec<Vec<u8>>, DisputedBackLengths), Fault> {
-        let (mut listpack, mut all) = (Listpack::open(bytes)?, Vec::new());
+        let mut listpack = Listpack::open(bytes)?;
+        let mut all = Vec::new();
         while let Some(element) = listpack.next()? {
             all.push(element.to_vec());
         }
@@ -299,7 +310,7 @@ mod tests {
     }
 
     #[test]
-    fn both_back_lengths_of_a_16383_byte_entry_are_read_and_told_apart() {
+    fn both_back_lengths_of_a_16383_byte_entry_are_read_and_distinguished() {
         let entry = [&[0xf0, 0xfa, 0x3f, 0, 0][..], &[b'w'; 16378]].concat();
         for (back, padded) in [(&[0x00, 0xff, 0xff][..], true), (&[0x7f, 0xff], false)] {
             let (all, disputed) = walk(&pack(2, &[&entry, back, &[7, 1]].concat())).unwrap();
@@ -309,7 +320,7 @@ mod tests {
     }
 
     #[test]
-    fn a_wrong_count_back_length_or_encoding_is_placed() {
+    fn a_wrong_count_back_length_or_encoding_is_reported_at_its_offset() {
         for (count, entries, offset) in [(2, &[7, 1][..], 4), (1, &[7, 2], 7), (1, &[0xf7, 1], 6), (1, &[0x89, 1], 6)] {
             assert_eq!(walk(&pack(count, entries)).unwrap_err().offset, offset);
         }

@@ -1,4 +1,4 @@
-//! LZF: literal runs and back-references, each led by a control byte.
+//! LZF: literal runs and back-references, each introduced by a control byte.
 //!
 //! ```text
 //! 000LLLLL                      L + 1 literal bytes follow
@@ -12,36 +12,36 @@ use std::hint::select_unpredictable;
 
 use crate::diagnostics::{Fault, fault};
 
-/// Three bytes give at most 264.
+/// The maximum compression ratio: three bytes expand to at most 264.
 pub(crate) const MAX_EXPANSION: u64 = 88;
 
 /// Short copies move this many bytes whatever their length, which is faster than moving the exact number.
 const STRIDE: usize = 32;
 
-enum Step {
+enum LzfToken {
     Literal { length: usize },
     Reference { length: usize, distance: usize },
 }
 
-/// Decodes the control bytes at `*at` and moves past them.
+/// Decodes the control bytes at `*at` and advances past them.
 #[inline(always)]
-fn step(input: &[u8], at: &mut usize) -> Option<Step> {
+fn read_token(input: &[u8], at: &mut usize) -> Option<LzfToken> {
     let mut next = || {
         *at += 1;
         input.get(*at - 1).map(|&byte| usize::from(byte))
     };
     let control = next()?;
     let length = match control >> 5 {
-        0 => return Some(Step::Literal { length: control + 1 }),
+        0 => return Some(LzfToken::Literal { length: control + 1 }),
         7 => next()? + 9,
         short => short + 2,
     };
-    Some(Step::Reference { length, distance: ((control & 0x1f) << 8 | next()?) + 1 })
+    Some(LzfToken::Reference { length, distance: ((control & 0x1f) << 8 | next()?) + 1 })
 }
 
-/// Decodes `input`, which claims to hold `length` bytes, into the start of `buffer`.
+/// Decompresses `input`, whose declared length is `length`, into the start of `buffer`.
 ///
-/// The buffer is only ever grown, so that reusing it costs no clearing. The caller has bounded `length`.
+/// The buffer only grows, so reusing it needs no zeroing. The caller must have checked `length` against a limit.
 pub(crate) fn decompress<'b>(input: &[u8], length: usize, buffer: &'b mut Vec<u8>) -> Result<&'b [u8], Fault> {
     if buffer.len() < length + STRIDE {
         buffer.resize(length + STRIDE, 0);
@@ -52,15 +52,15 @@ pub(crate) fn decompress<'b>(input: &[u8], length: usize, buffer: &'b mut Vec<u8
     }
 }
 
-/// Goes on until the input ends, is wrong, or would overfill all but the last `STRIDE` bytes of `out`.
-/// Returns the bytes read and written by whole steps.
+/// Decodes until the input ends or is invalid, or the output would reach the last `STRIDE` bytes of `out`. Returns the
+/// number of bytes read and written by complete tokens.
 fn decode(input: &[u8], out: &mut [u8]) -> (usize, usize) {
-    let room = out.len() - STRIDE;
-    let (mut read, mut written) = decode_far_from_the_ends(input, out);
+    let max_len = out.len() - STRIDE;
+    let (mut read, mut written) = decode_fast(input, out);
     loop {
         let mut at = read;
-        match step(input, &mut at) {
-            Some(Step::Literal { length }) if written + length <= room => {
+        match read_token(input, &mut at) {
+            Some(LzfToken::Literal { length }) if written + length <= max_len => {
                 if let Some(stride) = input.get(at..at + STRIDE) {
                     out[written..written + STRIDE].copy_from_slice(stride);
                 } else if let Some(exact) = input.get(at..at + length) {
@@ -68,11 +68,13 @@ fn decode(input: &[u8], out: &mut [u8]) -> (usize, usize) {
                 } else {
                     break;
                 }
-                (read, written) = (at + length, written + length);
+                read = at + length;
+                written += length;
             }
-            Some(Step::Reference { length, distance }) if written + length <= room && distance <= written => {
+            Some(LzfToken::Reference { length, distance }) if written + length <= max_len && distance <= written => {
                 copy_back(out, written, length, distance);
-                (read, written) = (at, written + length);
+                read = at;
+                written += length;
             }
             _ => break,
         }
@@ -80,29 +82,33 @@ fn decode(input: &[u8], out: &mut [u8]) -> (usize, usize) {
     (read, written)
 }
 
-/// Most of [`decode`], while no copy can reach the end of either buffer. It leaves whatever is wrong to that.
+/// The fast path of [`decode`], which runs while no copy can reach the end of either buffer. It leaves errors to the
+/// caller.
 ///
-/// Each turn takes a literal, if there is one, and a reference. Which comes next cannot be predicted, so there is no
-/// branch on it.
+/// Each iteration decodes a literal, if there is one, and a reference. Which comes next is unpredictable, so there is
+/// no branch on it.
 #[inline(always)]
-fn decode_far_from_the_ends(input: &[u8], out: &mut [u8]) -> (usize, usize) {
-    let room = out.len() - STRIDE;
-    let (mut read, mut written) = (0, 0);
+fn decode_fast(input: &[u8], out: &mut [u8]) -> (usize, usize) {
+    let max_len = out.len() - STRIDE;
+    let mut read = 0;
+    let mut written = 0;
     while let Some(window) = input[read..].first_chunk::<{ 1 + MAX_LITERAL + 3 }>()
-        && written + MAX_LITERAL <= room
+        && written + MAX_LITERAL <= max_len
     {
         let control = usize::from(window[0]);
         let is_literal = control < MAX_LITERAL;
         let mut at = select_unpredictable(is_literal, control + 2, 0).min(1 + MAX_LITERAL);
         out[written..written + MAX_LITERAL].copy_from_slice(&window[1..=MAX_LITERAL]);
-        let turn_start = read;
-        (read, written) = (read + at, written + select_unpredictable(is_literal, control + 1, 0));
-        let Some(Step::Reference { length, distance }) = step(window, &mut at) else { continue };
-        if written + length > room || distance > written {
+        let iteration_start = read;
+        read += at;
+        written += select_unpredictable(is_literal, control + 1, 0);
+        let Some(LzfToken::Reference { length, distance }) = read_token(window, &mut at) else { continue };
+        if written + length > max_len || distance > written {
             break;
         }
         copy_back(out, written, length, distance);
-        (read, written) = (turn_start + at, written + length);
+        read = iteration_start + at;
+        written += length;
     }
     (read, written)
 }
@@ -113,12 +119,12 @@ fn copy_back(out: &mut [u8], to: usize, length: usize, distance: usize) {
     if length <= STRIDE && length <= distance {
         out.copy_within(from..from + STRIDE, to);
     } else {
-        repeat(out, from, to, length);
+        copy_overlapping(out, from, to, length);
     }
 }
 
-/// A reference may overlap its own output; each pass then doubles what can be copied at once.
-fn repeat(out: &mut [u8], from: usize, mut to: usize, length: usize) {
+/// Copies a reference that may overlap its own output. Each pass doubles the amount that can be copied at once.
+fn copy_overlapping(out: &mut [u8], from: usize, mut to: usize, length: usize) {
     let end = to + length;
     while to < end {
         let piece = (to - from).min(end - to);
@@ -127,27 +133,31 @@ fn repeat(out: &mut [u8], from: usize, mut to: usize, length: usize) {
     }
 }
 
-/// Proves that [`decompress`] would succeed, with no memory and in a fraction of its time.
+/// Checks that [`decompress`] would succeed, without allocating and in a fraction of the time.
 pub(crate) fn verify(input: &[u8], length: usize) -> Result<(), Fault> {
-    let (mut at, mut written) = (0, 0);
+    let mut at = 0;
+    let mut written = 0;
     while at < input.len() {
-        match step(input, &mut at) {
-            Some(Step::Literal { length }) => (at, written) = (at + length, written + length),
-            Some(Step::Reference { length, distance }) if distance <= written => written += length,
+        match read_token(input, &mut at) {
+            Some(LzfToken::Literal { length }) => {
+                at += length;
+                written += length;
+            }
+            Some(LzfToken::Reference { length, distance }) if distance <= written => written += length,
             _ => return Err(undecodable(length)),
         }
     }
     if at == input.len() && written == length { Ok(()) } else { Err(undecodable(length)) }
 }
 
-/// At least the first 32 bytes of what `input` holds, or all that decodes of it.
+/// Decompresses at least the first 32 bytes of `input`, or as much as is valid.
 pub(crate) fn peek<'b>(input: &[u8], buffer: &'b mut [u8; 328]) -> &'b [u8] {
     let (_, written) = decode(input, buffer);
     &buffer[..written]
 }
 
 fn undecodable(length: usize) -> Fault {
-    fault!(BadLzf, 0, "a compressed string does not decode to the {length} bytes that it claims")
+    fault!(BadLzf, 0, "a compressed string does not decompress to its declared length of {length} bytes")
 }
 
 const MAX_LITERAL: usize = 32;
@@ -155,33 +165,36 @@ const MAX_DISTANCE: usize = 1 << 13;
 const MAX_MATCH: usize = 264;
 const TABLE_BITS: u32 = 14;
 
-/// Its output depends on the input alone, though its table is not cleared between inputs.
+/// An LZF compressor. Its output depends only on the input, although its table is not cleared between inputs.
 #[derive(Default)]
 pub(crate) struct Compressor {
-    /// Where each hash of three bytes was last seen, counted over all inputs; what is below `base` is stale.
+    /// The last position of each three-byte hash, counted across all inputs. Positions below `base` are stale.
     table: Vec<u32>,
     base: u32,
 }
 
 impl Compressor {
-    /// Replaces the content of `out` with `input` compressed. Gives up, with `false`, if that takes over `limit` bytes.
+    /// Replaces the content of `out` with `input` compressed. Returns `false` if that takes more than `limit` bytes.
     pub(crate) fn compress(&mut self, input: &[u8], limit: usize, out: &mut Vec<u8>) -> bool {
         let Ok(length) = u32::try_from(input.len() + 1) else { return false };
         if self.table.is_empty() || self.base.checked_add(length).is_none() {
-            (self.table, self.base) = (vec![0; 1 << TABLE_BITS], 1);
+            self.table = vec![0; 1 << TABLE_BITS];
+            self.base = 1;
         }
-        let (table, base) = (&mut self.table[..1 << TABLE_BITS], self.base);
+        let table = &mut self.table[..1 << TABLE_BITS];
+        let base = self.base;
         self.base += length - 1;
-        // Notes the three bytes at `at`, and returns where they may have been before.
-        let mut note = |at: usize, three: [u8; 3]| {
+        // Records the three bytes at `at`, and returns the last position with the same hash.
+        let mut insert = |at: usize, three: [u8; 3]| {
             let hash =
                 u32::from_le_bytes([three[0], three[1], three[2], 0]).wrapping_mul(0x9e37_79b1) >> (32 - TABLE_BITS);
             std::mem::replace(&mut table[hash as usize], base + at as u32).wrapping_sub(base) as usize
         };
         out.clear();
-        let (mut at, mut literal_from) = (0, 0);
+        let mut at = 0;
+        let mut literal_from = 0;
         while let Some(&three) = input[at..].first_chunk() {
-            let earlier = note(at, three);
+            let earlier = insert(at, three);
             if earlier >= at || at - earlier > MAX_DISTANCE || input[earlier..].first_chunk() != Some(&three) {
                 at += 1;
                 continue;
@@ -197,7 +210,7 @@ impl Compressor {
             literal_from = at;
             for inside in [at - 2, at - 1] {
                 if let Some(&three) = input[inside..].first_chunk() {
-                    note(inside, three);
+                    insert(inside, three);
                 }
             }
         }
@@ -245,32 +258,38 @@ mod tests {
         #![proptest_config(seeded(300))]
 
         #[test]
-        fn what_the_reference_codec_packs_is_restored(text in "(ab|abc|a{40}|[a-z]{1,40}){20,60}") {
-            if let Ok(packed) = ::lzf::compress(text.as_bytes()) {
+        fn output_of_the_reference_codec_is_decompressed(text in "(ab|abc|a{40}|[a-z]{1,40}){20,60}") {
+            if let Ok(compressed) = ::lzf::compress(text.as_bytes()) {
                 let mut buffer = Vec::new();
-                prop_assert_eq!(decompress(&packed, text.len(), &mut buffer).unwrap(), text.as_bytes());
-                prop_assert!(verify(&packed, text.len()).is_ok());
-                prop_assert!(decompress(&packed, text.len() - 1, &mut buffer).is_err());
+                prop_assert_eq!(decompress(&compressed, text.len(), &mut buffer).unwrap(), text.as_bytes());
+                prop_assert!(verify(&compressed, text.len()).is_ok());
+                prop_assert!(decompress(&compressed, text.len() - 1, &mut buffer).is_err());
             }
         }
 
         #[test]
-        fn what_we_pack_the_reference_codec_restores(text in "(ab|abc|a{300}|[a-z]{1,40}){20,60}") {
-            let (mut compressor, mut packed, mut again) = (Compressor::default(), Vec::new(), Vec::new());
-            prop_assert!(compressor.compress(text.as_bytes(), 2 * text.len(), &mut packed));
-            prop_assert_eq!(::lzf::decompress(&packed, text.len()).unwrap(), text.as_bytes());
-            prop_assert!(compressor.compress(text.as_bytes(), packed.len(), &mut again) && again == packed);
-            prop_assert!(!compressor.compress(text.as_bytes(), packed.len() - 1, &mut again));
+        fn the_reference_codec_decompresses_our_output(text in "(ab|abc|a{300}|[a-z]{1,40}){20,60}") {
+            let mut compressor = Compressor::default();
+            let mut compressed = Vec::new();
+            let mut again = Vec::new();
+            prop_assert!(compressor.compress(text.as_bytes(), 2 * text.len(), &mut compressed));
+            prop_assert_eq!(::lzf::decompress(&compressed, text.len()).unwrap(), text.as_bytes());
+            prop_assert!(compressor.compress(text.as_bytes(), compressed.len(), &mut again) && again == compressed);
+            prop_assert!(!compressor.compress(text.as_bytes(), compressed.len() - 1, &mut again));
         }
 
         #[test]
-        fn a_changed_byte_decodes_as_in_the_reference_codec(text in "(ab|abc|a{40}|[a-z]{1,40}){20,60}", at: usize, byte: u8) {
-            let mut packed = Vec::new();
-            prop_assert!(Compressor::default().compress(text.as_bytes(), 2 * text.len(), &mut packed));
-            let at = at % packed.len();
-            packed[at] = byte;
-            let expected = ::lzf::decompress(&packed, text.len()).ok().filter(|bytes| bytes.len() == text.len());
-            prop_assert_eq!(decompress(&packed, text.len(), &mut Vec::new()).ok().map(<[u8]>::to_vec), expected);
+        fn a_changed_byte_decodes_as_in_the_reference_codec(
+            text in "(ab|abc|a{40}|[a-z]{1,40}){20,60}",
+            at: usize,
+            byte: u8,
+        ) {
+            let mut compressed = Vec::new();
+            prop_assert!(Compressor::default().compress(text.as_bytes(), 2 * text.len(), &mut compressed));
+            let at = at % compressed.len();
+            compressed[at] = byte;
+            let expected = ::lzf::decompress(&compressed, text.len()).ok().filter(|bytes| bytes.len() == text.len());
+            prop_assert_eq!(decompress(&compressed, text.len(), &mut Vec::new()).ok().map(<[u8]>::to_vec), expected);
         }
 
         #[test]

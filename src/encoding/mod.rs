@@ -1,6 +1,6 @@
-//! The byte-level codecs that dumps are made of. They know nothing of keys or files.
+//! The byte-level encodings used in dumps. They know nothing about keys or files.
 //!
-//! A container's faults carry offsets from the container's own start.
+//! The offset in a container's fault is relative to the start of the container.
 
 pub(crate) mod crc64;
 mod cursor;

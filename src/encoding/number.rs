@@ -1,8 +1,8 @@
-//! Numbers as Redis reads them.
+//! Parses numbers as Redis does.
 
 pub(crate) use super::double::push_double;
 
-/// The integer that `text` spells in the only way a server would print it: `007`, `+1` and `-0` are text.
+/// Parses an integer in its canonical form only. As in a server, `007`, `+1` and `-0` are not integers.
 #[inline]
 pub(crate) fn parse_int(text: &[u8]) -> Option<i64> {
     match text {
@@ -21,26 +21,28 @@ fn parse_digits(digits: &[u8]) -> Option<u64> {
     digits.iter().try_fold(0, |number, digit| digit.is_ascii_digit().then(|| number * 10 + u64::from(digit - b'0')))
 }
 
-/// Decimal digits and nothing else.
+/// Parses text that consists only of decimal digits.
 pub(crate) fn parse_unsigned(text: &[u8]) -> Option<u64> {
     text.first().filter(|first| first.is_ascii_digit())?;
     str::from_utf8(text).ok()?.parse().ok()
 }
 
-/// A decimal number or an infinity, never NaN.
+/// Parses a decimal number or an infinity. NaN is rejected.
 #[inline]
 pub(crate) fn parse_double(text: &[u8]) -> Option<f64> {
     short_decimal(text).or_else(|| str::from_utf8(text).ok()?.parse().ok().filter(|number: &f64| !number.is_nan()))
 }
 
-/// Up to 15 digits and their power of ten are both exact as doubles, so one division rounds correctly.
+/// The fast path for up to 15 digits. They and their power of ten are exact as doubles, so one division rounds
+/// correctly.
 #[inline]
 fn short_decimal(text: &[u8]) -> Option<f64> {
     const POWERS: [f64; 16] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
     if !(2..=15).contains(&text.len()) {
         return None;
     }
-    let (mut digits, mut decimals) = (0, None);
+    let mut digits = 0;
+    let mut decimals = None;
     for (index, &byte) in text.iter().enumerate() {
         match byte {
             b'0'..=b'9' => digits = digits * 10 + i64::from(byte - b'0'),
@@ -51,7 +53,7 @@ fn short_decimal(text: &[u8]) -> Option<f64> {
     Some(digits as f64 / POWERS[decimals.unwrap_or(0)])
 }
 
-/// The integer that Redis stores and prints in place of `number`, if there is one.
+/// Returns the integer that Redis stores and prints instead of `number`, if there is one.
 #[inline]
 pub(crate) fn double_as_int(number: f64) -> Option<i64> {
     let whole = number as i64;
@@ -79,7 +81,7 @@ mod tests {
         #![proptest_config(seeded(2000))]
 
         #[test]
-        fn the_short_path_rounds_as_the_long_one(text in "[0-9]{0,8}\\.?[0-9]{0,8}") {
+        fn the_fast_path_rounds_as_the_standard_parser_does(text in "[0-9]{0,8}\\.?[0-9]{0,8}") {
             prop_assert_eq!(parse_double(text.as_bytes()), text.parse().ok());
         }
     }

@@ -14,15 +14,15 @@ use crate::diagnostics::{Fault, fault};
 
 pub(crate) const COOKIE: u16 = 12346;
 pub(crate) const COOKIE_WITH_RUNS: u16 = 12347;
-const LARGEST_ARRAY: u32 = 4096;
+const MAX_ARRAY_LEN: u32 = 4096;
 
-/// Verifies the bitmap and passes on each longest range of set bits as its first and last, ascending.
+/// Verifies the bitmap and calls `each` with the first and last bit of every maximal range of set bits, in order.
 pub(crate) fn for_each_range(bytes: &[u8], mut each: impl FnMut(u64, u64)) -> Result<(), Fault> {
-    let mut open: Option<(u64, u64)> = None;
-    let mut add = |first: u64, last: u64| match &mut open {
+    let mut current: Option<(u64, u64)> = None;
+    let mut add = |first: u64, last: u64| match &mut current {
         Some((_, end)) if *end + 1 == first => *end = last,
         _ => {
-            if let Some((first, last)) = open.replace((first, last)) {
+            if let Some((first, last)) = current.replace((first, last)) {
                 each(first, last);
             }
         }
@@ -34,7 +34,7 @@ pub(crate) fn for_each_range(bytes: &[u8], mut each: impl FnMut(u64, u64)) -> Re
             fault
         }
     })?;
-    if let Some((first, last)) = open {
+    if let Some((first, last)) = current {
         each(first, last);
     }
     Ok(())
@@ -44,10 +44,10 @@ fn buckets(cursor: &mut Cursor<'_>, add: &mut impl FnMut(u64, u64)) -> Result<()
     let mut previous = None;
     for _ in 0..cursor.i64_le()? as u64 {
         let high = cursor.u32_le()?;
-        require(previous.replace(high) < Some(high), cursor, "buckets do not ascend")?;
+        require(previous.replace(high) < Some(high), cursor, "buckets are not in ascending order")?;
         bucket(cursor, u64::from(high) << 32, add)?;
     }
-    require(cursor.is_empty(), cursor, "containers end before it does")
+    require(cursor.is_empty(), cursor, "last container is followed by extra bytes")
 }
 
 fn bucket(cursor: &mut Cursor<'_>, base: u64, add: &mut impl FnMut(u64, u64)) -> Result<(), Fault> {
@@ -62,8 +62,9 @@ fn bucket(cursor: &mut Cursor<'_>, base: u64, add: &mut impl FnMut(u64, u64)) ->
     }
     let mut previous = None;
     for index in 0..count as usize {
-        let (key, cardinality) = (headers.u16_le()?, u32::from(headers.u16_le()?) + 1);
-        require(previous.replace(key) < Some(key), cursor, "containers do not ascend")?;
+        let key = headers.u16_le()?;
+        let cardinality = u32::from(headers.u16_le()?) + 1;
+        require(previous.replace(key) < Some(key), cursor, "containers are not in ascending order")?;
         let is_runs = run_flags.is_some_and(|flags| flags[index / 8] >> (index % 8) & 1 == 1);
         let base = base | u64::from(key) << 16;
         container(cursor, is_runs, cardinality, |first, last| add(base + u64::from(first), base + u64::from(last)))?;
@@ -77,16 +78,18 @@ fn container(
     cardinality: u32,
     mut add: impl FnMut(u32, u32),
 ) -> Result<(), Fault> {
-    let (mut bits, mut lowest) = (0, 0);
+    let mut bits = 0;
+    let mut min_next = 0;
     if is_runs {
         for _ in 0..cursor.u16_le()? {
             let first = u32::from(cursor.u16_le()?);
             let last = first + u32::from(cursor.u16_le()?);
-            require(first >= lowest && last <= 0xffff, cursor, "runs touch, overlap or overflow")?;
-            (bits, lowest) = (bits + last - first + 1, last + 2);
+            require(first >= min_next && last <= 0xffff, cursor, "runs touch, overlap or overflow")?;
+            bits += last - first + 1;
+            min_next = last + 2;
             add(first, last);
         }
-    } else if cardinality > LARGEST_ARRAY {
+    } else if cardinality > MAX_ARRAY_LEN {
         let words = cursor.take(0x10000 / 8)?;
         for bit in (0..0x10000).filter(|bit| words[*bit as usize / 8] >> (bit % 8) & 1 == 1) {
             bits += 1;
@@ -95,19 +98,20 @@ fn container(
     } else {
         for _ in 0..cardinality {
             let bit = u32::from(cursor.u16_le()?);
-            require(bit >= lowest, cursor, "bits do not ascend")?;
-            (bits, lowest) = (bits + 1, bit + 1);
+            require(bit >= min_next, cursor, "bits are not in ascending order")?;
+            bits += 1;
+            min_next = bit + 1;
             add(bit, bit);
         }
     }
-    require(bits == cardinality, cursor, "container miscounts its bits")
+    require(bits == cardinality, cursor, "container has the wrong cardinality")
 }
 
-fn require(holds: bool, cursor: &Cursor<'_>, complaint: &str) -> Result<(), Fault> {
-    if holds { Ok(()) } else { Err(fault!(BadValue, cursor.offset(), "a bitmap's {complaint}")) }
+fn require(condition: bool, cursor: &Cursor<'_>, problem: &str) -> Result<(), Fault> {
+    if condition { Ok(()) } else { Err(fault!(BadValue, cursor.offset(), "a bitmap's {problem}")) }
 }
 
-/// The bitmap of `ranges`, which ascend and do not touch, with every container as runs.
+/// Builds a bitmap that has only run containers. `ranges` must be in ascending order and must not touch.
 pub(crate) fn build(ranges: &[(u64, u64)]) -> Vec<u8> {
     let pieces = ranges.iter().flat_map(|&(first, last)| {
         (first >> 16..=last >> 16)

@@ -1,7 +1,7 @@
-//! A line of words, quoted as in Redis's configuration files, manifests and inline commands.
+//! A line of arguments, quoted as in Redis's configuration files, manifests and inline commands.
 //!
 //! ```text
-//! file "my log\x2eaof" seq 1        'it\'s'
+//! file "my data\x2eaof" seq 1        'it\'s'
 //! ```
 
 use nom::branch::alt;
@@ -11,23 +11,23 @@ use nom::multi::many0;
 use nom::sequence::{delimited, preceded, terminated};
 use nom::{IResult, Parser};
 
-/// The words of `line`, or `None` if a quote is not closed or is followed by more of the word.
+/// Splits `line` into arguments. Returns `None` if a quote is not closed, or is not followed by a space or the end.
 pub(crate) fn split(line: &[u8]) -> Option<Vec<Vec<u8>>> {
     let spaces = || take_while(|byte: u8| byte.is_ascii_whitespace());
-    let words = preceded(spaces(), many0(terminated(word, spaces())));
-    all_consuming(words).parse(line).ok().map(|(_, words)| words)
+    let args = preceded(spaces(), many0(terminated(arg, spaces())));
+    all_consuming(args).parse(line).ok().map(|(_, args)| args)
 }
 
-/// `word` as [`split`] reads it back.
-pub(crate) fn quote(word: &[u8]) -> String {
+/// Quotes `arg`, if necessary, so that [`split`] reads it back.
+pub(crate) fn quote(arg: &[u8]) -> String {
     let is_bare = |byte: &u8| byte.is_ascii_graphic() && !b"\"'\\".contains(byte);
     let escape =
         |byte: &u8| if is_bare(byte) || *byte == b' ' { char::from(*byte).into() } else { format!("\\x{byte:02x}") };
-    let text: String = word.iter().map(escape).collect();
-    if !word.is_empty() && word.iter().all(is_bare) { text } else { format!("\"{text}\"") }
+    let text: String = arg.iter().map(escape).collect();
+    if !arg.is_empty() && arg.iter().all(is_bare) { text } else { format!("\"{text}\"") }
 }
 
-fn word(input: &[u8]) -> IResult<&[u8], Vec<u8>> {
+fn arg(input: &[u8]) -> IResult<&[u8], Vec<u8>> {
     let bare = take_while(|byte: u8| !byte.is_ascii_whitespace() && byte != b'"' && byte != b'\'');
     let boundary = peek(alt((eof, verify(take(1u8), |next: &[u8]| next[0].is_ascii_whitespace()))));
     let parts = verify((bare, opt(alt((double_quoted, single_quoted)))), |(bare, quoted): &(&[u8], _)| {
@@ -57,7 +57,8 @@ fn single_quoted(input: &[u8]) -> IResult<&[u8], Vec<u8>> {
     delimited(tag("'"), many0(byte), tag("'")).parse(input)
 }
 
-/// Not `none_of`, which takes a high byte for a character of two, and panics if it is the last.
+/// Parses any byte but `quote`. nom's `none_of` treats a high byte as a two-byte character, and panics if it is the
+/// last.
 fn byte_except(quote: u8, input: &[u8]) -> IResult<&[u8], u8> {
     verify(map(take(1u8), |byte: &[u8]| byte[0]), |&byte| byte != quote).parse(input)
 }
@@ -67,9 +68,9 @@ mod tests {
     use super::*;
 
     #[test]
-    fn quotes_and_escapes_are_undone() {
-        let words = split(b" file \"a b\\x2e\\n\xc3\xa9\" 'it\\'s' \"\" x\r\n").unwrap();
-        assert_eq!(words, [&b"file"[..], b"a b.\n\xc3\xa9", b"it's", b"", b"x"]);
+    fn quotes_and_escapes_are_decoded() {
+        let args = split(b" file \"a b\\x2e\\n\xc3\xa9\" 'it\\'s' \"\" x\r\n").unwrap();
+        assert_eq!(args, [&b"file"[..], b"a b.\n\xc3\xa9", b"it's", b"", b"x"]);
     }
 
     #[test]

@@ -1,11 +1,11 @@
 //! Ziplist, the listpack's predecessor: each entry starts with the size of the one before it.
 //!
 //! ```text
-//! | size: u32   | last entry: u32 | count: u16 | before, entry | before, entry | end |
-//! | 11 00 00 00 | 0c 00 00 00     | 02 00      | 00 f8         | 02 02 68 69   | ff  |   = [7, "hi"]
+//! | size: u32   | last entry: u32 | count: u16 | prevlen, entry | prevlen, entry | end |
+//! | 11 00 00 00 | 0c 00 00 00     | 02 00      | 00 f8          | 02 02 68 69    | ff  |   = [7, "hi"]
 //! ```
 //!
-//! "Before" is one byte, or `fe` and a u32. An entry's first byte gives its form:
+//! `prevlen` is one byte, or `fe` and a u32. An entry's first byte gives its encoding:
 //!
 //! ```text
 //! 00xxxxxx  01xxxxxx +1  80 +4   string, with a big-endian length of 6, 14 or 32 bits
@@ -18,14 +18,14 @@ use super::{Element, Elements};
 use crate::diagnostics::{Fault, fault};
 
 pub(crate) const HEADER: usize = 10;
-const WIDE_BEFORE: u8 = 0xfe;
+const WIDE_PREVLEN: u8 = 0xfe;
 
 pub(crate) struct Ziplist<'a> {
     rest: &'a [u8],
     size: usize,
     declared_tail: u32,
-    declared: u16,
-    walked: usize,
+    declared_count: u16,
+    entries_read: usize,
     previous_size: usize,
 }
 
@@ -33,31 +33,32 @@ impl<'a> Elements<'a> for Ziplist<'a> {
     fn open(bytes: &'a [u8]) -> Result<Self, Fault> {
         let size = bytes.len();
         let Some((&[s0, s1, s2, s3, t0, t1, t2, t3, c0, c1], rest)) = bytes.split_first_chunk::<HEADER>() else {
-            return Err(fault!(BadZiplist, 0, "a ziplist of {size} bytes has no room for its header"));
+            return Err(fault!(BadZiplist, 0, "a ziplist of {size} bytes is too short for its header"));
         };
-        let claimed = u32::from_le_bytes([s0, s1, s2, s3]);
-        if claimed as usize != size {
-            return Err(fault!(BadZiplist, 0, "a ziplist of {size} bytes gives its size as {claimed}"));
+        let declared_size = u32::from_le_bytes([s0, s1, s2, s3]);
+        if declared_size as usize != size {
+            return Err(fault!(BadZiplist, 0, "a ziplist of {size} bytes declares a size of {declared_size}"));
         }
-        let (declared_tail, declared) = (u32::from_le_bytes([t0, t1, t2, t3]), u16::from_le_bytes([c0, c1]));
-        Ok(Ziplist { rest, size, declared_tail, declared, walked: 0, previous_size: 0 })
+        let declared_tail = u32::from_le_bytes([t0, t1, t2, t3]);
+        let declared_count = u16::from_le_bytes([c0, c1]);
+        Ok(Ziplist { rest, size, declared_tail, declared_count, entries_read: 0, previous_size: 0 })
     }
 
     #[inline]
     fn next(&mut self) -> Result<Option<Element<'a>>, Fault> {
         let at = self.position();
-        let overrun = || fault!(BadZiplist, at, "a ziplist's entry runs past the ziplist's end");
-        let (before, rest) = match *self.rest {
+        let overrun = || fault!(BadZiplist, at, "an entry runs past the end of its ziplist");
+        let (prevlen, rest) = match *self.rest {
             [END] => return self.check_totals().map(|()| None),
-            [END, ..] => return Err(fault!(BadZiplist, at, "a ziplist's end mark comes before its last byte")),
-            [WIDE_BEFORE, a, b, c, d, ref rest @ ..] => (u32::from_le_bytes([a, b, c, d]) as usize, rest),
-            [WIDE_BEFORE, ..] => return Err(overrun()),
-            [before, ref rest @ ..] => (before.into(), rest),
-            [] => return Err(fault!(BadZiplist, at, "a ziplist has no end mark")),
+            [END, ..] => return Err(fault!(BadZiplist, at, "a ziplist's end marker comes before its last byte")),
+            [WIDE_PREVLEN, a, b, c, d, ref rest @ ..] => (u32::from_le_bytes([a, b, c, d]) as usize, rest),
+            [WIDE_PREVLEN, ..] => return Err(overrun()),
+            [prevlen, ref rest @ ..] => (prevlen.into(), rest),
+            [] => return Err(fault!(BadZiplist, at, "a ziplist has no end marker")),
         };
-        if before != self.previous_size {
+        if prevlen != self.previous_size {
             let size = self.previous_size;
-            return Err(fault!(BadZiplist, at, "a ziplist's back-length is {before} after an entry of {size} bytes"));
+            return Err(fault!(BadZiplist, at, "a ziplist's back-length is {prevlen} after an entry of {size} bytes"));
         }
         let string = |rest: &'a [u8], length: usize| {
             rest.split_at_checked(length).map(|(text, rest)| (Element::Bytes(text), rest)).ok_or_else(overrun)
@@ -75,13 +76,13 @@ impl<'a> Elements<'a> for Ziplist<'a> {
                 (Element::Int(i64::from_le_bytes([a, b, c, d, e, f, g, h])), rest)
             }
             [first @ (0xc1..=0xcf | 0xd1..=0xdf | 0xe1..=0xef | 0xff), ..] => {
-                return Err(fault!(BadZiplist, at, "a ziplist's entry has the unknown encoding {first:#04x}"));
+                return Err(fault!(BadZiplist, at, "a ziplist entry has the unknown encoding {first:#04x}"));
             }
             _ => return Err(overrun()),
         };
         self.previous_size = self.rest.len() - rest.len();
         self.rest = rest;
-        self.walked += 1;
+        self.entries_read += 1;
         Ok(Some(element))
     }
 
@@ -92,19 +93,19 @@ impl<'a> Elements<'a> for Ziplist<'a> {
 
 impl Ziplist<'_> {
     fn check_totals(&self) -> Result<(), Fault> {
-        let Ziplist { declared_tail, declared, walked, .. } = *self;
+        let Ziplist { declared_tail, declared_count, entries_read, .. } = *self;
         let tail = self.position() - self.previous_size;
         if declared_tail as usize != tail {
-            return Err(fault!(BadZiplist, 4, "a ziplist puts its last entry at {declared_tail}, not at {tail}"));
+            return Err(fault!(BadZiplist, 4, "a ziplist's tail offset is {declared_tail}, but should be {tail}"));
         }
-        if declared != UNCOUNTED && usize::from(declared) != walked {
-            return Err(fault!(BadZiplist, 8, "a ziplist counts {declared} entries, but holds {walked}"));
+        if declared_count != UNCOUNTED && usize::from(declared_count) != entries_read {
+            return Err(fault!(BadZiplist, 8, "a ziplist declares {declared_count} entries, but has {entries_read}"));
         }
         Ok(())
     }
 }
 
-/// Builds a ziplist. It can be used again after [`Self::finish`].
+/// Builds a ziplist. It can be reused after [`Self::finish`].
 #[derive(Default)]
 pub(crate) struct Builder {
     entries: Vec<u8>,
@@ -117,24 +118,25 @@ impl Builder {
         self.count
     }
 
-    /// The bytes that the ziplist would take now.
+    /// Returns the size in bytes that the ziplist has so far.
     pub(crate) fn size(&self) -> usize {
         HEADER + self.entries.len() + 1
     }
 
     pub(crate) fn push(&mut self, element: Element<'_>) {
-        let (before, out) = (self.entries.len(), &mut self.entries);
+        let before = self.entries.len();
+        let out = &mut self.entries;
         match u8::try_from(self.previous_size) {
-            Ok(size) if size < WIDE_BEFORE => out.push(size),
-            _ => out.extend([WIDE_BEFORE].into_iter().chain((self.previous_size as u32).to_le_bytes())),
+            Ok(size) if size < WIDE_PREVLEN => out.push(size),
+            _ => out.extend([WIDE_PREVLEN].into_iter().chain((self.previous_size as u32).to_le_bytes())),
         }
         match element.canonical() {
             Element::Int(small @ 0..=12) => out.push(0xf1 + small as u8),
             Element::Int(number) => {
                 let fits = |bytes: usize| number << (64 - 8 * bytes) >> (64 - 8 * bytes) == number;
                 let forms = [(0xfe, 1), (0xc0, 2), (0xf0, 3), (0xd0, 4)];
-                let (mark, bytes) = forms.into_iter().find(|form| fits(form.1)).unwrap_or((0xe0, 8));
-                out.push(mark);
+                let (tag, bytes) = forms.into_iter().find(|form| fits(form.1)).unwrap_or((0xe0, 8));
+                out.push(tag);
                 out.extend_from_slice(&number.to_le_bytes()[..bytes]);
             }
             Element::Bytes(text) => {
@@ -178,7 +180,7 @@ mod tests {
     }
 
     #[test]
-    fn a_wrong_size_tail_count_or_back_length_is_placed() {
+    fn a_wrong_size_tail_count_or_back_length_is_reported_at_its_offset() {
         for at in [0, 4, 8, 12] {
             let mut bytes = SAMPLE;
             bytes[at] += 1;

@@ -1,4 +1,4 @@
-//! One numbered database: keys, values, and what is recorded beside them.
+//! One numbered database: its keys, their values and their metadata.
 
 use std::borrow::Cow;
 
@@ -14,24 +14,24 @@ const PREFETCHED_LINES: usize = 8;
 #[derive(Default)]
 pub(crate) struct Database {
     values: Dict<Value>,
-    expiries: Column<Expiry>,
-    usage: Column<Usage>,
-    module_metadata: Column<Option<Box<[u8]>>>,
+    expiries: SparseColumn<CompactExpiry>,
+    eviction: SparseColumn<EvictionInfo>,
+    module_metadata: SparseColumn<Option<Box<[u8]>>>,
     expiring: usize,
 }
 
-/// A key's value with all that goes with it when it is moved or copied.
+/// A key's value with the metadata that follows it when the key is moved or copied.
 #[derive(Clone)]
-pub(crate) struct Held {
+pub(crate) struct ValueWithMeta {
     pub(crate) value: Value,
     pub(crate) expires_at_ms: Option<i64>,
-    pub(crate) usage: Usage,
+    pub(crate) eviction: EvictionInfo,
     pub(crate) module_metadata: Option<Box<[u8]>>,
 }
 
-/// As the dump recorded it. It lasts until the key gets a new value.
+/// A key's eviction metadata, as the dump recorded it. It is kept until the key gets a new value.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Usage {
+pub(crate) struct EvictionInfo {
     pub(crate) idle_seconds: Option<u32>,
     pub(crate) frequency: Option<u8>,
     pub(crate) no_evict: bool,
@@ -39,20 +39,20 @@ pub(crate) struct Usage {
 
 /// An `Option<i64>` in eight bytes; as in Redis, -1 is "never".
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Expiry(i64);
+struct CompactExpiry(i64);
 
-impl Default for Expiry {
+impl Default for CompactExpiry {
     fn default() -> Self {
-        Expiry(-1)
+        CompactExpiry(-1)
     }
 }
 
-/// Something for each position among the keys. It ends after the last that is not the default, so a database in which
-/// no key has one pays nothing.
+/// One piece of metadata per key, indexed by the key's position. Trailing defaults need not be stored, so a database in
+/// which no key has this metadata pays nothing.
 #[derive(Default)]
-struct Column<T>(Vec<T>);
+struct SparseColumn<T>(Vec<T>);
 
-impl<T: Default + PartialEq> Column<T> {
+impl<T: Default + PartialEq> SparseColumn<T> {
     #[inline]
     fn replace(&mut self, position: usize, item: T) -> T {
         if position >= self.0.len() {
@@ -64,21 +64,23 @@ impl<T: Default + PartialEq> Column<T> {
         std::mem::replace(&mut self.0[position], item)
     }
 
-    /// Follows the removal of the key at `position`, after which `last` keys are left.
+    /// Mirrors the removal of the key at `position`, which left `remaining` keys.
     #[inline]
-    fn remove(&mut self, position: usize, last: usize) -> T {
-        match self.0.len() > last {
-            true => self.0.swap_remove(position),
-            false => self.replace(position, T::default()),
-        }
+    fn remove(&mut self, position: usize, remaining: usize) -> T {
+        if self.0.len() > remaining { self.0.swap_remove(position) } else { self.replace(position, T::default()) }
     }
 }
 
-impl Held {
+impl ValueWithMeta {
     pub(crate) fn new(value: Value, meta: Meta<'_>) -> Self {
         let idle_seconds = meta.idle_seconds.map(|seconds| seconds.try_into().unwrap_or(u32::MAX));
-        let usage = Usage { idle_seconds, frequency: meta.frequency, no_evict: meta.no_evict };
-        Held { value, expires_at_ms: meta.expires_at_ms, usage, module_metadata: meta.module_metadata.map(Into::into) }
+        let eviction = EvictionInfo { idle_seconds, frequency: meta.frequency, no_evict: meta.no_evict };
+        ValueWithMeta {
+            value,
+            expires_at_ms: meta.expires_at_ms,
+            eviction,
+            module_metadata: meta.module_metadata.map(Into::into),
+        }
     }
 }
 
@@ -87,12 +89,12 @@ impl Database {
         self.values.len()
     }
 
-    /// The number of keys that have an expiry.
+    /// Returns the number of keys that have an expiry.
     pub(crate) fn expiring(&self) -> usize {
         self.expiring
     }
 
-    /// By position, which changes only when a key is removed.
+    /// Returns the keys and values by position. Positions change only when a key is removed.
     #[inline]
     pub(crate) fn entries(&self) -> &[(Bytes, Value)] {
         self.values.entries()
@@ -118,7 +120,7 @@ impl Database {
         self.values.value_at_mut(position)
     }
 
-    /// Also returns whether the key was created.
+    /// Returns the value of `key`, and whether the key was created.
     #[inline]
     pub(crate) fn get_or_create(&mut self, key: &[u8], make: impl FnOnce() -> Value) -> (&mut Value, bool) {
         let (position, is_new) = self.values.position_or_add(key, make);
@@ -140,30 +142,30 @@ impl Database {
         self.get_mut(key).map(Value::write).transpose()
     }
 
-    /// The caller must not leave a collection empty.
+    /// Returns the collection at `key`, creating it if needed. The caller must not leave it empty.
     #[inline]
     pub(crate) fn write_or_create<T: Variant>(&mut self, key: &[u8]) -> Outcome<&mut T> {
         self.get_or_create(key, || T::default().into()).0.write()
     }
 
-    /// Gives `key` a new value, as `SET` does: the expiry is replaced, and what else was recorded is forgotten.
+    /// Gives `key` a new value, as `SET` does: the expiry is replaced, and the other metadata is cleared.
     #[inline]
     pub(crate) fn set(&mut self, key: &[u8], value: Value, expires_at_ms: Option<i64>) {
-        self.put(key, Held { value, expires_at_ms, usage: Usage::default(), module_metadata: None });
+        self.put(key, ValueWithMeta { value, expires_at_ms, eviction: EvictionInfo::default(), module_metadata: None });
     }
 
     #[inline]
-    pub(crate) fn put(&mut self, key: &[u8], held: Held) {
+    pub(crate) fn put(&mut self, key: &[u8], stored: ValueWithMeta) {
         let (position, _) = self.values.position_or_add(key, || Value::String(Bytes::default()));
-        *self.values.value_at_mut(position) = held.value;
-        self.annotate(position, held.expires_at_ms, held.usage, held.module_metadata);
+        *self.values.value_at_mut(position) = stored.value;
+        self.set_metadata(position, stored.expires_at_ms, stored.eviction, stored.module_metadata);
     }
 
-    /// For loading. Gives the key back if it is there already.
+    /// Adds a key from a dump, whose hash is already computed. Returns the key as the error if it exists.
     #[inline]
-    pub(super) fn add_hashed(&mut self, hash: u64, key: Bytes, held: Held) -> Result<(), Bytes> {
-        let position = self.values.add_hashed(hash, key, held.value)?;
-        self.annotate(position, held.expires_at_ms, held.usage, held.module_metadata);
+    pub(super) fn add_hashed(&mut self, hash: u64, key: Bytes, stored: ValueWithMeta) -> Result<(), Bytes> {
+        let position = self.values.add_hashed(hash, key, stored.value)?;
+        self.set_metadata(position, stored.expires_at_ms, stored.eviction, stored.module_metadata);
         Ok(())
     }
 
@@ -172,23 +174,23 @@ impl Database {
         self.values.prefetch_index(hash);
     }
 
-    /// The likely position of the key with this hash, from the index alone.
+    /// Returns the likely position of the key with this hash, reading only the index.
     #[inline]
-    pub(super) fn guess(&self, hash: u64) -> Option<usize> {
-        self.values.guess(hash)
+    pub(super) fn likely_position(&self, hash: u64) -> Option<usize> {
+        self.values.likely_position(hash)
     }
 
     #[inline]
     pub(super) fn prefetch_entry(&self, position: usize) {
         if position < self.len() {
-            // An entry may lie across two lines, the second of which is where the next one starts.
+            // An entry may span two cache lines, and the next entry starts in the second.
             prefetch_index(self.entries(), position);
             prefetch_index(self.entries(), position + 1);
             prefetch_index(&self.expiries.0, position.min(self.expiries.0.len()));
         }
     }
 
-    /// A small value is searched from its start, and the search goes far.
+    /// Prefetches several cache lines of each small value, because a command searches such a value from its start.
     #[inline]
     pub(super) fn prefetch_values<const N: usize>(&self, positions: &[usize; N]) {
         let mut values = [&[0][..]; N];
@@ -198,7 +200,7 @@ impl Database {
         }
         values.iter().for_each(|bytes| prefetch_index(bytes, 0));
         for bytes in values {
-            // Always as many, since a loop that ends early would cost a missed branch.
+            // The count is fixed, because a loop that ends early would cost a mispredicted branch.
             (1..PREFETCHED_LINES).for_each(|line| prefetch_index(bytes, (line * 64).min(bytes.len())));
         }
     }
@@ -208,20 +210,27 @@ impl Database {
     }
 
     #[inline]
-    fn annotate(&mut self, position: usize, expires_at_ms: Option<i64>, usage: Usage, metadata: Option<Box<[u8]>>) {
+    fn set_metadata(
+        &mut self,
+        position: usize,
+        expires_at_ms: Option<i64>,
+        eviction: EvictionInfo,
+        metadata: Option<Box<[u8]>>,
+    ) {
         self.set_expiry_at(position, expires_at_ms);
-        self.usage.replace(position, usage);
+        self.eviction.replace(position, eviction);
         self.module_metadata.replace(position, metadata);
     }
 
     #[inline]
-    pub(crate) fn take(&mut self, key: &[u8]) -> Option<Held> {
+    pub(crate) fn take(&mut self, key: &[u8]) -> Option<ValueWithMeta> {
         let (position, value) = self.values.remove(key)?;
-        let last = self.values.len();
-        let expires_at_ms = Some(self.expiries.remove(position, last).0).filter(|&time| time != -1);
+        let remaining = self.values.len();
+        let expires_at_ms = Some(self.expiries.remove(position, remaining).0).filter(|&time| time != -1);
         self.expiring -= usize::from(expires_at_ms.is_some());
-        let (usage, module_metadata) = (self.usage.remove(position, last), self.module_metadata.remove(position, last));
-        Some(Held { value, expires_at_ms, usage, module_metadata })
+        let eviction = self.eviction.remove(position, remaining);
+        let module_metadata = self.module_metadata.remove(position, remaining);
+        Some(ValueWithMeta { value, expires_at_ms, eviction, module_metadata })
     }
 
     #[inline]
@@ -236,24 +245,25 @@ impl Database {
 
     #[inline]
     pub(crate) fn set_expiry_at(&mut self, position: usize, expires_at_ms: Option<i64>) {
-        let new = expires_at_ms.map_or(Expiry::default(), Expiry);
+        let new = expires_at_ms.map_or(CompactExpiry::default(), CompactExpiry);
         let old = self.expiries.replace(position, new);
-        self.expiring = self.expiring + usize::from(new != Expiry::default()) - usize::from(old != Expiry::default());
+        self.expiring =
+            self.expiring + usize::from(new != CompactExpiry::default()) - usize::from(old != CompactExpiry::default());
     }
 
     pub(crate) fn set_no_evict_at(&mut self, position: usize, no_evict: bool) {
-        let usage = self.usage.0.get(position).copied().unwrap_or_default();
-        self.usage.replace(position, Usage { no_evict, ..usage });
+        let eviction = self.eviction.0.get(position).copied().unwrap_or_default();
+        self.eviction.replace(position, EvictionInfo { no_evict, ..eviction });
     }
 
     #[inline]
     pub(crate) fn meta_at(&self, position: usize) -> Meta<'_> {
-        let usage = self.usage.0.get(position).copied().unwrap_or_default();
+        let eviction = self.eviction.0.get(position).copied().unwrap_or_default();
         Meta {
             expires_at_ms: self.expiry_at(position),
-            idle_seconds: usage.idle_seconds.map(Into::into),
-            frequency: usage.frequency,
-            no_evict: usage.no_evict,
+            idle_seconds: eviction.idle_seconds.map(Into::into),
+            frequency: eviction.frequency,
+            no_evict: eviction.no_evict,
             module_metadata: self.module_metadata.0.get(position).and_then(Option::as_deref),
             ..Meta::default()
         }

@@ -1,20 +1,20 @@
-//! Why a command did not run.
+//! The ways in which a command can fail.
 
 use std::borrow::Cow;
 use std::time::Duration;
 
 pub(crate) type Outcome<T = ()> = Result<T, Failure>;
 
-/// A handler fails before it changes anything, as Redis's do.
+/// The reason why a command did not run. As in Redis, a handler fails before it changes anything.
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) enum Failure {
     /// The error that Redis replies, starting with its code.
     Error(Cow<'static, [u8]>),
-    /// The command must wait.
+    /// The command blocks.
     Blocked(Box<Blocked>),
-    /// A server could do this, and we cannot. In a replay that is a loss.
+    /// A server could do this, but rdbkit cannot. A replay reports it as a loss.
     Unsupported(Cow<'static, str>),
-    /// A limit on memory or on a script was reached. That stops a replay.
+    /// A memory or script limit was reached, or the build has no Lua. This stops a replay.
     Limit(Box<str>),
 }
 
@@ -23,7 +23,7 @@ pub(crate) struct Blocked {
     /// The command is tried again when one of these changes.
     pub(crate) keys: Vec<Vec<u8>>,
     pub(crate) timeout: Option<Duration>,
-    /// What to try in its place, where a word such as `$` has been resolved.
+    /// The command to retry instead, if an argument such as `$` has been resolved.
     pub(crate) retry_as: Option<Vec<Vec<u8>>>,
 }
 
@@ -45,17 +45,17 @@ impl Failure {
         Failure::Error(Cow::Owned(text.into()))
     }
 
-    /// For a command whose words are not in the pairs or triples that it needs.
+    /// Returns the arity error, for a command whose arguments do not form the pairs or triples that it needs.
     #[cold]
     pub(crate) fn wrong_arity(name: &[u8]) -> Self {
         Failure::error([b"ERR wrong number of arguments for '", &name.to_ascii_lowercase()[..], b"' command"].concat())
     }
 
-    /// What a client is told.
+    /// Returns the error reply for a client.
     pub(crate) fn text(&self) -> Cow<'_, [u8]> {
         match self {
             Failure::Error(text) => Cow::Borrowed(text),
-            Failure::Blocked(_) => Cow::Borrowed(b"ERR this command cannot wait here"),
+            Failure::Blocked(_) => Cow::Borrowed(b"ERR this command cannot block here"),
             Failure::Unsupported(what) => Cow::Owned(format!("ERR rdbkit does not support {what}").into_bytes()),
             Failure::Limit(text) => Cow::Owned(format!("OOM {text}").into_bytes()),
         }

@@ -1,4 +1,4 @@
-//! All that a dump would save: the databases, the function libraries, and what else it held.
+//! Everything that a dump saves: the databases, the function libraries and the other records.
 
 use std::collections::BTreeMap;
 use std::ops::{Deref, DerefMut};
@@ -6,17 +6,17 @@ use std::ops::{Deref, DerefMut};
 use super::database::Database;
 use crate::rdb::read::Extra;
 
-/// Dereferences to the selected database.
+/// The data of one server. It dereferences to the selected database.
 #[derive(Default)]
 pub(crate) struct Keyspace {
-    /// Held apart from the others, so that reaching it needs no lookup.
+    /// The selected database, kept outside the map so that reaching it needs no lookup.
     current: Database,
     selected: u32,
-    /// Database numbers are sparse.
+    /// The other databases, in a map because their numbers may be sparse.
     others: BTreeMap<u32, Database>,
-    /// The code of each, by name.
+    /// The code of each function library, by name.
     pub(crate) libraries: BTreeMap<String, Vec<u8>>,
-    /// The loaded dump's records that are neither keys nor libraries, in its order.
+    /// The loaded dump's records that are neither keys nor libraries, in file order.
     pub(crate) extras: Vec<Extra>,
     /// Whether any hash has ever had a field that expires.
     pub(super) has_field_expiries: bool,
@@ -31,25 +31,25 @@ impl Keyspace {
     #[inline]
     pub(crate) fn select(&mut self, db: u32) {
         if db != self.selected {
-            let left = std::mem::replace(&mut self.current, self.others.remove(&db).unwrap_or_default());
-            if left.len() > 0 {
-                self.others.insert(self.selected, left);
+            let previous = std::mem::replace(&mut self.current, self.others.remove(&db).unwrap_or_default());
+            if previous.len() > 0 {
+                self.others.insert(self.selected, previous);
             }
             self.selected = db;
         }
     }
 
-    /// Any database; an empty one is made where there is none.
+    /// Returns the database `db`, creating it if needed.
     pub(super) fn database(&mut self, db: u32) -> &mut Database {
         if db == self.selected { &mut self.current } else { self.others.entry(db).or_default() }
     }
 
-    /// Those that have keys, ascending.
+    /// Returns the databases that have keys, in ascending order.
     pub(crate) fn databases(&self) -> impl Iterator<Item = (u32, &Database)> + Send {
         self.databases_from(0)
     }
 
-    /// Those from number `first` on.
+    /// Returns the databases that have keys, starting at number `first`.
     pub(crate) fn databases_from(&self, first: u32) -> impl Iterator<Item = (u32, &Database)> + Send {
         let middle = self.selected.max(first);
         let current = (self.selected >= first).then_some((&self.selected, &self.current));
@@ -58,12 +58,13 @@ impl Keyspace {
     }
 
     pub(super) fn clear_databases(&mut self) {
-        (self.current, self.others) = Default::default();
+        self.current = Database::default();
+        self.others = BTreeMap::new();
     }
 
-    /// Whether anything in the selected database may have to expire.
+    /// Returns whether any key or field in the selected database may have an expiry.
     #[inline]
-    pub(super) fn has_deadlines(&self) -> bool {
+    pub(super) fn has_expiries(&self) -> bool {
         self.current.expiring() > 0 || self.has_field_expiries
     }
 }

@@ -1,39 +1,37 @@
-//! Fetching what commands will need before their turn.
+//! Prefetches the memory that upcoming commands will need.
 //!
-//! A command on one key among millions waits for memory three times in a row: for the index, the entry and the value.
-//! So each of those is asked for a group of commands ahead of the next. Even a prefetch waits for its address to be
-//! translated, and those waits overlap only where many stand side by side.
+//! A command on one key among millions has three cache misses in a row: the index, the entry and the value. So each of
+//! these is prefetched one group of commands earlier than the next. Even a prefetch waits for its address to be
+//! translated, and those waits overlap only when many prefetches are issued together.
 
-use super::Foreseen;
+use super::ResolvedCommand;
 use super::database::Database;
 
-/// The keys that take a step together.
-pub(super) const GROUP: usize = 16;
+/// The number of keys that are prefetched together.
+pub(super) const PREFETCH_GROUP: usize = 16;
 
-/// What is here may be stale or wrong, which costs only time.
+/// The prefetching state. It may be stale or wrong, which costs only time.
 #[derive(Default)]
 pub(super) struct Lookahead {
-    /// Of the keys whose entries are on their way.
-    positions: [usize; GROUP],
-    commands: usize,
+    /// The positions of the keys whose entries are being prefetched.
+    positions: [usize; PREFETCH_GROUP],
 }
 
 impl Lookahead {
-    /// Called before each command.
+    /// Prefetches for the `later` commands, once per group. Call it before each command, with that command's number.
     #[inline]
-    pub(super) fn advance(&mut self, keys: &Database, later: &[Foreseen]) {
-        self.commands += 1;
-        if self.commands.is_multiple_of(GROUP) {
-            self.step(keys, later);
+    pub(super) fn advance(&mut self, command_number: u64, keys: &Database, later: &[ResolvedCommand]) {
+        if command_number.is_multiple_of(PREFETCH_GROUP as u64) {
+            self.prefetch(keys, later);
         }
     }
 
     #[inline(never)]
-    fn step(&mut self, keys: &Database, later: &[Foreseen]) {
+    fn prefetch(&mut self, keys: &Database, later: &[ResolvedCommand]) {
         keys.prefetch_values(&self.positions);
-        let mut groups = later.chunks(GROUP).skip(2);
+        let mut groups = later.chunks(PREFETCH_GROUP).skip(2);
         for (position, command) in self.positions.iter_mut().zip(groups.next().unwrap_or_default()) {
-            *position = keys.guess(command.key_hash).unwrap_or(usize::MAX);
+            *position = keys.likely_position(command.key_hash).unwrap_or(usize::MAX);
         }
         self.positions.iter().for_each(|&position| keys.prefetch_entry(position));
         groups.next().unwrap_or_default().iter().for_each(|command| keys.prefetch_index(command.key_hash));

@@ -1,7 +1,7 @@
 //! The keyspace, and the commands that read and change it.
 //!
-//! A handler writes its reply to [`Engine::reply`] and tells [`Engine::effects`] what it changed. A replay listens to
-//! neither, and then both cost a branch.
+//! A handler writes its reply to [`Engine::reply`] and reports its changes to [`Engine::effects`]. A replay turns both
+//! off, and then each costs only a branch.
 
 mod algorithms;
 pub(crate) mod args;
@@ -16,9 +16,12 @@ mod keyspace;
 mod libraries;
 mod load;
 mod lookahead;
+#[cfg(not(feature = "lua"))]
+mod no_lua;
 mod records;
 mod renames;
 mod replay;
+#[cfg(feature = "lua")]
 pub(crate) mod script;
 mod server_commands;
 mod spec;
@@ -28,58 +31,60 @@ mod value;
 
 pub(crate) use budget::Budget;
 pub(crate) use effects::{Class, Effect, Effects};
-pub(crate) use expire::Sweep;
+pub(crate) use expire::ExpiryCursor;
 pub(crate) use failure::{Blocked, Failure, Outcome};
-pub(crate) use features::note_features_without_a_row;
+pub(crate) use features::note_features_without_spec;
 pub(crate) use keyspace::Keyspace;
-pub(crate) use libraries::{LibraryJudge, LibraryVerdict, calls_valkey, library_feature};
-pub(crate) use load::{Loaded, Loader};
-pub(crate) use renames::{Foreseen, Renames};
-pub(crate) use replay::{Replay, Tally};
+pub(crate) use libraries::{LibraryChecker, LibraryVerdict, calls_valkey, library_feature};
+pub(crate) use load::{LoadBatch, Loader};
+#[cfg(not(feature = "lua"))]
+use no_lua as script;
+pub(crate) use renames::{Renames, ResolvedCommand};
+pub(crate) use replay::{Replay, ReplayStats};
 pub(crate) use server_commands::ServerCommand;
-pub(crate) use spec::{Access, Keys, Spec, takes};
+pub(crate) use spec::{Access, Keys, Spec, arity_allows};
 
 use crate::model::{Server, Servers, Target, Version};
 use crate::resp::Replies;
 
-/// A command's words, its name first. The table has checked their number.
+/// A command's arguments, starting with its name. The command table has checked their number.
 pub(crate) type Args<'a> = &'a [&'a [u8]];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Mode {
-    /// As a server that is loading its log: nothing expires, and a deadline in the past is kept.
+    /// Acts as a server that is loading its AOF: nothing expires, and an expiry in the past is kept.
     Replay,
-    /// For clients: what has expired by [`Engine::now_ms`] is deleted when it is touched.
+    /// Serves clients: whatever has expired by [`Engine::now_ms`] is deleted when it is accessed.
     Serve,
 }
 
-/// All that a handler works with. The fields are borrowed one by one, so that a handler can hold a value while it replies.
+/// The state that handlers work on. They borrow its fields separately, so that they can hold a value while replying.
 pub(crate) struct Engine {
-    /// Dereferences to the selected database.
+    /// The keyspace, which dereferences to the selected database.
     pub(crate) keys: Keyspace,
     pub(crate) reply: Replies,
     pub(crate) effects: Effects,
     pub(crate) budget: Budget,
-    /// Stands in for a script's default limits on time and on instructions.
+    /// The time limit that replaces a script's default limits on time and instructions.
     pub(crate) max_script_time: Option<std::time::Duration>,
     pub(crate) mode: Mode,
-    /// What relative expiries count from.
+    /// The current time, from which relative expiries count.
     pub(crate) now_ms: i64,
-    /// What to record as the time of a delivery or of a consumer's visit. In a replay this comes from the log alone, so
-    /// that the same log always gives the same bytes; it is 0 until the log gives a time.
-    pub(crate) stamp_ms: i64,
+    /// The time to record for a stream delivery or a consumer's activity. In a replay it comes only from the AOF, so
+    /// that the same AOF always gives the same bytes. It is 0 until the AOF gives a time.
+    pub(crate) stream_time_ms: i64,
     /// Whether a blocking command may fail with [`Failure::Blocked`]; if not, it replies as if it had timed out.
     pub(crate) may_block: bool,
-    /// Whether scripts are refused their writes. Refusing a client's own is the business of the server.
+    /// Whether scripts may not write. The server itself refuses a client's direct writes.
     pub(crate) is_read_only: bool,
-    /// What `DUMP` writes for.
+    /// The target for which `DUMP` writes its payloads.
     pub(crate) target: Target,
-    /// The servers that could have written the log so far, for the few commands whose meaning has changed. Where none
-    /// could, a server was upgraded on the way, and the newest meaning holds.
+    /// The servers that could have written the AOF so far, for the few commands whose meaning has changed. If it is
+    /// empty, the server was upgraded while writing the AOF, and the newest meaning applies.
     pub(crate) writers: Servers,
-    /// Seeded alike in every replay.
+    /// The random generator, which has the same seed in every replay.
     rng: fastrand::Rng,
-    /// Made on first use, and taken out while a script runs.
+    /// The Lua interpreter. It is created on first use, and taken out while a script runs.
     scripts: Option<script::Scripts>,
     /// Whether the running command was called by a script.
     is_in_script: bool,
@@ -87,7 +92,7 @@ pub(crate) struct Engine {
 
 impl Engine {
     pub(crate) fn new(budget: Budget, now_ms: i64) -> Self {
-        let newest_tested = Target::of_version(Version(15)).unwrap_or(Server::ALL[0].into());
+        let newest_tested = Target::for_version(Version(15)).unwrap_or(Server::ALL[0].into());
         Engine {
             keys: Keyspace::default(),
             reply: Replies::default(),
@@ -96,7 +101,7 @@ impl Engine {
             max_script_time: None,
             mode: Mode::Replay,
             now_ms,
-            stamp_ms: 0,
+            stream_time_ms: 0,
             may_block: false,
             is_read_only: false,
             target: newest_tested,
@@ -107,54 +112,54 @@ impl Engine {
         }
     }
 
-    /// Runs one command, for which [`table::resolve`] gave `spec`. After a failure, what it had replied is taken back.
+    /// Runs one command, for which [`table::resolve`] returned `spec`. If it fails, its partial reply is discarded.
     #[inline]
     pub(crate) fn execute(&mut self, spec: &Spec, args: Args<'_>) -> Outcome {
         if self.mode == Mode::Replay && !self.reply.is_wanted() {
             return (spec.run)(self, args);
         }
-        if self.mode == Mode::Serve && self.keys.has_deadlines() {
-            spec.keys.for_each(args, |key| self.expire_if_due(key));
+        if self.mode == Mode::Serve && self.keys.has_expiries() {
+            spec.keys.for_each(args, |key| self.expire_if_needed(key));
         }
-        let replied = self.reply.bytes.len();
+        let reply_start = self.reply.bytes.len();
         self.effects.begin();
         let outcome = (spec.run)(self, args);
         self.effects.end(self.keys.selected(), args);
-        outcome.inspect_err(|_| self.reply.bytes.truncate(replied))
+        outcome.inspect_err(|_| self.reply.bytes.truncate(reply_start))
     }
 
-    /// Whether this is a replay of a log that one of `servers` may have written.
-    fn may_replay_for(&self, servers: Servers) -> bool {
+    /// Returns whether this is a replay of an AOF that one of `servers` may have written.
+    fn may_be_aof_from(&self, servers: Servers) -> bool {
         self.mode == Mode::Replay && self.writers.and(servers) != Servers::NONE
     }
 
-    /// Whether this is a replay of a log that only one of `servers` can have written.
-    fn replays_for(&self, servers: Servers) -> bool {
-        self.may_replay_for(servers) && self.writers.and(servers) == self.writers
+    /// Returns whether this is a replay of an AOF that only one of `servers` can have written.
+    fn is_aof_from(&self, servers: Servers) -> bool {
+        self.may_be_aof_from(servers) && self.writers.and(servers) == self.writers
     }
 
-    /// Says that `key`, in the selected database, was changed. `event` is the name of Redis's notification.
+    /// Reports a change to `key` in the selected database. `event` is the name of Redis's notification.
     #[inline]
     fn changed(&mut self, class: Class, event: &'static str, key: &[u8]) {
         self.effects.changed(self.keys.selected(), class, event, key);
     }
 
-    /// Says that elements were taken from `key`, and deletes it if none are `left`.
+    /// Reports that elements were removed from `key`, and deletes it if none are `left`.
     #[inline]
-    fn shrunk(&mut self, class: Class, event: &'static str, key: &[u8], left: usize) {
+    fn elements_removed(&mut self, class: Class, event: &'static str, key: &[u8], left: usize) {
         self.changed(class, event, key);
         if left == 0 {
             self.delete(key);
         }
     }
 
-    /// Logs `words`, for the selected database, in place of the running command.
+    /// Propagates `args`, for the selected database, in place of the running command.
     #[inline]
-    fn log_instead(&mut self, words: &[impl AsRef<[u8]>]) {
-        self.effects.log_instead(self.keys.selected(), words);
+    fn propagate_as(&mut self, args: &[impl AsRef<[u8]>]) {
+        self.effects.propagate_as(self.keys.selected(), args);
     }
 
-    /// Deletes `key`, as after its last element was taken, and says so.
+    /// Deletes `key` and reports a `del` event. Returns whether the key existed.
     fn delete(&mut self, key: &[u8]) -> bool {
         let existed = self.keys.take(key).is_some();
         if existed {

@@ -1,53 +1,53 @@
-//! Finding a logged command's row, under whatever name its server gave it.
+//! Looks up the commands of an AOF in the command table, allowing for `rename-command`.
 
 use super::Spec;
 use super::table::{self, Rejection};
-use crate::aof::Words;
+use crate::aof::CommandArgs;
 
-/// A command's row in the table, or why it has none.
-pub(crate) type Resolved = Result<&'static Spec, Rejection>;
+/// A command's spec, or the reason why it has none.
+pub(crate) type SpecLookup = Result<&'static Spec, Rejection>;
 
-/// For the AOF of a server that had `rename-command OLD NEW`.
+/// The `rename-command OLD NEW` settings of the server that wrote an AOF.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Renames {
-    /// Each command's own name, and the one in the AOF.
+    /// Each command's original name, and its name in the AOF.
     pub(crate) pairs: Vec<(String, String)>,
-    /// The names that the server no longer knows, where its configuration is at hand.
-    pub(crate) retired: Vec<String>,
+    /// The names that the server no longer accepts. They are known only if its configuration file was read.
+    pub(crate) removed_names: Vec<String>,
 }
 
-/// What any thread can find out about a command, so that the one that runs it need not.
+/// The lookups for a command that any thread can do in advance, to spare the thread that runs it.
 #[derive(Clone, Copy)]
-pub(crate) struct Foreseen {
+pub(crate) struct ResolvedCommand {
     pub(crate) spec: Option<&'static Spec>,
-    /// Of the second word, which is mostly the key.
+    /// The hash of the first argument after the name, which is usually the key.
     pub(super) key_hash: u64,
 }
 
 impl Renames {
     #[inline(always)]
-    pub(crate) fn resolve(&self, words: Words<'_>) -> Resolved {
-        table::find(self.original(words.name()), || words.get(1), words.len())
+    pub(crate) fn resolve(&self, args: CommandArgs<'_>) -> SpecLookup {
+        table::find(self.original_name(args.name()), || args.get(1), args.len())
     }
 
-    /// The row of a command that needs no closer look.
+    /// Returns the command's spec, or `None` if the command is rejected or its name was removed.
     #[inline(always)]
-    pub(crate) fn row(&self, words: Words<'_>) -> Option<&'static Spec> {
-        self.resolve(words).ok().filter(|_| !self.is_retired(words.name()))
+    pub(crate) fn accepted_spec(&self, args: CommandArgs<'_>) -> Option<&'static Spec> {
+        self.resolve(args).ok().filter(|_| !self.is_removed_name(args.name()))
     }
 
     #[inline(always)]
-    pub(crate) fn foresee(&self, words: Words<'_>) -> Foreseen {
-        Foreseen { spec: self.row(words), key_hash: words.get(1).map_or(0, super::types::hash) }
+    pub(crate) fn resolve_with_hash(&self, args: CommandArgs<'_>) -> ResolvedCommand {
+        ResolvedCommand { spec: self.accepted_spec(args), key_hash: args.get(1).map_or(0, super::types::hash) }
     }
 
     #[inline]
-    pub(crate) fn is_retired(&self, name: &[u8]) -> bool {
-        self.retired.iter().any(|retired| retired.as_bytes().eq_ignore_ascii_case(name))
+    pub(crate) fn is_removed_name(&self, name: &[u8]) -> bool {
+        self.removed_names.iter().any(|removed_names| removed_names.as_bytes().eq_ignore_ascii_case(name))
     }
 
     #[inline]
-    pub(crate) fn original<'a>(&'a self, name: &'a [u8]) -> &'a [u8] {
+    pub(crate) fn original_name<'a>(&'a self, name: &'a [u8]) -> &'a [u8] {
         let renamed = self.pairs.iter().find(|(_, new)| new.as_bytes().eq_ignore_ascii_case(name));
         renamed.map_or(name, |(old, _)| old.as_bytes())
     }

@@ -1,5 +1,5 @@
-//! The commands that are for a connection or a server. No server writes them to an AOF, but a file that was edited or
-//! captured may hold them. Each row says which servers went on loading an AOF that held the command.
+//! Connection and server administration commands. No server writes them to an AOF, but a file that was edited or
+//! captured may hold them. Each row lists the servers that were seen to load an AOF that held the command.
 
 use super::Args;
 use super::args::is;
@@ -9,7 +9,7 @@ pub(crate) struct ServerCommand {
     pub(crate) name: &'static str,
     pub(crate) arity: i8,
     servers: Servers,
-    /// Whether it may change keys, or what later commands do to them. A replay cannot pass over such a one.
+    /// Whether it may change keys, or what later commands do to them. A replay cannot skip such a command.
     pub(crate) affects_keys: bool,
 }
 
@@ -67,7 +67,7 @@ const ROWS: &[ServerCommand] = &[
     row("unwatch", 1, ALL),
     row("wait", 3, SINCE_7_4),
     row("waitaof", 4, SINCE_7_4),
-    // A write to a watched key voids the next transaction.
+    // A write to a watched key aborts the next transaction.
     ServerCommand { affects_keys: true, ..row("watch", -2, ALL) },
 ];
 
@@ -76,10 +76,10 @@ impl ServerCommand {
         ROWS.iter().find(|row| is(name, row.name))
     }
 
-    /// The servers that load an AOF with this very command.
+    /// Returns the servers that load an AOF that holds the command with these arguments.
     pub(crate) fn servers_for(&self, args: Args<'_>) -> Servers {
         match self.name {
-            "shutdown" if args[1..].iter().any(|word| is(word, "now")) => SINCE_7.others(),
+            "shutdown" if args[1..].iter().any(|arg| is(arg, "now")) => SINCE_7.others(),
             "replicaof" | "slaveof" if !args.get(1).is_some_and(|host| is(host, "no")) => SINCE_7,
             _ => self.servers,
         }

@@ -1,4 +1,4 @@
-//! One row of the command table.
+//! The description of one command in the command table.
 
 use super::{Args, Engine, Outcome};
 use crate::encoding::number::parse_unsigned;
@@ -10,24 +10,25 @@ pub(super) type Handler = fn(&mut Engine, Args<'_>) -> Outcome;
 pub(crate) enum Access {
     Read,
     Write,
-    /// Writes only if what it runs does, or only a cache: `EVAL`, `SCRIPT LOAD`, `PFCOUNT`. A log may hold it, and a
-    /// read-only server runs it.
+    /// Writes only if the script that it runs does, or only to a cache: `EVAL`, `SCRIPT LOAD`, `PFCOUNT`. An AOF may
+    /// hold it, and a read-only server runs it.
     MayWrite,
-    /// Concerns a connection or a server, not the keys: `SELECT`, `MULTI`, `PUBLISH`. A log may hold it.
+    /// Concerns a connection or a server, not the keys: `SELECT`, `MULTI`, `PUBLISH`. An AOF may hold it.
     Session,
 }
 
-/// Which words of a command are keys.
+/// The positions of a command's keys among its arguments.
 #[derive(Clone, Copy)]
 pub(crate) enum Keys {
     None,
-    /// Every `step`th word from `first` to `last`, which counts from the end where it is negative.
+    /// Every `step`th argument from `first` to `last`. A negative `last` counts from the end.
     Range {
         first: u8,
         last: i8,
         step: u8,
     },
-    /// The word at `count` says how many keys follow it, each `step` words apart. With `destination`, word 1 is one too.
+    /// The argument at `count` gives the number of keys that follow it, `step` arguments apart. With `destination`,
+    /// argument 1 is a key too.
     Counted {
         count: u8,
         step: u8,
@@ -55,7 +56,7 @@ impl Keys {
                 if destination && let Some(key) = args.get(1) {
                     each(key);
                 }
-                let keys = args.get(usize::from(count)).and_then(|word| parse_unsigned(word)).unwrap_or(0) as usize;
+                let keys = args.get(usize::from(count)).and_then(|arg| parse_unsigned(arg)).unwrap_or(0) as usize;
                 let first = usize::from(count) + 1;
                 (first, keys.saturating_mul(step.into()).saturating_add(first), step)
             }
@@ -64,31 +65,36 @@ impl Keys {
     }
 }
 
-/// `Spec::write("lpush", -3, push_left).since(2, 8)`. Unless it says otherwise, word 1 is the only key, and every
-/// server knows the command.
+/// One command, built as in `Spec::write("lpush", -3, push_left).since(2, 8)`. By default, argument 1 is the only key,
+/// and every server knows the command.
 #[derive(Clone, Copy)]
 pub(crate) struct Spec {
-    /// In lower case. A subcommand is `xgroup|create`.
+    /// The name in lower case. A subcommand is written as `xgroup|create`.
     pub(crate) name: &'static str,
-    /// As `COMMAND` gives it: the number of words, or where negative, the least number.
+    /// The number of arguments including the name, as `COMMAND` replies it. A negative arity is a minimum.
     pub(crate) arity: i8,
     pub(crate) access: Access,
     pub(crate) keys: Keys,
     /// The servers that know it.
     pub(crate) servers: Servers,
-    /// Where later servers added options or words: the servers that take these very arguments.
+    /// Returns the servers that accept the given arguments. It is set if later servers added options or arguments.
     pub(super) servers_for: Option<fn(Args<'_>) -> Servers>,
     pub(crate) is_blocking: bool,
-    /// Whether a word may be a database's number, a payload or an ID that only some servers take.
-    pub(super) has_telling_words: bool,
+    /// Whether an argument may be a database number, a payload or an ID that only some servers accept.
+    pub(super) has_feature_args: bool,
     pub(super) run: Handler,
 }
 
 impl Spec {
     const fn new(access: Access, name: &'static str, arity: i8, run: Handler) -> Spec {
         let keys = Keys::Range { first: 1, last: 1, step: 1 };
-        let (servers, has_telling_words) = (Servers::ALL, super::features::has_telling_words(name));
-        Spec { name, arity, access, keys, servers, servers_for: None, is_blocking: false, has_telling_words, run }
+        // This is decided at compile time, because comparing names for each command of an AOF is slow.
+        let has_feature_args = matches!(
+            name.as_bytes(),
+            b"select" | b"swapdb" | b"move" | b"copy" | b"restore" | b"restore-asking" | b"xadd"
+        );
+        let servers = Servers::ALL;
+        Spec { name, arity, access, keys, servers, servers_for: None, is_blocking: false, has_feature_args, run }
     }
 
     pub(super) const fn read(name: &'static str, arity: i8, run: Handler) -> Spec {
@@ -115,17 +121,17 @@ impl Spec {
         self.with_keys(Keys::Range { first, last, step })
     }
 
-    /// The word at `count` says how many keys follow it.
+    /// Declares that the argument at `count` gives the number of keys that follow it.
     pub(super) const fn counted_keys(self, count: u8) -> Spec {
         self.with_keys(Keys::Counted { count, step: 1, destination: false })
     }
 
-    /// The release of Redis that added it. Valkey has all that Redis had up to 7.2.
+    /// Sets the Redis release that added the command. Valkey has every command that Redis had up to 7.2.
     pub(super) const fn since(self, major: u8, minor: u8) -> Spec {
         Spec { servers: Servers::since(major, minor), ..self }
     }
 
-    /// After [`Self::since`], or after [`Self::not_in_redis`]: the release of Valkey that added it.
+    /// Sets the Valkey release that added the command. Call it after [`Self::since`] or [`Self::not_in_redis`].
     pub(super) const fn valkey(self, major: u8, minor: u8) -> Spec {
         Spec { servers: self.servers.or(Servers::since_valkey(major, minor)), ..self }
     }
@@ -142,16 +148,16 @@ impl Spec {
         Spec { is_blocking: true, ..self }
     }
 
-    /// The servers that would run this very command.
+    /// Returns the servers that would run the command with these arguments.
     #[inline]
     pub(crate) fn servers_for(&self, args: Args<'_>) -> Servers {
         self.servers_for.map_or(self.servers, |narrow| self.servers.and(narrow(args)))
     }
 }
 
-/// Whether a command of this [`Spec::arity`] may have so many words.
+/// Returns whether a command of this [`Spec::arity`] may have `argc` arguments, including its name.
 #[inline]
-pub(crate) fn takes(arity: i8, words: usize) -> bool {
-    let least = usize::from(arity.unsigned_abs());
-    words == least || arity < 0 && words > least
+pub(crate) fn arity_allows(arity: i8, argc: usize) -> bool {
+    let min = usize::from(arity.unsigned_abs());
+    argc == min || arity < 0 && argc > min
 }

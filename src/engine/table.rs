@@ -1,50 +1,50 @@
-//! The one table of commands. Replay, `check`, the server and the docs all go by it.
+//! The command table, which replay, `check`, the server and the docs all share.
 
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
-use super::{Access, Args, Failure, Spec, commands, takes};
+use super::{Access, Args, Failure, Spec, arity_allows, commands};
 use crate::diagnostics::{Code, count, printable};
 
 const SLOTS: usize = 2048;
 
-/// Why words are no command.
+/// The reason why arguments are not a valid command.
 #[derive(Clone, Copy)]
 pub(crate) enum Rejection {
     UnknownCommand,
-    /// With the name of the command that has no such subcommand.
+    /// The named command has no such subcommand.
     UnknownSubcommand(&'static str),
-    /// With the command's name.
+    /// The named command cannot take this number of arguments.
     WrongArity(&'static str),
 }
 
 #[derive(Clone, Copy)]
-enum Row {
+enum NameEntry {
     Command(&'static Spec),
     /// The name of a command that has subcommands.
-    Family(&'static str),
+    Container(&'static str),
 }
 
-struct Table {
-    by_name: HashMap<&'static [u8], Row, foldhash::fast::RandomState>,
-    /// The names of up to eight letters, which are nearly all that a log holds, by their [`fingerprint`].
+struct CommandTable {
+    by_name: HashMap<&'static [u8], NameEntry, foldhash::fast::RandomState>,
+    /// The commands of up to eight letters, by [`fingerprint`]. Nearly all commands in an AOF are among them.
     short: Box<[Option<(u64, &'static Spec)>; SLOTS]>,
 }
 
-static TABLE: LazyLock<Table> = LazyLock::new(|| {
-    let mut table = Table { by_name: HashMap::default(), short: Box::new([None; SLOTS]) };
+static TABLE: LazyLock<CommandTable> = LazyLock::new(|| {
+    let mut table = CommandTable { by_name: HashMap::default(), short: Box::new([None; SLOTS]) };
     for spec in all() {
-        table.by_name.insert(spec.name.as_bytes(), Row::Command(spec));
-        if let Some((family, _)) = spec.name.split_once('|') {
-            table.by_name.insert(family.as_bytes(), Row::Family(family));
+        table.by_name.insert(spec.name.as_bytes(), NameEntry::Command(spec));
+        if let Some((container, _)) = spec.name.split_once('|') {
+            table.by_name.insert(container.as_bytes(), NameEntry::Container(container));
         }
     }
     for spec in all() {
         let is_letters = spec.name.bytes().all(|byte| byte.is_ascii_lowercase());
-        if let Some(print) = fingerprint(spec.name.as_bytes()).filter(|_| is_letters) {
-            let free = (slot(print)..).map(|slot| slot % SLOTS).find(|&slot| table.short[slot].is_none());
+        if let Some(packed_name) = fingerprint(spec.name.as_bytes()).filter(|_| is_letters) {
+            let free = (slot(packed_name)..).map(|slot| slot % SLOTS).find(|&slot| table.short[slot].is_none());
             if let Some(slot) = free {
-                table.short[slot] = Some((print, spec));
+                table.short[slot] = Some((packed_name, spec));
             }
         }
     }
@@ -52,15 +52,15 @@ static TABLE: LazyLock<Table> = LazyLock::new(|| {
 });
 
 pub(crate) fn all() -> impl Iterator<Item = &'static Spec> {
-    families().iter().flat_map(|(_, specs)| *specs)
+    command_groups().iter().flat_map(|(_, specs)| *specs)
 }
 
-/// The rows by topic, each with its title.
-pub(crate) fn families() -> &'static [(&'static str, &'static [Spec])] {
+/// Returns the commands by group, with the title of each group.
+pub(crate) fn command_groups() -> &'static [(&'static str, &'static [Spec])] {
     commands::FAMILIES
 }
 
-/// All bytes of a name of 3 to 8, with letters in lower case.
+/// Packs all bytes of a name of 3 to 8 bytes into one number, with letters in lower case.
 #[inline]
 fn fingerprint(name: &[u8]) -> Option<u64> {
     let (first, last) = match *name {
@@ -78,34 +78,36 @@ fn slot(fingerprint: u64) -> usize {
 
 #[inline(always)]
 fn find_short(name: &[u8]) -> Option<&'static Spec> {
-    let (print, short) = (fingerprint(name)?, &TABLE.short);
-    let mut taken = (slot(print)..).map_while(|slot| short[slot % SLOTS]);
-    taken.find(|(known, spec)| *known == print && spec.name.len() == name.len()).map(|(_, spec)| spec)
+    let packed_name = fingerprint(name)?;
+    let short = &TABLE.short;
+    let mut occupied = (slot(packed_name)..).map_while(|slot| short[slot % SLOTS]);
+    occupied.find(|(known, spec)| *known == packed_name && spec.name.len() == name.len()).map(|(_, spec)| spec)
 }
 
-/// The row for a command of `words` words, of which these are the first two.
+/// Looks up a command of `argc` arguments by its first two.
 #[inline(always)]
 pub(crate) fn find<'a>(
     name: &[u8],
     second: impl FnOnce() -> Option<&'a [u8]>,
-    words: usize,
+    argc: usize,
 ) -> Result<&'static Spec, Rejection> {
     let spec = match find_short(name) {
         Some(spec) => spec,
         None => find_by_name(name, second())?,
     };
-    if takes(spec.arity, words) { Ok(spec) } else { Err(Rejection::WrongArity(spec.name)) }
+    if arity_allows(spec.arity, argc) { Ok(spec) } else { Err(Rejection::WrongArity(spec.name)) }
 }
 
-/// `args` is not empty.
+/// Looks up the command `args`, which must not be empty.
 #[inline]
 pub(crate) fn resolve(args: Args<'_>) -> Result<&'static Spec, Rejection> {
     find(args[0], || args.get(1).copied(), args.len())
 }
 
 fn find_by_name(name: &[u8], second: Option<&[u8]>) -> Result<&'static Spec, Rejection> {
-    let row = |parts: &[&[u8]]| {
-        let (mut lower, mut length) = ([0; 48], 0);
+    let lookup = |parts: &[&[u8]]| {
+        let mut lower = [0; 48];
+        let mut length = 0;
         for part in parts {
             lower.get_mut(length..length + part.len())?.copy_from_slice(part);
             length += part.len();
@@ -113,34 +115,34 @@ fn find_by_name(name: &[u8], second: Option<&[u8]>) -> Result<&'static Spec, Rej
         lower.make_ascii_lowercase();
         TABLE.by_name.get(&lower[..length]).copied()
     };
-    match (row(&[name]).filter(|_| !name.contains(&b'|')), second) {
+    match (lookup(&[name]).filter(|_| !name.contains(&b'|')), second) {
         (None, _) => Err(Rejection::UnknownCommand),
-        (Some(Row::Command(spec)), _) => Ok(spec),
-        (Some(Row::Family(family)), None) => Err(Rejection::WrongArity(family)),
-        (Some(Row::Family(family)), Some(second)) => match row(&[name, b"|", second]) {
-            Some(Row::Command(spec)) => Ok(spec),
-            _ => Err(Rejection::UnknownSubcommand(family)),
+        (Some(NameEntry::Command(spec)), _) => Ok(spec),
+        (Some(NameEntry::Container(container)), None) => Err(Rejection::WrongArity(container)),
+        (Some(NameEntry::Container(container)), Some(second)) => match lookup(&[name, b"|", second]) {
+            Some(NameEntry::Command(spec)) => Ok(spec),
+            _ => Err(Rejection::UnknownSubcommand(container)),
         },
     }
 }
 
-/// The command that an unknown `name` would be, but for one changed byte.
-pub(crate) fn one_byte_away(name: &[u8], words: usize) -> Option<&'static str> {
-    /// The modules' write commands that have no dot, and so can resemble one of ours.
-    const OF_MODULES: [&str; 2] = ["vadd", "vrem"];
+/// Returns a command that an AOF may hold, and whose name differs from the unknown `name` in exactly one byte.
+pub(crate) fn one_byte_away(name: &[u8], argc: usize) -> Option<&'static str> {
+    /// The write commands of modules that have no dot in their name, and so can resemble a built-in command.
+    const MODULE_COMMANDS: [&str; 2] = ["vadd", "vrem"];
     let differs_once = |known: &str| {
         let differences = known.bytes().zip(name).filter(|(known, byte)| *known != byte.to_ascii_lowercase());
         known.len() == name.len() && differences.count() == 1
     };
-    if OF_MODULES.iter().any(|known| name.eq_ignore_ascii_case(known.as_bytes())) {
+    if MODULE_COMMANDS.iter().any(|known| name.eq_ignore_ascii_case(known.as_bytes())) {
         return None;
     }
-    let logged = all().filter(|spec| spec.access != Access::Read && takes(spec.arity, words));
-    logged.map(|spec| spec.name.split('|').next().unwrap_or(spec.name)).find(|known| differs_once(known))
+    let candidates = all().filter(|spec| spec.access != Access::Read && arity_allows(spec.arity, argc));
+    candidates.map(|spec| spec.name.split('|').next().unwrap_or(spec.name)).find(|known| differs_once(known))
 }
 
 impl Rejection {
-    /// An unknown name may be a module's; anything else is damage.
+    /// Returns the finding code. An unknown command may be a module's; anything else is damage.
     pub(crate) fn code(self) -> Code {
         match self {
             Rejection::UnknownCommand => Code::UnknownCommand,
@@ -149,34 +151,34 @@ impl Rejection {
         }
     }
 
-    /// The error that Redis replies to `args`.
+    /// Returns the error that Redis replies to `args`.
     pub(crate) fn failure(self, args: Args<'_>) -> Failure {
-        let cut = |word: &[u8], room: usize| word[..word.len().min(room)].to_vec();
+        let truncate = |arg: &[u8], max_len: usize| arg[..arg.len().min(max_len)].to_vec();
         match self {
             Rejection::WrongArity(name) => Failure::wrong_arity(name.as_bytes()),
-            Rejection::UnknownSubcommand(family) => {
-                let help = format!("'. Try {} HELP.", family.to_uppercase());
-                Failure::error([b"ERR unknown subcommand '", &cut(args[1], 128)[..], help.as_bytes()].concat())
+            Rejection::UnknownSubcommand(container) => {
+                let help = format!("'. Try {} HELP.", container.to_uppercase());
+                Failure::error([b"ERR unknown subcommand '", &truncate(args[1], 128)[..], help.as_bytes()].concat())
             }
             Rejection::UnknownCommand => {
                 let mut listed = Vec::new();
-                for word in &args[1..] {
+                for arg in &args[1..] {
                     if listed.len() < 128 {
-                        listed.extend([b"'", &cut(word, 128 - listed.len())[..], b"' "].concat());
+                        listed.extend([b"'", &truncate(arg, 128 - listed.len())[..], b"' "].concat());
                     }
                 }
                 let middle: &[u8] = if args.len() > 1 { b"', with args beginning with: " } else { b"'" };
-                Failure::error([b"ERR unknown command '", &cut(args[0], 128)[..], middle, &listed].concat())
+                Failure::error([b"ERR unknown command '", &truncate(args[0], 128)[..], middle, &listed].concat())
             }
         }
     }
 
-    /// For a finding about a command in a log.
+    /// Describes the rejection for a finding about a command in an AOF.
     pub(crate) fn describe(self, args: Args<'_>) -> String {
-        let word = |index: usize| printable(&args[index][..args[index].len().min(64)]).to_uppercase();
+        let arg = |index: usize| printable(&args[index][..args[index].len().min(64)]).to_uppercase();
         match self {
-            Rejection::UnknownCommand => word(0),
-            Rejection::UnknownSubcommand(_) => format!("{} has no subcommand {}", word(0), word(1)),
+            Rejection::UnknownCommand => arg(0),
+            Rejection::UnknownSubcommand(_) => format!("{} has no subcommand {}", arg(0), arg(1)),
             Rejection::WrongArity(name) => {
                 let given = count(args.len() as u64 - 1, "argument");
                 format!("{} cannot take {given}", name.to_uppercase().replace('|', " "))

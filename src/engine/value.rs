@@ -1,43 +1,25 @@
-//! What a key holds.
+//! The value of a key.
 //!
-//! A loaded value stays as the verified bytes that the dump held. Loading is then little more than indexing, and a
-//! rewrite copies what was not touched. The first write unpacks a value for good. A read unpacks a small one for the
-//! moment, and a large one once, beside its bytes.
+//! A loaded value stays packed, as the verified bytes from the dump. Loading is then little more than indexing, and a
+//! rewrite copies the values that no command touched. The first write unpacks a value permanently. A read unpacks a
+//! small value temporarily, and a large one once, caching the result beside its bytes.
 
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use super::types::{self, Bytes};
+pub(crate) use super::types::Collection;
+use super::types::{self, Bytes, visit_stored};
 use super::{Failure, Outcome};
 use crate::encoding::Element;
 use crate::model::{KeyType, Visitor, ignore_elements};
 use crate::rdb::format::Encoding;
 use crate::rdb::read::{self, Origin};
-use crate::rdb::write::Units;
+use crate::rdb::write::UnitWriter;
 
-/// A packed value of more bytes than this keeps its unpacked form for later reads.
-const SMALL: usize = 2048;
+/// A packed value larger than this caches its unpacked form for later reads.
+const MAX_SMALL_BYTES: usize = 2048;
 
-/// A type of value that has elements. It takes at most 16 bytes, so that a [`Value`] holds it with no further pointer.
-pub(crate) trait Collection: Clone + Default {
-    const TYPE: KeyType;
-
-    /// Builds it from stored bytes that were verified.
-    fn unpack(stored: &read::Value<'_>) -> Self;
-
-    /// Tells `visitor` all that a dump would hold of it.
-    fn visit(&self, visitor: &mut impl Visitor);
-
-    /// The encoding without a size limit in which [`Units`] loses nothing of it.
-    fn plain_encoding(&self) -> Encoding;
-
-    /// What `OBJECT ENCODING` replies.
-    fn encoding_name(&self) -> &'static str;
-
-    fn len(&self) -> usize;
-}
-
-/// How a [`Collection`] sits in a [`Value`].
+/// A [`Collection`] that is a variant of [`Value`].
 pub(crate) trait Variant: Collection + Into<Value> {
     fn of(value: &Value) -> Option<&Self>;
     fn of_mut(value: &mut Value) -> Option<&mut Self>;
@@ -48,7 +30,7 @@ macro_rules! values {
         #[derive(Clone)]
         pub(crate) enum Value {
             String(Bytes),
-            /// A string that has been edited in place, with room to grow.
+            /// A string that has been edited in place, with spare capacity.
             #[allow(clippy::box_collection, reason = "a value has room for a pointer, not for a vector")]
             Buffer(Box<Vec<u8>>),
             Packed(Packed),
@@ -86,9 +68,9 @@ macro_rules! values {
                 }
             }
 
-            /// The value as a dump would hold it: its own bytes while it is packed, else built in `units`.
-            pub(crate) fn to_stored<'a>(&'a self, units: &'a mut Units) -> read::Value<'a> {
-                let string = |units: &'a mut Units, text: &[u8]| {
+            /// Returns the value as a dump stores it: its bytes if it is packed, or else an encoding built in `units`.
+            pub(crate) fn to_stored<'a>(&'a self, units: &'a mut UnitWriter) -> read::Value<'a> {
+                let string = |units: &'a mut UnitWriter, text: &[u8]| {
                     units.build(Encoding::String, |units| units.string(Element::Bytes(text)))
                 };
                 match self {
@@ -96,26 +78,26 @@ macro_rules! values {
                     Value::Buffer(text) => string(units, text),
                     Value::Packed(packed) => packed.stored(),
                     Value::LargePacked(large) => large.packed.stored(),
-                    $(Value::$name(own) => units.build(own.plain_encoding(), |units| own.visit(units)),)*
+                    $(Value::$name(inner) => units.build(inner.plain_encoding(), |units| inner.visit(units)),)*
                 }
             }
 
-            /// Roughly the bytes that it takes, at no cost.
-            pub(crate) fn weight(&self) -> usize {
+            /// Returns a cheap estimate of the value's size in bytes.
+            pub(crate) fn estimated_size(&self) -> usize {
                 match self {
                     Value::String(text) => text.len(),
                     Value::Buffer(text) => text.len(),
                     Value::Packed(packed) => packed.0.len(),
                     Value::LargePacked(large) => large.packed.0.len(),
-                    $(Value::$name(own) => self.small_storage().map_or_else(|| 64 * own.len(), <[u8]>::len),)*
+                    $(Value::$name(inner) => self.small_storage().map_or_else(|| 64 * inner.len(), <[u8]>::len),)*
                 }
             }
 
-            /// What `OBJECT ENCODING` replies for a collection that is not packed.
+            /// Returns the `OBJECT ENCODING` reply for a collection that is not packed.
             pub(crate) fn unpacked_encoding_name(&self) -> Option<&'static str> {
                 match self {
-                    $(Value::$name(own) => Some(own.encoding_name()),)*
-                    _ => None,
+                    $(Value::$name(inner) => Some(inner.encoding_name()),)*
+                    Value::String(_) | Value::Buffer(_) | Value::Packed(_) | Value::LargePacked(_) => None,
                 }
             }
         }
@@ -133,7 +115,7 @@ values! {
 
 const _: () = assert!(size_of::<Value>() == 24);
 
-/// The stored bytes, then a byte each for their encoding and origin, for which a [`Value`] has no room.
+/// The stored bytes, followed by one byte each for the encoding and the origin, which do not fit in a [`Value`].
 #[derive(Clone)]
 pub(crate) struct Packed(Box<[u8]>);
 
@@ -154,7 +136,7 @@ impl Packed {
 }
 
 impl Value {
-    /// `bytes` have been verified.
+    /// Creates a packed value from verified `bytes`.
     #[inline]
     pub(super) fn packed(encoding: Encoding, origin: Origin, bytes: Cow<'_, [u8]>) -> Value {
         let tags = [encoding as u8, origin as u8];
@@ -166,13 +148,14 @@ impl Value {
                 bytes.into()
             }
         });
-        match packed.0.len() <= SMALL {
-            true => Value::Packed(packed),
-            false => Value::LargePacked(Box::new(LargePacked { packed, unpacked: OnceLock::new() })),
+        if packed.0.len() <= MAX_SMALL_BYTES {
+            Value::Packed(packed)
+        } else {
+            Value::LargePacked(Box::new(LargePacked { packed, unpacked: OnceLock::new() }))
         }
     }
 
-    /// The one allocation of a value that has no more.
+    /// Returns the allocation of a value that has exactly one.
     #[inline]
     pub(super) fn small_storage(&self) -> Option<&[u8]> {
         match self {
@@ -181,11 +164,19 @@ impl Value {
             | Value::Set(types::Set::Small(pack))
             | Value::Hash(types::Hash::Small(pack))
             | Value::SortedSet(types::SortedSet::Small(pack)) => Some(pack.storage()),
-            _ => None,
+            Value::String(Bytes::Inline { .. })
+            | Value::Buffer(_)
+            | Value::LargePacked(_)
+            | Value::List(types::List::Large(_))
+            | Value::Set(types::Set::Large(_))
+            | Value::Hash(types::Hash::Boxed(_))
+            | Value::SortedSet(types::SortedSet::Large(_))
+            | Value::Array(_)
+            | Value::Stream(_) => None,
         }
     }
 
-    /// The bytes of a value that is still packed.
+    /// Returns the stored form of a value that is still packed.
     #[inline]
     pub(crate) fn as_packed(&self) -> Option<read::Value<'_>> {
         match self {
@@ -197,12 +188,12 @@ impl Value {
 
     #[inline]
     pub(crate) fn read<T: Variant>(&self) -> Outcome<Cow<'_, T>> {
-        let own = match (self, self.as_packed().filter(|stored| stored.key_type() == T::TYPE)) {
+        let collection = match (self, self.as_packed().filter(|stored| stored.key_type() == T::TYPE)) {
             (Value::LargePacked(large), Some(stored)) => large.unpacked.get_or_init(|| T::unpack(&stored).into()),
             (_, Some(stored)) => return Ok(Cow::Owned(T::unpack(&stored))),
             _ => self,
         };
-        T::of(own).map(Cow::Borrowed).ok_or(Failure::WRONG_TYPE)
+        T::of(collection).map(Cow::Borrowed).ok_or(Failure::WRONG_TYPE)
     }
 
     #[inline]
@@ -218,8 +209,8 @@ impl Value {
         if T::TYPE == KeyType::Set && stored.encoding.has_expiring_elements() {
             return Err(Failure::Unsupported("changing a set whose members expire".into()));
         }
-        let kept = if let Value::LargePacked(large) = self { large.unpacked.take() } else { None };
-        *self = kept.unwrap_or_else(|| self.as_packed().map(|stored| T::unpack(&stored)).unwrap_or_default().into());
+        let cached = if let Value::LargePacked(large) = self { large.unpacked.take() } else { None };
+        *self = cached.unwrap_or_else(|| self.as_packed().map(|stored| T::unpack(&stored)).unwrap_or_default().into());
         Ok(())
     }
 
@@ -238,7 +229,7 @@ impl Value {
         }
     }
 
-    /// For edits in place. To replace a short string, assign a [`Value::String`] instead.
+    /// Returns the string for editing in place. To replace a short string, assign a [`Value::String`] instead.
     pub(crate) fn write_string(&mut self) -> Outcome<&mut Vec<u8>> {
         if !matches!(self, Value::Buffer(_)) {
             *self = Value::Buffer(Box::new(self.read_string()?.into_owned()));
@@ -248,9 +239,9 @@ impl Value {
 }
 
 fn decompress(stored: read::Value<'_>) -> Vec<u8> {
-    struct Text(Vec<u8>);
+    struct StringCollector(Vec<u8>);
 
-    impl Visitor for Text {
+    impl Visitor for StringCollector {
         fn string(&mut self, value: Element<'_>) {
             self.0 = value.to_vec();
         }
@@ -259,14 +250,7 @@ fn decompress(stored: read::Value<'_>) -> Vec<u8> {
         ignore_elements!(last_insert, path, bitmap, bits, arrival_time, opaque);
     }
 
-    tell(&stored, Text(Vec::new())).0
-}
-
-/// Tells `visitor` the elements of a value that was verified when it was loaded, and gives the visitor back.
-pub(super) fn tell<V: Visitor>(stored: &read::Value<'_>, mut visitor: V) -> V {
-    let walked = stored.walk(&mut visitor);
-    debug_assert!(walked.is_ok());
-    visitor
+    visit_stored(&stored, StringCollector(Vec::new())).0
 }
 
 impl From<&[u8]> for Value {

@@ -1,12 +1,12 @@
-//! What `fuzz/` runs: a function for each target, which takes any bytes and panics where a promise is broken.
+//! The fuzz targets that `fuzz/` runs. Each function takes arbitrary bytes and panics if an invariant is violated.
 //!
 //! A unit test runs the inputs in `fuzz/regressions/TARGET` through the same functions.
 
 mod commands;
 mod encodings;
 mod files;
+mod invariants;
 mod mutator;
-mod promises;
 mod scripts;
 mod text;
 
@@ -23,9 +23,9 @@ mod tests {
 
     use super::*;
 
-    type Target = fn(&[u8]);
+    type FuzzTarget = fn(&[u8]);
 
-    const TARGETS: [(&str, Target); 9] = [
+    const TARGETS: [(&str, FuzzTarget); 9] = [
         ("commands", commands),
         ("dump", dump),
         ("encodings", encodings),
@@ -38,11 +38,11 @@ mod tests {
     ];
 
     #[test]
-    fn every_kept_input_passes_its_target() {
+    fn every_regression_input_passes_its_target() {
         let mut failed = Vec::new();
         for (name, target) in TARGETS {
-            let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("fuzz/regressions").join(name);
-            for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+            let dir = Path::new(env!("CARGO_MANIFEST_DIR")).join("fuzz/regressions").join(name);
+            for path in dir.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
                 let input = std::fs::read(&path).unwrap();
                 failed.extend(std::panic::catch_unwind(|| target(&input)).err().map(|_| path));
             }

@@ -1,8 +1,8 @@
-//! Lua, and the libraries that we wrote for it.
+//! Fuzzes the Lua interpreter and rdbkit's Lua libraries.
 
 use std::time::Duration;
 
-use crate::engine::script::{Dialect, Limits, Reply, Scripts};
+use crate::engine::script::{Limits, LuaDialect, Reply, Scripts};
 
 const SCRIPTS: [&str; 10] = [
     "return cjson.encode(cjson.decode(ARGV[1]))",
@@ -17,15 +17,16 @@ const SCRIPTS: [&str; 10] = [
     "return {string.rep(unpack(ARGV)), string.format(unpack(ARGV))}",
 ];
 
-/// The first byte chooses a script, whose arguments are the lines that follow. Past the last one, they are the script.
+/// Runs the script that the first byte selects, with the following lines as its arguments. If the byte selects none,
+/// the rest of the input is the script.
 pub fn scripts(input: &[u8]) {
     let Some((&choice, rest)) = input.split_first() else { return };
     let limits = Limits { memory: 4 << 20, instructions: 50_000, time: Duration::from_secs(60) };
-    let dialect = if choice < 128 { Dialect::Current } else { Dialect::Legacy };
+    let dialect = if choice < 128 { LuaDialect::Current } else { LuaDialect::Legacy };
     let mut scripts = Scripts::new(dialect, limits).expect("an interpreter");
     let source = SCRIPTS.get(usize::from(choice % 16)).map_or(rest, |script| script.as_bytes());
     let args: Vec<_> = rest.split(|&byte| byte == b'\n').collect();
     if let Ok(sha) = scripts.load(source) {
-        let _ = scripts.run(sha.as_bytes(), &[b"k"], &args, &mut |words| Reply::Bulk(words.concat()));
+        let _ = scripts.run(sha.as_bytes(), &[b"k"], &args, &mut |argv| Reply::Bulk(argv.concat()));
     }
 }

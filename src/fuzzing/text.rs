@@ -1,8 +1,8 @@
-//! The small grammars. Nothing here opens a file or a connection.
+//! Fuzzes the small text parsers. Nothing here opens a file or a connection.
 
 use std::path::Path;
 
-use super::promises::assert_is_text;
+use super::invariants::assert_is_printable;
 use crate::aof::manifest::{self, Manifest};
 use crate::encoding::{glob, number, words};
 use crate::platform;
@@ -10,16 +10,16 @@ use crate::resp::{Request, RequestLimits, RequestReader};
 use crate::source::remote::ServerUrl;
 use crate::source::{Config, nodes};
 
-/// Tries the input as each of them.
+/// Passes the input to each of the parsers.
 pub fn text(input: &[u8]) {
-    as_manifest(input);
+    fuzz_manifest(input);
     assert_eq!(requests(input, input.len().max(1)), requests(input, 3));
-    nodes::parse(input).err().iter().for_each(|message| assert_is_text(message));
-    nodes::fault_in_saved(input).iter().for_each(|message| assert_is_text(message));
-    Config::parse_alone(input).err().iter().for_each(|error| assert_is_text(&error.to_string()));
-    as_url(input);
+    nodes::parse(input).err().iter().for_each(|message| assert_is_printable(message));
+    nodes::startup_fault(input).iter().for_each(|message| assert_is_printable(message));
+    Config::parse_without_includes(input).err().iter().for_each(|error| assert_is_printable(&error.to_string()));
+    fuzz_url(input);
     crate::cli::fuzzing::option_values(&String::from_utf8_lossy(input));
-    as_glob(input);
+    fuzz_glob(input);
     assert_eq!(words::split(words::quote(input).as_bytes()), Some(vec![input.to_vec()]));
     if let Some(score) = number::parse_double(input) {
         let mut printed = Vec::new();
@@ -28,24 +28,27 @@ pub fn text(input: &[u8]) {
     }
 }
 
-fn as_manifest(text: &[u8]) {
-    let _ = (Manifest::is_one(text), manifest::parse_part_name(text));
+fn fuzz_manifest(text: &[u8]) {
+    let _ = (Manifest::is_manifest(text), manifest::parse_aof_file_name(text));
     let (manifest, faults) = Manifest::parse(text);
-    faults.listed.iter().for_each(|fault| assert_is_text(&fault.message));
+    faults.all.iter().for_each(|fault| assert_is_printable(&fault.message));
     for name in manifest.files.iter().map(|listed| platform::os_str(&listed.name)) {
         assert_eq!(Path::new(name).file_name(), Some(name));
     }
 }
 
-/// The requests of a client whose bytes arrive `step` at a time, up to the first that is malformed.
+/// Returns the requests parsed when the input arrives `step` bytes at a time, up to the first malformed one.
 fn requests(input: &[u8], step: usize) -> Vec<Vec<Vec<u8>>> {
-    const LIMITS: RequestLimits = RequestLimits { words: 1 << 24, word_length: 512 << 20 };
-    let (mut reader, mut requests, mut start, mut arrived) = (RequestReader::default(), Vec::new(), 0, 0);
+    const LIMITS: RequestLimits = RequestLimits { args: 1 << 24, arg_len: 512 << 20 };
+    let mut reader = RequestReader::default();
+    let mut requests = Vec::new();
+    let mut start = 0;
+    let mut arrived = 0;
     loop {
-        let mut words = Vec::new();
-        let (length, words) = match reader.read(&input[start..arrived], LIMITS, &mut words) {
-            Ok(Request::Array(length)) => (length, words.iter().map(|word| word.to_vec()).collect()),
-            Ok(Request::Inline(length, words)) => (length, words),
+        let mut args = Vec::new();
+        let (length, args) = match reader.read(&input[start..arrived], LIMITS, &mut args) {
+            Ok(Request::Array(length)) => (length, args.iter().map(|arg| arg.to_vec()).collect()),
+            Ok(Request::Inline(length, args)) => (length, args),
             Ok(Request::Partial) if arrived < input.len() => {
                 arrived = input.len().min(arrived + step);
                 continue;
@@ -53,17 +56,17 @@ fn requests(input: &[u8], step: usize) -> Vec<Vec<Vec<u8>>> {
             _ => return requests,
         };
         start += length;
-        requests.push(words);
+        requests.push(args);
     }
 }
 
-fn as_url(text: &[u8]) {
+fn fuzz_url(text: &[u8]) {
     if let Some(url) = ServerUrl::of(platform::os_str(text)) {
-        assert!(ServerUrl::of(url.shown().as_os_str()).is_some());
+        assert!(ServerUrl::of(url.redacted().as_os_str()).is_some());
     }
 }
 
-fn as_glob(input: &[u8]) {
+fn fuzz_glob(input: &[u8]) {
     let (pattern, name) = input.split_at(input.len() / 2);
     let _ = glob::matches(pattern, name);
     let escaped: Vec<_> = name.iter().flat_map(|&byte| [b'\\', byte]).collect();

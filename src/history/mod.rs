@@ -1,36 +1,36 @@
-//! A log's history: who was written when, and by which command.
+//! Lists the commands in an AOF, with their times and keys.
 
 mod frequent;
 mod stats;
 
 use std::path::{Path, PathBuf};
 
-pub(crate) use frequent::Counted;
+pub(crate) use frequent::NameCount;
 pub(crate) use stats::Stats;
 
-use crate::aof::{Command, Context};
+use crate::aof::{Command, CommandContext};
 use crate::diagnostics::Result;
 use crate::encoding::glob;
 use crate::encoding::number::parse_int;
-use crate::engine::{Access, Args, Foreseen, Spec};
-use crate::source::{Listener, Source, Summary, is_called};
+use crate::engine::{Access, Args, ResolvedCommand, Spec};
+use crate::source::{AofListener, Source, Summary, command_name_matches};
 
-/// The entries of one list are alternatives; different lists narrow.
+/// Selects commands. A command must match one entry of every list that is not empty.
 #[derive(Default)]
 pub(crate) struct Filter {
     pub(crate) keys: Vec<Vec<u8>>,
     pub(crate) dbs: Vec<u32>,
-    /// In lower case; a subcommand is `xgroup|create`.
+    /// Command names in lower case. A subcommand is written as `xgroup|create`.
     pub(crate) names: Vec<String>,
     pub(crate) since_ms: Option<i64>,
 }
 
-/// One command, and what the log said before it.
-pub(crate) struct Line<'a> {
+/// One command, with the time, database and transaction in effect at its offset.
+pub(crate) struct HistoryEntry<'a> {
     pub(crate) file: &'a Path,
     pub(crate) offset: u64,
     pub(crate) length: usize,
-    /// In Unix seconds.
+    /// The time of the last timestamp annotation, in Unix seconds.
     pub(crate) time: Option<i64>,
     pub(crate) db: u32,
     /// The offset of the `MULTI` of its transaction.
@@ -39,24 +39,24 @@ pub(crate) struct Line<'a> {
     spec: Option<&'static Spec>,
 }
 
-/// Gives `each` the commands that `filter` lets through. Also returns whether the log has timestamps.
+/// Passes each command that matches `filter` to `each`. Also returns whether the AOF has timestamps.
 pub(crate) fn history(
     source: &Source,
     filter: &Filter,
-    each: impl FnMut(&Line<'_>) -> Result<()> + Send,
+    each: impl FnMut(&HistoryEntry<'_>) -> Result<()> + Send,
 ) -> Result<(Summary, bool)> {
-    let mut reader = Reader { filter, each, file: PathBuf::new(), time: None };
-    source.history(&mut reader).map(|summary| (summary, reader.time.is_some()))
+    let mut listener = HistoryListener { filter, each, file: PathBuf::new(), time: None };
+    source.history(&mut listener).map(|summary| (summary, listener.time.is_some()))
 }
 
-struct Reader<'f, F> {
+struct HistoryListener<'f, F> {
     filter: &'f Filter,
     each: F,
     file: PathBuf,
     time: Option<i64>,
 }
 
-impl<F: FnMut(&Line<'_>) -> Result<()> + Send> Listener for Reader<'_, F> {
+impl<F: FnMut(&HistoryEntry<'_>) -> Result<()> + Send> AofListener for HistoryListener<'_, F> {
     fn start_file(&mut self, file: &Path) {
         file.clone_into(&mut self.file);
     }
@@ -65,9 +65,9 @@ impl<F: FnMut(&Line<'_>) -> Result<()> + Send> Listener for Reader<'_, F> {
         self.time = Some(seconds);
     }
 
-    fn command(&mut self, command: &Command<'_, Foreseen>, context: &Context) -> Result<()> {
-        let args: Vec<_> = command.words.iter().collect();
-        let line = Line {
+    fn command(&mut self, command: &Command<'_, ResolvedCommand>, context: &CommandContext) -> Result<()> {
+        let args: Vec<_> = command.args.iter().collect();
+        let entry = HistoryEntry {
             file: &self.file,
             offset: command.offset,
             length: command.bytes.len(),
@@ -77,21 +77,22 @@ impl<F: FnMut(&Line<'_>) -> Result<()> + Send> Listener for Reader<'_, F> {
             args: &args,
             spec: command.tag.spec,
         };
-        if self.filter.has(&line) { (self.each)(&line) } else { Ok(()) }
+        if self.filter.matches(&entry) { (self.each)(&entry) } else { Ok(()) }
     }
 }
 
-fn database(word: &[u8]) -> Option<u32> {
-    parse_int(word)?.try_into().ok()
+fn parse_db(arg: &[u8]) -> Option<u32> {
+    parse_int(arg)?.try_into().ok()
 }
 
-impl<'a> Line<'a> {
-    /// As the table spells it, where the command is known.
+impl<'a> HistoryEntry<'a> {
+    /// Returns the command's name, spelled as in the command table if the command is known.
     fn name(&self) -> &[u8] {
         self.spec.map_or(self.args[0], |spec| spec.name.as_bytes())
     }
 
-    /// An unknown command is probably a module's, whose key is nearly always its first argument.
+    /// Calls `each` for the command's keys. An unknown command is probably a module's, whose key is nearly always its
+    /// first argument.
     fn for_each_key(&self, mut each: impl FnMut(&'a [u8])) {
         match (self.spec, self.args) {
             (Some(spec), _) => spec.keys.for_each(self.args, each),
@@ -100,8 +101,8 @@ impl<'a> Line<'a> {
         }
     }
 
-    /// Whether it hits keys without naming them.
-    fn hits_every_key(&self) -> bool {
+    /// Whether the command affects keys without naming them.
+    fn affects_all_keys(&self) -> bool {
         matches!(self.name(), b"flushall" | b"flushdb" | b"swapdb")
     }
 
@@ -109,29 +110,29 @@ impl<'a> Line<'a> {
         self.spec.is_none_or(|spec| spec.access != Access::Session)
     }
 
-    fn concerns(&self, db: u32) -> bool {
-        let is_it = |word: &&[u8]| database(word) == Some(db);
-        // Only a command that has a row is known to have enough words.
+    fn affects_db(&self, db: u32) -> bool {
+        let is_db = |arg: &&[u8]| parse_db(arg) == Some(db);
+        // Only a command in the table is known to have enough arguments.
         match self.spec.map(|spec| spec.name) {
             Some("flushall") => true,
-            Some("swapdb") => self.args[1..].iter().any(is_it),
-            Some("move") if is_it(&self.args[2]) => true,
-            Some("copy") if self.args[3..].iter().any(is_it) => true,
+            Some("swapdb") => self.args[1..].iter().any(is_db),
+            Some("move") if is_db(&self.args[2]) => true,
+            Some("copy") if self.args[3..].iter().any(is_db) => true,
             _ => self.db == db,
         }
     }
 }
 
 impl Filter {
-    fn has(&self, line: &Line<'_>) -> bool {
-        let (name, mut has_key) = (line.name(), self.keys.is_empty() || line.hits_every_key());
-
+    fn matches(&self, entry: &HistoryEntry<'_>) -> bool {
+        let name = entry.name();
+        let mut has_key = self.keys.is_empty() || entry.affects_all_keys();
         if !has_key {
-            line.for_each_key(|key| has_key |= self.keys.iter().any(|pattern| glob::matches(pattern, key)));
+            entry.for_each_key(|key| has_key |= self.keys.iter().any(|pattern| glob::matches(pattern, key)));
         }
         has_key
-            && (self.dbs.is_empty() || self.dbs.iter().any(|&db| line.concerns(db)))
-            && (self.names.is_empty() || self.names.iter().any(|wanted| is_called(name, wanted)))
-            && self.since_ms.is_none_or(|since| line.time >= Some(since.div_euclid(1000)))
+            && (self.dbs.is_empty() || self.dbs.iter().any(|&db| entry.affects_db(db)))
+            && (self.names.is_empty() || self.names.iter().any(|wanted| command_name_matches(name, wanted)))
+            && self.since_ms.is_none_or(|since| entry.time >= Some(since.div_euclid(1000)))
     }
 }

@@ -1,4 +1,4 @@
-//! What a source is: its format, writer, keys, modules and functions, and the servers that can load it.
+//! Describes a source: its format, writer, keys, modules and functions, and the servers that can load it.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -10,13 +10,13 @@ use crate::rdb::read::{Entry, Extra, Record, library_name};
 use crate::source::validate::dump::Depth;
 use crate::source::{Selection, Source, Summary};
 
-/// A file chooses the names in our lists, so their length needs a bound.
+/// The names in the lists come from the file, so their number needs a limit.
 const MAX_LISTED: usize = 1000;
 
 pub(crate) struct Info {
     pub(crate) summary: Summary,
     pub(crate) contents: Contents,
-    /// Of the layout, and of the dump or base.
+    /// The features of the file layout, and of the dump or base file.
     features: Features,
 }
 
@@ -24,7 +24,7 @@ pub(crate) struct Info {
 pub(crate) struct Contents {
     pub(crate) aux: BTreeMap<String, String>,
     pub(crate) databases: BTreeMap<u32, Keys>,
-    /// By data type, with the number of its keys.
+    /// The number of keys of each module data type.
     pub(crate) modules: BTreeMap<String, u64>,
     pub(crate) functions: BTreeSet<String>,
     /// Other records that are not keys, counted by kind.
@@ -38,18 +38,18 @@ pub(crate) struct Keys {
     by_type: [u64; KeyType::ALL.len()],
     pub(crate) expiring: u64,
     pub(crate) expired: u64,
-    /// The earliest and the latest.
+    /// The earliest and the latest expiry.
     pub(crate) expiry_span_ms: Option<(i64, i64)>,
     pub(crate) with_expiring_elements: u64,
 }
 
-/// Keys count as expired by `now_ms`.
+/// Reads `source` and describes it. A key counts as expired if its expiry is before `now_ms`.
 pub(crate) fn info(source: &Source, selection: &Selection, now_ms: i64) -> Result<Info> {
     let mut contents = Contents::default();
     let prepared = source.prepare()?;
-    // Naming the servers that load a dump is a promise that none of them meets a repeat.
+    // Look for duplicates too, because the listed servers would refuse a dump that has any.
     let (summary, _) = prepared.scan(
-        &Selection { depth: Depth::Repeats, ..selection.clone() },
+        &Selection { depth: Depth::Duplicates, ..selection.clone() },
         |entry, batch: &mut Contents| match entry {
             Entry::Key(record) => batch.add_key(record, now_ms),
             Entry::Extra { offset, db, extra } => {
@@ -66,12 +66,12 @@ pub(crate) fn info(source: &Source, selection: &Selection, now_ms: i64) -> Resul
     let mut features = Features::default();
     features.add_layout(Storage {
         dump: summary.dump.map(|(version, _)| version),
-        is_log: summary.log.is_some(),
+        is_aof: summary.aof_stats.is_some(),
         has_manifest: source.manifest.is_some(),
         is_export: summary.is_export,
     });
     features.add(&summary.features);
-    // The engine's records are no longer as the files hold them.
+    // Replayed keys are no longer encoded as they are in the files.
     if !prepared.is_replayed() {
         features.add(&contents.features);
     }
@@ -85,16 +85,16 @@ impl Info {
         total
     }
 
-    /// The server's name, and its version if the file has it.
+    /// Returns the name of the server that wrote the source, and its version if the file records it.
     pub(crate) fn writer(&self) -> Option<(&'static str, Option<&str>)> {
         let aux = |name: &str| self.contents.aux.get(name).map(String::as_str);
         if let Some(version) = aux("rdbkit-ver") {
             return Some(("rdbkit", Some(version)));
         }
-        // KeyDB gives its own version as Redis's, and Redis has had none of these.
-        let is_only_keydbs =
+        // KeyDB writes its own version to `redis-ver`, and Redis never had these versions.
+        let is_keydb_version =
             |version: &str| ["5.1.", "5.2.", "5.3.", "6.3."].iter().any(|start| version.starts_with(start));
-        if self.contents.is_keydb || aux("mvcc-tstamp").is_some() || aux("redis-ver").is_some_and(is_only_keydbs) {
+        if self.contents.is_keydb || aux("mvcc-tstamp").is_some() || aux("redis-ver").is_some_and(is_keydb_version) {
             return Some(("KeyDB", aux("redis-ver")));
         }
         let redis = if aux("big-used-ram").is_some() { "Redis Enterprise" } else { "Redis" };
@@ -108,10 +108,12 @@ impl Info {
         parse_int(self.contents.aux.get(name)?.as_bytes())
     }
 
-    /// Why `server` would not load all of the source, given its modules and enough databases.
+    /// Returns why `server` would not load the whole source, even with the right modules and enough databases.
     pub(crate) fn obstacle(&self, server: Server) -> Option<String> {
-        let (host, of_commands) = (Host::equipped(server.into()), self.summary.log.iter().map(|tally| &tally.features));
-        let mut obstacles = [&self.features].into_iter().chain(of_commands).flat_map(|part| part.obstacles(&host));
+        let host = Host::fully_configured(server.into());
+        let command_features = self.summary.aof_stats.iter().map(|stats| &stats.features);
+        let mut obstacles =
+            [&self.features].into_iter().chain(command_features).flat_map(|features| features.obstacles(&host));
         obstacles.next().map(|obstacle| obstacle.reason)
     }
 }
@@ -131,7 +133,7 @@ impl Contents {
         if let Some(time) = record.meta.expires_at_ms {
             keys.expiring += 1;
             keys.expired += u64::from(time < now_ms);
-            keys.widen_span((time, time));
+            keys.widen_expiry_span((time, time));
         }
         self.is_keydb |= value.key_type() == KeyType::KeyDbCron;
         if let Some(module) = value.module() {
@@ -184,7 +186,7 @@ impl Keys {
         self.by_type.iter().sum()
     }
 
-    /// The types that occur.
+    /// Returns the number of keys of each type that occurs.
     pub(crate) fn by_type(&self) -> impl Iterator<Item = (KeyType, u64)> {
         KeyType::ALL.into_iter().zip(self.by_type).filter(|&(_, count)| count > 0)
     }
@@ -195,11 +197,11 @@ impl Keys {
         self.expired += other.expired;
         self.with_expiring_elements += other.with_expiring_elements;
         if let Some(span) = other.expiry_span_ms {
-            self.widen_span(span);
+            self.widen_expiry_span(span);
         }
     }
 
-    fn widen_span(&mut self, (first, last): (i64, i64)) {
+    fn widen_expiry_span(&mut self, (first, last): (i64, i64)) {
         let (earliest, latest) = self.expiry_span_ms.unwrap_or((first, last));
         self.expiry_span_ms = Some((earliest.min(first), latest.max(last)));
     }

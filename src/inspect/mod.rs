@@ -1,100 +1,105 @@
-//! One file's bytes with their meanings, also where it is damaged.
+//! Lists one file's bytes with their meanings, even where the file is damaged.
 
-mod log;
-mod window;
+mod aof;
+mod rows;
 
 use std::fmt::Display;
 
-pub(crate) use window::{Focus, Row, Shown};
+pub(crate) use rows::{Focus, ListingSummary, Row};
 
-use self::window::Window;
-
+use self::rows::RowFilter;
 use crate::diagnostics::{Error, Finding, Result, printable_path, quoted};
 use crate::encoding::Cursor;
-
 use crate::io::{Block, Input};
 use crate::model::Version;
 use crate::rdb::format::HEADER_LENGTH;
-use crate::rdb::read::{Batch, Entry, Framer, Limits, Note};
-use crate::source::{AfterDump, Content, Opened, Part, Source};
+use crate::rdb::read::{Annotation, Batch, Entry, Framer, ReadLimits};
+use crate::source::{AfterDump, FileContent, OpenedFile, Source, SourceFile};
 
-/// How much is shown of bytes that have no meaning.
-const UNDECODED: usize = 64;
-/// Of a record that cannot be framed, this much beyond the fault is annotated.
-const BEYOND_THE_FAULT: u64 = 1 << 20;
+/// The number of bytes shown where decoding is impossible.
+const UNDECODED_LEN: usize = 64;
+/// The number of bytes after the fault that are annotated in a record whose end cannot be found.
+const MAX_BYTES_AFTER_FAULT: u64 = 1 << 20;
 
-/// Gives `show` the rows that `focus` asks for, in the file's order. `source` must be one that can be read again.
+/// Passes the rows that `focus` selects to `show`, in file order. `source` must be readable more than once.
 pub(crate) fn inspect(
     source: &Source,
     focus: &Focus,
     show: &mut (dyn FnMut(&Row) -> Result<()> + Send),
-) -> Result<Shown> {
-    let ([part], None) = (&source.parts[..], &source.manifest) else {
-        let names: Vec<_> = source.parts.iter().map(|part| printable_path(part.path())).collect();
-        return Err(Error::usage(format!("inspect takes one file; name one of the log's parts: {}", names.join(", "))));
+) -> Result<ListingSummary> {
+    let ([file], None) = (&source.files[..], &source.manifest) else {
+        let names: Vec<_> = source.files.iter().map(|file| printable_path(file.path())).collect();
+        let names = names.join(", ");
+        return Err(Error::usage(format!("inspect takes one file; name one of the AOF's files: {names}")));
     };
-    let mut opened = part.open()?;
-    let mut inspector = Inspector { source, window: Window::new(focus, show), again: part.open()?.input };
-    let outcome = inspector.file(part, &mut opened);
-    inspector.window.finish(outcome)
+    let mut opened = file.open()?;
+    let mut inspector = Inspector { source, rows: RowFilter::new(focus, show), raw_input: file.open()?.input };
+    let outcome = inspector.show_file(file, &mut opened);
+    inspector.rows.finish(outcome)
 }
 
 struct Inspector<'a> {
     source: &'a Source,
-    window: Window<'a>,
-    /// The same bytes once more, for what the readers pass over.
-    again: Input,
+    rows: RowFilter<'a>,
+    /// A second reader of the same file, for the bytes that the parsers skip.
+    raw_input: Input,
 }
 
 impl Inspector<'_> {
-    fn file(&mut self, part: &Part, opened: &mut Opened) -> Result<()> {
-        for finding in opened.findings.drain(..).chain(self.source.misfit(part, opened.content)) {
-            self.window.finding(finding);
+    fn show_file(&mut self, file: &SourceFile, opened: &mut OpenedFile) -> Result<()> {
+        for finding in opened.findings.drain(..).chain(self.source.check_file_type(file, opened.content)) {
+            self.rows.add_finding(finding);
         }
         let version = match opened.content {
-            Content::Dump(version) => version,
-            Content::Commands => return self.commands(&mut opened.input),
-            Content::Json => return Err(Error::usage("a JSON export is text; read it as it is")),
-            _ => return self.undecoded(opened.input.offset()),
+            FileContent::Dump(version) => version,
+            FileContent::Commands => return self.show_commands(&mut opened.input),
+            FileContent::Json => {
+                return Err(Error::usage("a JSON export is plain text, so there is nothing to decode"));
+            }
+            _ => return self.show_undecoded(opened.input.offset()),
         };
-        let (mut reached, header) = (opened.input.offset() + HEADER_LENGTH as u64, opened.input.peek(HEADER_LENGTH)?);
-        if !self.window.focus.is_on_keys() {
-            self.note(opened.input.offset(), &header, 0, &format_args!("header: {version}"));
+        let mut reached = opened.input.offset() + HEADER_LENGTH as u64;
+        let header = opened.input.peek(HEADER_LENGTH)?;
+        if !self.rows.focus.is_on_keys() {
+            self.add_row(opened.input.offset(), &header, 0, &format_args!("header: {version}"));
         }
-        let limits = Limits { keeps_whole: Some(|_| true), ..self.source.options.limits };
-        let (mut framer, mut batch) = (Framer::new(&mut opened.input, version, limits)?, Batch::default());
+        let limits = ReadLimits { keeps_whole: Some(|_| true), ..self.source.options.limits };
+        let mut framer = Framer::new(&mut opened.input, version, limits)?;
+        let mut batch = Batch::default();
         loop {
             match framer.fill(&mut batch) {
-                Ok(true) => reached = self.batch(&batch, version)?,
+                Ok(true) => reached = self.show_batch(&batch, version)?,
                 Ok(false) => break,
-                Err(error) => return self.unframed(&batch, version, reached, error.into_finding()?),
+                Err(error) => return self.show_unterminated_record(&batch, version, reached, error.into_finding()?),
             }
         }
         let ending = framer.ending();
-        if let Err(finding) = ending.verify(part.path()) {
-            self.window.finding(finding);
+        if let Err(finding) = ending.verify(file.path()) {
+            self.rows.add_finding(finding);
         }
         match opened.after_dump(ending, false)? {
             AfterDump::Nothing => Ok(()),
-            AfterDump::Commands => self.commands(&mut opened.input),
+            AfterDump::Commands => self.show_commands(&mut opened.input),
             AfterDump::Other(finding) => {
-                self.window.finding(finding);
-                self.undecoded(ending.offset)
+                self.rows.add_finding(finding);
+                self.show_undecoded(ending.offset)
             }
         }
     }
 
-    /// Returns the offset of the batch's end.
-    fn batch(&mut self, batch: &Batch, version: Version) -> Result<u64> {
+    /// Shows the records in `batch`, and returns the offset of its end.
+    fn show_batch(&mut self, batch: &Batch, version: Version) -> Result<u64> {
         let end_of = |record: &Cursor<'_>| record.offset() + record.rest().len() as u64;
         let end = batch.records().last().map_or(0, |(record, _)| end_of(&record));
-        if !self.window.may_show_before(end) {
+        if !self.rows.may_show_before(end) {
             return Ok(end);
         }
-        let (focus, mut matches, mut findings) = (self.window.focus, Vec::new(), Vec::new());
+        let focus = self.rows.focus;
+        let mut matches = Vec::new();
+        let mut findings = Vec::new();
         let verify = |entry: Entry<'_>| {
             if let Entry::Key(record) = &entry
-                && focus.names(record.key)
+                && focus.matches_key(record.key)
             {
                 matches.push(record.offset);
             }
@@ -108,40 +113,46 @@ impl Inspector<'_> {
         for (record, encoding) in batch.records() {
             let is_wanted = !focus.is_on_keys() || matches.binary_search(&record.offset()).is_ok();
             let finding = findings.next_if(|finding| finding.offset < Some(end_of(&record)));
-            if is_wanted && self.window.may_show_before(end_of(&record)) {
-                let reached = batch.annotate(record, version, encoding, &mut |note| self.window.note(note));
+            if is_wanted && self.rows.may_show_before(end_of(&record)) {
+                let reached = batch.annotate(record, version, encoding, &mut |note| self.rows.add(note));
                 if let Some(finding) = finding {
-                    self.window.finding(finding);
+                    self.rows.add_finding(finding);
                 }
                 let rest = &record.rest()[(reached - record.offset()) as usize..];
                 if !rest.is_empty() {
-                    self.note(reached, rest, 1, &"the rest of the record, not decoded");
+                    self.add_row(reached, rest, 1, &"the rest of the record, not decoded");
                 }
             }
-            self.window.check()?;
+            self.rows.stop_if_done()?;
         }
         Ok(end)
     }
 
-    /// The record at `start` has no end that can be found.
-    fn unframed(&mut self, batch: &Batch, version: Version, start: u64, finding: Finding) -> Result<()> {
-        let before_the_fault = finding.offset.unwrap_or(start).saturating_sub(start);
-        // Zeros would read as any number of empty things.
-        let length = if finding.code.is_zeros() { before_the_fault } else { before_the_fault + BEYOND_THE_FAULT };
+    /// Shows the record at `start`, whose end cannot be found.
+    fn show_unterminated_record(
+        &mut self,
+        batch: &Batch,
+        version: Version,
+        start: u64,
+        finding: Finding,
+    ) -> Result<()> {
+        let before_fault = finding.offset.unwrap_or(start).saturating_sub(start);
+        // Zeros would parse as any number of empty elements.
+        let length = if finding.code.is_zeros() { before_fault } else { before_fault + MAX_BYTES_AFTER_FAULT };
         let bytes = self.bytes_at(start, length as usize)?;
         let record = Cursor::new(&bytes, start);
-        let reached = batch.annotate(record, version, None, &mut |note| self.window.note(note));
-        self.window.last_finding(finding);
-        self.undecoded(reached)?;
-        match self.window.focus {
-            Focus::At(offset) if *offset >= reached + UNDECODED as u64 => self.undecoded(*offset),
+        let reached = batch.annotate(record, version, None, &mut |note| self.rows.add(note));
+        self.rows.show_finding(finding);
+        self.show_undecoded(reached)?;
+        match self.rows.focus {
+            Focus::At(offset) if *offset >= reached + UNDECODED_LEN as u64 => self.show_undecoded(*offset),
             _ => Ok(()),
         }
     }
 
-    fn undecoded(&mut self, offset: u64) -> Result<()> {
-        for (line, at) in self.bytes_at(offset, UNDECODED)?.chunks(16).zip((offset..).step_by(16)) {
-            self.window.always(Note {
+    fn show_undecoded(&mut self, offset: u64) -> Result<()> {
+        for (line, at) in self.bytes_at(offset, UNDECODED_LEN)?.chunks(16).zip((offset..).step_by(16)) {
+            self.rows.show_always(Annotation {
                 offset: at,
                 inner: None,
                 bytes: line,
@@ -152,20 +163,25 @@ impl Inspector<'_> {
         Ok(())
     }
 
-    /// Offsets must not go back from one call to the next.
+    /// Reads up to `length` bytes at `offset`, which must not decrease from one call to the next.
     fn bytes_at(&mut self, offset: u64, length: usize) -> Result<Vec<u8>> {
         let mut block = Block::default();
-        while self.again.offset() < offset {
+        while self.raw_input.offset() < offset {
             block.restart_at(0);
-            if self.again.extend(&mut block, (offset - self.again.offset()).min(Block::SIZE as u64)).unwrap_or(0) == 0 {
+            if self
+                .raw_input
+                .extend(&mut block, (offset - self.raw_input.offset()).min(Block::SIZE as u64))
+                .unwrap_or(0)
+                == 0
+            {
                 return Ok(Vec::new());
             }
         }
-        // Where decompression fails, the reader has said so.
-        Ok(self.again.peek(length).unwrap_or_default())
+        // If decompression fails, the main reader has already reported it.
+        Ok(self.raw_input.peek(length).unwrap_or_default())
     }
 
-    fn note(&mut self, offset: u64, bytes: &[u8], depth: u8, meaning: &dyn Display) {
-        self.window.note(Note { offset, inner: None, bytes, depth, meaning });
+    fn add_row(&mut self, offset: u64, bytes: &[u8], depth: u8, meaning: &dyn Display) {
+        self.rows.add(Annotation { offset, inner: None, bytes, depth, meaning });
     }
 }

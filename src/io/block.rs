@@ -2,17 +2,17 @@
 
 use crate::encoding::Cursor;
 
-/// Bytes from one place in a file.
+/// A contiguous range of a file's bytes.
 #[derive(Default)]
 pub(crate) struct Block {
-    /// Kept at its longest, so that reading into it again needs no clearing.
+    /// Stays at its largest length, so that reusing it needs no zeroing.
     pub(super) storage: Vec<u8>,
     pub(super) filled: usize,
     pub(super) offset: u64,
 }
 
 impl Block {
-    /// Small enough to stay in a core's own cache from reading to formatting.
+    /// The usual size, small enough to stay in a core's cache from reading to formatting.
     pub(crate) const SIZE: usize = 256 << 10;
 
     #[inline]
@@ -29,12 +29,13 @@ impl Block {
         Cursor::new(self.bytes(), self.offset)
     }
 
-    /// Empties the block, and gives back what one huge record made it take.
+    /// Empties the block, and frees its storage if a huge record made it grow.
     pub(crate) fn restart_at(&mut self, offset: u64) {
         if self.storage.len() > 8 * Self::SIZE {
             self.storage = Vec::new();
         }
-        (self.filled, self.offset) = (0, offset);
+        self.filled = 0;
+        self.offset = offset;
     }
 
     pub(crate) fn append(&mut self, bytes: &[u8]) {
@@ -42,11 +43,11 @@ impl Block {
         self.filled += bytes.len();
     }
 
-    /// The next `length` bytes of storage.
+    /// Returns the next `length` bytes of storage, growing it if necessary.
     pub(super) fn spare(&mut self, length: usize) -> &mut [u8] {
         let end = self.filled + length;
         if self.storage.is_empty() {
-            // Unlike `resize`, this is quick in a build that is not optimised too.
+            // Unlike `resize`, this is also fast in a debug build.
             self.storage = vec![0; end];
         } else if self.storage.len() < end {
             self.storage.resize(end, 0);

@@ -1,4 +1,4 @@
-//! Moving bytes in blocks, on all cores. Nothing here knows a format.
+//! Block-based, parallel I/O. Nothing here depends on a file format.
 
 mod block;
 mod input;
@@ -6,4 +6,4 @@ pub(crate) mod pipeline;
 pub(crate) mod repeats;
 
 pub(crate) use block::Block;
-pub(crate) use input::{FileError, Input, OVER_A_LIMIT};
+pub(crate) use input::{FileError, Input, LIMIT_ERROR_KIND};

@@ -1,7 +1,8 @@
-//! Three stages on all cores: fill one slot at a time, work on many, and commit them in the order of filling.
+//! A three-stage pipeline: slots are filled one at a time, worked on in parallel, and committed in the order in which
+//! they were filled.
 //!
-//! Every thread plays every part. It fills a slot and then works on that same slot while it is in its cache, so no
-//! core idles whichever stage is the slowest.
+//! Every thread runs all three stages. It works on the slot that it has just filled, while that is in its cache, and no
+//! core is idle whichever stage is the slowest.
 
 use std::collections::BTreeMap;
 use std::num::NonZero;
@@ -18,8 +19,8 @@ pub(crate) fn threads() -> usize {
     *THREADS.get_or_init(|| thread::available_parallelism().map_or(1, NonZero::get).min(MAX_THREADS))
 }
 
-/// Runs until `fill` returns `false`, or a stage fails. All that was filled before a failure is still committed, so the
-/// error is the first in the file's order. Returns the slots, which are reused and may have gathered totals.
+/// Runs until `fill` returns `false` or a stage fails. Every slot before the failing one is still committed, so the
+/// error is the first in file order. Returns the slots, which are reused and may hold accumulated totals.
 pub(crate) fn run<S: Default + Send>(
     fill: impl FnMut(&mut S) -> Result<bool> + Send,
     work: impl Fn(&mut S) -> Result<()> + Sync,
@@ -30,29 +31,30 @@ pub(crate) fn run<S: Default + Send>(
         filler: Mutex::new(Filler { fill, filled: 0, ended: false }),
         committer: Mutex::new(commit),
         queue: Mutex::new(queue),
-        room: Condvar::new(),
+        slot_freed: Condvar::new(),
     };
     // Most files are one block long, and need no second thread.
-    if pipeline.turn(&work) && pipeline.turn(&work) {
+    if pipeline.process_slot(&work) && pipeline.process_slot(&work) {
         thread::scope(|scope| {
-            let serve = || {
-                let _close_on_panic = Closer(&pipeline.queue, &pipeline.room);
-                while pipeline.turn(&work) {}
+            let worker = || {
+                let _close_on_panic = CloseGuard(&pipeline.queue, &pipeline.slot_freed);
+                while pipeline.process_slot(&work) {}
             };
             for _ in 1..threads() {
-                // Where no thread can be had, the others do its share.
-                let _ = thread::Builder::new().spawn_scoped(scope, serve);
+                // If a thread cannot be started, the others do its share.
+                let _ = thread::Builder::new().spawn_scoped(scope, worker);
             }
-            serve();
+            worker();
         });
     }
     let queue = pipeline.queue.into_inner().unwrap_or_else(PoisonError::into_inner);
     queue.error.map_or(Ok(queue.idle), Err)
 }
 
-/// `work(0)` to `work(count - 1)`, spread over the cores, with the results in order.
+/// Runs `work(0)` to `work(count - 1)` in parallel, and returns the results in order.
 pub(crate) fn map<T: Send>(count: usize, work: impl Fn(usize) -> T + Sync) -> Result<Vec<T>> {
-    let (mut indexes, mut results) = (0..count, Vec::with_capacity(count));
+    let mut indexes = 0..count;
+    let mut results = Vec::with_capacity(count);
     run(
         |(index, _): &mut (usize, Option<T>)| Ok(indexes.next().map(|next| *index = next).is_some()),
         |(index, result)| {
@@ -67,13 +69,14 @@ pub(crate) fn map<T: Send>(count: usize, work: impl Fn(usize) -> T + Sync) -> Re
     Ok(results)
 }
 
-/// Runs the two at once, where a thread can be had.
+/// Runs both functions in parallel, or in sequence if no thread can be started.
 pub(crate) fn both(first: impl Fn() -> Result<()> + Sync, second: impl Fn() -> Result<()>) -> Result<()> {
     thread::scope(|scope| {
-        let (other, ours) = (thread::Builder::new().spawn_scoped(scope, &first), second());
-        other
-            .map_or_else(|_| first(), |other| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-            .and(ours)
+        let handle = thread::Builder::new().spawn_scoped(scope, &first);
+        let second_result = second();
+        handle
+            .map_or_else(|_| first(), |handle| handle.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            .and(second_result)
     })
 }
 
@@ -81,7 +84,7 @@ struct Pipeline<S, F, C> {
     filler: Mutex<Filler<F>>,
     committer: Mutex<C>,
     queue: Mutex<Queue<S>>,
-    room: Condvar,
+    slot_freed: Condvar,
 }
 
 struct Filler<F> {
@@ -94,7 +97,7 @@ struct Queue<S> {
     idle: Vec<S>,
     busy: usize,
     ready: BTreeMap<u64, (S, Result<()>)>,
-    /// The number of the slot to commit next. It moves on after the commit, so one thread commits at a time.
+    /// The number of the slot to commit next. It advances after the commit, so only one thread commits at a time.
     next: u64,
     closed: bool,
     error: Option<Error>,
@@ -102,7 +105,7 @@ struct Queue<S> {
 
 impl<S: Default, F: FnMut(&mut S) -> Result<bool>, C: FnMut(&mut S) -> Result<()>> Pipeline<S, F, C> {
     /// Takes one slot through the stages. Returns whether there may be more.
-    fn turn(&self, work: &impl Fn(&mut S) -> Result<()>) -> bool {
+    fn process_slot(&self, work: &impl Fn(&mut S) -> Result<()>) -> bool {
         let Some(mut slot) = self.take_slot() else { return false };
         let (number, filled) = {
             let mut filler = lock(&self.filler);
@@ -113,7 +116,7 @@ impl<S: Default, F: FnMut(&mut S) -> Result<bool>, C: FnMut(&mut S) -> Result<()
         };
         if matches!(filled, Ok(false)) {
             lock(&self.queue).idle.push(slot);
-            drop(Closer(&self.queue, &self.room));
+            drop(CloseGuard(&self.queue, &self.slot_freed));
             return false;
         }
         let outcome = filled.and_then(|_| work(&mut slot));
@@ -122,8 +125,8 @@ impl<S: Default, F: FnMut(&mut S) -> Result<bool>, C: FnMut(&mut S) -> Result<()
     }
 
     fn take_slot(&self) -> Option<S> {
-        let full = |queue: &mut Queue<S>| !queue.closed && queue.busy >= 2 * threads();
-        let mut queue = self.room.wait_while(lock(&self.queue), full).unwrap_or_else(PoisonError::into_inner);
+        let is_full = |queue: &mut Queue<S>| !queue.closed && queue.busy >= 2 * threads();
+        let mut queue = self.slot_freed.wait_while(lock(&self.queue), is_full).unwrap_or_else(PoisonError::into_inner);
         queue.busy += 1;
         (!queue.closed).then(|| queue.idle.pop().unwrap_or_default())
     }
@@ -139,26 +142,29 @@ impl<S: Default, F: FnMut(&mut S) -> Result<bool>, C: FnMut(&mut S) -> Result<()
             queue = lock(&self.queue);
             match outcome {
                 Ok(()) => queue.next += 1,
-                Err(error) => (queue.error, queue.closed) = (Some(error), true),
+                Err(error) => {
+                    queue.error = Some(error);
+                    queue.closed = true;
+                }
             }
             queue.idle.push(slot);
             queue.busy -= 1;
-            self.room.notify_all();
+            self.slot_freed.notify_all();
         }
     }
 }
 
-/// On being dropped, lets no more slots be taken.
-struct Closer<'a, S>(&'a Mutex<Queue<S>>, &'a Condvar);
+/// Closes the queue when dropped, so that no more slots are taken.
+struct CloseGuard<'a, S>(&'a Mutex<Queue<S>>, &'a Condvar);
 
-impl<S> Drop for Closer<'_, S> {
+impl<S> Drop for CloseGuard<'_, S> {
     fn drop(&mut self) {
         lock(self.0).closed = true;
         self.1.notify_all();
     }
 }
 
-/// Spins a little first: a stage lasts microseconds, which is less than it takes to sleep and be woken.
+/// Locks `mutex`, spinning first: a stage lasts microseconds, which is less than it takes to sleep and wake up.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     for _ in 0..2000 {
         if let Ok(guard) = mutex.try_lock() {
@@ -180,8 +186,9 @@ mod tests {
     }
 
     #[test]
-    fn all_before_the_first_failure_is_committed_and_nothing_after() {
-        let (mut numbers, mut committed) = (0.., Vec::new());
+    fn only_slots_before_the_first_failure_are_committed() {
+        let mut numbers = 0..;
+        let mut committed = Vec::new();
         let error = run(
             |slot: &mut u32| Ok(numbers.next().map(|number| *slot = number).is_some()),
             |slot| if *slot >= 50 { Err(Error::usage(slot.to_string())) } else { Ok(()) },

@@ -1,9 +1,11 @@
-//! Finding what occurs twice among hundreds of millions of keys or members, in 16 bytes each.
+//! Finds duplicates among hundreds of millions of keys or members, using 16 bytes for each.
 //!
-//! A hash table of that size would miss the cache on every insert. So each thread only appends fingerprints, sorting
-//! them into 256 buckets a batch at a time; at the end each bucket is searched alone, in a table that fits the cache.
+//! A hash table of that size would miss the cache on every insert. So each thread only appends fingerprints, and sorts
+//! them into 256 buckets a block at a time. At the end each bucket is searched separately, in a table that fits the
+//! cache.
 //!
-//! A fingerprint has 80 bits and is seeded per run: a billion keys give a false repeat once in two million runs.
+//! A fingerprint has 80 bits and a random seed per process. With a billion keys, one run in two million reports a false
+//! duplicate.
 
 use std::hash::{BuildHasher, RandomState};
 use std::sync::LazyLock;
@@ -15,160 +17,166 @@ use crate::diagnostics::Result;
 use crate::io::pipeline;
 
 const BUCKETS: usize = 256;
-const BLOCK: usize = 1 << 16;
-const PER_CACHE_LINE: usize = 64 / size_of::<Sighting>();
-/// These and their bitmaps take half a megabyte.
-const SEARCHED_AT_ONCE: usize = 1 << 14;
-const PLACE_BITS: u32 = 48;
-/// Fewer sightings than this are searched sooner than a thread is started.
-const WORTH_THREADS: usize = 1 << 18;
+const BLOCK_LEN: usize = 1 << 16;
+const PER_CACHE_LINE: usize = 64 / size_of::<Occurrence>();
+/// The number of occurrences searched at once. With their bitmaps they take half a megabyte.
+const PARTITION_LEN: usize = 1 << 14;
+const POSITION_BITS: u32 = 48;
+/// Searching fewer occurrences than this is faster than starting a thread.
+const MIN_PARALLEL_LEN: usize = 1 << 18;
 
 static SEED: LazyLock<u64> = LazyLock::new(|| RandomState::new().hash_one(0));
 
-/// The fingerprint above the place.
-type Sighting = u128;
+/// A fingerprint in the high 80 bits, and a position in the low 48.
+type Occurrence = u128;
 
-/// Two places at which the same thing was seen.
+/// Two positions at which the same name occurs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Repeat {
     pub(crate) again: u64,
     pub(crate) first: u64,
 }
 
-pub(crate) struct Sightings {
+pub(crate) struct Fingerprints {
     seed: u64,
-    open: Vec<Sighting>,
-    blocks: Vec<Block>,
+    unsorted: Vec<Occurrence>,
+    blocks: Vec<SortedBlock>,
 }
 
-struct Block {
-    by_bucket: Box<[Sighting]>,
+struct SortedBlock {
+    by_bucket: Box<[Occurrence]>,
     starts: Box<[u32; BUCKETS + 1]>,
 }
 
-impl Block {
+impl SortedBlock {
     #[inline]
-    fn share(&self, bucket: usize) -> &[Sighting] {
+    fn bucket(&self, bucket: usize) -> &[Occurrence] {
         &self.by_bucket[self.starts[bucket] as usize..self.starts[bucket + 1] as usize]
     }
 }
 
-impl Default for Sightings {
+impl Default for Fingerprints {
     fn default() -> Self {
-        Sightings { seed: *SEED, open: Vec::new(), blocks: Vec::new() }
+        Fingerprints { seed: *SEED, unsorted: Vec::new(), blocks: Vec::new() }
     }
 }
 
-impl Sightings {
-    /// Notes `name` at `place`, an offset or an ordinal. The same name in another `space` is another thing.
+impl Fingerprints {
+    /// Records `name` at `position`, which is an offset or an index. Names in different namespaces never match.
     #[inline(always)]
-    pub(crate) fn add(&mut self, space: u32, name: &[u8], place: u64) {
-        let seed = self.seed ^ u64::from(space).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        self.open.push(xxh3_128_with_seed(name, seed) << PLACE_BITS | u128::from(place % (1 << PLACE_BITS)));
-        if self.open.len() == BLOCK {
+    pub(crate) fn add(&mut self, namespace: u32, name: &[u8], position: u64) {
+        let seed = self.seed ^ u64::from(namespace).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        self.unsorted
+            .push(xxh3_128_with_seed(name, seed) << POSITION_BITS | u128::from(position % (1 << POSITION_BITS)));
+        if self.unsorted.len() == BLOCK_LEN {
             self.seal();
         }
     }
 
-    /// Sorts what is not yet in a block, so that [`Self::append`] need not.
+    /// Sorts the pending occurrences into a block, so that [`Self::append`] does not have to.
     pub(crate) fn seal(&mut self) {
-        if self.open.is_empty() {
+        if self.unsorted.is_empty() {
             return;
         }
         let mut starts = Box::new([0; BUCKETS + 1]);
-        self.open.iter().for_each(|&sighting| starts[bucket(sighting) + 1] += 1);
+        self.unsorted.iter().for_each(|&occurrence| starts[bucket(occurrence) + 1] += 1);
         (0..BUCKETS).for_each(|bucket| starts[bucket + 1] += starts[bucket]);
-        let (mut next, mut by_bucket) = (*starts, vec![0; self.open.len()].into_boxed_slice());
-        for sighting in self.open.drain(..) {
-            by_bucket[next[bucket(sighting)] as usize] = sighting;
-            next[bucket(sighting)] += 1;
+        let mut next = *starts;
+        let mut by_bucket = vec![0; self.unsorted.len()].into_boxed_slice();
+        for occurrence in self.unsorted.drain(..) {
+            by_bucket[next[bucket(occurrence)] as usize] = occurrence;
+            next[bucket(occurrence)] += 1;
         }
-        self.blocks.push(Block { by_bucket, starts });
+        self.blocks.push(SortedBlock { by_bucket, starts });
     }
 
-    /// Moves all of `other` here.
-    pub(crate) fn append(&mut self, other: &mut Sightings) {
+    /// Moves all occurrences from `other` to `self`.
+    pub(crate) fn append(&mut self, other: &mut Fingerprints) {
         other.seal();
         self.blocks.append(&mut other.blocks);
     }
 
-    /// Every later sighting of a thing with its first, in the order of the later. Forgets all that was added.
+    /// Returns each repeated occurrence paired with the first one, ordered by the repeat's position. Empties `self`.
     pub(crate) fn take_repeats(&mut self) -> Result<Vec<Repeat>> {
         self.seal();
         let blocks = std::mem::take(&mut self.blocks);
         let total: usize = blocks.iter().map(|block| block.by_bucket.len()).sum();
-        let shares = if total < WORTH_THREADS { 1 } else { 16 };
-        let search = |share: usize| {
-            let mut search = Search::default();
-            (share..BUCKETS).step_by(shares).for_each(|bucket| search.bucket(&blocks, bucket));
+        let tasks = if total < MIN_PARALLEL_LEN { 1 } else { 16 };
+        let search = |task: usize| {
+            let mut search = RepeatSearch::default();
+            (task..BUCKETS).step_by(tasks).for_each(|bucket| search.search_bucket(&blocks, bucket));
             search.repeats
         };
-        let mut repeats = pipeline::map(shares, search)?.concat();
+        let mut repeats = pipeline::map(tasks, search)?.concat();
         repeats.sort_unstable();
         Ok(repeats)
     }
 }
 
 #[inline]
-fn bucket(sighting: Sighting) -> usize {
-    (sighting >> 120) as usize
+fn bucket(occurrence: Occurrence) -> usize {
+    (occurrence >> 120) as usize
 }
 
 #[derive(Default)]
-struct Search {
-    parts: Vec<Vec<Sighting>>,
-    marks: Vec<u64>,
-    suspects: Vec<Sighting>,
+struct RepeatSearch {
+    partitions: Vec<Vec<Occurrence>>,
+    bitmaps: Vec<u64>,
+    candidates: Vec<Occurrence>,
     repeats: Vec<Repeat>,
 }
 
-impl Search {
-    /// A bucket that would not fit the cache is divided again, by the next bits of the fingerprint.
-    fn bucket(&mut self, blocks: &[Block], bucket: usize) {
-        let shares: Vec<_> = blocks.iter().map(|block| block.share(bucket)).collect();
-        let total: usize = shares.iter().map(|share| share.len()).sum();
-        let mut parts = std::mem::take(&mut self.parts);
-        parts.resize_with(total.div_ceil(SEARCHED_AT_ONCE).next_power_of_two().min(BUCKETS), Vec::new);
-        let mask = parts.len() - 1;
-        for (index, share) in shares.iter().enumerate() {
-            if let Some(later) = shares.get(index + 3) {
+impl RepeatSearch {
+    /// Searches one bucket. If it would not fit the cache, it is partitioned by the next bits of the fingerprint.
+    fn search_bucket(&mut self, blocks: &[SortedBlock], bucket: usize) {
+        let slices: Vec<_> = blocks.iter().map(|block| block.bucket(bucket)).collect();
+        let total: usize = slices.iter().map(|slice| slice.len()).sum();
+        let mut partitions = std::mem::take(&mut self.partitions);
+        partitions.resize_with(total.div_ceil(PARTITION_LEN).next_power_of_two().min(BUCKETS), Vec::new);
+        let mask = partitions.len() - 1;
+        for (index, slice) in slices.iter().enumerate() {
+            if let Some(later) = slices.get(index + 3) {
                 (0..later.len()).step_by(PER_CACHE_LINE).for_each(|at| prefetch_index(later, at));
             }
-            match &mut parts[..] {
-                [only] => only.extend_from_slice(share),
-                parts => share.iter().for_each(|&sighting| parts[(sighting >> 112) as usize & mask].push(sighting)),
+            match &mut partitions[..] {
+                [only] => only.extend_from_slice(slice),
+                partitions => slice
+                    .iter()
+                    .for_each(|&occurrence| partitions[(occurrence >> 112) as usize & mask].push(occurrence)),
             }
         }
-        for part in &mut parts {
-            self.part(part);
-            part.clear();
+        for partition in &mut partitions {
+            self.search_partition(partition);
+            partition.clear();
         }
-        self.parts = parts;
+        self.partitions = partitions;
     }
 
-    /// Two bitmaps, "seen" and "seen twice", clear all but a few sightings with no branch to miss. Those are sorted.
-    fn part(&mut self, sightings: &[Sighting]) {
-        let words = sightings.len().next_power_of_two();
-        self.marks.clear();
-        self.marks.resize(2 * words, 0);
-        let spot = |sighting: Sighting| {
-            let hash = (sighting >> 64) as usize;
+    /// Two bitmaps, "seen" and "seen twice", rule out almost all occurrences without unpredictable branches. The
+    /// remaining candidates are sorted and compared.
+    fn search_partition(&mut self, occurrences: &[Occurrence]) {
+        let words = occurrences.len().next_power_of_two();
+        self.bitmaps.clear();
+        self.bitmaps.resize(2 * words, 0);
+        let locate = |occurrence: Occurrence| {
+            let hash = (occurrence >> 64) as usize;
             (2 * ((hash >> 6) & (words - 1)), 1 << (hash % 64))
         };
-        for &sighting in sightings {
-            let (word, bit) = spot(sighting);
-            self.marks[word + 1] |= self.marks[word] & bit;
-            self.marks[word] |= bit;
+        for &occurrence in occurrences {
+            let (word, bit) = locate(occurrence);
+            self.bitmaps[word + 1] |= self.bitmaps[word] & bit;
+            self.bitmaps[word] |= bit;
         }
-        self.suspects.clear();
-        self.suspects.extend(sightings.iter().filter(|&&sighting| {
-            let (word, bit) = spot(sighting);
-            self.marks[word + 1] & bit != 0
+        self.candidates.clear();
+        self.candidates.extend(occurrences.iter().filter(|&&occurrence| {
+            let (word, bit) = locate(occurrence);
+            self.bitmaps[word + 1] & bit != 0
         }));
-        self.suspects.sort_unstable();
-        let place = |sighting: Sighting| sighting as u64 % (1 << PLACE_BITS);
-        for same in self.suspects.chunk_by(|a, b| a >> PLACE_BITS == b >> PLACE_BITS) {
-            self.repeats.extend(same[1..].iter().map(|&again| Repeat { again: place(again), first: place(same[0]) }));
+        self.candidates.sort_unstable();
+        let position = |occurrence: Occurrence| occurrence as u64 % (1 << POSITION_BITS);
+        for same in self.candidates.chunk_by(|a, b| a >> POSITION_BITS == b >> POSITION_BITS) {
+            self.repeats
+                .extend(same[1..].iter().map(|&again| Repeat { again: position(again), first: position(same[0]) }));
         }
     }
 }
@@ -178,21 +186,25 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_bucket_that_is_divided_keeps_its_repeats() {
-        let (mut rng, mut sightings) = (fastrand::Rng::with_seed(1), Sightings::default());
-        let prints: Vec<_> = (0..60_000).map(|_| rng.u128(..1 << 72) << PLACE_BITS).collect();
-        sightings.open.extend(prints.iter().chain(&prints[..50]).zip(0..).map(|(print, place)| print | place));
+    fn repeats_are_found_in_a_partitioned_bucket() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut occurrences = Fingerprints::default();
+        let hashes: Vec<_> = (0..60_000).map(|_| rng.u128(..1 << 72) << POSITION_BITS).collect();
+        occurrences
+            .unsorted
+            .extend(hashes.iter().chain(&hashes[..50]).zip(0..).map(|(hash, position)| hash | position));
         let expected: Vec<_> = (0..50).map(|first| Repeat { first, again: 60_000 + first }).collect();
-        assert_eq!(sightings.take_repeats().unwrap(), expected);
+        assert_eq!(occurrences.take_repeats().unwrap(), expected);
     }
 
     #[test]
-    fn a_repeat_is_found_across_blocks_and_threads_but_not_across_spaces() {
-        let (mut ours, mut theirs) = (Sightings::default(), Sightings::default());
-        (0..100_000u64).for_each(|number| ours.add(0, &number.to_le_bytes(), number));
-        theirs.add(1, &7u64.to_le_bytes(), 100_000);
-        theirs.add(0, &7u64.to_le_bytes(), 100_001);
-        ours.append(&mut theirs);
-        assert_eq!(ours.take_repeats().unwrap(), [Repeat { first: 7, again: 100_001 }]);
+    fn a_repeat_is_found_across_blocks_and_threads_but_not_across_namespaces() {
+        let mut first_thread = Fingerprints::default();
+        let mut second_thread = Fingerprints::default();
+        (0..100_000u64).for_each(|number| first_thread.add(0, &number.to_le_bytes(), number));
+        second_thread.add(1, &7u64.to_le_bytes(), 100_000);
+        second_thread.add(0, &7u64.to_le_bytes(), 100_001);
+        first_thread.append(&mut second_thread);
+        assert_eq!(first_thread.take_repeats().unwrap(), [Repeat { first: 7, again: 100_001 }]);
     }
 }

@@ -1,4 +1,5 @@
-//! The report as one page that needs no network. Its script draws it from the JSON report, and sets names only as text.
+//! Formats the report as one self-contained page. Its script draws it from the JSON report, and inserts key names only
+//! as text.
 
 use std::path::Path;
 
@@ -7,8 +8,8 @@ use crate::diagnostics::printable;
 
 impl Report {
     pub(crate) fn to_html(&self, path: &Path) -> String {
-        // With no `<` left, nothing in the data can end its element.
-        let data = self.document(path, printable).to_string().replace('<', "\\u003c");
+        // With every `<` escaped, nothing in the data can close its `<script>` element.
+        let data = self.to_json_with(path, printable).to_string().replace('<', "\\u003c");
         format!(
             include_str!("page/page.html"),
             style = include_str!("page/page.css"),

@@ -1,27 +1,31 @@
-//! The report as one JSON object.
+//! Formats the report as one JSON object.
 
 use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::keys::Facts;
-use super::ranking::Ranking;
-use super::{Prefix, Ranked, Report, Share};
+use super::Report;
+use super::prefixes::Prefix;
+use super::ranking::{RankedKey, Ranking};
+use super::totals::Share;
+use crate::rdb::footprint::KeySize;
 use crate::sink::text::to_text;
 
-/// How the bytes of a name become text.
-type Spelling = fn(&[u8]) -> String;
+/// Converts the bytes of a name to text.
+type NameFormatter = fn(&[u8]) -> String;
 
 impl Report {
     pub(crate) fn to_json(&self, path: &Path) -> Value {
-        self.document(path, to_text)
+        self.to_json_with(path, to_text)
     }
 
-    pub(super) fn document(&self, path: &Path, spell: Spelling) -> Value {
-        let (totals, all) = (&self.totals, self.totals.all());
-        let keys = |ranking: &Ranking| ranking.keys().into_iter().map(|one| key(one, spell)).collect::<Value>();
+    pub(super) fn to_json_with(&self, path: &Path, format_name: NameFormatter) -> Value {
+        let totals = &self.totals;
+        let all = self.totals.all();
+        let keys =
+            |ranking: &Ranking| ranking.keys().into_iter().map(|ranked| key(ranked, format_name)).collect::<Value>();
         json!({
-            "path": spell(path.as_os_str().as_encoded_bytes()),
+            "path": format_name(path.as_os_str().as_encoded_bytes()),
             "target": self.model.target.server.id(),
             "allocator": self.model.allocator.name(),
             "now_ms": self.now_ms,
@@ -30,17 +34,17 @@ impl Report {
             "key_bytes": all.bytes,
             "table_bytes": self.table_bytes(),
             "rehashing_bytes": self.rehashing_bytes(),
-            "never_expiring_bytes": totals.lasting.bytes,
+            "never_expiring_bytes": totals.persistent.bytes,
             "types": shares(totals.by_type()),
             "encodings": shares(totals.by_encoding()),
             "databases": shares(totals.by_database()),
             "time_to_expiry": shares(totals.by_time_to_expiry()),
             "idle_time": shares(totals.by_idle_time()),
             "biggest_keys": keys(&totals.biggest),
-            "longest_keys": keys(&totals.longest),
+            "longest_keys": keys(&totals.most_elements),
             "hottest_keys": keys(&totals.hottest),
             "coldest_keys": keys(&totals.coldest),
-            "prefixes": prefixes(&self.prefixes, spell),
+            "prefixes": prefixes(&self.prefixes, format_name),
         })
     }
 }
@@ -52,11 +56,11 @@ fn shares(shares: Vec<(String, Share)>) -> Value {
         .collect()
 }
 
-fn key(key: &Ranked, spell: Spelling) -> Value {
-    let Facts { db, kind, meta, footprint, .. } = key.facts;
+fn key(key: &RankedKey, format_name: NameFormatter) -> Value {
+    let KeySize { db, kind, meta, footprint, .. } = key.info;
     let mut object = json!({
         "db": db,
-        "key": spell(&key.name),
+        "key": format_name(&key.name),
         "type": kind.name(),
         "encoding": footprint.form.name(),
         "bytes": footprint.allocated,
@@ -73,15 +77,15 @@ fn key(key: &Ranked, spell: Spelling) -> Value {
     object
 }
 
-fn prefixes(siblings: &[Prefix], spell: Spelling) -> Value {
+fn prefixes(siblings: &[Prefix], format_name: NameFormatter) -> Value {
     let object = |prefix: &Prefix| {
         json!({
-            "prefix": spell(&prefix.name),
+            "prefix": format_name(&prefix.name),
             "keys": prefix.share.keys,
             "bytes": prefix.share.bytes,
-            "never_expiring_bytes": prefix.lasting_bytes,
-            "max_missed_bytes": prefix.missed_bytes,
-            "children": prefixes(&prefix.children, spell),
+            "never_expiring_bytes": prefix.persistent_bytes,
+            "max_missed_bytes": prefix.max_missed_bytes,
+            "children": prefixes(&prefix.children, format_name),
         })
     };
     siblings.iter().map(object).collect()

@@ -1,78 +1,41 @@
-//! Each key once, with its footprint, however many runs its value came in.
+//! Yields each key once with its memory footprint, even if its value is read in several chunks.
 
 use crate::diagnostics::Result;
-use crate::model::{KeyType, Meta};
-use crate::rdb::footprint::{Footprint, Model, Shape};
-use crate::rdb::read::{Entry, Record};
+use crate::rdb::footprint::{KeySize, MemoryModel, PartialKey};
+use crate::rdb::read::Entry;
 use crate::source::{Prepared, Selection, Summary};
 
-pub(super) struct Key<'a> {
+pub(super) struct SizedKey<'a> {
     pub(super) name: &'a [u8],
-    pub(super) facts: Facts,
+    pub(super) info: KeySize,
 }
 
-/// All that a report says of a key beside its name.
-#[derive(Clone, Copy)]
-pub(crate) struct Facts {
-    /// Tells keys apart, and gives their order.
-    pub(super) offset: u64,
-    pub(crate) db: u32,
-    pub(crate) kind: KeyType,
-    pub(crate) meta: Meta<'static>,
-    pub(crate) footprint: Footprint,
-}
-
-/// A run of a huge value, or the sum of its runs so far.
-struct Run {
-    name: Vec<u8>,
-    facts: Facts,
-    shape: Shape,
-    is_last: bool,
-}
-
-/// Like [`Prepared::scan`], but with whole keys.
+/// Scans `source` as [`Prepared::scan`] does, but passes each key to `each` only once, when it is complete.
 pub(super) fn scan<O: Default + Send>(
     source: &Prepared<'_>,
     selection: &Selection,
-    model: &Model,
-    each: impl Fn(&Key<'_>, &mut O) + Sync,
+    model: &MemoryModel,
+    each: impl Fn(&SizedKey<'_>, &mut O) + Sync,
     mut commit: impl FnMut(&mut O) -> Result<()> + Send,
 ) -> Result<(Summary, Vec<O>)> {
-    let mut open: Option<Run> = None;
+    let mut unfinished: Option<PartialKey> = None;
     let (summary, outputs) = source.scan(
         selection,
-        |entry, (output, run): &mut (O, Option<Run>)| {
+        |entry, (output, chunk): &mut (O, Option<PartialKey>)| {
             let Entry::Key(record) = entry else { return Ok(()) };
             if record.value.is_whole() {
-                each(&Key { name: record.key, facts: facts(record, model.of_record(record)?) }, output);
-                return Ok(());
+                each(&SizedKey { name: record.key, info: KeySize::of(record, model)? }, output);
+            } else {
+                *chunk = Some(PartialKey::of(record, model)?);
             }
-            let shape = model.measure(&record.value)?;
-            let facts = facts(record, model.footprint(record.key.len(), false, &shape));
-            *run = Some(Run { name: record.key.to_vec(), facts, shape, is_last: record.value.ends() });
             Ok(())
         },
-        // A batch has one run at most, and ends with it.
-        |(output, run)| {
-            if let Some(mut run) = run.take() {
-                if let Some(earlier) = open.take() {
-                    run.shape.add(&earlier.shape);
-                }
-                if run.is_last {
-                    let footprint = model.footprint(run.name.len(), run.facts.meta.expires_at_ms.is_some(), &run.shape);
-                    each(&Key { name: &run.name, facts: Facts { footprint, ..run.facts } }, output);
-                } else {
-                    open = Some(run);
-                }
+        |(output, chunk)| {
+            if let Some(key) = chunk.take().and_then(|chunk| chunk.add_to(&mut unfinished, model)) {
+                each(&SizedKey { name: &key.name, info: key.size }, output);
             }
             commit(output)
         },
     )?;
     Ok((summary, outputs.into_iter().map(|(output, _)| output).collect()))
-}
-
-#[inline(always)]
-fn facts(record: &Record<'_>, footprint: Footprint) -> Facts {
-    let meta = record.meta.detached();
-    Facts { offset: record.offset, db: record.db, kind: record.value.key_type(), meta, footprint }
 }

@@ -1,9 +1,8 @@
-//! Where a server's memory would go: shares, the biggest keys, prefixes, and hot and cold keys.
+//! Estimates a server's memory use for a source: totals by category, the biggest keys, prefixes, and hot and cold keys.
 //!
-//! Sums and rankings do not depend on order, so each thread keeps its own. The tree of prefixes forgets small branches
-//! to stay bounded, which does depend on order, so it takes each batch in the source's order.
+//! Sums and rankings do not depend on order, so each thread keeps its own. The prefix tree evicts small branches to
+//! stay bounded, which does depend on order, so it takes the batches in the source's order.
 
-mod csv;
 mod html;
 mod json;
 mod keys;
@@ -12,46 +11,45 @@ mod prefixes;
 mod ranking;
 mod totals;
 
-pub(crate) use csv::write_csv;
 pub(crate) use pattern::{Folding, MAX_DEPTH, MAX_SEPARATOR};
 pub(crate) use prefixes::Prefix;
-pub(crate) use ranking::Ranked;
+pub(crate) use ranking::RankedKey;
 pub(crate) use totals::Share;
 
-use self::prefixes::{Patterns, Tree};
+use self::prefixes::{BatchPatterns, PrefixTree};
 use self::totals::Totals;
 use crate::diagnostics::Result;
-use crate::rdb::footprint::Model;
+use crate::rdb::footprint::MemoryModel;
 use crate::source::{Prepared, Selection, Summary};
 
 pub(crate) struct Options {
-    pub(crate) model: Model,
+    pub(crate) model: MemoryModel,
     pub(crate) folding: Folding,
-    /// How many keys each ranking keeps.
+    /// The number of keys in each ranking.
     pub(crate) top: usize,
-    /// How many prefixes the report has.
+    /// The number of prefixes in the report.
     pub(crate) prefixes: usize,
-    /// What times to expiry count from.
+    /// The time from which TTLs are measured.
     pub(crate) now_ms: i64,
 }
 
 pub(crate) struct Report {
     pub(crate) summary: Summary,
-    pub(crate) model: Model,
+    pub(crate) model: MemoryModel,
     pub(crate) now_ms: i64,
     pub(crate) totals: Totals,
-    /// The biggest at the top of the tree, each with its own biggest.
+    /// The biggest top-level prefixes, each with its biggest children.
     pub(crate) prefixes: Vec<Prefix>,
 }
 
 pub(crate) fn analyse(source: &Prepared<'_>, selection: &Selection, options: &Options) -> Result<Report> {
-    let mut tree = Tree::new(prefixes::MAX_NODES);
-    let (summary, parts) = keys::scan(
+    let mut tree = PrefixTree::new(prefixes::MAX_NODES);
+    let (summary, per_thread) = keys::scan(
         source,
         selection,
         &options.model,
-        |key, (totals, patterns): &mut (Totals, Patterns)| {
-            totals.count(key, options);
+        |key, (totals, patterns): &mut (Totals, BatchPatterns)| {
+            totals.count(key, options.now_ms, options.top);
             patterns.count(key, &options.folding);
         },
         |(_, patterns)| {
@@ -60,7 +58,7 @@ pub(crate) fn analyse(source: &Prepared<'_>, selection: &Selection, options: &Op
         },
     )?;
     let mut totals = Totals::default();
-    parts.into_iter().for_each(|(part, _)| totals.add(part, options.top));
+    per_thread.into_iter().for_each(|(thread_totals, _)| totals.add(thread_totals, options.top));
     Ok(Report {
         summary,
         model: options.model,
@@ -71,21 +69,21 @@ pub(crate) fn analyse(source: &Prepared<'_>, selection: &Selection, options: &Op
 }
 
 impl Report {
-    /// The tables in which the databases find their keys and expiries.
+    /// Returns the size of the hash tables that hold each database's keys and expiries.
     pub(crate) fn table_bytes(&self) -> u64 {
-        self.of_each_database(Model::key_tables) + self.rehashing_bytes()
+        self.sum_over_databases(MemoryModel::key_tables) + self.rehashing_bytes()
     }
 
-    /// The part of [`Self::table_bytes`] that a server frees soon after loading.
+    /// Returns the part of [`Self::table_bytes`] that a server frees soon after loading.
     pub(crate) fn rehashing_bytes(&self) -> u64 {
-        self.of_each_database(Model::outgrown_tables)
+        self.sum_over_databases(MemoryModel::old_rehash_tables)
     }
 
-    fn of_each_database(&self, bytes: fn(&Model, u64, u64) -> u64) -> u64 {
+    fn sum_over_databases(&self, bytes: fn(&MemoryModel, u64, u64) -> u64) -> u64 {
         self.totals.databases.values().map(|db| bytes(&self.model, db.share.keys, db.expiring_keys)).sum()
     }
 
-    /// What the keys add to an empty server's `used_memory`.
+    /// Returns what the keys add to an empty server's `used_memory`.
     pub(crate) fn total_bytes(&self) -> u64 {
         self.totals.all().bytes + self.table_bytes()
     }

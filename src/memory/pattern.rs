@@ -1,6 +1,6 @@
-//! A key's name as a path in the tree of prefixes, with its IDs folded.
+//! Turns a key name into a path in the prefix tree, with each ID folded to `*`.
 //!
-//! Each step is a length and a label, which starts with the separator before it.
+//! Each step of a path is a length and a label. The label starts with the separator before it.
 //!
 //! ```text
 //! user:123:cart  =  | 4 | user | 2 | :* | 5 | :cart |
@@ -8,27 +8,29 @@
 
 pub(crate) const MAX_DEPTH: u8 = 16;
 pub(crate) const MAX_SEPARATOR: usize = 16;
-/// A longer part of a name is taken for an ID.
-const MAX_WORD: usize = 64;
+/// A longer segment of a name counts as an ID.
+const MAX_WORD_LEN: usize = 64;
 
 const DIGIT: u8 = 1;
 const HEX_LETTER: u8 = 2;
 const OTHER_LETTER: u8 = 4;
 const NON_ASCII: u8 = 8;
-/// A control character, or the `@` of an address.
+/// A control character, or the `@` of an email address.
 const NEVER_IN_WORDS: u8 = 16;
 const PUNCTUATION: u8 = 32;
 const STARTS_SEPARATOR: u8 = 64;
 
+/// How key names are split into segments and folded.
 pub(crate) struct Folding {
-    /// The longest first.
+    /// The separators, longest first.
     separators: Vec<Vec<u8>>,
     depth: u8,
+    /// The class bits of each byte value.
     classes: [u8; 256],
 }
 
 impl Folding {
-    /// Each separator has 1 to [`MAX_SEPARATOR`] bytes.
+    /// Each separator must have 1 to [`MAX_SEPARATOR`] bytes.
     pub(crate) fn new(separators: &[String], depth: u8) -> Folding {
         let mut separators: Vec<Vec<u8>> = separators.iter().map(|text| text.clone().into_bytes()).collect();
         separators.sort_by_key(|separator| std::cmp::Reverse(separator.len()));
@@ -49,19 +51,21 @@ impl Folding {
     pub(super) fn push_path(&self, mut name: &[u8], path: &mut Vec<u8>) {
         let mut before: &[u8] = &[];
         for _ in 0..self.depth {
-            let (start, (part, classes, after)) = (path.len(), self.first_part(name));
+            let start = path.len();
+            let (segment, classes, after) = self.first_segment(name);
             path.push(0);
             before.iter().for_each(|&byte| path.push(byte));
-            push_folded(part, classes, path);
+            push_folded(segment, classes, path);
             path[start] = (path.len() - start - 1) as u8;
             let Some(separator) = after else { return };
-            (before, name) = (separator, &name[part.len() + separator.len()..]);
+            before = separator;
+            name = &name[segment.len() + separator.len()..];
         }
     }
 
-    /// Also returns the classes of its bytes, and the separator after it.
+    /// Returns the first segment of `name`, the classes of its bytes, and the separator after it.
     #[inline(always)]
-    fn first_part<'a>(&self, name: &'a [u8]) -> (&'a [u8], u8, Option<&[u8]>) {
+    fn first_segment<'a>(&self, name: &'a [u8]) -> (&'a [u8], u8, Option<&[u8]>) {
         let mut classes = 0;
         for (at, &byte) in name.iter().enumerate() {
             let class = self.classes[usize::from(byte)];
@@ -77,52 +81,52 @@ impl Folding {
     }
 }
 
-/// The labels of a path.
+/// Returns the labels of a path.
 pub(super) fn labels(mut path: &[u8]) -> impl Iterator<Item = &[u8]> {
     std::iter::from_fn(move || {
         let (&length, rest) = path.split_first()?;
-        let label;
-        (label, path) = rest.split_at(length.into());
+        let (label, rest) = rest.split_at(length.into());
+        path = rest;
         Some(label)
     })
 }
 
 #[inline(always)]
-fn push_folded(part: &[u8], classes: u8, out: &mut Vec<u8>) {
-    if is_id(part, classes) {
-        // The braces of a hash tag stay.
-        out.extend(part.first().filter(|&&byte| byte == b'{'));
+fn push_folded(segment: &[u8], classes: u8, out: &mut Vec<u8>) {
+    if is_id(segment, classes) {
+        // Keep the braces of a hash tag.
+        out.extend(segment.first().filter(|&&byte| byte == b'{'));
         out.push(b'*');
-        out.extend(part.last().filter(|&&byte| byte == b'}'));
+        out.extend(segment.last().filter(|&&byte| byte == b'}'));
     } else if classes & DIGIT == 0 {
-        out.extend_from_slice(part);
+        out.extend_from_slice(segment);
     } else {
         // A short number is part of a word, as in `v2` or `base64`.
-        for run in part.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()) {
-            out.extend_from_slice(if run.len() >= 3 && run[0].is_ascii_digit() { b"*" } else { run });
+        for group in segment.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()) {
+            out.extend_from_slice(if group.len() >= 3 && group[0].is_ascii_digit() { b"*" } else { group });
         }
     }
 }
 
 #[inline(always)]
-fn is_id(part: &[u8], classes: u8) -> bool {
+fn is_id(segment: &[u8], classes: u8) -> bool {
     let has = |class| classes & class != 0;
-    if part.len() > MAX_WORD || has(NEVER_IN_WORDS) {
+    if segment.len() > MAX_WORD_LEN || has(NEVER_IN_WORDS) {
         true
     } else if has(NON_ASCII) {
-        str::from_utf8(part).is_err()
+        str::from_utf8(segment).is_err()
     } else if has(OTHER_LETTER) {
         // A random token changes between letters and digits more often than words do.
-        let changes = || part.windows(2).filter(|pair| pair[0].is_ascii_digit() != pair[1].is_ascii_digit()).count();
-        has(DIGIT) && part.len() >= 16 && changes() >= 4
+        let changes = || segment.windows(2).filter(|pair| pair[0].is_ascii_digit() != pair[1].is_ascii_digit()).count();
+        has(DIGIT) && segment.len() >= 16 && changes() >= 4
     } else if has(HEX_LETTER) {
-        // `feed-100` and `facade` are hexadecimal too.
-        part.len()
-            >= match (has(PUNCTUATION), has(DIGIT)) {
-                (true, _) => 32,
-                (false, true) => 8,
-                (false, false) => 12,
-            }
+        // Require a minimum length, since `feed-100` and `facade` are hexadecimal too.
+        let min_len = match (has(PUNCTUATION), has(DIGIT)) {
+            (true, _) => 32,
+            (false, true) => 8,
+            (false, false) => 12,
+        };
+        segment.len() >= min_len
     } else {
         has(DIGIT)
     }
@@ -133,7 +137,8 @@ mod tests {
     use super::*;
 
     fn folded(name: &[u8], separators: &[&str], depth: u8) -> String {
-        let (separators, mut path) = (separators.iter().map(|&text| text.to_owned()).collect::<Vec<_>>(), Vec::new());
+        let separators = separators.iter().map(|&text| text.to_owned()).collect::<Vec<_>>();
+        let mut path = Vec::new();
         Folding::new(&separators, depth).push_path(name, &mut path);
         labels(&path).map(String::from_utf8_lossy).collect::<Vec<_>>().join("|")
     }
@@ -151,7 +156,7 @@ mod tests {
     }
 
     #[test]
-    fn the_longest_separator_wins_and_the_depth_cuts() {
+    fn the_longest_separator_wins_and_the_depth_limits_the_path() {
         assert_eq!(folded(b"a::b:c/d/e", &[":", "::", "/"], 4), "a|::b|:c|/d");
         assert_eq!(folded(b"a:b::", &["::"], 4), "a:b|::");
     }

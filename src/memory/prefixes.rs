@@ -1,8 +1,8 @@
-//! The tree of prefixes, in bounded memory.
+//! The tree of key prefixes, in bounded memory.
 //!
-//! When the tree is full it forgets its smaller half, whose bytes still count in their parents. A prefix that turns up
-//! under such a parent may have been there before, so it carries the most that it can have missed. This is Manku and
-//! Motwani's lossy counting: a prefix is only forgotten while it is small even with all that it may have missed.
+//! When the tree is full it evicts its smaller half, whose bytes still count in their parents. A prefix that later
+//! appears under such a parent may have been evicted before, so it records the maximum that it can have missed. This is
+//! Manku and Motwani's lossy counting: a prefix is evicted only if it is small even with all that it may have missed.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -12,9 +12,9 @@ use std::ops::{AddAssign, Range};
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
-use super::Share;
-use super::keys::Key;
+use super::keys::SizedKey;
 use super::pattern::{Folding, labels};
+use super::totals::Share;
 
 pub(super) const MAX_NODES: usize = 1 << 16;
 const ROOT: usize = 0;
@@ -22,47 +22,47 @@ const ROOT: usize = 0;
 pub(crate) struct Prefix {
     pub(crate) name: Vec<u8>,
     pub(crate) share: Share,
-    /// Of the keys that never expire.
-    pub(crate) lasting_bytes: u64,
-    /// Zero where the figures are exact. Otherwise they are lower bounds, and the bytes are short by at most this.
-    pub(crate) missed_bytes: u64,
+    /// The bytes of the keys that never expire.
+    pub(crate) persistent_bytes: u64,
+    /// Zero if the figures are exact. Otherwise they are lower bounds, and the bytes are too low by at most this much.
+    pub(crate) max_missed_bytes: u64,
     pub(crate) children: Vec<Prefix>,
 }
 
 #[derive(Clone, Copy, Default)]
-struct Sum {
+struct PrefixSum {
     share: Share,
-    lasting_bytes: u64,
+    persistent_bytes: u64,
 }
 
-impl AddAssign for Sum {
+impl AddAssign for PrefixSum {
     #[inline(always)]
-    fn add_assign(&mut self, other: Sum) {
+    fn add_assign(&mut self, other: PrefixSum) {
         self.share += other.share;
-        self.lasting_bytes += other.lasting_bytes;
+        self.persistent_bytes += other.persistent_bytes;
     }
 }
 
-/// The paths of one batch, in the order in which they first came. Most batches have only a few.
+/// The distinct paths of one batch, in order of first appearance. Most batches have only a few.
 #[derive(Default)]
-pub(super) struct Patterns {
+pub(super) struct BatchPatterns {
     text: Vec<u8>,
-    sums: Vec<(Range<usize>, Sum)>,
+    sums: Vec<(Range<usize>, PrefixSum)>,
     index: HashTable<usize>,
     hasher: RandomState,
 }
 
-impl Patterns {
+impl BatchPatterns {
     #[inline]
-    pub(super) fn count(&mut self, key: &Key<'_>, folding: &Folding) {
-        let bytes = key.facts.footprint.allocated;
-        let lasting_bytes = if key.facts.meta.expires_at_ms.is_none() { bytes } else { 0 };
-        self.add(key.name, folding, Sum { share: Share { keys: 1, bytes }, lasting_bytes });
+    pub(super) fn count(&mut self, key: &SizedKey<'_>, folding: &Folding) {
+        let bytes = key.info.footprint.allocated;
+        let persistent_bytes = if key.info.meta.expires_at_ms.is_none() { bytes } else { 0 };
+        self.add(key.name, folding, PrefixSum { share: Share { keys: 1, bytes }, persistent_bytes });
     }
 
     #[inline]
-    fn add(&mut self, name: &[u8], folding: &Folding, sum: Sum) {
-        let Patterns { text, sums, index, hasher } = self;
+    fn add(&mut self, name: &[u8], folding: &Folding, sum: PrefixSum) {
+        let BatchPatterns { text, sums, index, hasher } = self;
         let start = text.len();
         folding.push_path(name, text);
         let hash = hasher.hash_one(&text[start..]);
@@ -77,44 +77,49 @@ impl Patterns {
 }
 
 #[derive(Clone, Default)]
-struct Node {
+struct PrefixNode {
     parent: usize,
     label: Range<usize>,
-    /// With all below it.
-    sum: Sum,
-    /// The most bytes that it can have had when it was last forgotten.
-    missed: u64,
-    /// The same for any child that it does not have now.
-    forgotten: u64,
+    /// The totals of this node and all its descendants.
+    sum: PrefixSum,
+    /// The maximum number of bytes that it can have had when it was last evicted.
+    max_missed: u64,
+    /// The same maximum for any child that is not in the tree now.
+    max_evicted_child: u64,
 }
 
-impl Node {
-    /// Never more than its parent's.
-    fn most(&self) -> u64 {
-        self.sum.share.bytes + self.missed
+impl PrefixNode {
+    /// Returns an upper bound on the node's bytes, which never exceeds its parent's.
+    fn max_bytes(&self) -> u64 {
+        self.sum.share.bytes + self.max_missed
     }
 }
 
-pub(super) struct Tree {
-    /// Each after its parent.
-    nodes: Vec<Node>,
+pub(super) struct PrefixTree {
+    /// The nodes, each after its parent.
+    nodes: Vec<PrefixNode>,
     text: Vec<u8>,
     index: HashTable<usize>,
     hasher: RandomState,
     max_nodes: usize,
 }
 
-impl Tree {
-    pub(super) fn new(max_nodes: usize) -> Tree {
-        let (index, hasher) = Default::default();
-        Tree { nodes: vec![Node::default()], text: Vec::new(), index, hasher, max_nodes }
+impl PrefixTree {
+    pub(super) fn new(max_nodes: usize) -> PrefixTree {
+        PrefixTree {
+            nodes: vec![PrefixNode::default()],
+            text: Vec::new(),
+            index: HashTable::new(),
+            hasher: RandomState::default(),
+            max_nodes,
+        }
     }
 
-    /// Leaves `patterns` ready for another batch.
-    pub(super) fn drain(&mut self, patterns: &mut Patterns) {
+    /// Moves the sums in `patterns` into the tree, and leaves `patterns` empty for another batch.
+    pub(super) fn drain(&mut self, patterns: &mut BatchPatterns) {
         for (path, sum) in patterns.sums.drain(..) {
             if self.nodes.len() >= self.max_nodes {
-                self.forget_the_smaller_half();
+                self.evict_smaller_half();
             }
             labels(&patterns.text[path]).fold(ROOT, |parent, label| {
                 let node = self.child(parent, label);
@@ -127,16 +132,16 @@ impl Tree {
     }
 
     fn child(&mut self, parent: usize, label: &[u8]) -> usize {
-        let is_it = |&at: &usize| self.nodes[at].parent == parent && self.label(at) == label;
-        self.index.find(self.hasher.hash_one((parent, label)), is_it).copied().unwrap_or_else(|| {
-            let missed = self.nodes[parent].forgotten;
-            self.push(label, Node { parent, missed, forgotten: missed, ..Node::default() })
+        let is_match = |&at: &usize| self.nodes[at].parent == parent && self.label(at) == label;
+        self.index.find(self.hasher.hash_one((parent, label)), is_match).copied().unwrap_or_else(|| {
+            let max_missed = self.nodes[parent].max_evicted_child;
+            self.push(label, PrefixNode { parent, max_missed, max_evicted_child: max_missed, ..PrefixNode::default() })
         })
     }
 
-    fn push(&mut self, label: &[u8], node: Node) -> usize {
-        let Tree { nodes, text, index, hasher, .. } = self;
-        nodes.push(Node { label: text.len()..text.len() + label.len(), ..node });
+    fn push(&mut self, label: &[u8], node: PrefixNode) -> usize {
+        let PrefixTree { nodes, text, index, hasher, .. } = self;
+        nodes.push(PrefixNode { label: text.len()..text.len() + label.len(), ..node });
         text.extend_from_slice(label);
         let hash = |&at: &usize| hasher.hash_one((nodes[at].parent, &text[nodes[at].label.clone()]));
         let at = nodes.len() - 1;
@@ -148,25 +153,27 @@ impl Tree {
         &self.text[self.nodes[node].label.clone()]
     }
 
-    fn forget_the_smaller_half(&mut self) {
-        let mut sizes: Vec<u64> = self.nodes[1..].iter().map(Node::most).collect();
+    fn evict_smaller_half(&mut self) {
+        let mut sizes: Vec<u64> = self.nodes[1..].iter().map(PrefixNode::max_bytes).collect();
         let median = *sizes.select_nth_unstable(self.nodes.len() / 2).1;
-        let (nodes, text) = (self.nodes.split_off(1), std::mem::take(&mut self.text));
+        let nodes = self.nodes.split_off(1);
+        let text = std::mem::take(&mut self.text);
         self.index.clear();
         let mut moved_to = vec![Some(ROOT)];
         for node in nodes {
-            let place = moved_to[node.parent].and_then(|parent| {
-                if node.most() > median {
-                    return Some(self.push(&text[node.label.clone()], Node { parent, ..node }));
+            let new_index = moved_to[node.parent].and_then(|parent| {
+                if node.max_bytes() > median {
+                    return Some(self.push(&text[node.label.clone()], PrefixNode { parent, ..node }));
                 }
-                self.nodes[parent].forgotten = self.nodes[parent].forgotten.max(node.most());
+                self.nodes[parent].max_evicted_child = self.nodes[parent].max_evicted_child.max(node.max_bytes());
                 None
             });
-            moved_to.push(place);
+            moved_to.push(new_index);
         }
     }
 
-    /// The `count` biggest prefixes, as a tree. One whose keys all go on in the same way is shown by that longer one.
+    /// Returns the `count` biggest prefixes as a tree. If all of a prefix's keys continue the same way, the longer
+    /// prefix is shown instead.
     pub(super) fn biggest(&self, count: usize) -> Vec<Prefix> {
         let mut children = vec![Vec::new(); self.nodes.len()];
         (1..self.nodes.len()).for_each(|node| children[self.nodes[node].parent].push(node));
@@ -191,9 +198,10 @@ impl Tree {
 
     fn prefixes(&self, parent: usize, shown: &[Vec<usize>]) -> Vec<Prefix> {
         let prefix = |&node: &usize| {
-            let Node { sum: Sum { share, lasting_bytes }, missed, .. } = self.nodes[node];
-            let (name, children) = (self.name(node), self.prefixes(node, shown));
-            Prefix { name, share, lasting_bytes, missed_bytes: missed, children }
+            let PrefixNode { sum: PrefixSum { share, persistent_bytes }, max_missed, .. } = self.nodes[node];
+            let name = self.name(node);
+            let children = self.prefixes(node, shown);
+            Prefix { name, share, persistent_bytes, max_missed_bytes: max_missed, children }
         };
         shown[parent].iter().map(prefix).collect()
     }
@@ -223,20 +231,22 @@ mod tests {
         #![proptest_config(seeded(30))]
 
         #[test]
-        fn a_full_tree_bounds_the_truth(keys in prop::collection::vec(("[g-j]:[g-z]:[g-k]", 1..500u64), 1..600)) {
-            let (folding, mut patterns) = (Folding::new(&[":".to_owned()], 3), Patterns::default());
-            let (mut tree, mut truth) = (Tree::new(40), HashMap::<&[u8], u64>::new());
+        fn bounds_hold_after_eviction(keys in prop::collection::vec(("[g-j]:[g-z]:[g-k]", 1..500u64), 1..600)) {
+            let folding = Folding::new(&[":".to_owned()], 3);
+            let mut patterns = BatchPatterns::default();
+            let mut tree = PrefixTree::new(40);
+            let mut exact = HashMap::<&[u8], u64>::new();
             for (name, bytes) in &keys {
                 let share = Share { keys: 1, bytes: *bytes };
-                patterns.add(name.as_bytes(), &folding, Sum { share, lasting_bytes: 0 });
+                patterns.add(name.as_bytes(), &folding, PrefixSum { share, persistent_bytes: 0 });
                 tree.drain(&mut patterns);
                 prop_assert!(tree.nodes.len() < 40 + 3);
-                [1, 3, 5].into_iter().for_each(|end| *truth.entry(&name.as_bytes()[..end]).or_default() += bytes);
+                [1, 3, 5].into_iter().for_each(|end| *exact.entry(&name.as_bytes()[..end]).or_default() += bytes);
             }
             let mut all = Vec::new();
             flatten(tree.biggest(usize::MAX), &mut all);
-            for Prefix { name, share, missed_bytes, .. } in all {
-                prop_assert!((share.bytes..=share.bytes + missed_bytes).contains(&truth[&name[..]]));
+            for Prefix { name, share, max_missed_bytes, .. } in all {
+                prop_assert!((share.bytes..=share.bytes + max_missed_bytes).contains(&exact[&name[..]]));
             }
         }
     }

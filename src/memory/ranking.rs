@@ -1,63 +1,65 @@
-//! The few keys that come first by some measure.
+//! Keeps the top keys by some measure.
 
+use crate::rdb::footprint::KeySize;
 use std::cmp::{Ordering, Reverse};
 use std::collections::BinaryHeap;
 
-use super::keys::{Facts, Key};
+use super::keys::SizedKey;
 
-/// The measure, then the size, then the earlier key: no two keys tie, so the order of arrival does not matter.
+/// Orders by the measure, then by size, then by earlier offset. No two keys tie, so arrival order does not matter.
 type Rank = (u64, u64, Reverse<u64>);
 
-pub(crate) struct Ranked {
+pub(crate) struct RankedKey {
     rank: Rank,
     pub(crate) name: Vec<u8>,
-    pub(crate) facts: Facts,
+    pub(crate) info: KeySize,
 }
 
-/// The lowest is at the top of the heap, ready to be replaced.
+/// A heap with the lowest-ranked key on top, ready to be replaced.
 #[derive(Default)]
-pub(crate) struct Ranking(BinaryHeap<Ranked>);
+pub(crate) struct Ranking(BinaryHeap<RankedKey>);
 
 impl Ranking {
     #[inline]
-    pub(super) fn offer(&mut self, measure: u64, key: &Key<'_>, most: usize) {
-        let rank = (measure, key.facts.footprint.allocated, Reverse(key.facts.offset));
-        if self.0.len() < most {
-            self.0.push(Ranked { rank, name: key.name.to_vec(), facts: key.facts });
+    pub(super) fn offer(&mut self, measure: u64, key: &SizedKey<'_>, max_keys: usize) {
+        let rank = (measure, key.info.footprint.allocated, Reverse(key.info.offset));
+        if self.0.len() < max_keys {
+            self.0.push(RankedKey { rank, name: key.name.to_vec(), info: key.info });
         } else if let Some(mut lowest) = self.0.peek_mut().filter(|lowest| lowest.rank < rank) {
-            (lowest.rank, lowest.facts) = (rank, key.facts);
+            lowest.rank = rank;
+            lowest.info = key.info;
             key.name.clone_into(&mut lowest.name);
         }
     }
 
-    pub(super) fn add(&mut self, other: Ranking, most: usize) {
-        other.0.iter().for_each(|key| self.offer(key.rank.0, &Key { name: &key.name, facts: key.facts }, most));
+    pub(super) fn add(&mut self, other: Ranking, max_keys: usize) {
+        other.0.iter().for_each(|key| self.offer(key.rank.0, &SizedKey { name: &key.name, info: key.info }, max_keys));
     }
 
-    /// From the first to the last.
-    pub(crate) fn keys(&self) -> Vec<&Ranked> {
+    /// Returns the keys, highest-ranked first.
+    pub(crate) fn keys(&self) -> Vec<&RankedKey> {
         let mut keys: Vec<_> = self.0.iter().collect();
         keys.sort_unstable();
         keys
     }
 }
 
-impl Ord for Ranked {
+impl Ord for RankedKey {
     fn cmp(&self, other: &Self) -> Ordering {
         other.rank.cmp(&self.rank)
     }
 }
 
-impl PartialOrd for Ranked {
+impl PartialOrd for RankedKey {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
-impl PartialEq for Ranked {
+impl PartialEq for RankedKey {
     fn eq(&self, other: &Self) -> bool {
         self.rank == other.rank
     }
 }
 
-impl Eq for Ranked {}
+impl Eq for RankedKey {}

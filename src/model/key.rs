@@ -1,4 +1,4 @@
-//! A key's type, and what is recorded about it beside its value.
+//! A key's type and metadata.
 
 use std::fmt;
 
@@ -6,13 +6,13 @@ use std::fmt;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum KeyType {
-    /// Also bitmaps that are stored as strings, and HyperLogLogs.
+    /// A string, including HyperLogLogs and bitmaps that are stored as strings.
     String,
     /// A list.
     List,
     /// A set.
     Set,
-    /// A sorted set, also of places.
+    /// A sorted set, including geospatial indexes.
     SortedSet,
     /// A hash.
     Hash,
@@ -20,13 +20,13 @@ pub enum KeyType {
     Stream,
     /// A sparse array, from Redis 8.8.
     Array,
-    /// A value of a module.
+    /// A value of a module's data type.
     Module,
     /// A Roaring bitmap, from RDB 16.
     Bitmap,
     /// The state of a GCRA rate limiter, from RDB 16.
     Gcra,
-    /// Hashes under paths, from `VALKEY081`.
+    /// A hash for each of a set of paths, from `VALKEY081`.
     PathHash,
     /// A scheduled script of KeyDB.
     KeyDbCron,
@@ -38,7 +38,7 @@ impl KeyType {
         [String, List, Set, SortedSet, Hash, Stream, Array, Module, Bitmap, Gcra, PathHash, KeyDbCron]
     };
 
-    /// The name in exports and on the command line.
+    /// Returns the name used in exports and on the command line.
     pub fn name(self) -> &'static str {
         match self {
             KeyType::String => "string",
@@ -60,7 +60,7 @@ impl KeyType {
         Self::ALL.into_iter().find(|kind| kind.name().eq_ignore_ascii_case(name))
     }
 
-    /// Whether a server deletes the key when its last element goes.
+    /// Whether a server deletes the key when its last element is removed.
     pub(crate) fn needs_elements(self) -> bool {
         matches!(self, KeyType::List | KeyType::Set | KeyType::SortedSet | KeyType::Hash | KeyType::Array)
     }
@@ -72,29 +72,29 @@ impl fmt::Display for KeyType {
     }
 }
 
-/// What a dump records before a key.
+/// The metadata that a dump stores before a key.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Meta<'a> {
     pub(crate) expires_at_ms: Option<i64>,
     pub(crate) idle_seconds: Option<u64>,
     pub(crate) frequency: Option<u8>,
     pub(crate) no_evict: bool,
-    /// Whether Redis Enterprise noted where it keeps the key, with an opcode that no other server reads.
+    /// Whether the key has a Redis Enterprise placement opcode, which no other server reads.
     pub(crate) has_enterprise_note: bool,
-    /// Whether the dump holds the expiry with its bytes reversed, as Redis wrote it on big-endian machines before 5.
+    /// Whether the expiry is stored big-endian, as Redis before 5 wrote it on big-endian machines.
     pub(crate) has_big_endian_expiry: bool,
-    /// What modules attached to the key, as the dump holds it.
+    /// The metadata that modules attached to the key, in its serialized form.
     pub(crate) module_metadata: Option<&'a [u8]>,
 }
 
 impl Meta<'_> {
-    /// Whether it says how long ago or how often the key was used.
+    /// Whether the key has an LRU idle time or an LFU frequency.
     #[inline]
     pub(crate) fn has_usage(&self) -> bool {
         self.idle_seconds.is_some() || self.frequency.is_some()
     }
 
-    /// Without the one part that borrows from the dump.
+    /// Returns a copy without the module metadata, which borrows from the dump, and the big-endian flag.
     #[inline]
     pub(crate) fn detached(self) -> Meta<'static> {
         let Meta { expires_at_ms, idle_seconds, frequency, no_evict, has_enterprise_note, .. } = self;
@@ -102,7 +102,7 @@ impl Meta<'_> {
     }
 }
 
-/// A key's name up to and with its first `:`; empty if it has none.
+/// Returns a key's name up to and including its first `:`, or an empty slice if it has none.
 pub(crate) fn key_prefix(name: &[u8]) -> &[u8] {
     memchr::memchr(b':', name).map_or(b"", |colon| &name[..=colon])
 }

@@ -1,4 +1,4 @@
-//! What a key is, whatever file it came from, and the servers that files are for.
+//! The data model of keys, independent of any file format, and the servers that files are written for.
 
 mod host;
 mod key;
@@ -14,7 +14,7 @@ pub use key::KeyType;
 pub(crate) use key::{Meta, key_prefix};
 pub(crate) use module::ModuleId;
 pub(crate) use server::{Server, Servers};
-pub(crate) use stream::{Consumer, Group, Idempotence, Pending, Producer, StreamId, StreamState};
+pub use stream::{Consumer, ConsumerGroup, Idempotence, PendingEntry, Producer, StreamId, StreamState};
 pub(crate) use target::Target;
 pub(crate) use version::{Dialect, Version};
 pub(crate) use visitor::{Visitor, ignore_elements};

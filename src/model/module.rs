@@ -1,4 +1,4 @@
-//! The 64 bits that name a module's data type: nine characters of six bits, then a version of ten.
+//! The 64-bit ID of a module's data type: nine 6-bit characters, then a 10-bit version.
 
 const ALPHABET: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
 
@@ -6,22 +6,22 @@ const ALPHABET: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwx
 pub(crate) struct ModuleId(pub(crate) u64);
 
 impl ModuleId {
-    /// The type's name, as `TYPE` replies it.
+    /// Returns the type's name, as `TYPE` shows it.
     pub(crate) fn name(self) -> String {
         (0..9).map(|index| char::from(ALPHABET[(self.0 >> (58 - 6 * index)) as usize % 64])).collect()
     }
 
-    /// Whether RediSearch keeps its indexes and dictionaries under it.
-    pub(crate) fn is_of_search(self) -> bool {
+    /// Whether this is a type in which RediSearch stores its indexes and dictionaries.
+    pub(crate) fn is_search(self) -> bool {
         matches!(&*self.name(), "ft_index0" | "scdtype00")
     }
 
-    /// Whether its values may hold other keys' names, which the module keeps right when a key is renamed.
-    pub(crate) fn is_of_time_series(self) -> bool {
+    /// Whether this is a time series. Its value may name other keys, and the module updates those names on a rename.
+    pub(crate) fn is_time_series(self) -> bool {
         self.name() == "TSDB-TYPE"
     }
 
-    /// Of the way in which the module stores the type.
+    /// Returns the version of the module's encoding of this type.
     pub(crate) fn version(self) -> u64 {
         self.0 % 1024
     }

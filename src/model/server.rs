@@ -21,7 +21,7 @@ const fn valkey(major: u8, minor: u8, version: u16) -> Server {
 }
 
 impl Server {
-    /// Each family from its oldest release to its newest.
+    /// All releases, with each family ordered from oldest to newest.
     pub(crate) const ALL: &[Server] = &[
         redis(2, 8, 6),
         redis(3, 0, 6),
@@ -48,12 +48,12 @@ impl Server {
         valkey(9, 2, 81),
     ];
 
-    /// The latest release of `family`.
+    /// Returns the latest release of `family`.
     pub(crate) fn newest(family: Dialect) -> Server {
         Server::ALL.iter().copied().rfind(|server| server.family == family).unwrap_or(Server::ALL[0])
     }
 
-    /// Whether it reads and writes a disputed back-length in the compact form, and only so.
+    /// Whether it reads and writes disputed listpack back-lengths only in the compact form.
     pub(crate) fn has_compact_back_lengths(self) -> bool {
         match self.family {
             Dialect::Redis => ((8, 8)..=(8, 10)).contains(&self.release),
@@ -68,7 +68,7 @@ impl Server {
         }
     }
 
-    /// As typed after `--target`: `redis-7.4`.
+    /// Returns the name that `--target` takes, such as `redis-7.4`.
     pub(crate) fn id(self) -> String {
         format!("{}-{}.{}", self.family_name().to_lowercase(), self.release.0, self.release.1)
     }
@@ -88,9 +88,9 @@ impl Servers {
     pub(crate) const NONE: Servers = Servers(0);
     pub(crate) const ALL: Servers = Servers((1 << Server::ALL.len()) - 1);
 
-    /// That release of Redis and later ones, and all of Valkey if it had parted from Redis by then.
+    /// Returns the given Redis release and later ones. Up to 7.2, where Valkey forked, this includes all of Valkey.
     pub(crate) const fn since(major: u8, minor: u8) -> Servers {
-        let redis = Servers::of(Dialect::Redis, major, minor);
+        let redis = Servers::family_since(Dialect::Redis, major, minor);
         if major < 7 || major == 7 && minor <= 2 { redis.or(Servers::since_valkey(7, 2)) } else { redis }
     }
 
@@ -103,36 +103,37 @@ impl Servers {
     }
 
     pub(crate) const fn since_valkey(major: u8, minor: u8) -> Servers {
-        Servers::of(Dialect::Valkey, major, minor)
+        Servers::family_since(Dialect::Valkey, major, minor)
     }
 
-    const fn of(wanted: Dialect, major: u8, minor: u8) -> Servers {
-        let (mut set, mut index) = (0, 0);
+    const fn family_since(wanted: Dialect, major: u8, minor: u8) -> Servers {
+        let mut set = 0;
+        let mut index = 0;
         while index < Server::ALL.len() {
             let Server { family, release, .. } = Server::ALL[index];
-            let is_as_new = release.0 > major || release.0 == major && release.1 >= minor;
-            set |= ((family as u8 == wanted as u8 && is_as_new) as u32) << index;
+            let is_new_enough = release.0 > major || release.0 == major && release.1 >= minor;
+            set |= ((family as u8 == wanted as u8 && is_new_enough) as u32) << index;
             index += 1;
         }
         Servers(set)
     }
 
-    /// Those that read dumps and payloads of `version`.
+    /// Returns the servers that read dumps and payloads of `version`.
     pub(crate) fn reading(version: Version) -> Servers {
-        Servers::that(|server| server.version.includes(version))
+        Servers::matching(|server| server.version.includes(version))
     }
 
-    /// Those that write dumps of `version`.
+    /// Returns the servers that write dumps of `version`.
     pub(crate) fn writing(version: Version) -> Servers {
-        Servers::that(|server| server.version == version)
+        Servers::matching(|server| server.version == version)
     }
 
     pub(crate) fn only(server: Server) -> Servers {
-        Servers::that(|other| *other == server)
+        Servers::matching(|other| *other == server)
     }
 
-    fn that(belongs: impl Fn(&Server) -> bool) -> Servers {
-        Servers(Server::ALL.iter().rev().fold(0, |set, server| set << 1 | u32::from(belongs(server))))
+    fn matching(predicate: impl Fn(&Server) -> bool) -> Servers {
+        Servers(Server::ALL.iter().rev().fold(0, |set, server| set << 1 | u32::from(predicate(server))))
     }
 
     pub(crate) const fn or(self, other: Servers) -> Servers {
@@ -144,7 +145,7 @@ impl Servers {
         Servers(self.0 & other.0)
     }
 
-    /// In the order of [`Server::ALL`].
+    /// Returns the servers in the order of [`Server::ALL`].
     pub(crate) fn iter(self) -> impl Iterator<Item = Server> {
         Server::ALL.iter().enumerate().filter(move |(index, _)| self.0 >> index & 1 == 1).map(|(_, server)| *server)
     }

@@ -1,12 +1,14 @@
-//! All that a stream holds beside its entries.
+//! Stream IDs, and a stream's state apart from its entries.
 
 use std::fmt;
 
-/// The order of the fields gives the derived `Ord`.
+/// The ID of a stream entry. IDs order as they do in a stream.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct StreamId {
-    pub(crate) ms: u64,
-    pub(crate) seq: u64,
+pub struct StreamId {
+    /// The milliseconds part.
+    pub ms: u64,
+    /// The sequence number.
+    pub seq: u64,
 }
 
 impl StreamId {
@@ -14,16 +16,16 @@ impl StreamId {
     pub(crate) const MAX: StreamId = StreamId { ms: u64::MAX, seq: u64::MAX };
 
     pub(crate) fn next(self) -> Option<Self> {
-        u128::from_be_bytes(self.to_be_bytes()).checked_add(1).map(|both| Self::from_be_bytes(both.to_be_bytes()))
+        u128::from_be_bytes(self.to_be_bytes()).checked_add(1).map(|bits| Self::from_be_bytes(bits.to_be_bytes()))
     }
 
     pub(crate) fn previous(self) -> Option<Self> {
-        u128::from_be_bytes(self.to_be_bytes()).checked_sub(1).map(|both| Self::from_be_bytes(both.to_be_bytes()))
+        u128::from_be_bytes(self.to_be_bytes()).checked_sub(1).map(|bits| Self::from_be_bytes(bits.to_be_bytes()))
     }
 
     pub(crate) fn from_be_bytes(bytes: [u8; 16]) -> Self {
-        let both = u128::from_be_bytes(bytes);
-        StreamId { ms: (both >> 64) as u64, seq: both as u64 }
+        let bits = u128::from_be_bytes(bytes);
+        StreamId { ms: (bits >> 64) as u64, seq: bits as u64 }
     }
 
     pub(crate) fn to_be_bytes(self) -> [u8; 16] {
@@ -45,75 +47,106 @@ impl fmt::Display for StreamId {
     }
 }
 
-/// Where an old dump lacks a counter, this holds what a server assumes on loading it.
+/// A stream's counters and groups. A counter that an old dump lacks has the value that a server assumes on loading.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct StreamState {
-    pub(crate) length: u64,
-    pub(crate) last_id: StreamId,
-    pub(crate) first_id: StreamId,
-    pub(crate) max_deleted_id: StreamId,
-    pub(crate) entries_added: u64,
-    pub(crate) groups: Vec<Group>,
-    /// From Redis 8.6.
-    pub(crate) idempotence: Option<Idempotence>,
+#[non_exhaustive]
+pub struct StreamState {
+    /// The number of entries.
+    pub length: u64,
+    /// The last ID that was generated.
+    pub last_id: StreamId,
+    /// The ID of the first entry.
+    pub first_id: StreamId,
+    /// The highest ID that `XDEL` removed.
+    pub max_deleted_id: StreamId,
+    /// The number of entries ever added.
+    pub entries_added: u64,
+    /// The consumer groups.
+    pub groups: Vec<ConsumerGroup>,
+    /// The state of `XADD ... IDMP`, from Redis 8.6.
+    pub idempotence: Option<Idempotence>,
 }
 
+/// A consumer group of a stream.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Group {
-    pub(crate) name: Vec<u8>,
-    pub(crate) last_delivered_id: StreamId,
-    /// `None` where the server did not know, or did not yet count.
-    pub(crate) entries_read: Option<u64>,
-    /// Ascending by ID.
-    pub(crate) pending: Vec<Pending>,
-    pub(crate) consumers: Vec<Consumer>,
+#[non_exhaustive]
+pub struct ConsumerGroup {
+    /// The group's name.
+    pub name: Vec<u8>,
+    /// The ID of the last entry that was delivered to the group.
+    pub last_delivered_id: StreamId,
+    /// The number of entries that the group has read. `None` if that is unknown, or the server was too old to count.
+    pub entries_read: Option<u64>,
+    /// The pending entries list (PEL), in ascending order of ID.
+    pub pending: Vec<PendingEntry>,
+    /// The group's consumers.
+    pub consumers: Vec<Consumer>,
     /// The pending entries that `XNACK` took from their consumers, in the order of their release.
-    pub(crate) released: Vec<StreamId>,
+    pub released: Vec<StreamId>,
 }
 
+/// An entry that was delivered to a group, but not yet acknowledged.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Pending {
-    pub(crate) id: StreamId,
-    pub(crate) delivered_at_ms: i64,
-    pub(crate) deliveries: u64,
+#[non_exhaustive]
+pub struct PendingEntry {
+    /// The entry's ID.
+    pub id: StreamId,
+    /// The time of the last delivery, in Unix milliseconds.
+    pub delivered_at_ms: i64,
+    /// The number of deliveries.
+    pub deliveries: u64,
 }
 
+/// A consumer in a group.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Consumer {
-    pub(crate) name: Vec<u8>,
-    pub(crate) seen_at_ms: i64,
-    /// -1 for a consumer that has never been given an entry.
-    pub(crate) active_at_ms: i64,
-    pub(crate) pending: Vec<StreamId>,
+#[non_exhaustive]
+pub struct Consumer {
+    /// The consumer's name.
+    pub name: Vec<u8>,
+    /// The time of its last attempt to read or claim, in Unix milliseconds.
+    pub seen_at_ms: i64,
+    /// The time at which it was last given an entry, in Unix milliseconds, or -1 if it never was.
+    pub active_at_ms: i64,
+    /// The IDs of the pending entries that it owns.
+    pub pending: Vec<StreamId>,
 }
 
-/// What lets `XADD ... IDMP` recognise a message that it has seen.
+/// The state with which `XADD ... IDMP` recognises duplicate messages.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Idempotence {
-    pub(crate) duration_seconds: u64,
-    pub(crate) max_entries: u64,
-    pub(crate) producers: Vec<Producer>,
-    pub(crate) added: u64,
-    pub(crate) duplicates: u64,
+#[non_exhaustive]
+pub struct Idempotence {
+    /// How long a message is remembered.
+    pub duration_seconds: u64,
+    /// How many messages are remembered for each producer.
+    pub max_entries: u64,
+    /// The producers.
+    pub producers: Vec<Producer>,
+    /// The number of messages that were added.
+    pub added: u64,
+    /// The number of duplicates that were rejected.
+    pub duplicates: u64,
 }
 
+/// A producer of idempotent messages.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Producer {
-    pub(crate) name: Vec<u8>,
-    /// Each message's own ID, and the entry that it became.
-    pub(crate) messages: Vec<(Vec<u8>, StreamId)>,
+#[non_exhaustive]
+pub struct Producer {
+    /// The producer's ID.
+    pub name: Vec<u8>,
+    /// Each message's idempotent ID, and the ID of the entry that it created.
+    pub messages: Vec<(Vec<u8>, StreamId)>,
 }
 
-/// A server's settings for a new stream.
+/// Returns a server's default settings for a new stream.
 impl Default for Idempotence {
     fn default() -> Self {
         Idempotence { duration_seconds: 100, max_entries: 100, producers: Vec::new(), added: 0, duplicates: 0 }
     }
 }
 
-impl Group {
-    /// Each pending entry with its consumer; a released one has none.
-    pub(crate) fn pending_with_owners(&self) -> impl Iterator<Item = (&Pending, Option<&Consumer>)> {
+impl ConsumerGroup {
+    /// Returns each pending entry with its consumer. A released entry has none.
+    pub(crate) fn pending_with_owners(&self) -> impl Iterator<Item = (&PendingEntry, Option<&Consumer>)> {
         let mut owners = vec![None; self.pending.len()];
         for consumer in &self.consumers {
             for index in consumer.pending.iter().filter_map(|id| self.find_pending(*id)) {

@@ -1,31 +1,32 @@
-//! What a file is written for.
+//! The server or RDB version that a file is written for.
 
 use std::fmt;
 use std::str::FromStr;
 
 use super::{Dialect, Server, Version};
 
-/// A server, or only a version of the dump format.
+/// A server release, or just an RDB version.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Target {
     pub(crate) version: Version,
-    /// Decides what the version leaves open: the commands, and the form of disputed back-lengths.
+    /// Determines what the RDB version does not: the commands, and the form of disputed back-lengths.
     pub(crate) server: Server,
 }
 
 impl Target {
-    /// For the oldest server that reads `version`.
-    pub(crate) fn of_version(version: Version) -> Option<Target> {
+    /// Returns the target for `version`, with the oldest server that reads it.
+    pub(crate) fn for_version(version: Version) -> Option<Target> {
         let server = Server::ALL.iter().find(|server| version.is_known() && server.version.includes(version))?;
         Some(Target { version, server: *server })
     }
 
-    /// For the server that wrote a dump of `version`, and gave its own release, such as `7.4.1`, as `release`.
-    pub(crate) fn of_writer(version: Version, family: Dialect, release: &str) -> Option<Target> {
+    /// Returns the target for the server that wrote a dump of `version` and recorded `release`, such as `7.4.1`.
+    pub(crate) fn for_writer(version: Version, family: Dialect, release: &str) -> Option<Target> {
         let mut numbers = release.split('.').map(|number| number.parse().ok());
         let release = (numbers.next()??, numbers.next()??);
-        let is_it = |server: &&Server| (server.family, server.release, server.version) == (family, release, version);
-        Server::ALL.iter().find(is_it).map(|&server| server.into())
+        let is_writer =
+            |server: &&Server| (server.family, server.release, server.version) == (family, release, version);
+        Server::ALL.iter().find(is_writer).map(|&server| server.into())
     }
 
     pub(crate) fn has(self, version: Version) -> bool {
@@ -39,7 +40,7 @@ impl From<Server> for Target {
     }
 }
 
-/// `redis-7.4`, `Redis 7`, `valkey-9.1.2` or `rdb-9`.
+/// Parses `redis-7.4`, `Redis 7`, `valkey-9.1.2` or `rdb-9`.
 impl FromStr for Target {
     type Err = String;
 
@@ -55,7 +56,7 @@ impl FromStr for Target {
             _ => None,
         };
         let target = match (family, numbers.as_deref()) {
-            (None, Some(&[version])) if name.starts_with("rdb") => Target::of_version(Version(version.into())),
+            (None, Some(&[version])) if name.starts_with("rdb") => Target::for_version(Version(version.into())),
             (Some(family), Some(&[major])) => Server::ALL
                 .iter()
                 .find(|server| (server.family, server.release.0) == (family, major))
@@ -83,7 +84,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn targets_are_read_as_people_type_them() {
+    fn common_spellings_of_targets_are_parsed() {
         let read = |text: &str| text.parse::<Target>().map(|target| target.to_string()).ok();
         let typed = ["redis-7", "Redis 7.4.1", "VALKEY-9.1", "redis-8.10", "rdb-9", "rdb-3"].map(read);
         assert_eq!(

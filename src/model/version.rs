@@ -1,4 +1,4 @@
-//! The version in a dump's header. A type byte means nothing without it.
+//! The RDB version in a dump's header, on which the meaning of each type byte depends.
 
 use std::fmt;
 
@@ -8,7 +8,7 @@ pub(crate) enum Dialect {
     Valkey,
 }
 
-/// Redis counts from 1, and Valkey, since it went its own way, from 80.
+/// An RDB version. Redis numbers them from 1, and Valkey numbers its own from 80.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Version(pub(crate) u16);
 
@@ -17,9 +17,9 @@ impl Version {
     pub(crate) const NEWEST_REDIS: Version = Version(17);
     pub(crate) const FIRST_VALKEY: Version = Version(80);
     pub(crate) const NEWEST_VALKEY: Version = Version(81);
-    /// The first of Redis's that may have the compact form of a disputed back-length.
+    /// The first Redis version that may have the compact form of a disputed back-length.
     pub(crate) const FIRST_COMPACT: Version = Version(14);
-    /// The last version that the two have in common.
+    /// The last version that Redis and Valkey have in common.
     pub(crate) const LAST_SHARED: Version = Version(11);
 
     pub(crate) fn dialect(self) -> Dialect {
@@ -46,7 +46,7 @@ impl Version {
     }
 }
 
-/// The nine bytes of the header.
+/// Writes the nine-byte header, such as `REDIS0011`.
 impl fmt::Display for Version {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.dialect() {

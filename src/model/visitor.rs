@@ -1,14 +1,15 @@
-//! A value as its elements, whatever its encoding.
+//! The visitor that receives a value's elements, whatever the encoding.
 
 use super::{ModuleId, StreamId, StreamState};
 use crate::encoding::Element;
 
 /// Receives the elements of a value in their stored order.
 ///
-/// No method has a default, so a new type does not compile until every visitor handles it or lists it in [`ignore_elements!`].
+/// No method has a default, so a new type does not compile until every visitor handles it or lists it in
+/// [`ignore_elements!`].
 pub(crate) trait Visitor {
-    /// With `false`, a compressed string that holds no further structure is verified but not decompressed, and the
-    /// call for it (`string`, `item`) may be left out.
+    /// If `false`, a compressed string that is not a container is verified without being decompressed, and the call for
+    /// it (`string` or `item`) may be skipped.
     const NEEDS_TEXT: bool = true;
 
     fn string(&mut self, value: Element<'_>);
@@ -22,7 +23,7 @@ pub(crate) trait Visitor {
     /// A member of a sorted set.
     fn scored(&mut self, member: Element<'_>, score: f64);
 
-    /// A field of a hash, or of the latest path of a path hash.
+    /// A field of a hash, or of the most recent path of a path hash.
     fn field(&mut self, field: Element<'_>, value: Element<'_>, expires_at_ms: Option<i64>);
 
     fn stream_entry(&mut self, id: StreamId, fields: &[(Element<'_>, Element<'_>)]);
@@ -48,19 +49,28 @@ pub(crate) trait Visitor {
     /// The theoretical arrival time of a GCRA rate limiter.
     fn arrival_time(&mut self, time: u64);
 
-    /// A value that only its module, or KeyDB, can read, as the dump holds it.
+    /// A serialized value that only its module, or KeyDB, can read.
     fn opaque(&mut self, module: Option<ModuleId>, payload: &[u8]);
 }
 
-/// Implements the named methods of [`Visitor`] as doing nothing.
+/// Implements the named methods of [`Visitor`] as no-ops.
 macro_rules! ignore_elements {
     ($($method:ident),+ $(,)?) => { $($crate::model::ignore_elements!(@ $method);)+ };
     (@ string) => { fn string(&mut self, _: $crate::encoding::Element<'_>) {} };
     (@ item) => { fn item(&mut self, _: $crate::encoding::Element<'_>) {} };
     (@ member) => { fn member(&mut self, _: $crate::encoding::Element<'_>, _: Option<i64>) {} };
     (@ scored) => { fn scored(&mut self, _: $crate::encoding::Element<'_>, _: f64) {} };
-    (@ field) => { fn field(&mut self, _: $crate::encoding::Element<'_>, _: $crate::encoding::Element<'_>, _: Option<i64>) {} };
-    (@ stream_entry) => { fn stream_entry(&mut self, _: $crate::model::StreamId, _: &[($crate::encoding::Element<'_>, $crate::encoding::Element<'_>)]) {} };
+    (@ field) => {
+        fn field(&mut self, _: $crate::encoding::Element<'_>, _: $crate::encoding::Element<'_>, _: Option<i64>) {}
+    };
+    (@ stream_entry) => {
+        fn stream_entry(
+            &mut self,
+            _: $crate::model::StreamId,
+            _: &[($crate::encoding::Element<'_>, $crate::encoding::Element<'_>)],
+        ) {
+        }
+    };
     (@ stream_state) => { fn stream_state(&mut self, _: $crate::model::StreamState) {} };
     (@ slot) => { fn slot(&mut self, _: u64, _: $crate::encoding::Element<'_>) {} };
     (@ last_insert) => { fn last_insert(&mut self, _: u64) {} };
@@ -72,7 +82,7 @@ macro_rules! ignore_elements {
 }
 pub(crate) use ignore_elements;
 
-/// Only verifies.
+/// Ignores every element, for a walk that only verifies the value.
 impl Visitor for () {
     const NEEDS_TEXT: bool = false;
 

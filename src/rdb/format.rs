@@ -1,11 +1,11 @@
-//! The constants of the format, stated once for reader and writer.
+//! The constants of the RDB format, shared by the reader and the writer.
 
 use crate::encoding::number::parse_unsigned;
 use crate::model::{Dialect, KeyType, Meta, Target, Version};
 
 pub(crate) const HEADER_LENGTH: usize = 9;
 
-/// The version in which type 33 is a bitmap in some builds, and a rate limiter in others.
+/// The version in which type 33 is a bitmap in some builds and a rate limiter in others.
 pub(crate) const AMBIGUOUS_BITMAPS: Version = Version(16);
 
 /// The latest expiry that a server accepts for a field or member.
@@ -38,10 +38,10 @@ pub(crate) mod since {
     use crate::model::Version;
 
     pub(crate) const EXPIRY_MS: Version = Version(3);
-    /// Idle times and access frequencies.
+    /// LRU idle times and LFU frequencies.
     pub(crate) const USAGE: Version = Version(9);
     pub(crate) const ENTERPRISE_NOTES: Version = Version(9);
-    /// The aux field that took the place of `aof-preamble`.
+    /// The `aof-base` aux field, which replaced `aof-preamble`.
     pub(crate) const AOF_BASE: Version = Version(10);
     pub(crate) const SLOT_INFO: Version = Version(12);
     pub(crate) const KEY_META: Version = Version(13);
@@ -50,7 +50,7 @@ pub(crate) mod since {
     pub(crate) const VALKEY_UPDATE: Version = Version(81);
 }
 
-/// The first byte of a length or string, where it is not a length of 6 or 14 bits.
+/// The first byte of a length or string, other than a length of 6 or 14 bits.
 pub(crate) mod marker {
     pub(crate) const LENGTH_32: u8 = 0x80;
     pub(crate) const LENGTH_64: u8 = 0x81;
@@ -80,7 +80,7 @@ pub(crate) mod slot_tag {
     pub(crate) const SHORT_STRING: u64 = 3;
 }
 
-/// What an item of a module's data is.
+/// The type of an item in a module's data.
 pub(crate) mod module_tag {
     pub(crate) const END: u64 = 0;
     pub(crate) const SIGNED: u64 = 1;
@@ -90,7 +90,7 @@ pub(crate) mod module_tag {
     pub(crate) const STRING: u64 = 5;
 }
 
-/// In place of the length of a score that is stored as text.
+/// Special values of the length byte of a score that is stored as text.
 pub(crate) mod special_score {
     pub(crate) const NAN: u8 = 253;
     pub(crate) const INFINITY: u8 = 254;
@@ -99,7 +99,7 @@ pub(crate) mod special_score {
 
 macro_rules! encodings {
     ($($name:ident = $byte:literal, $kind:ident, since $version:literal;)*) => {
-        /// How a value is stored: the meaning of a type byte. `Rc` marks the forms of release candidates.
+        /// How a value is stored: the meaning of a type byte. `Rc` marks encodings of release candidates.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub(crate) enum Encoding { $($name),* }
 
@@ -115,7 +115,7 @@ macro_rules! encodings {
                 match self { $(Encoding::$name => KeyType::$kind),* }
             }
 
-            /// The first version that has it.
+            /// Returns the first RDB version that has this encoding.
             pub(crate) fn since(self) -> Version {
                 match self { $(Encoding::$name => Version($version)),* }
             }
@@ -169,27 +169,36 @@ impl Encoding {
         Self::ALL.iter().copied().find(|encoding| encoding.byte() == byte && encoding.is_read_in(version))
     }
 
-    /// A server reads the shared types whatever the header says, and people do edit headers to make use of that.
+    /// A server reads the types that Redis and Valkey share whatever the header says, and people edit headers to make
+    /// use of that.
     fn is_read_in(self, version: Version) -> bool {
-        match self {
-            Encoding::KeyDbCron => version == self.since(),
-            _ => self.since() <= Version::LAST_SHARED || version.includes(self.since()),
+        if self == Encoding::KeyDbCron {
+            version == self.since()
+        } else {
+            self.since() <= Version::LAST_SHARED || version.includes(self.since())
         }
     }
 
-    /// Which of the stream layouts this is, from 1; 0 for other types.
+    /// Returns the version of the stream layout, starting at 1, or 0 for other types.
     pub(crate) fn stream_layout(self) -> u8 {
+        use Encoding::*;
         match self {
-            Encoding::Stream1 => 1,
-            Encoding::Stream2 => 2,
-            Encoding::Stream3 => 3,
-            Encoding::Stream4 => 4,
-            Encoding::Stream5 => 5,
-            _ => 0,
+            Stream1 => 1,
+            Stream2 => 2,
+            Stream3 => 3,
+            Stream4 => 4,
+            Stream5 => 5,
+            String | Module | Array | Bitmap | Gcra | ValkeyPathHash | KeyDbCron => 0,
+            List | ListZiplist | QuicklistOfZiplists | Quicklist => 0,
+            Set | SetIntset | SetListpack | ExpiringSet | ExpiringSetListpack => 0,
+            SortedSet | SortedSetText | SortedSetZiplist | SortedSetListpack => 0,
+            Hash | HashZipmap | HashZiplist | HashListpack | ValkeyExpiringHash => 0,
+            ExpiringHash | ExpiringHashRc | ExpiringHashListpack | ExpiringHashListpackRc => 0,
+            TemplateListpack | TemplateListpackRef | TemplateArray | TemplateArrayRef => 0,
         }
     }
 
-    /// Whether the value says how many units it has; any other is a single one.
+    /// Whether the value stores its number of units. If not, it is a single unit.
     #[inline(always)]
     pub(crate) fn has_unit_count(self) -> bool {
         use Encoding::*;
@@ -215,7 +224,7 @@ impl Encoding {
 }
 
 impl Meta<'_> {
-    /// The first version that has a place for all of it.
+    /// Returns the first RDB version that can store all of this metadata.
     pub(crate) fn since(&self) -> Version {
         if self.no_evict {
             since::NO_EVICT
@@ -230,13 +239,13 @@ impl Meta<'_> {
 }
 
 impl Target {
-    /// Redis and Valkey each have their own encoding for it, and the same commands.
+    /// Whether hash fields can expire. Redis and Valkey have different encodings for that, but the same commands.
     pub(crate) fn has_field_expiry(self) -> bool {
         self.has(Encoding::ExpiringHash.since()) || self.has(Encoding::ValkeyExpiringHash.since())
     }
 }
 
-/// The version that nine bytes name, if they are a header of either dialect.
+/// Parses the nine-byte header of a Redis or Valkey dump.
 pub(crate) fn parse_header(header: &[u8]) -> Option<(Dialect, Version)> {
     let (dialect, digits) = match header.get(..HEADER_LENGTH)? {
         [b'R', b'E', b'D', b'I', b'S', digits @ ..] => (Dialect::Redis, digits),

@@ -6,6 +6,7 @@
 //! key:  | expiry, idle time, ... | type | name | value |
 //! ```
 
+pub(crate) mod digest;
 pub(crate) mod features;
 pub(crate) mod footprint;
 pub(crate) mod format;

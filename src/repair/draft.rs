@@ -1,4 +1,4 @@
-//! A repaired file before it is written: the damaged one, and a list of edits. All other bytes are copied.
+//! A repaired file before it is written: the damaged file plus a list of edits. All other bytes are copied.
 
 use std::io::{self, BufWriter, Read, Write};
 use std::ops::Range;
@@ -9,40 +9,46 @@ use crate::check::{self, Report};
 use crate::diagnostics::{Error, Result};
 use crate::encoding::crc64::Crc64;
 use crate::io::Block;
-use crate::source::{self, HeldFile, Part, Source};
+use crate::source::{self, PinnedFile, Source, SourceFile};
 
-/// The bytes of a damaged file, which can be read at any place.
+/// The bytes of a damaged file, with random access.
 #[derive(Clone)]
-pub(super) struct Original {
+pub(super) struct DamagedFile {
     pub(super) path: PathBuf,
-    file: HeldFile,
+    file: PinnedFile,
     pub(super) size: u64,
-    /// Whether `file` is a nameless copy, decompressed or decoded, and not the file at `path`.
+    /// Whether `file` is a decompressed or decoded temporary copy rather than the file at `path`.
     is_copy: bool,
 }
 
-impl Original {
-    pub(super) fn open(part: &Part) -> Result<Original> {
-        part.file().map(|file| Original { path: part.path().to_owned(), size: file.size(), file, is_copy: false })
+impl DamagedFile {
+    pub(super) fn open(source_file: &SourceFile) -> Result<DamagedFile> {
+        source_file.pinned_file().map(|file| DamagedFile {
+            path: source_file.path().to_owned(),
+            size: file.size(),
+            file,
+            is_copy: false,
+        })
     }
 
-    /// What `write` produces, in the place of the file at `path`.
+    /// Stores the output of `write` in a temporary file, which then represents the file at `path`.
     pub(super) fn spool(
         path: &Path,
         write: impl FnOnce(&mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()>,
-    ) -> Result<Original> {
-        let folder = std::env::temp_dir();
-        let failed = || Error::io("write a copy to", &folder);
-        let (mut out, mut size) = (BufWriter::new(tempfile::tempfile().map_err(failed())?), 0);
+    ) -> Result<DamagedFile> {
+        let temp_dir = std::env::temp_dir();
+        let failed = || Error::io("write a copy to", &temp_dir);
+        let mut out = BufWriter::new(tempfile::tempfile().map_err(failed())?);
+        let mut size = 0;
         write(&mut |bytes| {
             size += bytes.len() as u64;
             out.write_all(bytes).map_err(failed())
         })?;
         let file = out.into_inner().map_err(|error| failed()(error.into_error()))?;
-        Ok(Original { path: path.to_owned(), file: HeldFile::new(file, size), size, is_copy: true })
+        Ok(DamagedFile { path: path.to_owned(), file: PinnedFile::new(file, size), size, is_copy: true })
     }
 
-    pub(super) fn file(&self) -> &HeldFile {
+    pub(super) fn file(&self) -> &PinnedFile {
         &self.file
     }
 
@@ -50,7 +56,7 @@ impl Original {
         self.file.read_exact_at(into, offset).map_err(Error::io("read", &self.path))
     }
 
-    /// As much of `range` as the file has.
+    /// Reads `range`, clamped to the size of the file.
     pub(super) fn read(&self, range: Range<u64>) -> Result<Vec<u8>> {
         let mut bytes = vec![0; range.end.min(self.size).saturating_sub(range.start) as usize];
         self.fill(&mut bytes, range.start).map(|()| bytes)
@@ -72,33 +78,34 @@ impl Original {
 }
 
 #[derive(Clone)]
-enum Piece {
+enum Segment {
     Copied(Range<u64>),
     New(Vec<u8>),
-    /// Of all before it.
+    /// The checksum of all preceding output.
     Checksum,
 }
 
-impl Piece {
+impl Segment {
     fn size(&self) -> u64 {
         match self {
-            Piece::Copied(range) => range.end - range.start,
-            Piece::New(bytes) => bytes.len() as u64,
-            Piece::Checksum => 8,
+            Segment::Copied(range) => range.end - range.start,
+            Segment::New(bytes) => bytes.len() as u64,
+            Segment::Checksum => 8,
         }
     }
 }
 
 #[derive(Clone)]
 pub(super) struct Draft {
-    pub(super) original: Original,
+    pub(super) original: DamagedFile,
     pub(super) role: Option<Role>,
-    /// In any order. One that starts inside another is void; those at one place apply in the order of their making.
-    edits: Vec<(Range<u64>, Piece)>,
+    /// The edits, unsorted. One that starts inside another is ignored; those at one offset apply in the order they were
+    /// added.
+    edits: Vec<(Range<u64>, Segment)>,
 }
 
 impl Draft {
-    pub(super) fn new(original: Original, role: Option<Role>) -> Draft {
+    pub(super) fn new(original: DamagedFile, role: Option<Role>) -> Draft {
         Draft { original, role, edits: Vec::new() }
     }
 
@@ -108,7 +115,7 @@ impl Draft {
 
     pub(super) fn replace(&mut self, range: Range<u64>, bytes: Vec<u8>) {
         if !range.is_empty() || !bytes.is_empty() {
-            self.edits.push((range, Piece::New(bytes)));
+            self.edits.push((range, Segment::New(bytes)));
         }
     }
 
@@ -116,98 +123,102 @@ impl Draft {
         self.replace(range, Vec::new());
     }
 
-    /// Puts the checksum of all that comes before it in the place of `range`.
-    pub(super) fn seal(&mut self, range: Range<u64>) {
-        self.edits.push((range, Piece::Checksum));
+    /// Replaces `range` with the checksum of all preceding output.
+    pub(super) fn replace_with_checksum(&mut self, range: Range<u64>) {
+        self.edits.push((range, Segment::Checksum));
     }
 
-    /// The length that the file is cut to, if that is all that happens to it.
-    pub(super) fn mere_cut(&self) -> Option<u64> {
-        match self.pieces()[..] {
+    /// Returns the new length if the edits do nothing but truncate the file.
+    pub(super) fn truncated_len(&self) -> Option<u64> {
+        match self.segments()[..] {
             _ if self.original.is_copy => None,
             [] => Some(0),
-            [Piece::Copied(Range { start: 0, end })] => Some(end),
+            [Segment::Copied(Range { start: 0, end })] => Some(end),
             _ => None,
         }
     }
 
     pub(super) fn size(&self) -> u64 {
-        self.pieces().iter().map(Piece::size).sum()
+        self.segments().iter().map(Segment::size).sum()
     }
 
-    fn pieces(&self) -> Vec<Piece> {
-        let (mut edits, mut pieces, mut done) = (self.edits.clone(), Vec::new(), 0);
+    fn segments(&self) -> Vec<Segment> {
+        let mut edits = self.edits.clone();
+        let mut segments = Vec::new();
+        let mut position = 0;
         edits.sort_by_key(|(range, _)| (range.start, !range.is_empty()));
-        for (range, piece) in edits {
-            if range.start >= done {
-                pieces.extend([Piece::Copied(done..range.start), piece]);
-                done = range.end;
+        for (range, segment) in edits {
+            if range.start >= position {
+                segments.extend([Segment::Copied(position..range.start), segment]);
+                position = range.end;
             }
         }
-        pieces.push(Piece::Copied(done..self.original.size));
-        pieces.retain(|piece| piece.size() > 0);
-        pieces
+        segments.push(Segment::Copied(position..self.original.size));
+        segments.retain(|segment| segment.size() > 0);
+        segments
     }
 
     fn reader(&self) -> Box<dyn Read + Send> {
-        let mut pieces = self.pieces();
-        pieces.reverse();
-        let crc = pieces.iter().any(|piece| matches!(piece, Piece::Checksum)).then(Crc64::default);
-        Box::new(Reader { file: self.original.file.clone(), pieces, used: 0, crc })
+        let mut segments = self.segments();
+        segments.reverse();
+        let crc = segments.iter().any(|segment| matches!(segment, Segment::Checksum)).then(Crc64::default);
+        Box::new(DraftReader { file: self.original.file.clone(), segments, consumed: 0, crc })
     }
 
     pub(super) fn write(&self, mut write: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
-        let (mut reader, mut block, mut left) = (self.reader(), vec![0; Block::SIZE], self.size());
-        while left > 0 {
-            let block = &mut block[..left.min(Block::SIZE as u64) as usize];
+        let mut reader = self.reader();
+        let mut block = vec![0; Block::SIZE];
+        let mut remaining = self.size();
+        while remaining > 0 {
+            let block = &mut block[..remaining.min(Block::SIZE as u64) as usize];
             reader.read_exact(block).map_err(Error::io("read", self.path()))?;
             write(block)?;
-            left -= block.len() as u64;
+            remaining -= block.len() as u64;
         }
         Ok(())
     }
 
-    pub(super) fn as_part(&self, options: &source::Options) -> Part {
+    pub(super) fn as_source_file(&self, options: &source::Options) -> SourceFile {
         let draft = self.clone();
-        Part::made(self.path(), self.role, options, self.size(), move || draft.reader())
+        SourceFile::from_generator(self.path(), self.role, options, self.size(), move || draft.reader())
     }
 
-    /// The deep check of the bytes that would be written.
+    /// Runs the deep check on the bytes that would be written.
     pub(super) fn check(&self, options: &source::Options) -> Result<Report> {
-        let source = Source::of_parts(self.path(), vec![self.as_part(options)], options.clone());
+        let source = Source::from_files(self.path(), vec![self.as_source_file(options)], options.clone());
         check::check_with(Ok(source), &check::Options::default())
     }
 }
 
-struct Reader {
-    file: HeldFile,
-    /// The next is the last.
-    pieces: Vec<Piece>,
-    /// Of the next.
-    used: u64,
+struct DraftReader {
+    file: PinnedFile,
+    /// The remaining segments in reverse order, so the current one is last.
+    segments: Vec<Segment>,
+    /// The number of bytes already read from the current segment.
+    consumed: u64,
     crc: Option<Crc64>,
 }
 
-impl Read for Reader {
+impl Read for DraftReader {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
-        let Some(piece) = self.pieces.last_mut() else { return Ok(0) };
-        let length = (piece.size() - self.used).min(into.len() as u64) as usize;
+        let Some(segment) = self.segments.last_mut() else { return Ok(0) };
+        let length = (segment.size() - self.consumed).min(into.len() as u64) as usize;
         let into = &mut into[..length];
-        match piece {
-            Piece::Copied(range) => self.file.read_exact_at(into, range.start + self.used)?,
-            Piece::New(bytes) => into.copy_from_slice(&bytes[self.used as usize..][..length]),
-            Piece::Checksum => {
-                *piece = Piece::New(self.crc.take().unwrap_or_default().sum().to_le_bytes().into());
+        match segment {
+            Segment::Copied(range) => self.file.read_exact_at(into, range.start + self.consumed)?,
+            Segment::New(bytes) => into.copy_from_slice(&bytes[self.consumed as usize..][..length]),
+            Segment::Checksum => {
+                *segment = Segment::New(self.crc.take().unwrap_or_default().sum().to_le_bytes().into());
                 return self.read(into);
             }
         }
         if let Some(crc) = &mut self.crc {
             crc.update(into);
         }
-        self.used += length as u64;
-        if self.used == piece.size() {
-            self.pieces.pop();
-            self.used = 0;
+        self.consumed += length as u64;
+        if self.consumed == segment.size() {
+            self.segments.pop();
+            self.consumed = 0;
         }
         Ok(length)
     }

@@ -1,33 +1,38 @@
-//! Rebuilding a manifest from what it still says, and from the names of the parts that are there.
+//! Rebuilds a manifest from what is still readable in it, and from the names of the files in the AOF directory.
 
 use std::path::{Path, PathBuf};
 
-use super::Mode;
-use super::account::{Account, Note};
-use crate::aof::manifest::{Listed, Manifest, Role, parse_part_name};
+use super::RepairMode;
+use super::summary::{RepairNote, RepairSummary};
+use crate::aof::manifest::{Manifest, ManifestEntry, Role, parse_aof_file_name};
 use crate::diagnostics::{Code, Error, Policy, Result, printable_path, quoted};
+use crate::files::parent_directory;
 use crate::platform;
-use crate::sink::atomic::folder_of;
 use crate::source::Source;
 
-/// The manifest of the result.
-pub(super) struct Listing {
+/// The manifest of the repaired AOF.
+pub(super) struct PlannedManifest {
     pub(super) path: PathBuf,
     pub(super) manifest: Manifest,
     pub(super) is_rebuilt: bool,
 }
 
-impl Listing {
-    /// `None` for a source of one file. A manifest that a server accepts says what is meant, whatever else lies there:
-    /// later files may be what a restore was to undo. Only a salvage adds to such a one.
-    pub(super) fn of(source: &Source, mode: Mode, account: &mut Account) -> Result<Option<Listing>> {
+impl PlannedManifest {
+    /// Returns `None` for a single-file source. A manifest that a server accepts is trusted whatever else is in the
+    /// directory, because later files may hold the very writes that a restore was meant to undo. Only a salvage adds
+    /// files to such a manifest.
+    pub(super) fn of(
+        source: &Source,
+        mode: RepairMode,
+        summary: &mut RepairSummary,
+    ) -> Result<Option<PlannedManifest>> {
         let first_fault = source.findings.iter().find(|finding| finding.is_error());
         let (path, old) = match (&source.manifest, first_fault) {
             (Some((path, old)), None) => {
-                let listing = Listing { path: path.clone(), manifest: old.clone(), is_rebuilt: false };
+                let planned = PlannedManifest { path: path.clone(), manifest: old.clone(), is_rebuilt: false };
                 let has_unlisted = source.findings.iter().any(|finding| finding.code == Code::UnlistedFile);
-                if mode != Mode::Salvage || !has_unlisted || listing.has_a_later_base(old)? {
-                    return Ok(Some(listing));
+                if mode != RepairMode::Salvage || !has_unlisted || planned.has_later_base(old)? {
+                    return Ok(Some(planned));
                 }
                 (path.clone(), old.clone())
             }
@@ -37,148 +42,155 @@ impl Listing {
             }
             (Some((path, old)), _) => (path.clone(), old.clone()),
             (None, Some(finding)) if finding.code == Code::MissingFile => {
-                (name_for(&finding.file)?, Manifest::default())
+                (missing_manifest_path(&finding.file)?, Manifest::default())
             }
             _ => return Ok(None),
         };
         let is_readable =
             source.findings.iter().all(|finding| finding.code != Code::BadManifest || finding.policy != Policy::Fatal);
-        let mut listing = Listing { path, manifest: Manifest::default(), is_rebuilt: true };
-        listing.rebuild(&old, is_readable, account)?;
-        Ok(Some(listing))
+        let mut planned = PlannedManifest { path, manifest: Manifest::default(), is_rebuilt: true };
+        planned.rebuild(&old, is_readable, summary)?;
+        Ok(Some(planned))
     }
 
-    pub(super) fn path_of(&self, listed: &Listed) -> PathBuf {
+    pub(super) fn path_of(&self, listed: &ManifestEntry) -> PathBuf {
         self.path.with_file_name(platform::os_str(&listed.name))
     }
 
-    /// They would say that the files hold all writes up to a place in the replication stream.
-    pub(super) fn drop_replication_offsets(&mut self, account: &mut Account) {
+    /// Drops the offsets, which would claim that the files hold every write up to a point in the replication stream.
+    pub(super) fn drop_replication_offsets(&mut self, summary: &mut RepairSummary) {
         let files = &mut self.manifest.files;
         if files.iter().any(|listed| listed.start_offset.or(listed.end_offset).is_some()) {
-            files.iter_mut().for_each(|listed| (listed.start_offset, listed.end_offset) = (None, None));
+            for listed in files {
+                listed.start_offset = None;
+                listed.end_offset = None;
+            }
             let message = "drop the replication offsets, which no longer describe the keys";
-            account.actions.push(Note::new("drop-replication-id", &self.path, 0..0, message));
+            summary.actions.push(RepairNote::new("drop-replication-id", &self.path, 0..0, message));
             self.is_rebuilt = true;
         }
     }
 
-    fn rebuild(&mut self, old: &Manifest, is_readable: bool, account: &mut Account) -> Result<()> {
-        let (mut there, missing): (Vec<_>, Vec<_>) =
+    fn rebuild(&mut self, old: &Manifest, is_readable: bool, summary: &mut RepairSummary) -> Result<()> {
+        let (mut present, missing): (Vec<_>, Vec<_>) =
             old.live().cloned().partition(|listed| self.path_of(listed).is_file());
         let listed_base = old.live().find(|listed| listed.role == Role::Base);
-        // A whole AOF that the manifest still names is not mixed with the files of a later one.
-        let is_whole = is_readable && missing.is_empty() && !there.is_empty();
-        if !is_whole || !self.has_a_later_base(old)? {
-            there.extend(self.unlisted(old)?);
+        // If the manifest still lists a complete AOF, do not mix in the files of a later one.
+        let is_complete = is_readable && missing.is_empty() && !present.is_empty();
+        if !is_complete || !self.has_later_base(old)? {
+            present.extend(self.unlisted(old)?);
         }
-        there.sort_by_key(|listed| listed.seq);
-        let (bases, mut increments): (Vec<_>, Vec<_>) = there.into_iter().partition(|listed| listed.role == Role::Base);
-        increments.dedup_by_key(|listed| listed.seq);
+        present.sort_by_key(|listed| listed.seq);
+        let (bases, mut incrementals): (Vec<_>, Vec<_>) =
+            present.into_iter().partition(|listed| listed.role == Role::Base);
+        incrementals.dedup_by_key(|listed| listed.seq);
 
-        // A rewrite that the manifest has not heard of explains missing files.
-        let first_listed = old.live().find(|listed| listed.role == Role::Increment).map(|listed| listed.seq);
+        // Files may be missing because of a rewrite that the manifest does not record.
+        let first_listed = old.live().find(|listed| listed.role == Role::Incremental).map(|listed| listed.seq);
         let is_rewritten = bases.last().map(|base| base.seq) > listed_base.map(|base| base.seq);
         let is_stale = is_rewritten && !missing.is_empty();
         let is_trusted = is_readable && old.live().next().is_some() && !is_stale;
         let base = if is_trusted { bases.iter().find(|base| Some(*base) == listed_base) } else { bases.last() };
-        // A rewrite opens an increment of its base's number, unless earlier ones failed or ran with the log off.
-        let from = match base {
+        // A rewrite opens an incremental file with the base file's sequence number, unless earlier rewrites failed or
+        // ran with the AOF off.
+        let first_seq = match base {
             _ if is_trusted && first_listed.is_some() => first_listed,
-            Some(base) if increments.last().is_some_and(|last| last.seq >= base.seq) => Some(base.seq),
+            Some(base) if incrementals.last().is_some_and(|last| last.seq >= base.seq) => Some(base.seq),
             Some(_) if bases.len() > 1 => Some(u64::MAX),
             _ => None,
         };
-        let (older, increments) = increments.split_at(increments.partition_point(|listed| Some(listed.seq) < from));
+        let (older, incrementals) =
+            incrementals.split_at(incrementals.partition_point(|listed| Some(listed.seq) < first_seq));
 
-        let mut lose = |message: String| account.lose(Note::new(Code::MissingFile.name(), &self.path, 0..0, message));
+        let mut add_loss =
+            |message: String| summary.add_loss(RepairNote::new(Code::MissingFile.name(), &self.path, 0..0, message));
         if is_trusted || !is_rewritten {
-            missing.iter().for_each(|listed| lose(format!("all that {} held", quoted(&listed.name))));
+            for listed in &missing {
+                add_loss(format!("everything in the missing file {}", quoted(&listed.name)));
+            }
         }
         if base.is_none() && listed_base.is_none() && !is_trusted {
-            lose("all that the base held, if the log had one".to_owned());
+            add_loss("everything in the base file, if the AOF had one".to_owned());
         }
-        for pair in increments.windows(2).filter(|pair| pair[0].seq + 1 < pair[1].seq && missing.is_empty()) {
-            lose(format!("the increments between number {} and number {}", pair[0].seq, pair[1].seq));
+        for pair in incrementals.windows(2).filter(|pair| pair[0].seq + 1 < pair[1].seq && missing.is_empty()) {
+            add_loss(format!("the incremental files between sequence numbers {} and {}", pair[0].seq, pair[1].seq));
         }
         if let Some(base) =
-            base.filter(|base| !is_trusted && increments.first().is_none_or(|first| first.seq > base.seq))
-            && !increments.first().is_some_and(|first| old.live().any(|listed| listed.name == first.name))
+            base.filter(|base| !is_trusted && incrementals.first().is_none_or(|first| first.seq > base.seq))
+            && !incrementals.first().is_some_and(|first| old.live().any(|listed| listed.name == first.name))
         {
-            let message = "no incremental file has this base file's number; if one did, its writes are lost";
-            account.doubtful.push(Note::new("part-in-doubt", &self.path_of(base), 0..0, message));
-            // Where a rewrite has failed, the numbers differ for good. A first AOF has had no rewrite.
-            account.needs_consent |= base.seq == 1;
+            let message =
+                "no incremental file has this base file's sequence number; if there was one, its writes are lost";
+            summary.doubtful.push(RepairNote::new("part-in-doubt", &self.path_of(base), 0..0, message));
+            // After a failed rewrite the numbers differ permanently, but that cannot be so for base file 1.
+            summary.needs_consent |= base.seq == 1;
         }
-        if !is_trusted && (bases.len() > 1 || !older.is_empty()) && increments.len() > 1 {
-            let message = "parts of an earlier rewrite are there too, so the base may hold this part's writes already";
-            account.doubtful.push(Note::new("part-in-doubt", &self.path_of(&increments[0]), 0..0, message));
-            account.needs_consent = true;
+        if !is_trusted && (bases.len() > 1 || !older.is_empty()) && incrementals.len() > 1 {
+            let message = "files from an earlier rewrite are also present, so the base file may already contain the \
+                           writes in this file";
+            summary.doubtful.push(RepairNote::new("part-in-doubt", &self.path_of(&incrementals[0]), 0..0, message));
+            summary.needs_consent = true;
         }
-        // A server that finds no manifest starts empty, and writes to parts of number 1 beside the real ones.
-        let has_bytes = |listed: &&Listed| self.path_of(listed).metadata().is_ok_and(|file| file.len() > 0);
+        // A server that finds no manifest starts empty, and writes to files numbered 1 beside the real ones.
+        let has_bytes = |listed: &&ManifestEntry| self.path_of(listed).metadata().is_ok_and(|file| file.len() > 0);
         for listed in older.iter().filter(has_bytes) {
-            let message = "a later base replaces this part; if a server has run on it since, those writes are lost";
-            account.doubtful.push(Note::new("part-in-doubt", &self.path_of(listed), 0..0, message));
-            account.needs_consent = true;
+            let message = "a later base file replaces this file; if a server has written to this file since that \
+                           rewrite, those writes are lost";
+            summary.doubtful.push(RepairNote::new("part-in-doubt", &self.path_of(listed), 0..0, message));
+            summary.needs_consent = true;
         }
-        let left_out = bases.iter().filter(|other| Some(*other) != base).chain(older);
-        let left_out = left_out.map(|listed| {
-            Note::new(
-                "leave-out-part",
-                &self.path_of(listed),
-                0..0,
-                "leave this part out of the manifest; the file stays",
-            )
-        });
-        account.actions.extend(left_out);
-        self.manifest.files = base.into_iter().chain(increments).cloned().collect();
+        for listed in bases.iter().filter(|other| Some(*other) != base).chain(older) {
+            let message = "leave this file out of the manifest; the file is not deleted";
+            summary.actions.push(RepairNote::new("leave-out-part", &self.path_of(listed), 0..0, message));
+        }
+        self.manifest.files = base.into_iter().chain(incrementals).cloned().collect();
         let names: Vec<_> = self.manifest.files.iter().map(|listed| quoted(&listed.name)).collect();
-        let message = format!("write a manifest that names {}", names.join(", "));
-        account.actions.push(Note::new("rebuild-manifest", &self.path, 0..0, message));
+        let message = format!("write a manifest that lists {}", names.join(", "));
+        summary.actions.push(RepairNote::new("rebuild-manifest", &self.path, 0..0, message));
         Ok(())
     }
 
-    /// Whether the folder holds a base file of a later rewrite than `old` knows.
-    fn has_a_later_base(&self, old: &Manifest) -> Result<bool> {
-        let latest =
-            |files: &[Listed]| files.iter().filter(|listed| listed.role == Role::Base).map(|base| base.seq).max();
+    /// Whether the directory holds a base file from a later rewrite than any that `old` lists.
+    fn has_later_base(&self, old: &Manifest) -> Result<bool> {
+        let latest = |files: &[ManifestEntry]| {
+            files.iter().filter(|listed| listed.role == Role::Base).map(|base| base.seq).max()
+        };
         Ok(latest(&self.unlisted(old)?) > latest(&old.files))
     }
 
-    /// The parts beside the manifest that are named after it, and of which `old` says nothing.
-    fn unlisted(&self, old: &Manifest) -> Result<Vec<Listed>> {
-        let own = self.path.file_name().unwrap_or_default().as_encoded_bytes();
-        let prefix = own.strip_suffix(b".manifest").unwrap_or(own);
-        let part = |name: Vec<u8>| {
-            // A log from before Redis 7 becomes the first base under its old name.
-            let (start, seq, role) =
-                if name == prefix && name != own { (prefix, 1, Role::Base) } else { parse_part_name(&name)? };
+    /// Returns the AOF files that share the manifest's name prefix but are not listed in `old`.
+    fn unlisted(&self, old: &Manifest) -> Result<Vec<ManifestEntry>> {
+        let manifest_name = self.path.file_name().unwrap_or_default().as_encoded_bytes();
+        let prefix = manifest_name.strip_suffix(b".manifest").unwrap_or(manifest_name);
+        let parse = |name: Vec<u8>| {
+            // An AOF from before Redis 7 becomes the first base file and keeps its name.
+            let (start, seq, role) = if name == prefix && name != manifest_name {
+                (prefix, 1, Role::Base)
+            } else {
+                parse_aof_file_name(&name)?
+            };
             let is_new = start == prefix && seq > 0 && old.files.iter().all(|listed| listed.name != name);
-            is_new.then_some(Listed { name, seq, role, start_offset: None, end_offset: None })
+            is_new.then_some(ManifestEntry { name, seq, role, start_offset: None, end_offset: None })
         };
-        Ok(file_names(folder_of(&self.path))?.into_iter().filter_map(part).collect())
+        Ok(file_names(parent_directory(&self.path))?.into_iter().filter_map(parse).collect())
     }
 }
 
-/// The path of the manifest that `folder` lacks.
-fn name_for(folder: &Path) -> Result<PathBuf> {
-    let names = file_names(folder)?;
-    let mut prefixes: Vec<_> = names.iter().filter_map(|name| Some(parse_part_name(name)?.0)).collect();
+/// Returns the path that the missing manifest of `dir` should have.
+fn missing_manifest_path(dir: &Path) -> Result<PathBuf> {
+    let names = file_names(dir)?;
+    let mut prefixes: Vec<_> = names.iter().filter_map(|name| Some(parse_aof_file_name(name)?.0)).collect();
     prefixes.dedup();
     let [prefix] = prefixes[..] else {
-        let folder = printable_path(folder);
-        return Err(Error::usage(format!(
-            "{folder} holds the parts of several logs; move each to a folder of its own"
-        )));
+        let dir = printable_path(dir);
+        return Err(Error::usage(format!("{dir} holds the files of several AOFs; move each AOF to its own directory")));
     };
-    Ok(folder.join(platform::os_str(&[prefix, b".manifest"].concat())))
+    Ok(dir.join(platform::os_str(&[prefix, b".manifest"].concat())))
 }
 
-/// Sorted, and without those that a server had not finished.
-fn file_names(folder: &Path) -> Result<Vec<Vec<u8>>> {
-    let entries =
-        folder.read_dir().and_then(Iterator::collect::<Result<Vec<_>, _>>).map_err(Error::io("list", folder))?;
+/// Returns the sorted file names in `dir`, except for a server's temporary files and macOS metadata files.
+fn file_names(dir: &Path) -> Result<Vec<Vec<u8>>> {
+    let entries = dir.read_dir().and_then(Iterator::collect::<Result<Vec<_>, _>>).map_err(Error::io("list", dir))?;
     let files = entries.iter().filter(|entry| entry.path().is_file());
     let mut names: Vec<_> = files.map(|entry| entry.file_name().into_encoded_bytes()).collect();
     names.retain(|name| !name.starts_with(b"temp-") && !name.starts_with(b"._"));

@@ -1,46 +1,49 @@
-//! Making a damaged source loadable, with as little loss as can be, and an account of that loss.
+//! Makes a damaged source loadable with as little loss as possible, and reports what is lost.
 //!
-//! A [`Plan`] is made, and its result is checked, before a byte is written.
+//! Nothing is written until a [`Plan`] has been made and its result has been checked.
 
-mod account;
 mod aof;
 mod checksum;
 mod draft;
+pub(crate) mod drop_in;
 mod dump;
+mod dump_edges;
+mod file;
 mod manifest;
-mod part;
-pub(crate) mod stand_in;
+mod summary;
 mod text;
 mod window;
-mod wrapping;
 mod write;
 
-pub(crate) use account::{Account, Note};
-pub(crate) use write::SAVED;
+pub use summary::RepairNote;
+pub(crate) use summary::RepairSummary;
+pub(crate) use write::BACKUP_DIR_PREFIX;
 
-use self::manifest::Listing;
-use self::part::Job;
+use self::file::FileRepair;
+use self::manifest::PlannedManifest;
 use crate::check;
 use crate::diagnostics::{Code, Finding, Result};
-use crate::source::{Part, Source};
+use crate::source::{Source, SourceFile};
 
-/// What may be given up.
+/// How much data a repair may drop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Mode {
-    /// No finished write. Where that is not enough, the plan is that of a salvage, and is refused.
+#[non_exhaustive]
+pub enum RepairMode {
+    /// Drops no completed write. If that is not enough, the plan shows a salvage and is refused.
     Lossless,
-    /// All from the first damage on.
+    /// Drops everything from the first damage on.
     Truncate,
-    /// What is damaged.
+    /// Drops only the damaged data.
     Salvage,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Outcome {
-    Sound,
+    /// The source needs no repair.
+    Valid,
     /// The result passes the deep check.
     Repairable,
-    /// So it does, but it loses more than the mode allows.
+    /// The result passes the deep check, but loses more than the mode allows.
     NeedsConsent,
     /// The result would be an empty dataset.
     NothingLeft,
@@ -48,101 +51,124 @@ pub(crate) enum Outcome {
     BeyondRepair(Vec<Finding>),
 }
 
+/// A complete repair that has been checked but not yet written.
 pub(crate) struct Plan<'s> {
     pub(crate) outcome: Outcome,
-    /// What is wrong with the source.
+    /// The problems found in the source.
     pub(crate) findings: Vec<Finding>,
-    pub(crate) account: Account,
-    /// What keeps a server from starting with its keys, and is no damage to a dump or AOF.
-    pub(crate) beyond_its_reach: Vec<Finding>,
-    /// Of the result: the keys in its dump or base, and its commands.
+    pub(crate) summary: RepairSummary,
+    /// Errors in the server's setup that keep it from starting with its keys. No change to a dump or AOF fixes them.
+    pub(crate) setup_errors: Vec<Finding>,
+    /// The number of keys in the repaired dump or base file.
     pub(crate) keys: u64,
+    /// The number of commands in the repaired AOF.
     pub(crate) commands: u64,
     pub(crate) source: &'s Source,
-    /// The parts that a rebuilt manifest names, in place of the source's.
-    relisted: Option<Source>,
-    listing: Option<Listing>,
-    jobs: Vec<Job<'s>>,
+    /// The files that a rebuilt manifest lists. They are used instead of the source's files.
+    rebuilt_source: Option<Source>,
+    planned_manifest: Option<PlannedManifest>,
+    repairs: Vec<FileRepair<'s>>,
 }
 
 impl<'s> Plan<'s> {
-    pub(crate) fn new(source: &'s Source, mode: Mode) -> Result<Plan<'s>> {
-        let (mut account, mut findings, options) =
-            (Account::default(), source.first_findings().collect::<Vec<_>>(), &source.options);
-        let mut listing = Listing::of(source, mode, &mut account)?;
-        let relisted = listing.as_ref().filter(|listing| listing.is_rebuilt).map(|listing| {
-            let parts =
-                listing.manifest.live().map(|listed| Part::new(&listing.path_of(listed), Some(listed.role), options));
-            Result::<_>::Ok(Source::of_parts(source.path(), parts.collect::<Result<_>>()?, options.clone()))
+    pub(crate) fn new(source: &'s Source, mode: RepairMode) -> Result<Plan<'s>> {
+        let mut summary = RepairSummary::default();
+        let mut findings = source.initial_findings().collect::<Vec<_>>();
+        let options = &source.options;
+        let mut planned_manifest = PlannedManifest::of(source, mode, &mut summary)?;
+        let rebuilt_source = planned_manifest.as_ref().filter(|planned| planned.is_rebuilt).map(|planned| {
+            let files = planned
+                .manifest
+                .live()
+                .map(|listed| SourceFile::new(&planned.path_of(listed), Some(listed.role), options));
+            Result::<_>::Ok(Source::from_files(source.path(), files.collect::<Result<_>>()?, options.clone()))
         });
-        let relisted = relisted.transpose()?;
-        let files = relisted.as_ref().unwrap_or(source);
+        let rebuilt_source = rebuilt_source.transpose()?;
+        let effective = rebuilt_source.as_ref().unwrap_or(source);
 
-        let (mut jobs, mut faults, mut is_cut) = (Vec::new(), Vec::new(), false);
-        let (mut keys, mut commands, mut is_changed) = (0, 0, relisted.is_some());
-        for (index, part) in files.parts.iter().enumerate() {
-            let mut job = Job::open(part, options)?;
-            if is_cut {
-                job.discard();
+        let mut repairs = Vec::new();
+        let mut faults = Vec::new();
+        let mut is_truncated = false;
+        let mut keys = 0;
+        let mut commands = 0;
+        let mut is_changed = rebuilt_source.is_some();
+        for (index, file) in effective.files.iter().enumerate() {
+            let mut repair = FileRepair::open(file, options)?;
+            if is_truncated {
+                repair.discard();
             } else {
-                job.repair(mode, files.may_be_cut(index))?;
+                repair.plan(mode, effective.may_be_truncated(index))?;
             }
-            let report = job.check()?;
+            let report = repair.check()?;
             faults.extend(report.findings().iter().filter(|finding| is_damage(finding)).cloned());
-            (keys, commands) = (keys + report.keys, commands + report.commands);
-            (is_cut, is_changed) = (is_cut || job.truncates, is_changed || job.is_changed());
-            findings.append(&mut job.findings);
-            account.append(job.account.clone());
-            jobs.push(job);
+            keys += report.keys;
+            commands += report.commands;
+            is_truncated |= repair.truncates;
+            is_changed |= repair.is_changed();
+            findings.append(&mut repair.findings);
+            summary.append(repair.summary.clone());
+            repairs.push(repair);
         }
-        if let Some(listing) = listing.as_mut().filter(|_| account.needs_consent) {
-            listing.drop_replication_offsets(&mut account);
+        if let Some(planned) = planned_manifest.as_mut().filter(|_| summary.needs_consent) {
+            planned.drop_replication_offsets(&mut summary);
         }
-        // A crash in a server's first write leaves an AOF that is rightly empty once it is cut.
-        let is_a_cut =
-            |loss: &Note| [Code::Truncated, Code::OpenTransaction].iter().any(|code| code.name() == loss.kind);
-        let is_only_cut = !account.lost.is_empty() && account.lost.iter().all(is_a_cut) && faults.is_empty();
-        let has_no_bytes = jobs.iter().all(|job| job.draft.size() == 0) && !is_only_cut;
+        // After a crash during a server's first write, an empty AOF is the correct result.
+        let is_crash_tail =
+            |loss: &RepairNote| [Code::Truncated, Code::OpenTransaction].iter().any(|code| code.name() == loss.kind);
+        let loses_only_crash_tails =
+            !summary.lost.is_empty() && summary.lost.iter().all(is_crash_tail) && faults.is_empty();
+        let is_empty = repairs.iter().all(|repair| repair.draft.size() == 0) && !loses_only_crash_tails;
         let outcome = if !is_changed && faults.is_empty() {
-            Outcome::Sound
-        } else if has_no_bytes || account.needs_consent && keys + commands == 0 {
+            Outcome::Valid
+        } else if is_empty || summary.needs_consent && keys + commands == 0 {
             Outcome::NothingLeft
         } else if !faults.is_empty() {
             Outcome::BeyondRepair(faults)
-        } else if account.needs_consent && mode == Mode::Lossless {
+        } else if summary.needs_consent && mode == RepairMode::Lossless {
             Outcome::NeedsConsent
         } else {
             Outcome::Repairable
         };
-        let mut beyond_its_reach: Vec<_> =
-            source.surroundings.iter().filter(|found| found.is_error()).cloned().collect();
+        let mut setup_errors: Vec<_> =
+            source.setup_findings.iter().filter(|finding| finding.is_error()).cloned().collect();
         if source.configured_databases().is_some() {
-            let result = source.with_parts(jobs.iter().map(|job| job.draft.as_part(options)).collect());
+            let result = source.with_files(repairs.iter().map(|repair| repair.draft.as_source_file(options)).collect());
             let report = check::check_with(Ok(result), &check::Options::default())?;
-            let unsuited = report.findings().iter().filter(|finding| finding.is_error() && !is_damage(finding));
-            beyond_its_reach.extend(unsuited.clone().cloned());
+            let mismatches = report.findings().iter().filter(|finding| finding.is_error() && !is_damage(finding));
+            setup_errors.extend(mismatches.clone().cloned());
             findings.retain(|finding| finding.code != Code::RenamedCommand);
-            findings.extend(unsuited.cloned());
+            findings.extend(mismatches.cloned());
         }
-        Ok(Plan { outcome, beyond_its_reach, findings, account, keys, commands, source, relisted, listing, jobs })
+        Ok(Plan {
+            outcome,
+            setup_errors,
+            findings,
+            summary,
+            keys,
+            commands,
+            source,
+            rebuilt_source,
+            planned_manifest,
+            repairs,
+        })
     }
 
-    /// Whether a file must be decompressed before a server reads it, as every copy that is written is.
+    /// Whether a file must be decompressed before a server can load it. Repaired copies are never compressed.
     pub(crate) fn is_compressed(&self) -> bool {
-        self.jobs.iter().any(|job| job.is_compressed)
+        self.repairs.iter().any(|repair| repair.is_compressed)
     }
 
-    pub(crate) fn is_folder(&self) -> bool {
-        self.listing.is_some()
+    pub(crate) fn is_aof_directory(&self) -> bool {
+        self.planned_manifest.is_some()
     }
 
-    /// Whether it is a log, for which truncating is a choice too.
-    pub(crate) fn is_log(&self) -> bool {
-        self.is_folder() || self.commands > 0
+    /// Whether the source is an AOF, for which truncating is also an option.
+    pub(crate) fn is_aof(&self) -> bool {
+        self.is_aof_directory() || self.commands > 0
     }
 }
 
-/// Whether it is an error that a change to the file can cure. The others need a change to the server's configuration.
+/// Whether `finding` is an error that changing the file can fix, as opposed to changing the server's configuration.
 fn is_damage(finding: &Finding) -> bool {
     finding.is_error() && !matches!(finding.code, Code::RenamedCommand | Code::TargetDatabases)
 }

@@ -1,111 +1,119 @@
-//! Undoing what a text editor or a text-mode transfer did, where only one original can have led to it.
+//! Undoes what a text editor or a text-mode transfer did to a file, if the original is unambiguous.
 
-use super::draft::Original;
-use super::window::Window;
+use super::draft::DamagedFile;
+use super::window::SlidingWindow;
 use crate::aof::is_spliced;
 use crate::diagnostics::Result;
 use crate::encoding::number::parse_unsigned;
 
-/// A change is tried only if so much of the file's start shows its marks.
-const SAMPLE: u64 = 64 << 10;
+/// A conversion is undone only if this many bytes at the start of the file show signs of it.
+const SAMPLE_LEN: u64 = 64 << 10;
 
-/// A change that was made to each byte alike. Only a checksum can show that undoing it was right.
+/// A conversion applied to the whole file. Only a checksum can confirm that undoing it was correct.
 #[derive(Clone, Copy)]
-pub(super) enum Change {
-    ReturnsAdded,
-    Latin1AsUtf8,
+pub(super) enum TextConversion {
+    LfToCrlf,
+    Latin1ToUtf8,
 }
 
-impl Change {
-    pub(super) fn suspected(original: &Original, start: u64) -> Result<Vec<Change>> {
-        let sample = original.read(start..start + SAMPLE)?;
-        let has_returns = sample.contains(&b'\n') && sample.windows(2).all(|pair| pair[1] != b'\n' || pair[0] == b'\r');
+impl TextConversion {
+    pub(super) fn suspected(original: &DamagedFile, start: u64) -> Result<Vec<TextConversion>> {
+        let sample = original.read(start..start + SAMPLE_LEN)?;
+        let has_only_crlf =
+            sample.contains(&b'\n') && sample.windows(2).all(|pair| pair[1] != b'\n' || pair[0] == b'\r');
         let is_utf8 =
             !sample.is_ascii() && str::from_utf8(&sample).err().is_none_or(|error| error.error_len().is_none());
-        let changes = [(has_returns, Change::ReturnsAdded), (is_utf8, Change::Latin1AsUtf8)];
-        Ok(changes.into_iter().filter_map(|(is_suspected, change)| is_suspected.then_some(change)).collect())
+        let conversions = [(has_only_crlf, TextConversion::LfToCrlf), (is_utf8, TextConversion::Latin1ToUtf8)];
+        Ok(conversions
+            .into_iter()
+            .filter_map(|(is_suspected, conversion)| is_suspected.then_some(conversion))
+            .collect())
     }
 
-    pub(super) fn undoing(self) -> &'static str {
+    pub(super) fn undo_message(self) -> &'static str {
         match self {
-            Change::ReturnsAdded => "turn each CRLF back into LF; the checksum then holds",
-            Change::Latin1AsUtf8 => "turn UTF-8 back into single bytes; the checksum then holds",
+            TextConversion::LfToCrlf => "convert each CRLF back to LF; the checksum then matches",
+            TextConversion::Latin1ToUtf8 => "convert UTF-8 back to Latin-1 bytes; the checksum then matches",
         }
     }
 
-    pub(super) fn undo(self, original: &Original, start: u64) -> Result<Original> {
-        Original::spool(&original.path, |write| {
-            let (mut held, mut out) = (None, Vec::new());
+    pub(super) fn undo(self, original: &DamagedFile, start: u64) -> Result<DamagedFile> {
+        DamagedFile::spool(&original.path, |write| {
+            let mut pending = None;
+            let mut out = Vec::new();
             original.for_each_block(start..original.size, |block| {
                 out.clear();
                 for &byte in block {
-                    match (self, held.replace(byte), byte) {
-                        (Change::ReturnsAdded, Some(b'\r'), b'\n') | (_, None, _) => {}
-                        (Change::Latin1AsUtf8, Some(lead @ (0xc2 | 0xc3)), 0x80..0xc0) => {
+                    match (self, pending.replace(byte), byte) {
+                        (TextConversion::LfToCrlf, Some(b'\r'), b'\n') | (_, None, _) => {}
+                        (TextConversion::Latin1ToUtf8, Some(lead @ (0xc2 | 0xc3)), 0x80..0xc0) => {
                             out.push(lead << 6 | byte & 0x3f);
-                            held = None;
+                            pending = None;
                         }
                         (_, Some(before), _) => out.push(before),
                     }
                 }
                 write(&out)
             })?;
-            write(held.as_slice())
+            write(pending.as_slice())
         })
     }
 }
 
-/// The log from `start` with its line ends as they were, if the length of each word leaves no doubt about those in it.
-pub(super) fn restore_log(original: &Original, start: u64, max_string: u64) -> Result<Option<Original>> {
-    let mut window = Window::new(original);
+/// Returns the AOF from `start` on with its original line endings, if the declared length of each argument leaves no
+/// doubt about the line endings inside it.
+pub(super) fn restore_aof(original: &DamagedFile, start: u64, max_string: u64) -> Result<Option<DamagedFile>> {
+    let mut window = SlidingWindow::new(original);
     let first = window.at(start)?.rest().split_inclusive(|&byte| byte == b'\n').next().unwrap_or_default();
     let line_ends: [&[u8]; 3] = [b"\r\r\n", b"\r\n", b"\n"];
     let Some(line_end) = line_ends.into_iter().find(|end| first.ends_with(end)) else { return Ok(None) };
     let mut at = start;
-    let restored = Original::spool(&original.path, |write| {
-        while let Some(line) = line_before(window.at(at)?.rest(), line_end) {
-            let word_at = at + (line.len() + line_end.len()) as u64;
-            let (word, used) = match line.split_first() {
+    let restored = DamagedFile::spool(&original.path, |write| {
+        while let Some(line) = first_line(window.at(at)?.rest(), line_end) {
+            let arg_at = at + (line.len() + line_end.len()) as u64;
+            let (arg, used) = match line.split_first() {
                 Some((b'*' | b'#', _)) => (None, 0),
                 Some((b'$', digits)) => {
                     let Some(length) = parse_unsigned(digits).filter(|&length| length <= max_string) else { break };
-                    let rest = window.at_least(word_at, 2 * length + 8)?.rest();
-                    let Some((word, used)) = restore_word(rest, length as usize, line_end) else { break };
-                    (Some(word), used + line_end.len())
+                    let rest = window.at_least(arg_at, 2 * length + 8)?.rest();
+                    let Some((arg, used)) = restore_arg(rest, length as usize, line_end) else { break };
+                    (Some(arg), used + line_end.len())
                 }
                 _ => break,
             };
-            [line].iter().chain(&word).try_for_each(|text| write(text).and_then(|()| write(b"\r\n")))?;
-            at = word_at + used as u64;
+            [line].iter().chain(&arg).try_for_each(|text| write(text).and_then(|()| write(b"\r\n")))?;
+            at = arg_at + used as u64;
         }
         Ok(())
     })?;
     Ok((at == original.size).then_some(restored))
 }
 
-fn line_before(bytes: &[u8], line_end: &[u8]) -> Option<Vec<u8>> {
+fn first_line(bytes: &[u8], line_end: &[u8]) -> Option<Vec<u8>> {
     bytes[..=memchr::memchr(b'\n', bytes)?].strip_suffix(line_end).map(<[u8]>::to_vec)
 }
 
-/// The word of `length` bytes that `rest` starts with, and how many it takes there. Either none of its line ends was
-/// changed, or all were.
-fn restore_word(rest: &[u8], length: usize, line_end: &[u8]) -> Option<(Vec<u8>, usize)> {
+/// Restores the argument of `length` bytes at the start of `rest`, and returns it with the number of bytes it occupies
+/// there. Either all of its line endings were converted, or none.
+fn restore_arg(rest: &[u8], length: usize, line_end: &[u8]) -> Option<(Vec<u8>, usize)> {
     let ends_at = |used: usize| {
         let next = rest.get(used..).and_then(|after| after.strip_prefix(line_end));
         matches!(next, Some([] | [b'*' | b'$' | b'#', ..]))
     };
     let (from, to): (&[u8], &[u8]) = if line_end == b"\n" { (b"\n", b"\r\n") } else { (b"\r\n", b"\n") };
-    let (mut word, mut used) = (Vec::new(), 0);
-    while word.len() < length && used < rest.len() {
-        let (taken, given) = if rest[used..].starts_with(from) { (from.len(), to) } else { (1, &rest[used..=used]) };
-        word.extend_from_slice(given);
-        used += taken;
+    let mut arg = Vec::new();
+    let mut used = 0;
+    while arg.len() < length && used < rest.len() {
+        let (consumed, output) =
+            if rest[used..].starts_with(from) { (from.len(), to) } else { (1, &rest[used..=used]) };
+        arg.extend_from_slice(output);
+        used += consumed;
     }
-    // Where even CRLF has got another CR, no LF was spared.
-    let fits_as_it_is = used != length && line_end != b"\r\r\n" && ends_at(length);
-    let is_chance = line_end == b"\r\n" && used != length && is_spliced(&rest[..used]);
-    match (word.len() == length && ends_at(used) && !is_chance, fits_as_it_is) {
-        (true, false) => Some((word, used)),
+    // A conversion that added a CR even to CRLF has changed every LF.
+    let fits_unchanged = used != length && line_end != b"\r\r\n" && ends_at(length);
+    let is_coincidence = line_end == b"\r\n" && used != length && is_spliced(&rest[..used]);
+    match (arg.len() == length && ends_at(used) && !is_coincidence, fits_unchanged) {
+        (true, false) => Some((arg, used)),
         (false, true) => Some((rest[..length].to_vec(), length)),
         (false, false) if line_end == b"\n" && ends_at(length) => Some((rest[..length].to_vec(), length)),
         _ => None,

@@ -1,4 +1,4 @@
-//! RESP, the wire format. It knows neither sockets nor files.
+//! RESP, the wire protocol. Nothing here depends on sockets or files.
 
 mod command;
 mod reply;

@@ -1,12 +1,12 @@
-//! Replies, in either version of the protocol, or thrown away.
+//! Encodes replies in RESP2 or RESP3, or discards them.
 
 use crate::encoding::Element;
 use crate::encoding::double::push_as_redis;
 
-/// `*3\r\n`, `$5\r\n`, `:-1\r\n`
+/// Appends a line such as `*3\r\n`, `$5\r\n` or `:-1\r\n`.
 #[inline]
-pub(crate) fn push_header(out: &mut Vec<u8>, mark: u8, number: impl itoa::Integer) {
-    out.push(mark);
+pub(crate) fn push_header(out: &mut Vec<u8>, prefix: u8, number: impl itoa::Integer) {
+    out.push(prefix);
     out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
     out.extend_from_slice(b"\r\n");
 }
@@ -20,7 +20,7 @@ pub(crate) fn push_bulk(out: &mut Vec<u8>, bytes: &[u8]) {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Protocol {
-    /// Nobody listens, as in a replay.
+    /// Replies are discarded, as during an AOF replay.
     #[default]
     None,
     Resp2,
@@ -34,7 +34,7 @@ pub(crate) struct Replies {
     pub(crate) bytes: Vec<u8>,
 }
 
-/// The place of a header whose count is not known yet.
+/// The position of a header whose count is not known yet.
 #[must_use]
 pub(crate) struct Deferred(usize);
 
@@ -43,7 +43,7 @@ impl Replies {
         Replies { protocol, bytes: Vec::new() }
     }
 
-    /// With `false`, a handler may skip work that only its reply needs.
+    /// Whether replies are kept. If not, a handler may skip work that only its reply needs.
     #[inline]
     pub(crate) fn is_wanted(&self) -> bool {
         self.protocol != Protocol::None
@@ -54,14 +54,14 @@ impl Replies {
     }
 
     #[inline]
-    fn header(&mut self, mark: u8, number: impl itoa::Integer) {
+    fn header(&mut self, prefix: u8, number: impl itoa::Integer) {
         if self.is_wanted() {
-            push_header(&mut self.bytes, mark, number);
+            push_header(&mut self.bytes, prefix, number);
         }
     }
 
     #[inline]
-    fn either(&mut self, resp2: &[u8], resp3: &[u8]) {
+    fn by_protocol(&mut self, resp2: &[u8], resp3: &[u8]) {
         match self.protocol {
             Protocol::None => {}
             Protocol::Resp2 => self.bytes.extend_from_slice(resp2),
@@ -69,10 +69,10 @@ impl Replies {
         }
     }
 
-    /// A line end in `text` would let it pass for a further reply, so it becomes a space.
-    fn line(&mut self, mark: u8, text: &[u8]) {
+    /// Writes a one-line reply. CR and LF in `text` become spaces, since they could inject another reply.
+    fn line(&mut self, prefix: u8, text: &[u8]) {
         if self.is_wanted() {
-            self.bytes.push(mark);
+            self.bytes.push(prefix);
             self.bytes.extend(text.iter().map(|&byte| if matches!(byte, b'\r' | b'\n') { b' ' } else { byte }));
             self.bytes.extend_from_slice(b"\r\n");
         }
@@ -80,14 +80,14 @@ impl Replies {
 
     #[inline]
     pub(crate) fn ok(&mut self) {
-        self.either(b"+OK\r\n", b"+OK\r\n");
+        self.by_protocol(b"+OK\r\n", b"+OK\r\n");
     }
 
     pub(crate) fn status(&mut self, text: impl AsRef<[u8]>) {
         self.line(b'+', text.as_ref());
     }
 
-    /// `text` starts with its code, such as `ERR`.
+    /// Writes an error. `text` starts with its code, such as `ERR`.
     pub(crate) fn error(&mut self, text: impl AsRef<[u8]>) {
         self.line(b'-', text.as_ref());
     }
@@ -97,7 +97,7 @@ impl Replies {
         self.header(b':', number);
     }
 
-    /// What is too large for a signed integer goes as a big number, or in RESP2 as text.
+    /// Writes an integer. One that does not fit an `i64` becomes a big number, or a bulk string in RESP2.
     pub(crate) fn unsigned(&mut self, number: u64) {
         match i64::try_from(number) {
             Ok(number) => self.int(number),
@@ -106,7 +106,7 @@ impl Replies {
         }
     }
 
-    /// The integer 1 or 0, in both versions.
+    /// Writes the integer 1 or 0, in both protocols.
     #[inline]
     pub(crate) fn flag(&mut self, flag: bool) {
         self.int(u8::from(flag));
@@ -136,12 +136,12 @@ impl Replies {
 
     #[inline]
     pub(crate) fn null(&mut self) {
-        self.either(b"$-1\r\n", b"_\r\n");
+        self.by_protocol(b"$-1\r\n", b"_\r\n");
     }
 
     #[inline]
     pub(crate) fn null_array(&mut self) {
-        self.either(b"*-1\r\n", b"_\r\n");
+        self.by_protocol(b"*-1\r\n", b"_\r\n");
     }
 
     pub(crate) fn double(&mut self, number: f64) {
@@ -152,15 +152,15 @@ impl Replies {
         }
     }
 
-    pub(crate) fn boolean(&mut self, truth: bool) {
-        if truth { self.either(b":1\r\n", b"#t\r\n") } else { self.either(b":0\r\n", b"#f\r\n") }
+    pub(crate) fn boolean(&mut self, value: bool) {
+        if value { self.by_protocol(b":1\r\n", b"#t\r\n") } else { self.by_protocol(b":0\r\n", b"#f\r\n") }
     }
 
     pub(crate) fn big_number(&mut self, digits: &[u8]) {
         if self.is_resp3() { self.line(b'(', digits) } else { self.bulk(digits) }
     }
 
-    /// Text for people, in a `format` such as `txt`.
+    /// Writes a verbatim string in a `format` such as `txt`.
     pub(crate) fn verbatim(&mut self, format: &[u8; 3], text: &[u8]) {
         if !self.is_resp3() {
             return self.bulk(text);
@@ -169,7 +169,7 @@ impl Replies {
         [format, &b":"[..], text, b"\r\n"].iter().for_each(|part| self.bytes.extend_from_slice(part));
     }
 
-    /// A number that has been printed already, as a double.
+    /// Writes a double that is already formatted.
     pub(crate) fn decimal(&mut self, text: &[u8]) {
         if self.is_resp3() { self.line(b',', text) } else { self.bulk(text) }
     }
@@ -183,7 +183,7 @@ impl Replies {
         self.header(if self.is_resp3() { b'~' } else { b'*' }, length);
     }
 
-    /// What a subscriber is sent.
+    /// Writes the header of a push message, such as a subscriber receives.
     pub(crate) fn push(&mut self, length: usize) {
         self.header(if self.is_resp3() { b'>' } else { b'*' }, length);
     }
@@ -192,22 +192,22 @@ impl Replies {
         if self.is_resp3() { self.header(b'%', pairs) } else { self.array(2 * pairs) }
     }
 
-    /// The reply to a `HELP` subcommand.
+    /// Writes the reply to a `HELP` subcommand.
     pub(crate) fn help(&mut self, lines: &[&str]) {
         self.array(lines.len());
         lines.iter().for_each(|line| self.status(line));
     }
 
-    /// For when the count is known only after the items: write them, then call [`Self::fill`].
+    /// Defers a header whose count is known only after the items. Write them, then call [`Self::fill`].
     pub(crate) fn defer(&self) -> Deferred {
         Deferred(self.bytes.len())
     }
 
-    /// Puts what `header` writes in the deferred place.
-    pub(crate) fn fill(&mut self, Deferred(place): Deferred, header: impl FnOnce(&mut Replies)) {
+    /// Inserts what `header` writes at the deferred position.
+    pub(crate) fn fill(&mut self, Deferred(position): Deferred, header: impl FnOnce(&mut Replies)) {
         let items_end = self.bytes.len();
         header(self);
         let header_length = self.bytes.len() - items_end;
-        self.bytes[place..].rotate_right(header_length);
+        self.bytes[position..].rotate_right(header_length);
     }
 }

@@ -1,46 +1,43 @@
-//! One connection: its buffers, and what its commands have set.
+//! A client: its connection, its buffers, and the state that its commands have set.
 
 use std::fs::File;
 use std::io::{self, ErrorKind};
 use std::ops::Range;
 
-use super::blocking::Wait;
-use super::commands::Transaction;
+use super::client_state::{BlockedCommand, ReplicaState, Subscriptions, Transaction};
 use super::net::Connection;
-use super::replicas::Replica;
-use super::subscribers::Subscriptions;
 use crate::platform;
 use crate::resp::{Protocol, Replies, RequestReader};
 
-/// Counts from 1, and is never used again.
+/// A client's ID. IDs start at 1 and are never reused.
 pub(super) type ClientId = usize;
 
-/// A client's commands wait while it has this much to read.
-const UNREAD_OUTPUT: usize = 16 << 20;
-/// What an empty buffer may keep.
-const SPARE: usize = 128 << 10;
-/// One client is written no more than about this in a turn.
-const WRITTEN_IN_A_TURN: usize = 4 << 20;
+/// A client's commands are paused while this many bytes of its replies are unsent.
+const MAX_UNSENT_REPLIES: usize = 16 << 20;
+/// The capacity that an empty buffer may keep.
+const RETAINED_CAPACITY: usize = 128 << 10;
+/// The approximate limit on the bytes written to one client in an iteration of the event loop.
+const MAX_WRITE_PER_ITERATION: usize = 4 << 20;
 
 pub(super) struct Client {
     pub(super) id: ClientId,
     pub(super) connection: Connection,
-    pub(super) input: Input,
-    /// Lent to the engine while the client's commands run.
+    pub(super) input: QueryBuffer,
+    /// The output buffer. It is swapped into the engine while the client is attached.
     pub(super) reply: Replies,
-    /// How much of `reply` has been written.
+    /// The number of bytes of `reply` that have been written to the socket.
     sent: usize,
-    pub(super) attachment: Option<Attachment>,
-    pub(super) life: Life,
-    pub(super) is_due: bool,
+    pub(super) sync_dump: Option<SyncDump>,
+    pub(super) status: ClientStatus,
+    pub(super) is_scheduled: bool,
 
     pub(super) db: u32,
     pub(super) is_authenticated: bool,
-    pub(super) replying: Replying,
+    pub(super) reply_mode: ReplyMode,
     pub(super) transaction: Option<Transaction>,
     pub(super) watched: Vec<(u32, Vec<u8>)>,
-    pub(super) wait: Option<Wait>,
-    pub(super) replica: Replica,
+    pub(super) blocked_command: Option<BlockedCommand>,
+    pub(super) replica: ReplicaState,
     pub(super) subscriptions: Subscriptions,
     pub(super) is_monitor: bool,
 
@@ -53,54 +50,54 @@ pub(super) struct Client {
 }
 
 #[derive(Default)]
-pub(super) struct Input {
+pub(super) struct QueryBuffer {
     pub(super) bytes: Vec<u8>,
-    /// Where the next request starts.
+    /// The offset in `bytes` of the next request.
     pub(super) start: usize,
     pub(super) reader: RequestReader,
-    /// Whether the socket may hold more. We are told only when that changes.
+    /// Whether the socket may hold more input. Events are edge-triggered, so this must be remembered.
     pub(super) is_readable: bool,
-    /// The peer has stopped sending, so the socket must be read to its end.
-    pub(super) is_ending: bool,
-    pub(super) has_ended: bool,
-    /// Whether whole requests may be waiting in `bytes`.
+    /// Whether the peer has stopped sending, so that the socket must be read to its end.
+    pub(super) is_peer_closed: bool,
+    pub(super) is_at_eof: bool,
+    /// Whether complete requests may be waiting in `bytes`.
     pub(super) is_backlogged: bool,
 }
 
-/// A file that is sent after the first `at` bytes of the replies.
-pub(super) struct Attachment {
+/// The dump of a full sync. It is sent after the first `at` bytes of the output buffer.
+pub(super) struct SyncDump {
     pub(super) at: usize,
     pub(super) file: File,
-    pub(super) left: Range<u64>,
+    pub(super) remaining: Range<u64>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Life {
+pub(super) enum ClientStatus {
     Open,
-    /// Runs nothing more, and is closed once its replies are written.
+    /// The client runs no more commands, and is closed once its replies are written.
     Closing,
     Closed,
 }
 
-/// `CLIENT REPLY`
+/// The mode set by `CLIENT REPLY`.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Replying {
+pub(super) enum ReplyMode {
     On,
     Off,
     SkipNext,
     Skip,
 }
 
-impl Input {
+impl QueryBuffer {
     pub(super) fn pending(&self) -> usize {
         self.bytes.len() - self.start
     }
 
-    /// Moves what is left to the front, once that costs no more than what was used.
+    /// Drops the consumed bytes once they outnumber the pending ones, which bounds the cost of copying.
     pub(super) fn compact(&mut self) {
         if self.start >= self.pending() {
             self.bytes.drain(..std::mem::take(&mut self.start));
-            self.bytes.shrink_to(SPARE.max(2 * self.bytes.len()));
+            self.bytes.shrink_to(RETAINED_CAPACITY.max(2 * self.bytes.len()));
         }
     }
 }
@@ -110,19 +107,19 @@ impl Client {
         Client {
             id,
             connection,
-            input: Input::default(),
+            input: QueryBuffer::default(),
             reply: Replies::new(Protocol::Resp2),
             sent: 0,
-            attachment: None,
-            life: Life::Open,
-            is_due: false,
+            sync_dump: None,
+            status: ClientStatus::Open,
+            is_scheduled: false,
             db: 0,
             is_authenticated,
-            replying: Replying::On,
+            reply_mode: ReplyMode::On,
             transaction: None,
             watched: Vec::new(),
-            wait: None,
-            replica: Replica::default(),
+            blocked_command: None,
+            replica: ReplicaState::default(),
             subscriptions: Subscriptions::default(),
             is_monitor: false,
             name: String::new(),
@@ -134,92 +131,103 @@ impl Client {
         }
     }
 
-    /// Gives it a place in the next turn.
-    pub(super) fn schedule(&mut self, due: &mut Vec<ClientId>) {
-        if !std::mem::replace(&mut self.is_due, true) {
-            due.push(self.id);
+    /// Schedules the client for the next iteration of the event loop.
+    pub(super) fn schedule(&mut self, scheduled: &mut Vec<ClientId>) {
+        if !std::mem::replace(&mut self.is_scheduled, true) {
+            scheduled.push(self.id);
         }
     }
 
-    /// Comes before output that it did not ask for, and returns whether to add that. A client with more than `limit` to
-    /// read is closed instead.
-    pub(super) fn make_room(&mut self, limit: usize, due: &mut Vec<ClientId>, warn: fn(&str)) -> bool {
-        self.schedule(due);
-        if self.unread() > limit {
-            warn(&format!("closed client {}, which does not read what it is sent", self.id));
-            self.life = Life::Closed;
+    /// Schedules the client to receive output that it did not request, and returns whether to add that output. Closes
+    /// the client instead if it has more than `limit` unsent bytes.
+    pub(super) fn prepare_push(&mut self, limit: usize, scheduled: &mut Vec<ClientId>, warn: fn(&str)) -> bool {
+        self.schedule(scheduled);
+        if self.unsent_len() > limit {
+            warn(&format!("closed client {}: its output buffer is over the limit", self.id));
+            self.status = ClientStatus::Closed;
         }
-        self.life == Life::Open
+        self.status == ClientStatus::Open
     }
 
-    /// Whether it is sent things without asking.
-    pub(super) fn is_listening(&self) -> bool {
+    /// Returns whether the client is a replica, a monitor or a subscriber.
+    pub(super) fn receives_pushes(&self) -> bool {
         self.replica.is_synced() || self.is_monitor || !self.subscriptions.is_empty()
     }
 
-    pub(super) fn unread(&self) -> usize {
+    pub(super) fn unsent_len(&self) -> usize {
         self.reply.bytes.len().saturating_sub(self.sent)
     }
 
     pub(super) fn has_output(&self) -> bool {
-        self.unread() > 0 || self.attachment.is_some()
+        self.unsent_len() > 0 || self.sync_dump.is_some()
     }
 
-    /// Whether a command may add to `reply`, which is the client's own wherever it is just now.
+    /// Returns whether the client may run another command. `reply` is its output buffer, which is in the engine while
+    /// the client is attached.
     #[inline]
     pub(super) fn may_run(&self, reply: &Replies) -> bool {
-        self.life == Life::Open && self.wait.is_none() && reply.bytes.len() - self.sent < UNREAD_OUTPUT
+        self.status == ClientStatus::Open
+            && self.blocked_command.is_none()
+            && reply.bytes.len() - self.sent < MAX_UNSENT_REPLIES
     }
 
-    /// One read, through `scratch`. Returns the number of bytes.
+    /// Reads from the socket once, using `scratch` as the buffer. Returns the number of bytes read.
     pub(super) fn read(&mut self, scratch: &mut [u8]) -> usize {
         let input = &mut self.input;
         match self.connection.socket.read(scratch) {
-            Ok(0) => (input.is_readable, input.has_ended) = (false, true),
+            Ok(0) => {
+                input.is_readable = false;
+                input.is_at_eof = true;
+            }
             Ok(length) => {
-                input.is_readable = length == scratch.len() || input.is_ending;
-                if self.life == Life::Open {
+                input.is_readable = length == scratch.len() || input.is_peer_closed;
+                if self.status == ClientStatus::Open {
                     input.bytes.extend_from_slice(&scratch[..length]);
                 }
                 return length;
             }
             Err(error) if error.kind() == ErrorKind::WouldBlock => input.is_readable = false,
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            Err(_) => self.life = Life::Closed,
+            Err(_) => self.status = ClientStatus::Closed,
         }
         0
     }
 
-    /// Writes what the socket takes. Returns the number of bytes, and whether it would take more of what is left.
+    /// Writes as much as the socket accepts. Returns the number of bytes written, and whether output remains that the
+    /// socket would accept.
     pub(super) fn write(&mut self, scratch: &mut [u8]) -> (usize, bool) {
-        let (mut total, mut is_writable) = (0, true);
-        while is_writable && self.has_output() && total < WRITTEN_IN_A_TURN {
+        let mut total = 0;
+        let mut is_writable = true;
+        while is_writable && self.has_output() && total < MAX_WRITE_PER_ITERATION {
             match self.write_once(scratch) {
                 Ok(length) => total += length,
                 Err(error) if error.kind() == ErrorKind::WouldBlock => is_writable = false,
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                Err(_) => (self.life, is_writable) = (Life::Closed, false),
+                Err(_) => {
+                    self.status = ClientStatus::Closed;
+                    is_writable = false;
+                }
             }
         }
-        if self.sent >= self.unread() && self.attachment.is_none() {
+        if self.sent >= self.unsent_len() && self.sync_dump.is_none() {
             self.reply.bytes.drain(..std::mem::take(&mut self.sent));
-            self.reply.bytes.shrink_to(SPARE.max(2 * self.reply.bytes.len()));
+            self.reply.bytes.shrink_to(RETAINED_CAPACITY.max(2 * self.reply.bytes.len()));
         }
         (total, is_writable && self.has_output())
     }
 
     fn write_once(&mut self, scratch: &mut [u8]) -> io::Result<usize> {
         let socket = &mut self.connection.socket;
-        let Some(Attachment { file, left, .. }) = self.attachment.as_mut().filter(|file| file.at == self.sent) else {
-            let end = self.attachment.as_ref().map_or(self.reply.bytes.len(), |file| file.at);
+        let Some(SyncDump { file, remaining, .. }) = self.sync_dump.as_mut().filter(|file| file.at == self.sent) else {
+            let end = self.sync_dump.as_ref().map_or(self.reply.bytes.len(), |file| file.at);
             return socket.write(&self.reply.bytes[self.sent..end]).inspect(|length| self.sent += length);
         };
-        let length = (left.end - left.start).min(scratch.len() as u64) as usize;
-        platform::read_exact_at(file, &mut scratch[..length], left.start)?;
+        let length = (remaining.end - remaining.start).min(scratch.len() as u64) as usize;
+        platform::read_exact_at(file, &mut scratch[..length], remaining.start)?;
         let written = socket.write(&scratch[..length])?;
-        left.start += written as u64;
-        if left.is_empty() {
-            self.attachment = None;
+        remaining.start += written as u64;
+        if remaining.is_empty() {
+            self.sync_dump = None;
         }
         Ok(written)
     }

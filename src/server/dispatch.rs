@@ -1,151 +1,193 @@
-//! From a client's bytes to its replies: the checks before a command, in Redis's order, and running it.
+//! Parses a client's requests, checks each command in the same order as Redis, and runs it.
 
-use super::client::{Client, Input, Life, Replying};
-use super::table::{self, Command, InTransaction};
-use super::{Server, commands};
+use super::client::{Client, ClientStatus, QueryBuffer, ReplyMode};
+use super::command::{CommandRef, InTransaction, as_slices};
+use super::state::{Server, key_type};
+use super::{commands, table};
+use crate::engine::args::is;
 use crate::engine::{Access, Args, Failure, Outcome};
 use crate::resp::{Request, RequestLimits};
 
-/// After this many of one client's commands, the others have their turn.
-const COMMANDS_IN_A_TURN: usize = 4096;
-const BEFORE_AUTHENTICATION: RequestLimits = RequestLimits { words: 10, word_length: 16 << 10 };
-const MOST_WORDS: usize = 1 << 24;
+/// The limit on one client's commands in an iteration of the event loop, so that it cannot starve the others.
+const MAX_COMMANDS_PER_ITERATION: usize = 4096;
+const UNAUTHENTICATED_LIMITS: RequestLimits = RequestLimits { args: 10, arg_len: 16 << 10 };
+const MAX_ARGS: usize = 1 << 24;
 
 impl Server {
-    /// Lends the engine the client's replies and database.
-    pub(super) fn enter(&mut self, client: &mut Client) {
-        std::mem::swap(&mut self.engine.reply, &mut client.reply);
-        self.engine.keys.select(client.db);
-    }
-
-    pub(super) fn leave(&mut self, client: &mut Client) {
-        std::mem::swap(&mut self.engine.reply, &mut client.reply);
-        client.db = self.engine.keys.selected();
-    }
-
-    /// Returns whether it stopped before the input did.
+    /// Runs the client's buffered requests. Returns whether it stopped before the end of the input.
     pub(super) fn run_requests(&mut self, client: &mut Client) -> bool {
         if client.input.pending() == 0 {
             return false;
         }
         self.read_clock();
         if client.is_authenticated {
-            client.active_at_ms = self.real_ms;
+            client.active_at_ms = self.wall_clock_ms;
         }
         let mut input = std::mem::take(&mut client.input);
-        self.enter(client);
+        self.attach(client);
         let has_more = self.run_batch(client, &mut input);
-        self.leave(client);
+        self.detach(client);
         input.compact();
         client.input = input;
         has_more
     }
 
-    fn run_batch(&mut self, client: &mut Client, Input { bytes, start, reader, .. }: &mut Input) -> bool {
+    fn run_batch(&mut self, client: &mut Client, QueryBuffer { bytes, start, reader, .. }: &mut QueryBuffer) -> bool {
         let mut args = Vec::new();
-        for _ in 0..COMMANDS_IN_A_TURN {
+        for _ in 0..MAX_COMMANDS_PER_ITERATION {
             if !client.may_run(&self.engine.reply) || self.is_stopping {
                 break;
             }
-            let limits = match client.is_authenticated {
-                true => RequestLimits { words: MOST_WORDS, word_length: self.config.max_word },
-                false => BEFORE_AUTHENTICATION,
+            let limits = if client.is_authenticated {
+                RequestLimits { args: MAX_ARGS, arg_len: self.config.max_bulk_len }
+            } else {
+                UNAUTHENTICATED_LIMITS
             };
             args.clear();
             match reader.read(&bytes[*start..], limits, &mut args) {
                 Ok(Request::Partial) => return false,
                 Ok(Request::Array(length)) => {
                     *start += length;
-                    self.answer(client, &args);
+                    self.process_command(client, &args);
                 }
-                Ok(Request::Inline(length, words)) => {
+                Ok(Request::Inline(length, argv)) => {
                     *start += length;
-                    self.answer(client, &borrowed(&words));
+                    self.process_command(client, &as_slices(&argv));
                 }
                 Err(error) => {
                     self.engine.reply.error(format!("ERR Protocol error: {error}"));
-                    client.life = Life::Closing;
+                    client.status = ClientStatus::Closing;
                 }
             }
-            if self.waiters.has_ready() {
-                self.leave(client);
-                self.serve_waiters();
-                self.subscribers.release_held(client.id, &mut client.reply);
-                self.enter(client);
+            if self.blocked_clients.has_ready() {
+                self.detach(client);
+                self.serve_blocked_clients();
+                self.subscribers.flush_deferred(client.id, &mut client.reply);
+                self.attach(client);
             }
         }
         true
     }
 
+    /// Retries the commands that are blocked on a changed key, oldest first. No client may be attached.
+    pub(super) fn serve_blocked_clients(&mut self) {
+        while let Some((db, key)) = self.blocked_clients.ready.pop_front() {
+            for id in self.blocked_clients.clients.get(db, &key).to_vec() {
+                let found = key_type(&self.engine, db, &key);
+                // An element that is popped for a disconnected client would be lost.
+                let is_woken = |client: &Client| {
+                    let is_connected = client.status == ClientStatus::Open && !client.input.is_peer_closed;
+                    is_connected && client.blocked_command.as_ref().is_some_and(|blocked| blocked.is_woken_by(found))
+                };
+                if self.clients.get(&id).is_some_and(|client| is_woken(client))
+                    && let Some(mut client) = self.clients.remove(&id)
+                {
+                    self.retry(&mut client);
+                    self.clients.insert(id, client);
+                }
+            }
+        }
+    }
+
+    fn retry(&mut self, client: &mut Client) {
+        let Some(blocked) = client.blocked_command.take() else { return };
+        let reply_start = client.reply.bytes.len();
+        let changes = self.changes;
+        self.attach(client);
+        self.engine.may_block = true;
+        let outcome = table::execute(self, client, blocked.command, &as_slices(&blocked.args));
+        let is_still_blocked = matches!(outcome, Err(Failure::Blocked(_)));
+        if !is_still_blocked && let Err(failure) = outcome {
+            self.reply_error(&failure);
+        }
+        self.detach(client);
+        let may_write = !blocked.command.is_read();
+        client.blocked_command = Some(blocked);
+        if !is_still_blocked {
+            self.clear_blocked(client);
+        }
+        self.propagate_effects();
+        if self.changes != changes && may_write {
+            self.track_journal_reply(client.id, reply_start..client.reply.bytes.len());
+        }
+        self.subscribers.flush_deferred(client.id, &mut client.reply);
+    }
+
     #[inline]
-    fn answer(&mut self, client: &mut Client, args: Args<'_>) {
+    fn process_command(&mut self, client: &mut Client, args: Args<'_>) {
         if args.is_empty() {
             return;
         }
-        let (replied, was_replica) = (self.engine.reply.bytes.len(), client.replica.is_synced());
+        let reply_start = self.engine.reply.bytes.len();
+        let was_replica = client.replica.is_synced();
         let mut has_written = false;
-        match (self.admit(client, args), &mut client.transaction) {
+        match (self.check_command(client, args), &mut client.transaction) {
             (Err(failure), _) => self.reject(client, args, failure),
-            (Ok(command), Some(transaction)) if command.in_transaction() != InTransaction::Runs => {
+            (Ok(command), Some(transaction)) if command.in_transaction() != InTransaction::RunsAtOnce => {
                 transaction.push(command, args);
                 self.engine.reply.status("QUEUED");
             }
             (Ok(command), _) => {
                 self.engine.may_block = true;
                 let changes = self.changes;
-                match self.execute_in_view(client, command, args) {
+                match table::execute_monitored(self, client, command, args) {
                     Ok(()) => {}
-                    Err(Failure::Blocked(blocked)) => self.start_waiting(client, command, args, *blocked),
-                    Err(failure) => self.fail(&failure),
+                    Err(Failure::Blocked(blocked)) => self.block_client(client, command, args, *blocked),
+                    Err(failure) => self.reply_error(&failure),
                 }
-                self.spread_effects();
+                self.propagate_effects();
                 has_written = self.changes != changes && !command.is_read();
             }
         }
-        // A replica would take a reply for a part of the stream.
-        if client.replying != Replying::On || was_replica {
-            self.engine.reply.bytes.truncate(replied);
-            client.replying = match client.replying {
-                Replying::SkipNext => Replying::Skip,
-                Replying::Skip => Replying::On,
+        // A replica would mistake a reply for part of the replication stream.
+        if client.reply_mode != ReplyMode::On || was_replica {
+            self.engine.reply.bytes.truncate(reply_start);
+            client.reply_mode = match client.reply_mode {
+                ReplyMode::SkipNext => ReplyMode::Skip,
+                ReplyMode::Skip => ReplyMode::On,
                 other => other,
             };
         }
         if has_written {
-            self.hold_for_journal(client.id, replied..self.engine.reply.bytes.len());
+            self.track_journal_reply(client.id, reply_start..self.engine.reply.bytes.len());
         }
-        self.subscribers.release_held(client.id, &mut self.engine.reply);
+        self.subscribers.flush_deferred(client.id, &mut self.engine.reply);
     }
 
+    /// Looks up the command, and checks that the client may run it now.
     #[inline]
-    fn admit(&mut self, client: &mut Client, args: Args<'_>) -> Outcome<Command> {
+    fn check_command(&mut self, client: &mut Client, args: Args<'_>) -> Outcome<CommandRef> {
         let command = table::resolve(args).map_err(|rejection| rejection.failure(args))?;
         client.last_command = command.name();
-        if !client.is_authenticated && !matches!(command, Command::Server(row) if row.is_open) {
+        if !client.is_authenticated && !matches!(command, CommandRef::Server { spec, .. } if spec.no_auth) {
             return Err(Failure::fixed("NOAUTH Authentication required."));
         }
         if client.transaction.is_some() && command.in_transaction() == InTransaction::Refused {
             return Err(Failure::fixed("ERR Command not allowed inside a transaction"));
         }
         if !client.subscriptions.is_empty() && !self.engine.reply.is_resp3() {
-            return commands::for_subscriber(command);
+            return commands::pubsub::for_subscriber(command);
         }
         if client.replica.is_synced() && !matches!(command.name(), "replconf" | "ping" | "quit") {
             return Err(Failure::fixed("ERR Replica can't interact with the keyspace"));
         }
-        if let Some(refusal) = self.journal_refusal() {
-            let mut queued = client.transaction.iter().filter(|_| command.name() == "exec").flat_map(|all| &all.queue);
-            if writes(command, args) || queued.any(|(command, words)| writes(*command, &borrowed(words))) {
-                return Err(refusal);
+        if let Some(failure) = self.journal_write_error() {
+            let mut queued = client
+                .transaction
+                .iter()
+                .filter(|_| command.name() == "exec")
+                .flat_map(|transaction| &transaction.queue);
+            if is_write(command, args) || queued.any(|(command, argv)| is_write(*command, &as_slices(argv))) {
+                return Err(failure);
             }
         }
-        if writes(command, args) {
+        if is_write(command, args) {
             if !self.settings.is_writable {
                 return Err(Failure::READ_ONLY);
             }
             // Deleting must stay possible when memory is short.
             if !matches!(command.name(), "del" | "unlink" | "flushdb" | "flushall") {
-                self.engine.budget.claim(args.iter().map(|word| word.len() + 16).sum())?;
+                self.engine.budget.claim(args.iter().map(|arg| arg.len() + 16).sum())?;
             }
         }
         Ok(command)
@@ -153,74 +195,35 @@ impl Server {
 
     #[cold]
     fn reject(&mut self, client: &mut Client, args: Args<'_>, failure: Failure) {
-        let is = |name: &str| args[0].eq_ignore_ascii_case(name.as_bytes());
-        // A web page can have a browser send this to a local port, with commands in the body.
-        if is("post") || is("host:") {
-            client.life = Life::Closed;
-        } else if is("exec") {
+        // A web page can make a browser send an HTTP request to a local port, with commands in its body.
+        if is(args[0], "post") || is(args[0], "host:") {
+            client.status = ClientStatus::Closed;
+        } else if is(args[0], "exec") {
             client.transaction = None;
-            self.watchers.forget(client);
+            self.watchers.remove_client(client);
             let text = failure.text();
             let cause = text.strip_prefix(b"ERR ").unwrap_or(&text);
-            self.fail(&Failure::error([b"EXECABORT Transaction discarded because of: ", cause].concat()));
+            self.reply_error(&Failure::error([b"EXECABORT Transaction discarded because of: ", cause].concat()));
         } else {
             if let Some(transaction) = &mut client.transaction {
                 transaction.has_failed = true;
             }
-            self.fail(&failure);
+            self.reply_error(&failure);
         }
-    }
-
-    /// Also shows the command to monitors: a script before its commands and `EXEC` after its own, as Redis does.
-    #[inline]
-    pub(super) fn execute_in_view(&mut self, client: &mut Client, command: Command, args: Args<'_>) -> Outcome {
-        if self.monitors.is_empty() {
-            return self.execute(client, command, args);
-        }
-        if ["eval", "fcall"].iter().any(|start| command.name().starts_with(start)) {
-            self.record_call(client, command, args);
-            return self.execute(client, command, args);
-        }
-        let outcome = self.execute(client, command, args);
-        self.record_call(client, command, args);
-        outcome
-    }
-
-    /// Every command runs through here: a client's, a transaction's, and one that has waited.
-    #[inline]
-    pub(super) fn execute(&mut self, client: &mut Client, command: Command, args: Args<'_>) -> Outcome {
-        self.stats.commands += 1;
-        match command {
-            Command::Engine(spec) => self.engine.execute(spec, args),
-            Command::Server(row) => (row.run)(self, client, args),
-        }
-    }
-
-    pub(super) fn fail(&mut self, failure: &Failure) {
-        self.stats.errors += 1;
-        self.engine.reply.error(failure.text());
     }
 }
 
 #[inline]
-fn writes(command: Command, args: Args<'_>) -> bool {
-    matches!(command, Command::Engine(spec) if spec.access == Access::Write && !only_reads(spec.name, args))
+fn is_write(command: CommandRef, args: Args<'_>) -> bool {
+    matches!(command, CommandRef::Engine(spec) if spec.access == Access::Write && !has_no_write_option(spec.name, args))
 }
 
-/// Whether a command that can write has been given none of the options that make it.
-fn only_reads(name: &str, args: Args<'_>) -> bool {
-    let writing = match name {
+/// Returns whether a command that may write was given none of its options that do.
+fn has_no_write_option(name: &str, args: Args<'_>) -> bool {
+    let write_options = match name {
         "sort" | "georadius" | "georadiusbymember" => ["store", "storedist"],
         "bitfield" => ["set", "incrby"],
         _ => return false,
     };
-    !args[2..].iter().any(|word| writing.iter().any(|option| word.eq_ignore_ascii_case(option.as_bytes())))
-}
-
-pub(super) fn borrowed(words: &[Vec<u8>]) -> Vec<&[u8]> {
-    words.iter().map(Vec::as_slice).collect()
-}
-
-pub(super) fn owned(args: Args<'_>) -> Vec<Vec<u8>> {
-    args.iter().map(|word| word.to_vec()).collect()
+    !args[2..].iter().any(|arg| write_options.iter().any(|option| is(arg, option)))
 }

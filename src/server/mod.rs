@@ -1,148 +1,104 @@
-//! Answering Redis clients from the engine.
+//! The server behind `rdbkit serve`, which answers Redis clients from the engine.
 //!
-//! One thread owns the engine and all sockets. Each turn of its loop (`turns`) reads once from every client that has
-//! sent something, runs the commands that are whole (`dispatch`), and writes once to each. A command is a row of
-//! the engine's table or of the server's own (`table`, `commands`). What it changed reaches its listeners in `effects`:
-//! the `journal`, `replicas`, `subscribers` and `monitors`.
+//! One thread owns the engine and all sockets. Each iteration of its event loop reads once from every client that has
+//! sent something, runs the complete commands, and writes once to each client.
+//!
+//! The modules form layers, and each uses only those before it:
+//!
+//! 1. Plain data: `settings`, `config`, `notifications`, `net`, `command`, `command_buffer`, `client_state`, `client`.
+//! 2. The server's components: `key_index`, `blocked_clients`, `watchers`, `subscribers`, `replication`, `journal`.
+//! 3. `state`, the [`Server`] struct that holds them.
+//! 4. Operations on the server: `push`, `monitors`, `blocking`, `replicas`, `persistence`, `effects`.
+//! 5. `commands`, the handlers of the commands that the engine does not run.
+//! 6. `table`, `dispatch` and `event_loop`.
 
+mod blocked_clients;
 mod blocking;
 mod client;
+mod client_state;
+mod command;
+mod command_buffer;
 mod commands;
+mod config;
 mod dispatch;
 mod effects;
+mod event_loop;
 mod journal;
-mod log;
+mod key_index;
 mod monitors;
 mod net;
 mod notifications;
+mod persistence;
+mod push;
 mod replicas;
+mod replication;
 mod settings;
-mod snapshot;
+mod state;
 mod subscribers;
 mod table;
-mod turns;
-mod watching;
+mod watchers;
 
 use std::collections::BTreeMap;
 
-pub(crate) use journal::{Fsync, Journal};
+pub(crate) use journal::Journal;
 pub(crate) use net::Listeners;
-pub(crate) use settings::{Password, SaveTo, Settings, Time};
+pub(crate) use settings::{ExpiryClock, Fsync, Password, SaveFile, ServerSettings};
+pub(crate) use state::Server;
 
-use self::blocking::Waiters;
-use self::client::{Client, ClientId};
-use self::commands::Config;
-use self::replicas::Replication;
+use self::blocked_clients::BlockedClients;
+use self::config::ServerConfig;
+use self::replication::Replication;
+use self::state::{LastSave, ServerStats};
 use self::subscribers::Subscribers;
-use self::watching::Watchers;
-use crate::engine::{Engine, Mode, Sweep};
-
-pub(crate) struct Server {
-    engine: Engine,
-    settings: Settings,
-    config: Config,
-    listeners: Listeners,
-    /// All but the one that is being served, which handlers are given beside the server.
-    clients: BTreeMap<ClientId, Box<Client>>,
-    /// Those that have something to read, run or write in the next turn.
-    due: Vec<ClientId>,
-    watchers: Watchers,
-    waiters: Waiters,
-    journal: Option<Journal>,
-    replication: Replication,
-    subscribers: Subscribers,
-    monitors: Vec<ClientId>,
-    sweep: Sweep,
-    stats: Stats,
-    /// The real time, which goes on for timeouts while the engine's stands still.
-    real_ms: i64,
-    started_at_ms: i64,
-    /// Writes since the start.
-    changes: u64,
-    last_save: LastSave,
-    is_stopping: bool,
-}
-
-/// What `CONFIG RESETSTAT` clears.
-#[derive(Default)]
-struct Stats {
-    connections: u64,
-    rejected_connections: u64,
-    commands: u64,
-    errors: u64,
-    bytes_in: u64,
-    bytes_out: u64,
-    expired_keys: u64,
-    full_syncs: u64,
-    partial_syncs: u64,
-    refused_partial_syncs: u64,
-}
-
-struct LastSave {
-    at_ms: i64,
-    changes: u64,
-    has_failed: bool,
-}
+use self::watchers::Watchers;
+use crate::engine::{Engine, ExpiryCursor, Mode};
 
 impl Server {
-    /// Also returns the number of keys that had expired by the server's clock, and are gone.
+    /// Returns the server, and the number of keys that it deleted because they had already expired by its clock.
     pub(crate) fn new(
         mut engine: Engine,
-        settings: Settings,
+        settings: ServerSettings,
         listeners: Listeners,
         journal: Option<Journal>,
     ) -> (Server, usize) {
-        let real_ms = (settings.clock)();
-        (engine.mode, engine.is_read_only) = (Mode::Serve, !settings.is_writable);
-        (engine.now_ms, engine.target) = (settings.time.at(real_ms), settings.writing.target);
-        // The journal must delete them too, or a replay over the source would bring them back.
-        engine.effects.is_wanted = journal.is_some();
+        let wall_clock_ms = (settings.clock)();
+        engine.mode = Mode::Serve;
+        engine.is_read_only = !settings.is_writable;
+        engine.now_ms = settings.time.at(wall_clock_ms);
+        engine.target = settings.target.target;
+        // The journal must record these deletions, or replaying it over the source would bring the keys back.
+        engine.effects.is_recording = journal.is_some();
         let expired = engine.expire_all();
-        engine.effects.is_wanted = settings.is_writable;
+        engine.effects.is_recording = settings.is_writable;
         let mut server = Server {
             last_save: LastSave { at_ms: engine.now_ms, changes: 0, has_failed: false },
             engine,
-            config: Config::new(net::room_for_clients(), settings.fsync),
+            config: ServerConfig::new(net::client_capacity(), settings.fsync),
             settings,
             listeners,
             clients: BTreeMap::new(),
-            due: Vec::new(),
+            scheduled: Vec::new(),
             watchers: Watchers::default(),
-            waiters: Waiters::default(),
+            blocked_clients: BlockedClients::default(),
             journal,
             replication: Replication::new(),
             subscribers: Subscribers::default(),
             monitors: Vec::new(),
-            sweep: Sweep::default(),
-            stats: Stats::default(),
-            real_ms,
-            started_at_ms: real_ms,
+            sweep: ExpiryCursor::default(),
+            stats: ServerStats::default(),
+            wall_clock_ms,
+            started_at_ms: wall_clock_ms,
             changes: 0,
             is_stopping: false,
         };
-        server.spread_expiries();
-        (server.changes, server.stats) = (0, Stats::default());
+        server.propagate_expiries();
+        server.changes = 0;
+        server.stats = ServerStats::default();
         (server, expired)
     }
 
-    pub(crate) fn unsaved_changes(&self) -> u64 {
-        self.changes - self.last_save.changes
-    }
-
-    /// A dump takes long to free, and nobody need wait for that.
+    /// Drops the server without waiting for a large keyspace to be freed.
     pub(crate) fn close(self) {
-        crate::source::discard(self.engine);
-    }
-
-    fn read_clock(&mut self) {
-        self.real_ms = (self.settings.clock)();
-        self.engine.now_ms = self.settings.time.at(self.real_ms);
-        self.engine.stamp_ms = self.engine.now_ms;
-    }
-
-    /// Whether `key` is there, and its type, in any database.
-    fn key_type(&self, db: u32, key: &[u8]) -> Option<crate::model::KeyType> {
-        let (_, keys) = self.engine.keys.databases_from(db).next().filter(|(number, _)| *number == db)?;
-        keys.get(key).map(|value| value.key_type())
+        crate::source::drop_in_background(self.engine);
     }
 }

@@ -1,4 +1,4 @@
-//! Sockets, of TCP and of Unix alike.
+//! TCP and Unix sockets.
 
 use std::io::{self, Read, Write};
 use std::net::SocketAddr;
@@ -11,8 +11,8 @@ use mio::{Interest, Registry, Token};
 use crate::diagnostics::{Error, Result, printable_path};
 use crate::platform;
 
-/// No client has this ID.
-pub(super) const LISTENING: Token = Token(0);
+/// The token of the listening sockets. Client IDs start at 1, so none has it.
+pub(super) const LISTENER_TOKEN: Token = Token(0);
 
 pub(super) trait Socket: Read + Write + Source {}
 
@@ -20,13 +20,13 @@ impl<T: Read + Write + Source> Socket for T {}
 
 pub(super) struct Connection {
     pub(super) socket: Box<dyn Socket>,
-    /// Each `HOST:PORT`, or `PATH:0`.
+    /// The peer's address. Like `local`, it is `HOST:PORT`, or `PATH:0` for a Unix socket.
     pub(super) peer: String,
     pub(super) local: String,
     pub(super) is_unix: bool,
 }
 
-/// The socket's file is removed when this is dropped.
+/// The listening sockets. Dropping them removes the Unix socket's file.
 pub(crate) struct Listeners {
     tcp: Option<(TcpListener, SocketAddr)>,
     unix: Option<(UnixListener, PathBuf)>,
@@ -54,22 +54,23 @@ impl Listeners {
     }
 
     pub(super) fn register(&mut self, registry: &Registry) -> io::Result<()> {
-        self.tcp.iter_mut().try_for_each(|(tcp, _)| registry.register(tcp, LISTENING, Interest::READABLE))?;
-        self.unix.iter_mut().try_for_each(|(unix, _)| registry.register(unix, LISTENING, Interest::READABLE))
+        self.tcp.iter_mut().try_for_each(|(tcp, _)| registry.register(tcp, LISTENER_TOKEN, Interest::READABLE))?;
+        self.unix.iter_mut().try_for_each(|(unix, _)| registry.register(unix, LISTENER_TOKEN, Interest::READABLE))
     }
 
-    /// `None` if nobody is waiting, or nobody can be taken just now.
+    /// Returns `None` if no connection is pending, or if none can be accepted right now.
     pub(super) fn accept(&self) -> Option<Connection> {
         let tcp = self.tcp.as_ref().and_then(|(listener, address)| {
             let (socket, peer) = listener.accept().ok()?;
-            // Without it replies are only slower.
+            // A failure only makes replies slower.
             let _ = socket.set_nodelay(true);
             let local = socket.local_addr().unwrap_or(*address).to_string();
             Some(Connection { socket: Box::new(socket), peer: peer.to_string(), local, is_unix: false })
         });
         tcp.or_else(|| {
             let (listener, path) = self.unix.as_ref()?;
-            let (socket, name) = (Box::new(listener.accept().ok()?.0), format!("{}:0", printable_path(path)));
+            let socket = Box::new(listener.accept().ok()?.0);
+            let name = format!("{}:0", printable_path(path));
             Some(Connection { socket, peer: name.clone(), local: name, is_unix: true })
         })
     }
@@ -77,12 +78,12 @@ impl Listeners {
 
 impl Drop for Listeners {
     fn drop(&mut self) {
-        // What stays is replaced at the next start.
+        // If this fails, the next start replaces the stale socket.
         let _ = self.path().map(std::fs::remove_file);
     }
 }
 
-/// For its owner alone. A socket that a killed server left is replaced; any other file stays.
+/// Binds a socket that only its owner can use. Replaces a stale socket left by a killed server, but no other file.
 fn bind_unix(path: &Path) -> io::Result<UnixListener> {
     let is_socket = path.symlink_metadata().is_ok_and(|file| platform::is_socket(&file));
     let is_refused = |error: io::Error| error.kind() == io::ErrorKind::ConnectionRefused;
@@ -92,7 +93,7 @@ fn bind_unix(path: &Path) -> io::Result<UnixListener> {
     platform::with_private_umask(|| UnixListener::bind(path))
 }
 
-/// Raises the limit on open files as far as it goes, and keeps some for outputs.
-pub(super) fn room_for_clients() -> usize {
+/// Raises the open file limit as far as possible, and returns how many clients fit after reserving some for outputs.
+pub(super) fn client_capacity() -> usize {
     platform::raise_open_file_limit().map_or(usize::MAX, |files| (files as usize).saturating_sub(32).max(1))
 }

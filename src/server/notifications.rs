@@ -1,38 +1,49 @@
-//! Keyspace notifications.
+//! The `notify-keyspace-events` setting.
 
 use std::fmt;
 use std::str::FromStr;
 
-use super::Server;
 use crate::engine::Class;
 
-/// The classes that `A` stands for, in the order that Redis prints them. Nothing here is evicted (`e`) or a module's (`d`).
-const ALL: &str = "g$lshzxetda";
-/// Classes of Redis's that the engine has no events for.
-const UNSUPPORTED: &str = "mnocSTIV";
+/// The classes that `A` stands for, in the order that Redis prints them. Evictions (`e`) and module events (`d`) are
+/// accepted but never occur.
+const ALL_CLASSES: &str = "g$lshzxetda";
+/// The Redis classes for which the engine has no events.
+const UNSUPPORTED_CLASSES: &str = "mnocSTIV";
 
-/// The letters of `notify-keyspace-events`, with `A` spelled out.
+/// The letters of `notify-keyspace-events`, with `A` expanded.
 #[derive(Clone, Default)]
-pub(super) struct Notifying(String);
+pub(super) struct NotifyFlags(String);
 
-impl FromStr for Notifying {
+impl FromStr for NotifyFlags {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let (text, known) = (text.replace('A', ALL), || ALL.chars().chain(['K', 'E']));
+        let text = text.replace('A', ALL_CLASSES);
+        let known = || ALL_CLASSES.chars().chain(['K', 'E']);
         match text.chars().find(|letter| known().all(|other| other != *letter)) {
-            Some(letter) if UNSUPPORTED.contains(letter) => {
+            Some(letter) if UNSUPPORTED_CLASSES.contains(letter) => {
                 Err(format!("rdbkit does not support the event class '{letter}'"))
             }
-            Some(_) => Err(format!("Invalid event class character. Use 'A{ALL}KE'.")),
-            None => Ok(Notifying(known().filter(|letter| text.contains(*letter)).collect())),
+            Some(_) => Err(format!("Invalid event class character. Use 'A{ALL_CLASSES}KE'.")),
+            None => Ok(NotifyFlags(known().filter(|letter| text.contains(*letter)).collect())),
         }
     }
 }
 
-impl fmt::Display for Notifying {
+impl fmt::Display for NotifyFlags {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(&self.0.replace(ALL, "A"))
+        out.write_str(&self.0.replace(ALL_CLASSES, "A"))
+    }
+}
+
+impl NotifyFlags {
+    pub(super) fn has(&self, letter: char) -> bool {
+        self.0.contains(letter)
+    }
+
+    pub(super) fn has_class(&self, class: Class) -> bool {
+        letter(class).is_some_and(|letter| self.has(letter))
     }
 }
 
@@ -49,20 +60,4 @@ fn letter(class: Class) -> Option<char> {
         Class::Expired => 'x',
         Class::Silent => return None,
     })
-}
-
-impl Server {
-    pub(super) fn notify(&mut self, db: u32, class: Class, event: &str, key: &[u8]) {
-        let Notifying(letters) = &self.config.notifying;
-        if self.subscribers.is_empty() || !letter(class).is_some_and(|letter| letters.contains(letter)) {
-            return;
-        }
-        let channels = [
-            (letters.contains('K'), "keyspace", key, event.as_bytes()),
-            (letters.contains('E'), "keyevent", event.as_bytes(), key),
-        ];
-        for (_, family, topic, message) in channels.into_iter().filter(|channel| channel.0) {
-            self.deliver(&[format!("__{family}@{db}__:").as_bytes(), topic].concat(), message, false);
-        }
-    }
 }

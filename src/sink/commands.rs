@@ -1,8 +1,9 @@
-//! Records as the commands that make them, for `redis-cli --pipe` or as the base of a log.
+//! Records as the commands that create them, for `redis-cli --pipe` or as the base of an AOF.
 
-use super::rebuild::{Rebuild, Shortfall, Survey};
-use super::{Format, Out, Writing, recycle};
+use super::rebuild::{CommandBuilder, StreamSurvey, Unset};
+use super::{Format, TargetSettings};
 use crate::diagnostics::{Fault, Losses, Result};
+use crate::files::{Out, recycle};
 use crate::model::KeyType;
 use crate::rdb::format::{Encoding, since};
 use crate::rdb::read::{Entry, Extra, Record};
@@ -10,11 +11,11 @@ use crate::rdb::write::Encoder;
 use crate::resp::push_command;
 
 /// A server's default `proto-max-bulk-len`.
-const MAX_WORD: usize = 512 << 20;
+const MAX_ARGUMENT: usize = 512 << 20;
 /// Up to this size, a stream with consumers goes as one `RESTORE`, which alone carries the consumers' times.
 const SMALL_STREAM: usize = 16 << 20;
 
-/// All that it may write.
+/// Every command that this format may write.
 #[rustfmt::skip]
 pub(crate) const NAMES: [&str; 17] = [
     "ARMSET", "ARSEEK", "BLESS", "FUNCTION", "HMSET", "HPEXPIREAT", "PEXPIREAT", "RESTORE", "RPUSH", "SADD", "SELECT",
@@ -22,26 +23,27 @@ pub(crate) const NAMES: [&str; 17] = [
 ];
 
 pub(crate) struct Commands {
-    pub(crate) writing: Writing,
-    /// Every value goes as a `RESTORE` payload.
+    pub(crate) settings: TargetSettings,
+    /// Whether every value is sent as a `RESTORE` payload.
     pub(crate) restore: bool,
-    /// Each key is deleted first.
+    /// Whether each key is deleted first.
     pub(crate) replace: bool,
 }
 
 #[derive(Default)]
-pub(crate) struct Chunk {
+pub(crate) struct CommandBuffer {
     bytes: Vec<u8>,
-    /// Where the commands of each database start.
-    seams: Vec<(usize, u32)>,
+    /// The offset in `bytes` at which the commands of each database start.
+    db_starts: Vec<(usize, u32)>,
     encoder: Option<Encoder>,
     scratch: Vec<u8>,
 }
 
 impl Format for Commands {
-    type Chunk = Chunk;
+    type Buffer = CommandBuffer;
     /// The selected database.
     type State = Option<u32>;
+    const IS_FOR_A_SERVER: bool = true;
 
     fn keeps_whole(&self) -> fn(Encoding) -> bool {
         if self.restore {
@@ -55,88 +57,90 @@ impl Format for Commands {
         Ok(None)
     }
 
-    fn encode(&self, entry: Entry<'_>, chunk: &mut Chunk, losses: &mut Losses) -> Result<(), Fault> {
+    fn encode(&self, entry: Entry<'_>, buffer: &mut CommandBuffer, losses: &mut Losses) -> Result<(), Fault> {
         match entry {
-            Entry::Key(record) if self.writing.admits_key(record, losses) => self.key(record, chunk, losses),
+            Entry::Key(record) if self.settings.accepts_key(record, losses) => self.key(record, buffer, losses),
             Entry::Key(record) => record.value.verify().map(drop),
-            Entry::Extra { db, extra, .. } if !self.writing.admits_extra(&extra, db, losses) => Ok(()),
+            Entry::Extra { db, extra, .. } if !self.settings.accepts_extra(&extra, db, losses) => Ok(()),
             Entry::Extra { db, extra, .. } => {
-                self.extra(db, &extra, chunk, losses);
+                self.extra(db, &extra, buffer, losses);
                 Ok(())
             }
         }
     }
 
-    fn join(&self, chunk: &mut Chunk, selected: &mut Option<u32>, out: &mut Out<'_>) -> Result<()> {
+    fn write(&self, buffer: &mut CommandBuffer, selected: &mut Option<u32>, out: &mut Out<'_>) -> Result<()> {
         let mut start = 0;
-        for (end, db) in chunk.seams.drain(..).filter(|&(_, db)| selected.replace(db) != Some(db)) {
+        for (end, db) in buffer.db_starts.drain(..).filter(|&(_, db)| selected.replace(db) != Some(db)) {
             let mut select = Vec::new();
             push_command(&mut select, &["SELECT", &db.to_string()]);
-            out.write(&chunk.bytes[std::mem::replace(&mut start, end)..end])?;
+            out.write(&buffer.bytes[std::mem::replace(&mut start, end)..end])?;
             out.write(&select)?;
         }
-        out.write(&chunk.bytes[start..]).map(|()| recycle(&mut chunk.bytes))
+        out.write(&buffer.bytes[start..]).map(|()| recycle(&mut buffer.bytes))
     }
 }
 
-/// Whether commands that we know build such a value.
+/// Returns whether commands other than `RESTORE` can build such a value.
 fn has_commands(encoding: Encoding) -> bool {
     match encoding.key_type() {
         KeyType::Set => !encoding.has_expiring_elements(),
-        kind => kind.needs_elements() || matches!(kind, KeyType::String | KeyType::Stream),
+        KeyType::String | KeyType::List | KeyType::SortedSet | KeyType::Hash | KeyType::Stream | KeyType::Array => true,
+        KeyType::Module | KeyType::Bitmap | KeyType::Gcra | KeyType::PathHash | KeyType::KeyDbCron => false,
     }
 }
 
-impl Chunk {
-    pub(crate) fn push(&mut self, db: u32, words: &[impl AsRef<[u8]>]) {
+impl CommandBuffer {
+    pub(crate) fn push(&mut self, db: u32, args: &[impl AsRef<[u8]>]) {
         self.enter(db);
-        push_command(&mut self.bytes, words);
+        push_command(&mut self.bytes, args);
     }
 
     fn enter(&mut self, db: u32) {
-        if self.seams.last().is_none_or(|last| last.1 != db) {
-            self.seams.push((self.bytes.len(), db));
+        if self.db_starts.last().is_none_or(|last| last.1 != db) {
+            self.db_starts.push((self.bytes.len(), db));
         }
     }
 }
 
 impl Commands {
-    fn key(&self, record: &Record<'_>, chunk: &mut Chunk, losses: &mut Losses) -> Result<(), Fault> {
+    fn key(&self, record: &Record<'_>, buffer: &mut CommandBuffer, losses: &mut Losses) -> Result<(), Fault> {
         let Record { key, meta, value, .. } = *record;
-        let target = self.writing.target;
-        chunk.enter(record.db);
-        let before = chunk.bytes.len();
+        let target = self.settings.target;
+        buffer.enter(record.db);
+        let before = buffer.bytes.len();
         if self.replace && value.starts() {
-            push_command(&mut chunk.bytes, &[b"DEL", key]);
+            push_command(&mut buffer.bytes, &[b"DEL", key]);
         }
-        let is_made = if self.goes_as_a_payload(record)? {
-            self.restore(record, chunk, losses)?
+        let is_created = if self.needs_restore(record)? {
+            self.restore(record, buffer, losses)?
         } else {
-            self.rebuild(record, chunk, losses)?
+            self.rebuild(record, buffer, losses)?
         };
-        if !is_made {
-            chunk.bytes.truncate(before);
+        if !is_created {
+            buffer.bytes.truncate(before);
         } else if value.ends() {
             if let Some(time) = meta.expires_at_ms.filter(|_| self.expiry_in_restore(record).is_none()) {
-                push_command(&mut chunk.bytes, &[b"PEXPIREAT", key, itoa::Buffer::new().format(time).as_bytes()]);
+                push_command(&mut buffer.bytes, &[b"PEXPIREAT", key, itoa::Buffer::new().format(time).as_bytes()]);
             }
             if meta.no_evict && target.has(since::NO_EVICT) {
-                push_command(&mut chunk.bytes, &[b"BLESS", b"SET".as_slice(), key, b"NO-EVICT"]);
+                push_command(&mut buffer.bytes, &[b"BLESS", b"SET".as_slice(), key, b"NO-EVICT"]);
             } else if meta.no_evict {
-                self.writing.lose("no-evict marks", losses, || record.name());
+                self.settings.lose("no-evict marks", losses, || record.name());
             }
         }
         Ok(())
     }
 
-    /// A `RESTORE` fails where the key exists. A `PEXPIREAT` after it would then hit the server's own key.
+    /// Returns the expiry, if `RESTORE` itself can carry it. `RESTORE` fails if the key exists, and a separate
+    /// `PEXPIREAT` would then expire the server's own key.
     fn expiry_in_restore(&self, record: &Record<'_>) -> Option<i64> {
-        let takes_one = self.restore && record.value.is_whole() && self.writing.target.server.release >= (5, 0);
-        record.meta.expires_at_ms.filter(|&time| takes_one && time > 0)
+        let has_absttl = self.restore && record.value.is_whole() && self.settings.target.server.release >= (5, 0);
+        record.meta.expires_at_ms.filter(|&time| has_absttl && time > 0)
     }
 
-    fn goes_as_a_payload(&self, record: &Record<'_>) -> Result<bool, Fault> {
-        let (value, target) = (&record.value, self.writing.target);
+    fn needs_restore(&self, record: &Record<'_>) -> Result<bool, Fault> {
+        let value = &record.value;
         if !value.is_whole() {
             return Ok(false);
         }
@@ -146,62 +150,72 @@ impl Commands {
         if value.key_type() != KeyType::Stream {
             return Ok(false);
         }
-        let mut survey = Survey::default();
+        let mut survey = StreamSurvey::default();
         value.walk(&mut survey)?;
-        Ok(!survey.can_be_rebuilt(target) || survey.has_consumers() && value.bytes().len() <= SMALL_STREAM)
+        Ok(!survey.can_be_rebuilt(self.settings.target)
+            || survey.has_consumers() && value.bytes().len() <= SMALL_STREAM)
     }
 
-    /// This and `rebuild` return whether the key is made.
-    fn restore(&self, record: &Record<'_>, chunk: &mut Chunk, losses: &mut Losses) -> Result<bool, Fault> {
-        let (writing, meta, payload) = (&self.writing, &record.meta, &mut chunk.scratch);
-        let encoder = chunk.encoder.get_or_insert_with(|| Encoder::new(writing.payload_target(), writing.compress));
-        let Some(encoded) = writing.encode(record, encoder, losses)? else { return Ok(false) };
-        let mut has = |since, what| {
-            let has_it = writing.target.has(since);
+    /// Appends a `RESTORE`. Returns whether the key is created.
+    fn restore(&self, record: &Record<'_>, buffer: &mut CommandBuffer, losses: &mut Losses) -> Result<bool, Fault> {
+        let settings = &self.settings;
+        let meta = &record.meta;
+        let payload = &mut buffer.scratch;
+        let encoder = buffer.encoder.get_or_insert_with(|| Encoder::new(settings.payload_target(), settings.compress));
+        let Some(encoded) = settings.encode(record, encoder, losses)? else { return Ok(false) };
+        let mut target_has = |since, what| {
+            let has_it = settings.target.has(since);
             if !has_it {
-                writing.lose(what, losses, || record.name());
+                settings.lose(what, losses, || record.name());
             }
             has_it
         };
         recycle(payload);
-        let metadata = meta.module_metadata.filter(|_| has(since::KEY_META, "modules' metadata of keys"));
-        encoded.push_payload(payload, writing.payload_target().version, metadata);
+        let metadata = meta.module_metadata.filter(|_| target_has(since::KEY_META, "modules' metadata of keys"));
+        encoded.push_payload(payload, settings.payload_target().version, metadata);
         // A server records one or the other, and takes only one.
         let usage =
             meta.frequency.map(|count| ("FREQ", count.into())).or(meta.idle_seconds.map(|idle| ("IDLETIME", idle)));
         let usage = usage
-            .filter(|_| has(since::USAGE, "idle times and access frequencies"))
+            .filter(|_| target_has(since::USAGE, "idle times and access frequencies"))
             .map(|(name, number)| (name, number.to_string()));
-        if payload.len() > MAX_WORD {
+        if payload.len() > MAX_ARGUMENT {
             losses.add("values whose RESTORE payload is over the 512 MiB that a server takes", || record.name());
             return Ok(false);
         }
         let expiry = self.expiry_in_restore(record);
         let mut digits = itoa::Buffer::new();
-        let mut words = vec![b"RESTORE", record.key, digits.format(expiry.unwrap_or(0)).as_bytes(), payload];
-        words.extend(expiry.map(|_| b"ABSTTL".as_slice()));
-        words.extend(usage.iter().flat_map(|(name, number)| [name.as_bytes(), number.as_bytes()]));
-        push_command(&mut chunk.bytes, &words);
+        let mut args = vec![b"RESTORE", record.key, digits.format(expiry.unwrap_or(0)).as_bytes(), payload];
+        args.extend(expiry.map(|_| b"ABSTTL".as_slice()));
+        args.extend(usage.iter().flat_map(|(name, number)| [name.as_bytes(), number.as_bytes()]));
+        push_command(&mut buffer.bytes, &args);
         Ok(true)
     }
 
-    fn rebuild(&self, record: &Record<'_>, chunk: &mut Chunk, losses: &mut Losses) -> Result<bool, Fault> {
-        let (writing, value) = (&self.writing, &record.value);
-        if value.key_type() == KeyType::Array && !writing.target.has(Encoding::Array.since()) {
+    /// Appends ordinary commands. Returns whether the key is created.
+    fn rebuild(&self, record: &Record<'_>, buffer: &mut CommandBuffer, losses: &mut Losses) -> Result<bool, Fault> {
+        let settings = &self.settings;
+        let value = &record.value;
+        if value.key_type() == KeyType::Array && !settings.target.has(Encoding::Array.since()) {
             if value.starts() {
-                writing.lose("array keys", losses, || record.name());
+                settings.lose("array keys", losses, || record.name());
             }
             return value.walk(&mut ()).map(|_| false);
         }
-        let mut rebuild = Rebuild::new(record.key, writing.target, &mut chunk.bytes, &mut chunk.scratch);
+        let mut rebuild = CommandBuilder::new(record.key, settings.target, &mut buffer.bytes, &mut buffer.scratch);
         value.walk(&mut rebuild)?;
-        let Shortfall { lost, has_consumers } = rebuild.finish();
-        writing.lose_parts(&lost, record, losses);
+        let Unset { lost, has_consumers } = rebuild.finish();
+        settings.lose_details(&lost, record, losses);
         if has_consumers {
-            losses.mention("large streams whose consumers' times no command can set", || record.name());
+            losses.add_notice(
+                "the seen and active times of consumers in large streams are not kept, since no command sets them",
+                || record.name(),
+            );
         }
         if value.starts() && record.meta.has_usage() {
-            losses.mention("idle times or access frequencies, which only RESTORE can set", || record.name());
+            losses.add_notice("idle times and access frequencies are not kept, since only RESTORE sets them", || {
+                record.name()
+            });
         }
         if value.starts() && record.meta.module_metadata.is_some() {
             losses.add("modules' metadata of large keys, which only RESTORE can set", || record.name());
@@ -209,19 +223,19 @@ impl Commands {
         Ok(true)
     }
 
-    fn extra(&self, db: u32, extra: &Extra, chunk: &mut Chunk, losses: &mut Losses) {
+    fn extra(&self, db: u32, extra: &Extra, buffer: &mut CommandBuffer, losses: &mut Losses) {
         let Some((kind, which)) = extra.describe() else { return };
         match extra {
-            _ if extra.is_of_an_unused_module() => {}
-            Extra::Function { .. } if !self.writing.target.has(extra.since()) => {
-                self.writing.lose(kind, losses, || which)
+            _ if extra.is_unused_module_data() => {}
+            Extra::Function { .. } if !self.settings.target.has(extra.since()) => {
+                self.settings.lose(kind, losses, || which)
             }
             Extra::Function { code } if self.replace => {
-                push_command(&mut chunk.bytes, &[b"FUNCTION".as_slice(), b"LOAD", b"REPLACE", code]);
+                push_command(&mut buffer.bytes, &[b"FUNCTION".as_slice(), b"LOAD", b"REPLACE", code]);
             }
-            Extra::Function { code } => push_command(&mut chunk.bytes, &[b"FUNCTION".as_slice(), b"LOAD", code]),
-            Extra::Script { code } => push_command(&mut chunk.bytes, &[b"SCRIPT".as_slice(), b"LOAD", code]),
-            Extra::Update { words } => chunk.push(db, words),
+            Extra::Function { code } => push_command(&mut buffer.bytes, &[b"FUNCTION".as_slice(), b"LOAD", code]),
+            Extra::Script { code } => push_command(&mut buffer.bytes, &[b"SCRIPT".as_slice(), b"LOAD", code]),
+            Extra::Update { args: words } => buffer.push(db, words),
             _ => losses.add(&format!("no command sets {kind}"), || which),
         }
     }

@@ -3,94 +3,97 @@
 use serde_json::json;
 
 use super::json_value::{JsonValue, close};
-use super::spool::Spool;
 use super::text::{push_base64, push_int, push_json, to_text};
-use super::{Format, Out, note_left_out, recycle};
+use super::{Format, leave_out};
 use crate::diagnostics::{Fault, Losses, Result};
 use crate::encoding::Element;
+use crate::files::Spool;
+use crate::files::{Out, recycle};
 use crate::model::KeyType;
 use crate::rdb::read::{Entry, Extra, Record, library_name};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Layout {
+pub(crate) enum JsonStyle {
     Lines,
     Array,
     /// `[{"key": value, ...}, ...]`, as redis-rdb-tools and librdb print it.
     Nested,
 }
 
-pub(crate) struct Json(pub(crate) Layout);
+pub(crate) struct Json(pub(crate) JsonStyle);
 
 #[derive(Default)]
-pub(crate) struct Chunk {
+pub(crate) struct JsonBuffer {
     bytes: Vec<u8>,
-    /// Of the value being written. They follow the value, so those of a run wait for the last run.
+    /// The field expiries of the current value. They are printed after the value, so for a huge one they wait for its
+    /// last chunk.
     expiries: Vec<u8>,
-    /// Where joining has something to add.
-    seams: Vec<(usize, Seam)>,
+    /// Offsets in `bytes` at which text must be inserted that depends on earlier batches.
+    insertions: Vec<(usize, Insertion)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Seam {
+enum Insertion {
     Database(u32),
     Expiries(KeyType),
 }
 
-pub(crate) struct Joiner {
-    /// A chunk's last comma is held back until it is known that no closing bracket follows.
+pub(crate) struct JsonWriter {
+    /// A buffer's last comma is held back until it is known that no closing bracket follows.
     has_comma: bool,
     db: Option<u32>,
     expiries: Option<Spool>,
 }
 
 impl Format for Json {
-    type Chunk = Chunk;
-    type State = Joiner;
+    type Buffer = JsonBuffer;
+    type State = JsonWriter;
+    const IS_FOR_A_SERVER: bool = false;
 
-    fn start(&self, out: &mut Out<'_>) -> Result<Joiner> {
-        out.write(if self.0 == Layout::Lines { b"" } else { b"[" })?;
-        Ok(Joiner { has_comma: false, db: None, expiries: None })
+    fn start(&self, out: &mut Out<'_>) -> Result<JsonWriter> {
+        out.write(if self.0 == JsonStyle::Lines { b"" } else { b"[" })?;
+        Ok(JsonWriter { has_comma: false, db: None, expiries: None })
     }
 
     #[inline(always)]
-    fn encode(&self, entry: Entry<'_>, chunk: &mut Chunk, losses: &mut Losses) -> Result<(), Fault> {
+    fn encode(&self, entry: Entry<'_>, buffer: &mut JsonBuffer, losses: &mut Losses) -> Result<(), Fault> {
         match entry {
-            Entry::Key(record) if self.0 == Layout::Nested => nested_key(record, chunk, losses),
-            Entry::Key(record) => self.key(record, chunk),
-            Entry::Extra { extra, .. } if self.0 == Layout::Nested => {
-                note_left_out(&extra, losses);
+            Entry::Key(record) if self.0 == JsonStyle::Nested => nested_key(record, buffer, losses),
+            Entry::Key(record) => self.key(record, buffer),
+            Entry::Extra { extra, .. } if self.0 == JsonStyle::Nested => {
+                leave_out(&extra, losses);
                 Ok(())
             }
             Entry::Extra { db, extra, .. } => {
-                self.extra(db, &extra, &mut chunk.bytes);
+                self.extra(db, &extra, &mut buffer.bytes);
                 Ok(())
             }
         }
     }
 
-    fn join(&self, chunk: &mut Chunk, joiner: &mut Joiner, out: &mut Out<'_>) -> Result<()> {
-        joiner.hold_expiries(&mut chunk.expiries)?;
+    fn write(&self, buffer: &mut JsonBuffer, writer: &mut JsonWriter, out: &mut Out<'_>) -> Result<()> {
+        writer.spool_expiries(&mut buffer.expiries)?;
         let mut start = 0;
-        for (end, seam) in chunk.seams.drain(..) {
-            joiner.write(&chunk.bytes[std::mem::replace(&mut start, end)..end], out)?;
-            match seam {
-                Seam::Database(db) => match joiner.db.replace(db) {
-                    None => joiner.write(b"{", out)?,
-                    Some(previous) if previous != db => joiner.write(b"},{", out)?,
+        for (end, insertion) in buffer.insertions.drain(..) {
+            writer.write(&buffer.bytes[std::mem::replace(&mut start, end)..end], out)?;
+            match insertion {
+                Insertion::Database(db) => match writer.db.replace(db) {
+                    None => writer.write(b"{", out)?,
+                    Some(previous) if previous != db => writer.write(b"},{", out)?,
                     Some(_) => {}
                 },
-                Seam::Expiries(kind) => joiner.write_expiries(kind, out)?,
+                Insertion::Expiries(kind) => writer.write_expiries(kind, out)?,
             }
         }
-        joiner.write(&chunk.bytes[start..], out)?;
-        recycle(&mut chunk.bytes);
+        writer.write(&buffer.bytes[start..], out)?;
+        recycle(&mut buffer.bytes);
         Ok(())
     }
 
-    fn finish(&self, joiner: Joiner, out: &mut Out<'_>) -> Result<()> {
+    fn finish(&self, writer: JsonWriter, out: &mut Out<'_>) -> Result<()> {
         out.write(match self.0 {
-            Layout::Lines => b"",
-            Layout::Nested if joiner.db.is_some() => b"}]\n",
+            JsonStyle::Lines => b"",
+            JsonStyle::Nested if writer.db.is_some() => b"}]\n",
             _ => b"\n]\n",
         })
     }
@@ -98,35 +101,36 @@ impl Format for Json {
 
 impl Json {
     #[inline(always)]
-    fn key(&self, record: &Record<'_>, chunk: &mut Chunk) -> Result<(), Fault> {
-        let (kind, out) = (record.value.key_type(), &mut chunk.bytes);
+    fn key(&self, record: &Record<'_>, buffer: &mut JsonBuffer) -> Result<(), Fault> {
+        let kind = record.value.key_type();
+        let out = &mut buffer.bytes;
         if record.value.starts() {
             self.open_record(out);
-            head(record, out);
+            push_head(record, out);
         }
-        let last_insert = value(record, chunk, false)?;
+        let last_insert = push_value(record, buffer, false)?;
         if !record.value.ends() {
             return Ok(());
         }
-        let out = &mut chunk.bytes;
+        let out = &mut buffer.bytes;
         if !record.value.is_whole() {
-            chunk.seams.push((out.len(), Seam::Expiries(kind)));
-        } else if !chunk.expiries.is_empty() {
+            buffer.insertions.push((out.len(), Insertion::Expiries(kind)));
+        } else if !buffer.expiries.is_empty() {
             out.extend_from_slice(expiries_opening(kind));
-            out.append(&mut chunk.expiries);
+            out.append(&mut buffer.expiries);
             close(out, b"}");
         }
         if let Some(index) = last_insert {
             out.extend_from_slice(b",\"last_insert_index\":");
             push_int(out, index);
         }
-        out.extend_from_slice(if self.0 == Layout::Lines { b"}\n" } else { b"}," });
+        out.extend_from_slice(if self.0 == JsonStyle::Lines { b"}\n" } else { b"}," });
         Ok(())
     }
 
     #[inline(always)]
     fn open_record(&self, out: &mut Vec<u8>) {
-        if self.0 != Layout::Lines {
+        if self.0 != JsonStyle::Lines {
             out.push(b'\n');
         }
     }
@@ -144,19 +148,19 @@ impl Json {
                 let slots: Vec<_> = slots.iter().map(|range| [range.start(), range.end()]).collect();
                 json!({"type": "slot-import", "name": to_text(job), "value": slots})
             }
-            Extra::Update { words } => {
-                json!({"db": db, "type": "command", "value": words.iter().map(|word| to_text(word)).collect::<Vec<_>>()})
+            Extra::Update { args: words } => {
+                json!({"db": db, "type": "command", "value": words.iter().map(|arg| to_text(arg)).collect::<Vec<_>>()})
             }
         };
         self.open_record(out);
         super::text::push_document(out, &line);
-        out.push(if self.0 == Layout::Lines { b'\n' } else { b',' });
+        out.push(if self.0 == JsonStyle::Lines { b'\n' } else { b',' });
     }
 }
 
-/// The record up to its value.
+/// Appends the record up to its value.
 #[inline(always)]
-fn head(record: &Record<'_>, out: &mut Vec<u8>) {
+fn push_head(record: &Record<'_>, out: &mut Vec<u8>) {
     if record.db == 0 {
         out.extend_from_slice(b"{\"db\":0,\"key\":");
     } else {
@@ -167,7 +171,7 @@ fn head(record: &Record<'_>, out: &mut Vec<u8>) {
     push_json(out, Element::Bytes(record.key));
     match record.value.key_type() {
         KeyType::String => out.extend_from_slice(b",\"type\":\"string\""),
-        kind => [",\"type\":\"", kind.name(), "\""].iter().for_each(|part| out.extend_from_slice(part.as_bytes())),
+        kind => [",\"type\":\"", kind.name(), "\""].iter().for_each(|text| out.extend_from_slice(text.as_bytes())),
     }
     if let Some(time) = record.meta.expires_at_ms {
         out.extend_from_slice(b",\"expires_at_ms\":");
@@ -195,10 +199,10 @@ fn head(record: &Record<'_>, out: &mut Vec<u8>) {
     out.extend_from_slice(b",\"value\":");
 }
 
-/// The value, or its run. Returns an array's last insertion.
+/// Appends the value, or one chunk of it. Returns an array's last insert index.
 #[inline(always)]
-fn value(record: &Record<'_>, chunk: &mut Chunk, scores_by_member: bool) -> Result<Option<u64>, Fault> {
-    let Chunk { bytes: out, expiries, .. } = chunk;
+fn push_value(record: &Record<'_>, buffer: &mut JsonBuffer, scores_by_member: bool) -> Result<Option<u64>, Fault> {
+    let JsonBuffer { bytes: out, expiries, .. } = buffer;
     let mut json = JsonValue { out, expiries, scores_by_member, last_insert: None, in_path: false };
     if record.value.key_type() == KeyType::String {
         return record.value.walk(&mut json).map(|_| None);
@@ -215,22 +219,22 @@ fn value(record: &Record<'_>, chunk: &mut Chunk, scores_by_member: bool) -> Resu
     Ok(json.last_insert)
 }
 
-fn nested_key(record: &Record<'_>, chunk: &mut Chunk, losses: &mut Losses) -> Result<(), Fault> {
+fn nested_key(record: &Record<'_>, buffer: &mut JsonBuffer, losses: &mut Losses) -> Result<(), Fault> {
     if record.value.starts() {
-        if chunk.seams.last().is_none_or(|&(_, seam)| seam != Seam::Database(record.db)) {
-            chunk.seams.push((chunk.bytes.len(), Seam::Database(record.db)));
+        if buffer.insertions.last().is_none_or(|&(_, insertion)| insertion != Insertion::Database(record.db)) {
+            buffer.insertions.push((buffer.bytes.len(), Insertion::Database(record.db)));
         }
-        chunk.bytes.push(b'\n');
-        push_json(&mut chunk.bytes, Element::Bytes(record.key));
-        chunk.bytes.push(b':');
+        buffer.bytes.push(b'\n');
+        push_json(&mut buffer.bytes, Element::Bytes(record.key));
+        buffer.bytes.push(b':');
         if record.meta.expires_at_ms.is_some() || record.value.encoding.has_expiring_elements() {
             losses.add("expiries", || record.name());
         }
     }
-    value(record, chunk, true)?;
-    chunk.expiries.clear();
+    push_value(record, buffer, true)?;
+    buffer.expiries.clear();
     if record.value.ends() {
-        chunk.bytes.push(b',');
+        buffer.bytes.push(b',');
     }
     Ok(())
 }
@@ -239,7 +243,7 @@ fn expiries_opening(kind: KeyType) -> &'static [u8] {
     if kind == KeyType::Set { b",\"member_expires_at_ms\":{" } else { b",\"field_expires_at_ms\":{" }
 }
 
-impl Joiner {
+impl JsonWriter {
     fn write(&mut self, bytes: &[u8], out: &mut Out<'_>) -> Result<()> {
         let Some(first) = bytes.first() else { return Ok(()) };
         if self.has_comma && !matches!(first, b']' | b'}') {
@@ -249,7 +253,7 @@ impl Joiner {
         out.write(&bytes[..bytes.len() - usize::from(self.has_comma)])
     }
 
-    fn hold_expiries(&mut self, expiries: &mut Vec<u8>) -> Result<()> {
+    fn spool_expiries(&mut self, expiries: &mut Vec<u8>) -> Result<()> {
         let Some((_comma, members)) = expiries.split_last() else { return Ok(()) };
         let comma = if self.expiries.is_some() { &b","[..] } else { b"" };
         let spool = self.expiries.get_or_insert_with(|| Spool::new(&std::env::temp_dir()));

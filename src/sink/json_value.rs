@@ -1,17 +1,17 @@
 //! A value as JSON.
 //!
-//! Every element is written with a comma after it, and closing a bracket takes the last comma back.
+//! Every element is written with a comma after it, and closing a bracket removes the last comma.
 
 use super::text::{push_base64, push_int, push_json};
 use crate::encoding::Element;
 use crate::encoding::number::push_double;
-use crate::model::{Group, Idempotence, KeyType, ModuleId, StreamId, StreamState, Visitor};
+use crate::model::{ConsumerGroup, Idempotence, KeyType, ModuleId, StreamId, StreamState, Visitor};
 
 pub(super) struct JsonValue<'a> {
     pub(super) out: &'a mut Vec<u8>,
-    /// The members of an object of the fields or members that expire.
+    /// The `"name":time,` pairs of the fields or members that expire.
     pub(super) expiries: &'a mut Vec<u8>,
-    /// Writes a sorted set as an object of score strings, as other tools do.
+    /// Whether to write a sorted set as an object of score strings, as other tools do.
     pub(super) scores_by_member: bool,
     pub(super) last_insert: Option<u64>,
     pub(super) in_path: bool,
@@ -23,7 +23,7 @@ pub(super) fn close(out: &mut Vec<u8>, bracket: &[u8]) {
     out.extend_from_slice(bracket);
 }
 
-/// `name` includes the quotes and the colon.
+/// Appends one member of an object. `name` includes the quotes and the colon.
 fn number(out: &mut Vec<u8>, name: &str, value: impl itoa::Integer) {
     out.extend_from_slice(name.as_bytes());
     push_int(out, value);
@@ -54,7 +54,7 @@ fn objects<T>(out: &mut Vec<u8>, name: &str, items: impl IntoIterator<Item = T>,
     close(out, b"],");
 }
 
-/// `[["field","value"],...]`: a stream's entry may have a field twice.
+/// Appends `[["field","value"],...]`. It is no object, since a stream entry may have a field twice.
 pub(super) fn push_fields(out: &mut Vec<u8>, fields: &[(Element<'_>, Element<'_>)]) {
     out.push(b'[');
     for &(field, value) in fields {
@@ -68,7 +68,7 @@ pub(super) fn push_fields(out: &mut Vec<u8>, fields: &[(Element<'_>, Element<'_>
 }
 
 impl JsonValue<'_> {
-    /// What stands before the first element and after the last.
+    /// Returns the text before the first element and after the last.
     #[inline(always)]
     pub(super) fn brackets(&self, kind: KeyType) -> (&'static [u8], &'static [u8]) {
         match kind {
@@ -77,7 +77,7 @@ impl JsonValue<'_> {
             KeyType::Hash | KeyType::PathHash => (b"{", b"}"),
             KeyType::Stream => (b"{\"entries\":[", b"}"),
             KeyType::Bitmap => (b"{", b"]}"),
-            _ => (b"", b""),
+            KeyType::String | KeyType::Module | KeyType::Gcra | KeyType::KeyDbCron => (b"", b""),
         }
     }
 
@@ -88,9 +88,9 @@ impl JsonValue<'_> {
     }
 
     #[inline(always)]
-    fn expiry(&mut self, of: Element<'_>, expires_at_ms: Option<i64>) {
+    fn expiry(&mut self, name: Element<'_>, expires_at_ms: Option<i64>) {
         if let Some(time) = expires_at_ms {
-            push_json(self.expiries, of);
+            push_json(self.expiries, name);
             number(self.expiries, ":", time);
         }
     }
@@ -128,7 +128,7 @@ impl Visitor for JsonValue<'_> {
         match score {
             f64::INFINITY => self.out.extend_from_slice(b"\"inf\""),
             f64::NEG_INFINITY => self.out.extend_from_slice(b"\"-inf\""),
-            // Parsers take digits with no point or exponent for an integer, so those must be exact and keep their sign.
+            // Parsers read digits without a point or exponent as an integer, which may be inexact or lose its sign.
             _ if score.abs() >= 1e15 || score == 0.0 && score.is_sign_negative() => {
                 self.out.extend_from_slice(zmij::Buffer::new().format_finite(score).as_bytes());
             }
@@ -205,7 +205,7 @@ impl Visitor for JsonValue<'_> {
     }
 }
 
-fn group(out: &mut Vec<u8>, group: &Group) {
+fn group(out: &mut Vec<u8>, group: &ConsumerGroup) {
     text(out, "\"name\":", &group.name);
     id(out, "\"last_delivered_id\":", group.last_delivered_id);
     if let Some(read) = group.entries_read {

@@ -1,15 +1,17 @@
 //! The names of the keys, one to a line.
 
+use super::Format;
 use super::text::{has_controls, is_text, push_base64};
-use super::{Format, Out};
 use crate::diagnostics::{Fault, Losses, Result};
+use crate::files::Out;
 use crate::rdb::read::Entry;
 
-pub(crate) struct Keys;
+pub(crate) struct KeyNames;
 
-impl Format for Keys {
-    type Chunk = Vec<u8>;
+impl Format for KeyNames {
+    type Buffer = Vec<u8>;
     type State = ();
+    const IS_FOR_A_SERVER: bool = false;
 
     fn start(&self, _: &mut Out<'_>) -> Result<()> {
         Ok(())
@@ -18,7 +20,7 @@ impl Format for Keys {
     fn encode(&self, entry: Entry<'_>, lines: &mut Vec<u8>, _: &mut Losses) -> Result<(), Fault> {
         let Entry::Key(record) = entry else { return Ok(()) };
         if record.value.starts() {
-            // A name with a line end in it would pass for two.
+            // A name with a newline in it would look like two.
             if is_text(record.key) && !has_controls(record.key) {
                 lines.extend_from_slice(record.key);
             } else {
@@ -29,7 +31,7 @@ impl Format for Keys {
         record.value.walk(&mut ()).map(drop)
     }
 
-    fn join(&self, lines: &mut Vec<u8>, (): &mut (), out: &mut Out<'_>) -> Result<()> {
+    fn write(&self, lines: &mut Vec<u8>, (): &mut (), out: &mut Out<'_>) -> Result<()> {
         out.drain(lines)
     }
 }

@@ -4,51 +4,52 @@ use crate::encoding::Element;
 use crate::encoding::number::push_double;
 use crate::model::{Idempotence, StreamId, StreamState, Target, Visitor, ignore_elements};
 use crate::rdb::format::Encoding;
-use crate::rdb::write::{Dropped, lost_before};
+use crate::rdb::write::{Dropped, lost_in_older_layouts};
 use crate::resp::{push_bulk, push_command, push_header};
 
-const BATCH_WORDS: usize = 256;
+const BATCH_ARGS: usize = 256;
 const BATCH_BYTES: usize = 64 << 10;
 
-pub(super) struct Rebuild<'a> {
+pub(super) struct CommandBuilder<'a> {
     key: &'a [u8],
     target: Target,
     out: &'a mut Vec<u8>,
-    /// The open batch: its command, its words after the key, and their number.
+    /// The command being filled, its encoded arguments after the key, and their number.
     command: &'static str,
-    words: &'a mut Vec<u8>,
+    args: &'a mut Vec<u8>,
     count: usize,
-    /// To follow the open batch.
+    /// Commands that must follow the one being filled.
     after: Vec<u8>,
-    shortfall: Shortfall,
+    unset: Unset,
 }
 
 /// What the commands do not set.
 #[derive(Default)]
-pub(super) struct Shortfall {
+pub(super) struct Unset {
     pub(super) lost: Vec<Dropped>,
-    /// No command sets their times.
+    /// Whether a stream has consumers, whose times no command sets.
     pub(super) has_consumers: bool,
 }
 
-impl<'a> Rebuild<'a> {
-    pub(super) fn new(key: &'a [u8], target: Target, out: &'a mut Vec<u8>, words: &'a mut Vec<u8>) -> Self {
-        words.clear();
-        Rebuild { key, target, out, command: "", words, count: 0, after: Vec::new(), shortfall: Shortfall::default() }
+impl<'a> CommandBuilder<'a> {
+    pub(super) fn new(key: &'a [u8], target: Target, out: &'a mut Vec<u8>, args: &'a mut Vec<u8>) -> Self {
+        args.clear();
+        CommandBuilder { key, target, out, command: "", args, count: 0, after: Vec::new(), unset: Unset::default() }
     }
 
-    pub(super) fn finish(mut self) -> Shortfall {
+    pub(super) fn finish(mut self) -> Unset {
         self.flush();
-        self.shortfall
+        self.unset
     }
 
     #[inline]
-    fn batch(&mut self, command: &'static str, words: &[Element<'_>]) {
-        if self.count >= BATCH_WORDS || self.words.len() >= BATCH_BYTES {
+    fn batch(&mut self, command: &'static str, args: &[Element<'_>]) {
+        if self.count >= BATCH_ARGS || self.args.len() >= BATCH_BYTES {
             self.flush();
         }
-        words.iter().for_each(|word| push_bulk(self.words, word.bytes(&mut itoa::Buffer::new())));
-        (self.command, self.count) = (command, self.count + words.len());
+        args.iter().for_each(|arg| push_bulk(self.args, arg.bytes(&mut itoa::Buffer::new())));
+        self.command = command;
+        self.count += args.len();
     }
 
     fn flush(&mut self) {
@@ -56,21 +57,21 @@ impl<'a> Rebuild<'a> {
             push_header(self.out, b'*', 2 + std::mem::take(&mut self.count));
             push_bulk(self.out, self.command.as_bytes());
             push_bulk(self.out, self.key);
-            self.out.append(self.words);
+            self.out.append(self.args);
         }
         self.out.append(&mut self.after);
     }
 
-    /// `head`, the key, `names`, then `tail` split at its spaces.
+    /// Appends a command made of `head`, the key, `names`, then `tail` split at its spaces.
     fn stream_command(&mut self, head: &[&str], names: &[&[u8]], tail: &str) {
-        let head = head.iter().map(|word| word.as_bytes()).chain([self.key]);
-        let words: Vec<_> =
+        let head = head.iter().map(|arg| arg.as_bytes()).chain([self.key]);
+        let args: Vec<_> =
             head.chain(names.iter().copied()).chain(tail.split_whitespace().map(str::as_bytes)).collect();
-        push_command(self.out, &words);
+        push_command(self.out, &args);
     }
 }
 
-impl Visitor for Rebuild<'_> {
+impl Visitor for CommandBuilder<'_> {
     fn string(&mut self, value: Element<'_>) {
         push_command(self.out, &[b"SET", self.key, value.bytes(&mut itoa::Buffer::new())]);
     }
@@ -99,8 +100,8 @@ impl Visitor for Rebuild<'_> {
                 &mut self.after,
                 &[b"HPEXPIREAT", self.key, time.as_bytes(), b"FIELDS", b"1", &field.to_vec()],
             );
-        } else if self.shortfall.lost.is_empty() {
-            self.shortfall.lost.push(Dropped::FIELD_EXPIRIES);
+        } else if self.unset.lost.is_empty() {
+            self.unset.lost.push(Dropped::FIELD_EXPIRIES);
         }
     }
 
@@ -114,11 +115,11 @@ impl Visitor for Rebuild<'_> {
 
     fn stream_entry(&mut self, id: StreamId, fields: &[(Element<'_>, Element<'_>)]) {
         push_header(self.out, b'*', 3 + 2 * fields.len());
-        for word in [b"XADD", self.key, id.to_string().as_bytes()] {
-            push_bulk(self.out, word);
+        for arg in [b"XADD", self.key, id.to_string().as_bytes()] {
+            push_bulk(self.out, arg);
         }
-        for word in fields.iter().flat_map(|&(field, value)| [field, value]) {
-            push_bulk(self.out, word.bytes(&mut itoa::Buffer::new()));
+        for arg in fields.iter().flat_map(|&(field, value)| [field, value]) {
+            push_bulk(self.out, arg.bytes(&mut itoa::Buffer::new()));
         }
     }
 
@@ -126,7 +127,7 @@ impl Visitor for Rebuild<'_> {
         let has_counters = self.target.has(Encoding::Stream2.since());
         if !has_counters {
             let is_a_counter = |dropped: &Dropped| dropped.stream_layout == Encoding::Stream2.stream_layout();
-            self.shortfall.lost.extend(lost_before(&state).filter(is_a_counter));
+            self.unset.lost.extend(lost_in_older_layouts(&state).filter(is_a_counter));
         }
         let counters = format!("ENTRIESADDED {} MAXDELETEDID {}", state.entries_added, state.max_deleted_id);
         self.stream_command(
@@ -148,7 +149,7 @@ impl Visitor for Rebuild<'_> {
                 );
                 self.stream_command(&["XCLAIM"], &[&group.name, &owner.name], &tail);
             }
-            self.shortfall.has_consumers |= !group.consumers.is_empty();
+            self.unset.has_consumers |= !group.consumers.is_empty();
         }
     }
 
@@ -157,13 +158,13 @@ impl Visitor for Rebuild<'_> {
 
 /// Finds out whether plain commands can build a stream.
 #[derive(Default)]
-pub(super) struct Survey {
+pub(super) struct StreamSurvey {
     ids: Vec<StreamId>,
-    has_bare_entry: bool,
+    has_entry_without_fields: bool,
     state: StreamState,
 }
 
-impl Survey {
+impl StreamSurvey {
     pub(super) fn has_consumers(&self) -> bool {
         self.state.groups.iter().any(|group| !group.consumers.is_empty())
     }
@@ -174,7 +175,7 @@ impl Survey {
         let can_add_idle_consumers = target.server.release >= (6, 2);
         target.has(Encoding::Stream1.since())
             && self.ids.first().is_some_and(|first| *first != StreamId::default())
-            && !self.has_bare_entry
+            && !self.has_entry_without_fields
             && state.max_deleted_id <= state.last_id
             && state.idempotence.as_ref().is_none_or(|state| *state == Idempotence::default())
             && state.groups.iter().all(|group| {
@@ -185,10 +186,10 @@ impl Survey {
     }
 }
 
-impl Visitor for Survey {
+impl Visitor for StreamSurvey {
     fn stream_entry(&mut self, id: StreamId, fields: &[(Element<'_>, Element<'_>)]) {
         self.ids.push(id);
-        self.has_bare_entry |= fields.is_empty();
+        self.has_entry_without_fields |= fields.is_empty();
     }
 
     fn stream_state(&mut self, state: StreamState) {

@@ -1,9 +1,10 @@
-//! Byte strings as text: themselves where they are UTF-8 and do not start with `base64:`, else that and their base64.
+//! Byte strings as text. UTF-8 is written as it is. Anything else, and text that itself starts with `base64:`, is written
+//! as `base64:` and its encoding.
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
-use crate::diagnostics::drives_a_terminal;
+use crate::diagnostics::is_terminal_control;
 use crate::encoding::Element;
 
 const BASE64_PREFIX: &[u8] = b"base64:";
@@ -13,17 +14,17 @@ pub(crate) fn is_text(bytes: &[u8]) -> bool {
     !bytes.starts_with(BASE64_PREFIX) && simdutf8::basic::from_utf8(bytes).is_ok()
 }
 
-/// Whether UTF-8 text holds anything that a terminal would act on.
+/// Returns whether UTF-8 text holds anything that a terminal would act on.
 pub(crate) fn has_controls(text: &[u8]) -> bool {
     text.iter().any(u8::is_ascii_control) || find_high_control(text).is_some()
 }
 
-/// The first such character beyond ASCII, and its place.
+/// Returns the first non-ASCII character that a terminal would act on, and its offset.
 fn find_high_control(text: &[u8]) -> Option<(usize, char)> {
     memchr::memchr2_iter(0xc2, 0xe2, text).find_map(|index| {
         let length = if text[index] == 0xc2 { 2 } else { 3 };
         let character = str::from_utf8(text.get(index..index + length)?).ok()?.chars().next()?;
-        drives_a_terminal(character).then_some((index, character))
+        is_terminal_control(character).then_some((index, character))
     })
 }
 
@@ -38,7 +39,7 @@ pub(crate) fn push_base64(out: &mut Vec<u8>, bytes: &[u8]) {
     out.extend_from_slice(BASE64_PREFIX);
     let start = out.len();
     out.resize(start + bytes.len().div_ceil(3) * 4, 0);
-    // It fails only for want of the room that was just made.
+    // It fails only if the buffer is too short, and that was just resized.
     let _ = STANDARD.encode_slice(bytes, &mut out[start..]);
 }
 
@@ -47,7 +48,7 @@ pub(crate) fn push_int(out: &mut Vec<u8>, number: impl itoa::Integer) {
     out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
 }
 
-/// A JSON string. serde_json is not used here: it takes a `str`, and looks at one byte at a time.
+/// Appends a JSON string. serde_json is not used here: it takes a `str`, and looks at one byte at a time.
 #[inline(always)]
 pub(crate) fn push_json(out: &mut Vec<u8>, element: Element<'_>) {
     out.push(b'"');
@@ -59,23 +60,24 @@ pub(crate) fn push_json(out: &mut Vec<u8>, element: Element<'_>) {
     out.push(b'"');
 }
 
-/// A small document, with the controls that serde_json lets through escaped too.
+/// Appends a small document, and also escapes the control characters that serde_json lets through.
 pub(crate) fn push_document(out: &mut Vec<u8>, document: &serde_json::Value) {
     for character in document.to_string().chars() {
-        match drives_a_terminal(character) {
-            true => out.extend_from_slice(&unicode_escape(character)[..6]),
-            false => out.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes()),
+        if is_terminal_control(character) {
+            out.extend_from_slice(&unicode_escape(character)[..6]);
+        } else {
+            out.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes());
         }
     }
 }
 
-/// [`push_document`], and a line end.
+/// Appends a small document and a newline.
 pub(crate) fn push_document_line(out: &mut Vec<u8>, document: &serde_json::Value) {
     push_document(out, document);
     out.push(b'\n');
 }
 
-/// Whether all is printable ASCII that JSON takes as it is. Lanes overlap, so that short strings need no loop.
+/// Returns whether all bytes are printable ASCII that needs no escaping. The loads overlap, so a short string needs no loop.
 #[inline(always)]
 fn is_plain(bytes: &[u8]) -> bool {
     let mut lanes = [b'a'; 16];
@@ -88,18 +90,18 @@ fn is_plain(bytes: &[u8]) -> bool {
         lanes[..4].copy_from_slice(first);
         lanes[4..8].copy_from_slice(last);
     } else {
-        return bytes.iter().all(|&byte| !needs_care(byte));
+        return bytes.iter().all(|&byte| !needs_escaping(byte));
     }
     are_plain(&lanes)
 }
 
 #[inline(always)]
 fn are_plain(lanes: &[u8; 16]) -> bool {
-    lanes.iter().fold(0, |any, &byte| any | u8::from(needs_care(byte))) == 0
+    lanes.iter().fold(0, |any, &byte| any | u8::from(needs_escaping(byte))) == 0
 }
 
 #[inline(always)]
-fn needs_care(byte: u8) -> bool {
+fn needs_escaping(byte: u8) -> bool {
     (byte.wrapping_sub(b' ') >= 0x5f) | (byte == b'"') | (byte == b'\\')
 }
 
@@ -118,7 +120,8 @@ fn push_not_plain(out: &mut Vec<u8>, bytes: &[u8]) {
     push_escaped(out, rest);
 }
 
-/// Every byte stores all eight of its table entry and moves on by the entry's length, so there is no branch to miss.
+/// Each byte copies its whole eight-byte table entry, and advances by the entry's length, so there is no branch to
+/// mispredict.
 fn push_escaped(out: &mut Vec<u8>, text: &[u8]) {
     let mut staged = [0; 1024 + 8];
     for piece in text.chunks(128) {
@@ -132,7 +135,7 @@ fn push_escaped(out: &mut Vec<u8>, text: &[u8]) {
     }
 }
 
-/// What each byte becomes, with the length last.
+/// The escape for each byte. An entry's last byte is its length.
 static ESCAPES: [[u8; 8]; 256] = {
     let mut table = [[0; 8]; 256];
     let mut index = 0;
@@ -150,7 +153,7 @@ static ESCAPES: [[u8; 8]; 256] = {
     table
 };
 
-/// For a character below U+10000.
+/// Returns the table entry for `\uXXXX`. The character must be below U+10000.
 const fn unicode_escape(character: char) -> [u8; 8] {
     const HEX: &[u8; 16] = b"0123456789abcdef";
     let code = character as usize;

@@ -1,4 +1,4 @@
-//! Where a source is.
+//! The location of a source: a path, standard input or a server's URL.
 
 use std::ffi::OsString;
 use std::fmt;
@@ -9,19 +9,19 @@ use crate::diagnostics::printable_path;
 
 #[derive(Clone)]
 pub(crate) enum Location {
-    /// A file or a folder.
+    /// A file or a directory.
     Path(PathBuf),
     StandardInput,
     Server(ServerUrl),
 }
 
 impl Location {
-    /// What messages and reports call it. This holds no user or password.
+    /// Returns the name to use in messages and reports. It contains no user or password.
     pub(crate) fn name(&self) -> &Path {
         match self {
             Location::Path(path) => path,
             Location::StandardInput => Path::new("-"),
-            Location::Server(url) => url.shown(),
+            Location::Server(url) => url.redacted(),
         }
     }
 
@@ -34,13 +34,13 @@ impl Location {
     }
 }
 
-/// As a user types it: `-`, a URL, or a path.
+/// Parses a command-line argument: `-`, a URL or a path.
 impl From<OsString> for Location {
-    fn from(word: OsString) -> Self {
-        match ServerUrl::of(&word) {
+    fn from(arg: OsString) -> Self {
+        match ServerUrl::of(&arg) {
             Some(url) => Location::Server(url),
-            None if word == "-" => Location::StandardInput,
-            None => Location::Path(word.into()),
+            None if arg == "-" => Location::StandardInput,
+            None => Location::Path(arg.into()),
         }
     }
 }

@@ -1,9 +1,11 @@
-//! Which keys to read.
+//! Selects the keys to read.
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use regex::bytes::Regex;
 
+use super::key_list::KeyList;
 use super::validate::dump::Depth;
 use crate::diagnostics::Fault;
 use crate::encoding::{Element, glob, slot};
@@ -11,45 +13,47 @@ use crate::model::{KeyType, Visitor, ignore_elements};
 use crate::rdb::format::Encoding;
 use crate::rdb::read::{Entry, Record, Value};
 
-/// The entries of one list are alternatives; different lists narrow. An empty list lets everything through.
+/// A filter on keys. A key must match at least one item of every list that is not empty, and no `excluded` pattern.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Selection {
     pub(crate) dbs: Vec<u32>,
     pub(crate) globs: Vec<Vec<u8>>,
+    pub(crate) names: Option<Arc<KeyList>>,
     pub(crate) regexes: Vec<Regex>,
     pub(crate) excluded: Vec<Vec<u8>>,
     pub(crate) types: Vec<KeyType>,
     pub(crate) slots: Vec<RangeInclusive<u16>>,
     pub(crate) min_size: u64,
-    pub(crate) needs_an_expiry: bool,
-    /// Keys, fields and members that expired before this are left out.
+    /// Whether a key must have an expiry, or must have none.
+    pub(crate) has_expiry: Option<bool>,
+    /// The time before which an expiry causes a key, field or member to be left out.
     pub(crate) live_at_ms: Option<i64>,
-    /// The values that are wanted whole, however large, and not in runs.
+    /// Says which encodings must be passed whole, however large, instead of in chunks.
     pub(crate) keeps_whole: Option<fn(Encoding) -> bool>,
-    /// How deeply a dump is validated as it is read.
+    /// How thoroughly a dump is validated as it is read.
     pub(crate) depth: Depth,
 }
 
 impl Selection {
-    /// Whether it asks for certain keys, rather than for all but some.
+    /// Returns whether it asks for specific keys, as opposed to all keys with some exceptions.
     pub(crate) fn picks_keys(&self) -> bool {
         let lists = [self.dbs.len(), self.globs.len(), self.regexes.len(), self.types.len(), self.slots.len()];
-        self.min_size > 0 || self.needs_an_expiry || lists != [0; 5]
+        self.min_size > 0 || self.has_expiry.is_some() || self.names.is_some() || lists != [0; 5]
     }
 
     pub(crate) fn is_everything(&self) -> bool {
         !self.picks_keys() && self.excluded.is_empty() && self.live_at_ms.is_none()
     }
 
-    /// Passes `entry` on to `each` if it is selected. A key that is not is still verified: damage stops a reader
-    /// wherever it lies.
-    pub(super) fn pass(
+    /// Passes `entry` to `each` if it is selected. Other keys are still verified, so that damage is found wherever it
+    /// is.
+    pub(super) fn filter(
         &self,
         entry: Entry<'_>,
         each: impl FnOnce(Entry<'_>) -> Result<(), Fault>,
     ) -> Result<(), Fault> {
         let Entry::Key(record) = entry else { return each(entry) };
-        if !self.has(record) {
+        if !self.is_selected(record) {
             return entry.verify();
         }
         if self.live_at_ms.is_none() || !record.value.encoding.has_expiring_elements() {
@@ -59,21 +63,23 @@ impl Selection {
         if value.starts() && is_empty(value)? { Ok(()) } else { each(Entry::Key(&Record { value, ..*record })) }
     }
 
-    fn has(&self, record: &Record<'_>) -> bool {
-        fn any<T>(alternatives: &[T], holds: impl FnMut(&T) -> bool) -> bool {
-            alternatives.is_empty() || alternatives.iter().any(holds)
+    fn is_selected(&self, record: &Record<'_>) -> bool {
+        fn any<T>(alternatives: &[T], predicate: impl FnMut(&T) -> bool) -> bool {
+            alternatives.is_empty() || alternatives.iter().any(predicate)
         }
         let Record { key, value, .. } = *record;
         any(&self.dbs, |&db| db == record.db)
-            && any(&self.types, |&kind| kind == value.key_type())
+            && any(&self.types, |&key_type| key_type == value.key_type())
             && record.meta.expires_at_ms.zip(self.live_at_ms).is_none_or(|(expiry, now)| expiry >= now)
-            && (!self.needs_an_expiry || record.meta.expires_at_ms.is_some())
+            && self.has_expiry.is_none_or(|wanted| wanted == record.meta.expires_at_ms.is_some())
             && any(&self.globs, |pattern| glob::matches(pattern, key))
             && any(&self.regexes, |regex| regex.is_match(key))
             && any(&self.slots, |slots| slots.contains(&slot::of(key)))
             && !self.excluded.iter().any(|pattern| glob::matches(pattern, key))
-            // The framer cuts no value that is smaller.
+            // The framer splits a value into chunks only if it has at least `min_size` bytes.
             && (self.min_size == 0 || !(value.starts() && value.ends()) || value.size() >= self.min_size)
+            // This is last, so that only a selected key counts as found.
+            && self.names.as_ref().is_none_or(|names| names.select(key))
     }
 }
 

@@ -1,46 +1,48 @@
-//! What a reading learnt about the source as a whole.
+//! What reading a source revealed about it as a whole.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use super::{AfterDump, Wrapper};
+use super::dump::AfterDump;
+use super::file::Wrapper;
 use crate::diagnostics::{Finding, Losses, Result};
-use crate::engine::Tally;
+use crate::engine::ReplayStats;
 use crate::model::Version;
 use crate::rdb::Features;
 use crate::rdb::read::Checksum;
 
-/// Further ones are only counted.
-const WARNINGS_OF_ONE_CODE: usize = 20;
+/// The maximum number of warnings that are kept for each code. Further ones are only counted.
+const MAX_WARNINGS_PER_CODE: usize = 20;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Summary {
-    /// Of the dump, or of a log's base.
+    /// The version and checksum of the dump, or of an AOF's base.
     pub(crate) dump: Option<(Version, Checksum)>,
-    /// If the source is a log.
-    pub(crate) log: Option<Tally>,
-    /// Whether the source is our own JSON.
+    /// The replay's stats, if the source is an AOF.
+    pub(crate) aof_stats: Option<ReplayStats>,
+    /// Whether the source is a JSON export from rdbkit.
     pub(crate) is_export: bool,
     pub(crate) wrappers: Vec<Wrapper>,
     pub(crate) warnings: Vec<Finding>,
     pub(crate) unlisted_warnings: u64,
-    /// For each file of an AOF that has bytes which the keys do not reflect, such as a cut tail: where those start.
+    /// The offset of the first bytes that were not replayed, such as a truncated tail, in each AOF file that has any.
     pub(crate) unused_from: BTreeMap<PathBuf, u64>,
-    /// What a rewind did, or that a selection matched nothing.
+    /// Notes for the user, such as where a rewind stopped or that no key matched.
     pub(crate) notes: Vec<String>,
-    /// Of a dump's function libraries; and of all of it if it was loaded, as the engine's records may not show them.
+    /// The features that a dump's function libraries use. If the dump was loaded into the engine, also the features of
+    /// its other records, since the engine's records may no longer show them.
     pub(crate) features: Features,
-    /// What the records leave out, as the options allowed.
+    /// The losses that the options allowed.
     pub(crate) losses: Losses,
 }
 
 impl Summary {
-    /// Keeps the warnings, and stops at the first fatal finding.
-    pub(super) fn heed(&mut self, findings: impl IntoIterator<Item = Finding>) -> Result<()> {
+    /// Fails on the first fatal finding, and keeps the findings before it as warnings.
+    pub(super) fn fail_on_error(&mut self, findings: impl IntoIterator<Item = Finding>) -> Result<()> {
         for finding in findings {
-            let warning = finding.for_a_reader()?;
-            let alike = self.warnings.iter().filter(|earlier| earlier.code == warning.code).count();
-            if alike < WARNINGS_OF_ONE_CODE {
+            let warning = finding.into_warning_or_error()?;
+            let same_code = self.warnings.iter().filter(|earlier| earlier.code == warning.code).count();
+            if same_code < MAX_WARNINGS_PER_CODE {
                 self.warnings.push(warning);
             } else {
                 self.unlisted_warnings += 1;
@@ -49,10 +51,10 @@ impl Summary {
         Ok(())
     }
 
-    /// Returns whether commands follow.
-    pub(super) fn after_dump(&mut self, after: AfterDump) -> Result<bool> {
+    /// Records any finding about the bytes after a dump. Returns whether commands follow the dump.
+    pub(super) fn record_after_dump(&mut self, after: AfterDump) -> Result<bool> {
         match after {
-            AfterDump::Other(finding) => self.heed([finding]).map(|()| false),
+            AfterDump::Other(finding) => self.fail_on_error([finding]).map(|()| false),
             after => Ok(matches!(after, AfterDump::Commands)),
         }
     }

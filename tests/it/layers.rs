@@ -2,8 +2,21 @@
 
 use std::path::{Path, PathBuf};
 
-const LAYERS: [&str; 11] =
-    ["platform", "diagnostics", "encoding", "model", "io", "resp", "rdb", "aof", "engine", "source", "sink"];
+const LAYERS: [&str; 13] = [
+    "platform",
+    "diagnostics",
+    "encoding",
+    "model",
+    "io",
+    "resp",
+    "rdb",
+    "aof",
+    "engine",
+    "source",
+    "files",
+    "sink",
+    "transfer",
+];
 const JOBS: [&str; 9] = ["check", "convert", "diff", "history", "info", "inspect", "memory", "repair", "server"];
 
 fn files_under(path: &Path) -> Vec<PathBuf> {

@@ -1,4 +1,4 @@
-//! The report for CI systems: a test suite for each source, with a case for its soundness and one for each rule.
+//! The report for CI systems: a test suite for each source, with a case for its validity and one for each rule.
 
 use std::fmt::Write;
 use std::path::Path;
@@ -9,18 +9,18 @@ use crate::diagnostics::{Error, Finding, printable_path};
 #[derive(Default)]
 pub(super) struct Junit {
     suites: String,
-    counts: Counts,
+    counts: TestCounts,
 }
 
 #[derive(Clone, Copy, Default)]
-struct Counts {
+struct TestCounts {
     tests: usize,
     failures: usize,
     errors: usize,
     skipped: usize,
 }
 
-enum Case<'a> {
+enum TestCase<'a> {
     Judged(Vec<&'a Finding>),
     Unopened(&'a Error),
     Skipped,
@@ -28,16 +28,18 @@ enum Case<'a> {
 
 impl Junit {
     pub(super) fn add(&mut self, path: &Path, outcome: Result<&Report, &Error>, rules: &Rules) {
-        let sound = outcome.map_or_else(Case::Unopened, |report| {
-            Case::Judged(report.findings().iter().filter(|finding| !finding.code.is_of_a_rule()).collect())
+        let validity = outcome.map_or_else(TestCase::Unopened, |report| {
+            TestCase::Judged(report.findings().iter().filter(|finding| !finding.code.is_rule_failure()).collect())
         });
-        let of_rules = rules.given().map(|rule| {
+        let rule_cases = rules.given().map(|rule| {
             let judged = outcome.ok().and_then(|report| report.rules.iter().find(|(judged, _)| *judged == rule));
-            (rule.name(), judged.map_or(Case::Skipped, |(_, findings)| Case::Judged(findings.iter().collect())))
+            (rule.name(), judged.map_or(TestCase::Skipped, |(_, findings)| TestCase::Judged(findings.iter().collect())))
         });
         let is_unreadable = outcome.is_ok_and(|report| report.verdict() == Verdict::Unreadable);
-        let (source, mut cases, mut counts) = (escaped(&printable_path(path)), String::new(), Counts::default());
-        for (name, case) in [("sound", sound)].into_iter().chain(of_rules) {
+        let source = escaped(&printable_path(path));
+        let mut cases = String::new();
+        let mut counts = TestCounts::default();
+        for (name, case) in [("sound", validity)].into_iter().chain(rule_cases) {
             let body = case.body(path, is_unreadable, &mut counts);
             let _ = writeln!(cases, "    <testcase classname=\"{source}\" name=\"{name}\">{body}</testcase>");
         }
@@ -49,23 +51,24 @@ impl Junit {
     }
 
     pub(super) fn finish(self) -> String {
-        let (counts, suites) = (self.counts.attributes(), self.suites);
+        let counts = self.counts.attributes();
+        let suites = self.suites;
         format!(
             "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"rdbkit check\" {counts}>\n{suites}</testsuites>\n"
         )
     }
 }
 
-impl Case<'_> {
-    fn body(&self, source: &Path, is_unreadable: bool, counts: &mut Counts) -> String {
+impl TestCase<'_> {
+    fn body(&self, source: &Path, is_unreadable: bool, counts: &mut TestCounts) -> String {
         counts.tests += 1;
         let findings = match self {
-            Case::Judged(findings) => findings,
-            Case::Unopened(error) => {
+            TestCase::Judged(findings) => findings,
+            TestCase::Unopened(error) => {
                 counts.errors += 1;
                 return format!("<error type=\"unreadable\" message=\"{}\"/>", escaped(&error.to_string()));
             }
-            Case::Skipped => {
+            TestCase::Skipped => {
                 counts.skipped += 1;
                 return "<skipped message=\"the source is damaged or could not be read\"/>".to_owned();
             }
@@ -78,7 +81,7 @@ impl Case<'_> {
             None if findings.is_empty() => text,
             None => format!("<system-out>{text}</system-out>"),
             Some(Finding { code, message, .. }) => {
-                let is_error = is_unreadable && code.is_beyond_us();
+                let is_error = is_unreadable && code.means_unreadable();
                 let (tag, count) =
                     if is_error { ("error", &mut counts.errors) } else { ("failure", &mut counts.failures) };
                 *count += 1;
@@ -88,9 +91,9 @@ impl Case<'_> {
     }
 }
 
-impl Counts {
+impl TestCounts {
     fn attributes(self) -> String {
-        let Counts { tests, failures, errors, skipped } = self;
+        let TestCounts { tests, failures, errors, skipped } = self;
         format!("tests=\"{tests}\" failures=\"{failures}\" errors=\"{errors}\" skipped=\"{skipped}\"")
     }
 }

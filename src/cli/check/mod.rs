@@ -10,34 +10,41 @@ use serde_json::{Map, Value, json};
 
 use self::junit::Junit;
 use self::rules::RuleArgs;
-use super::options::{Reading, passed_over_as_json};
-use super::terminal::{self, BAD, DOUBTFUL, GOOD, LABEL, Progress};
-use super::{Status, output, report};
+use super::args::{ReadArgs, SOURCES_HELP, output};
+use super::passed_over;
+use super::status::{Status, report_error};
+use super::terminal::{self, BAD, GOOD, LABEL, Progress, WARN};
 use crate::check::{self, Report, Rules, Verdict};
-use crate::diagnostics::{Error, Finding, Result, count, printable_path, shell_word};
+use crate::diagnostics::{Error, Finding, Result, count, printable_path, shell_quote};
+use crate::files::Inputs;
 use crate::rdb::read::Checksum;
-use crate::sink::atomic::Inputs;
 use crate::sink::text::to_text;
 use crate::source::{Location, Spooling};
 
-/// Is it sound, and does it meet my rules? Reports every fault that can be reached
+/// Verify a dump or AOF, and test it against your rules for backups
 ///
-/// Goes as deep as a server's strict load, and further: the checksum, every container, repeated keys, fields and
-/// members, streams' counters and pending lists, a log's framing and transactions, and the manifest. Each finding has a
-/// stable code, an offset, a key and a next step. A warning does not change the verdict.
+/// Checks more than a server does on loading: the checksum, every listpack and other encoding, duplicate keys, fields
+/// and members, stream counters and pending entries, an AOF's commands and transactions, and the manifest. Each finding
+/// has a stable code, an offset, a key and a next step. A warning does not change the verdict.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// Dumps, logs, manifests, folders, JSON exports or servers' URLs; `-` is standard input
-    #[arg(required = true, value_name = "SOURCE")]
-    sources: Vec<Location>,
+    #[arg(required = true, value_name = "SOURCE", help = SOURCES_HELP)]
+    pub(super) sources: Vec<Location>,
 
     /// Print one line of JSON for each source
     #[arg(long)]
     json: bool,
 
+    /// Print nothing unless a source fails
+    ///
+    /// The report on a source that fails goes to standard error.
+    #[arg(short, long, conflicts_with = "json")]
+    quiet: bool,
+
     /// List at most this many findings for each source, and count the rest
     #[arg(long, value_name = "N", default_value_t = check::Options::default().max_findings)]
+    #[arg(hide_short_help = true)]
     max_findings: usize,
 
     /// Also write a JUnit XML report, for a CI system
@@ -45,14 +52,14 @@ pub(super) struct Args {
     junit: Option<PathBuf>,
 
     /// Replace the JUnit report if it exists
-    #[arg(long, requires = "junit")]
+    #[arg(long, requires = "junit", hide_short_help = true)]
     force: bool,
 
     #[command(flatten)]
     rules: RuleArgs,
 
     #[command(flatten)]
-    reading: Reading,
+    read: ReadArgs,
 }
 
 const EXAMPLES: &str = "\
@@ -65,7 +72,13 @@ Examples:
   rdbkit check today.rdb --require-key 'user:*' --junit report.xml";
 
 pub(super) fn run(args: &Args) -> Result<Status> {
-    let (mut inputs, mut junit, mut worst) = (Inputs::default(), Junit::default(), Status::Fine);
+    let mut inputs = Inputs::default();
+    let mut junit = Junit::default();
+    let mut worst = Status::Fine;
+    if args.quiet {
+        terminal::silence_notes();
+    }
+    super::parse::refuse_downloads(args.rules.baseline.as_slice())?;
     let is_stdin = Location::is_standard_input;
     if args.rules.baseline.as_ref().is_some_and(is_stdin) && args.sources.iter().any(is_stdin) {
         return Err(Error::usage("standard input cannot be both a source and the baseline"));
@@ -79,7 +92,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
             .filter_map(Location::path)
             .filter(|source| source.is_file())
             .for_each(|source| inputs.add_file(source));
-        // So that a file that cannot be written is known before a long check.
+        // Find out now, not after a long check, whether we can write it.
         if path.is_file() || !path.exists() {
             output::create(path, args.force, &inputs)?;
         }
@@ -87,33 +100,38 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     let rules = match read_rules(args, &mut inputs) {
         Ok(rules) => rules,
         Err(error) => {
-            report(&error, args.rules.baseline.as_ref().map_or(Path::new(""), Location::name));
+            report_error(&error, args.rules.baseline.as_ref().map_or(Path::new(""), Location::name));
             return Err(Error::usage("the baseline could not be read, so nothing was checked"));
         }
     };
     let options = check::Options { max_findings: args.max_findings, rules };
     for location in &args.sources {
         let path = location.name();
-        let progress = Progress::new(true);
-        let is_read_twice = options.rules.concern_keys() || args.reading.asks_for_a_replay();
+        let progress = Progress::new(!args.quiet);
+        let is_read_twice = options.rules.needs_keys() || args.read.asks_for_a_replay();
         let source =
-            args.reading.open_spooling(location, &progress, if is_read_twice { Spooling::All } else { Spooling::None });
+            args.read.open_spooling(location, &progress, if is_read_twice { Spooling::All } else { Spooling::None });
         let outcome = check::check_with(source.inspect(|source| inputs.add(source)), &options);
         drop(progress);
         if args.junit.is_some() {
             junit.add(path, outcome.as_ref(), &options.rules);
         }
         let (status, printed) = match outcome {
+            Ok(found) if args.quiet => {
+                if found.verdict() != Verdict::Ok {
+                    terminal::print_to_stderr(&as_text(path, &found));
+                }
+                (status_of(&found), Ok(()))
+            }
             Ok(found) if args.json => (status_of(&found), terminal::print_json(&as_json(path, &found))),
             Ok(found) => (status_of(&found), terminal::print(&as_text(path, &found))),
             Err(error) => {
                 let line = json!({"path": path.to_string_lossy(), "verdict": "unreadable", "error": error.to_string(), "findings": []});
-                (report(&error, path), if args.json { terminal::print_json(&line) } else { Ok(()) })
+                (report_error(&error, path), if args.json { terminal::print_json(&line) } else { Ok(()) })
             }
         };
         worst = worst.max(status);
-
-        terminal::even_if_unread(printed)?;
+        terminal::ignore_broken_pipe(printed)?;
     }
     if let Some(path) = &args.junit {
         let mut output = output::create(path, args.force, &inputs)?;
@@ -125,7 +143,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
 
 fn read_rules(args: &Args, inputs: &mut Inputs) -> Result<Rules> {
     let progress = Progress::new(args.rules.baseline.is_some());
-    let baseline = args.rules.baseline.as_ref().map(|path| args.reading.open(path, &progress)).transpose()?;
+    let baseline = args.rules.baseline.as_ref().map(|path| args.read.open(path, &progress)).transpose()?;
     args.rules.rules(baseline.inspect(|source| inputs.add(source)))
 }
 
@@ -146,9 +164,9 @@ fn as_text(path: &Path, report: &Report) -> String {
     text.push('\n');
     let mut steps = Vec::new();
     for finding in report.findings() {
-        let style = if finding.is_error() { BAD } else { DOUBTFUL };
+        let style = if finding.is_error() { BAD } else { WARN };
         let (severity, code) = (finding.severity.name(), finding.code);
-        let _ = writeln!(text, "  {style}{severity}[{code}]{style:#} {}\n    {}", finding.place(), finding.message);
+        let _ = writeln!(text, "  {style}{severity}[{code}]{style:#} {}\n    {}", finding.location(), finding.message);
         let step = finding.next_step(path);
         if !steps.contains(&step) {
             let _ = writeln!(text, "    {LABEL}next:{LABEL:#} {step}");
@@ -156,14 +174,14 @@ fn as_text(path: &Path, report: &Report) -> String {
         }
     }
     let can_be_inspected =
-        |finding: &&Finding| finding.is_error() && finding.code.is_about_bytes() && finding.file != Path::new("-");
+        |finding: &&Finding| finding.is_error() && finding.code.is_worth_inspecting() && finding.file != Path::new("-");
     if let Some(Finding { file, offset: Some(offset), .. }) =
         report.findings().iter().find(can_be_inspected).filter(|_| !report.is_export)
     {
         let _ = writeln!(
             text,
             "  {LABEL}bytes:{LABEL:#} see them with `rdbkit inspect {} --at {offset}`",
-            shell_word(file)
+            shell_quote(file)
         );
     }
     if report.unlisted_findings > 0 {
@@ -174,16 +192,21 @@ fn as_text(path: &Path, report: &Report) -> String {
 
 fn facts(report: &Report) -> Vec<String> {
     let mut facts = Vec::new();
-    if let Some(version) = report.version {
-        facts.push(if report.is_log { format!("log with a {version} base") } else { version.to_string() });
-        facts.push(count(report.keys, "key"));
-        facts.push(
-            if report.checksum == Some(Checksum::Valid) { "checksum verified" } else { "no checksum" }.to_owned(),
-        );
+    let keys = count(report.keys, "key");
+    let commands = count(report.commands, "command");
+    // An AOF's commands are not run, so only the keys of its base are known.
+    match (report.version, report.is_aof) {
+        (Some(version), false) => facts.extend([version.to_string(), keys]),
+        (Some(version), true) if report.keys == 0 => {
+            facts.push(format!("AOF of {commands} after an empty {version} base"));
+        }
+        (Some(version), true) => facts.push(format!("AOF of {commands} after a {version} base with {keys}")),
+        (None, true) => facts.push(format!("AOF of {commands}")),
+        (None, false) => {}
     }
-    if report.is_log {
-        let commands = count(report.commands, "command");
-        facts.push(if facts.is_empty() { format!("log of {commands}") } else { format!("then {commands}") });
+    if report.version.is_some() {
+        let checksum = if report.checksum == Some(Checksum::Valid) { "checksum verified" } else { "no checksum" };
+        facts.push(if report.is_aof { format!("base: {checksum}") } else { checksum.to_owned() });
     }
     facts.extend(report.replayed_keys.map(|keys| {
         format!("{} {}", if report.is_export { "JSON export of" } else { "replayed to" }, count(keys, "key"))
@@ -198,7 +221,7 @@ fn as_json(path: &Path, report: &Report) -> Value {
     json!({
         "path": path.to_string_lossy(),
         "verdict": report.verdict().name(),
-        "kind": if report.is_log { Some("aof") } else if report.is_export { Some("json") } else { report.version.map(|_| "rdb") },
+        "kind": if report.is_aof { Some("aof") } else if report.is_export { Some("json") } else { report.version.map(|_| "rdb") },
         "rdb_version": report.version.map(|version| version.0),
         "checksum": report.checksum.map(Checksum::name),
         "keys": report.keys,
@@ -208,7 +231,7 @@ fn as_json(path: &Path, report: &Report) -> Value {
             .map(|(rule, findings)| (rule.name().to_owned(), (!findings.iter().any(Finding::is_error)).into()))
             .collect::<Map<_, _>>(),
         "findings": report.findings().iter().map(|finding| finding_as_json(finding, path)).collect::<Vec<_>>(),
-        "passed_over": passed_over_as_json(&report.passed_over),
+        "passed_over": passed_over::as_json(&report.passed_over),
         "unlisted_findings": report.unlisted_findings,
     })
 }

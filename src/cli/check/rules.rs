@@ -1,34 +1,36 @@
-//! The options that make a sound source `rejected`.
+//! The options that make a valid source `rejected`.
 
 use std::ffi::OsString;
 
 use crate::check::{self, Baseline, Rules};
-use crate::cli::options::globs;
-use crate::cli::values;
+use crate::cli::args::{globs, values};
 use crate::diagnostics::Result;
 use crate::model::Target;
 use crate::source::{Location, Source};
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "Rules (a sound source that fails one is `rejected`, with status 1)", about = None, long_about = None)]
+#[command(next_help_heading = "Rules (a valid source that fails one is `rejected`, with status 1)")]
 pub(super) struct RuleArgs {
-    /// This server must load it, whole: redis-2.8 to redis-8.12, valkey-7.2 to valkey-9.2, or rdb-N
+    /// This server must load all of it, such as redis-7.4
+    ///
+    /// One of redis-2.8 to redis-8.12, valkey-7.2 to valkey-9.2, or rdb-N.
     #[arg(long, value_name = "SERVER")]
     target: Option<Target>,
 
-    /// The target's `databases` setting [default: that of a redis.conf that is the source, or 16]
+    /// The target's `databases` setting [default: from the source's redis.conf, or 16]
     #[arg(long, value_name = "N", requires = "target", value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(hide_short_help = true)]
     databases: Option<u32>,
 
-    /// A module that the target has: its name in MODULE LIST, a data type such as ReJSON-RL, or its commands' prefix
-    #[arg(long, value_name = "NAME", requires = "target", value_delimiter = ',')]
+    /// A module that the target has: its name in MODULE LIST, a data type such as ReJSON-RL, or its command prefix
+    #[arg(long, value_name = "NAME", requires = "target", value_delimiter = ',', hide_short_help = true)]
     module: Vec<String>,
 
-    /// It must have been written within this time before --now, such as 26h
+    /// It must be no older than this, such as 26h
     #[arg(long, value_name = "DURATION", value_parser = values::duration)]
     max_age: Option<u64>,
 
-    /// The dump, or the log's base, must have a checksum
+    /// The dump or AOF base must have a checksum
     #[arg(long)]
     require_checksum: bool,
 
@@ -36,19 +38,21 @@ pub(super) struct RuleArgs {
     #[arg(long, value_name = "N")]
     min_keys: Option<u64>,
 
-    /// Some key must match this pattern; if repeated, each pattern
+    /// It must have a key that matches this pattern
+    ///
+    /// If repeated, each pattern must match some key.
     #[arg(long, value_name = "GLOB", allow_hyphen_values = true)]
     require_key: Vec<OsString>,
 
-    /// No key's value may take more than this in a dump, uncompressed
-    #[arg(long, value_name = "SIZE", value_parser = values::size)]
+    /// No value may take more space than this in a dump, uncompressed
+    #[arg(hide_short_help = true, long, value_name = "SIZE", value_parser = values::size)]
     max_key_size: Option<u64>,
 
-    /// An earlier backup, for --max-shrink
+    /// Compare the number of keys with this earlier backup
     #[arg(long, value_name = "OLDER")]
     pub(super) baseline: Option<Location>,
 
-    /// It may hold this much fewer keys than the baseline
+    /// The allowed drop in keys since --baseline
     #[arg(long, value_name = "PERCENT", requires = "baseline", default_value = "10%", value_parser = percent)]
     max_shrink: f64,
 }
@@ -74,9 +78,9 @@ impl RuleArgs {
     }
 }
 
-/// The sign is needed, since `0.1` could be a tenth or a thousandth.
+/// Parses a percentage. The `%` is required, since `0.1` could be a tenth or a thousandth.
 fn percent(text: &str) -> Result<f64, String> {
     let number = text.trim().strip_suffix('%').or((text == "0").then_some(text));
     let number = number.and_then(|number| number.trim().parse().ok()).filter(|number| (0.0..=100.0).contains(number));
-    number.ok_or("expected a share from 0% to 100%, with its sign".to_owned())
+    number.ok_or("expected a percentage from 0% to 100%, with the % sign".to_owned())
 }

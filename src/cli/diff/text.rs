@@ -4,9 +4,9 @@ use std::io::Write;
 
 use super::excerpt::{exact_time, excerpt, first_difference};
 use crate::cli::human;
-use crate::cli::terminal::{BAD, DOUBTFUL, GOOD};
+use crate::cli::terminal::{BAD, GOOD, WARN};
 use crate::diagnostics::{count, quoted};
-use crate::diff::{Change, Counts, Details, Name, Pair, Tally, Verb};
+use crate::diff::{Change, ChangeKind, Counts, Details, DiffStats, Name, Pair};
 
 const SUMMARY_ROWS: usize = 10;
 
@@ -24,7 +24,7 @@ impl Style {
             }
             Change::Extra { name, .. } => name.clone(),
         };
-        self.push_row(out, "", change.verb(), &subject);
+        self.push_row(out, "", change.change_kind(), &subject);
         if let Change::Changed(_, details) = change {
             self.push_details(out, details);
         }
@@ -36,14 +36,14 @@ impl Style {
             let kinds = Pair { before: Some(before.kind), after: Some(after.kind) };
             self.push_detail(out, "type", kinds.map(|kind| kind.to_string()));
         }
-        if details.has_other_expiry {
+        if details.has_changed_expiry {
             let times = Pair { before: before.expires_at_ms, after: after.expires_at_ms };
             self.push_detail(out, "expiry", times.map(exact_time));
         }
-        for (name, texts) in details.facts.iter().take(self.max_details) {
+        for (name, texts) in details.properties.iter().take(self.max_details) {
             self.push_detail(out, name, texts.map(str::to_owned));
         }
-        for &items in details.items.iter().take(self.max_details.saturating_sub(details.facts.len())) {
+        for &items in details.items.iter().take(self.max_details.saturating_sub(details.properties.len())) {
             let name = items.either().map(|item| name_of(&item.name)).unwrap_or_default();
             let from = first_difference(items);
             self.push_detail(out, &name, items.map(|item| excerpt(item, from)));
@@ -55,17 +55,17 @@ impl Style {
     }
 
     fn push_detail(self, out: &mut Vec<u8>, name: &str, texts: Pair<String>) {
-        let verb = texts.verb();
+        let verb = texts.change_kind();
         let texts: Vec<_> = [texts.before, texts.after].into_iter().flatten().filter(|text| !text.is_empty()).collect();
         let separator = if name.is_empty() || texts.is_empty() { "" } else { ": " };
         self.push_row(out, "    ", verb, &format!("{name}{separator}{}", texts.join(" -> ")));
     }
 
-    fn push_row(self, out: &mut Vec<u8>, indent: &str, verb: Verb, text: &str) {
+    fn push_row(self, out: &mut Vec<u8>, indent: &str, verb: ChangeKind, text: &str) {
         let (sign, colour) = match verb {
-            Verb::Added => ('+', GOOD),
-            Verb::Removed => ('-', BAD),
-            Verb::Changed => ('~', DOUBTFUL),
+            ChangeKind::Added => ('+', GOOD),
+            ChangeKind::Removed => ('-', BAD),
+            ChangeKind::Changed => ('~', WARN),
         };
         let style = if self.has_colour { colour } else { anstyle::Style::new() };
         let _ = writeln!(out, "{indent}{style}{sign}{style:#} {text}");
@@ -82,25 +82,25 @@ fn name_of(name: &Name) -> String {
     }
 }
 
-pub(super) fn push_summary(out: &mut Vec<u8>, tally: &Tally) {
-    if !tally.has_differences() {
-        let _ = writeln!(out, "no differences in {}", count(tally.equal, "key"));
+pub(super) fn push_summary(out: &mut Vec<u8>, stats: &DiffStats) {
+    if !stats.has_differences() {
+        let _ = writeln!(out, "no differences in {}", count(stats.equal, "key"));
         return;
     }
-    let [added, removed, changed] = columns(tally.total);
-    let _ = write!(out, "{added} added, {removed} removed, {changed} changed, {} equal", count(tally.equal, ""));
-    if tally.extras > 0 {
-        let _ = write!(out, "; {} besides keys", count(tally.extras, "difference"));
+    let [added, removed, changed] = columns(stats.total);
+    let _ = write!(out, "{added} added, {removed} removed, {changed} changed, {} equal", count(stats.equal, ""));
+    if stats.extras > 0 {
+        let _ = write!(out, "; {} besides keys", count(stats.extras, "difference"));
     }
     out.push(b'\n');
-    if tally.total.sum() == 0 {
+    if stats.total.sum() == 0 {
         return;
     }
     let _ = write!(out, "\n{:>11} {:>11} {:>11}", "added", "removed", "changed");
-    push_table(out, tally.by_db.iter().map(|(db, counts)| (format!("db {db}"), *counts)));
-    push_table(out, tally.by_type.iter().map(|(kind, counts)| (kind.to_string(), *counts)));
+    push_table(out, stats.by_db.iter().map(|(db, counts)| (format!("db {db}"), *counts)));
+    push_table(out, stats.by_type.iter().map(|(kind, counts)| (kind.to_string(), *counts)));
     let name = |prefix: Option<&[u8]>| prefix.map_or("(other prefixes)".to_owned(), human::prefix);
-    push_table(out, tally.busiest_prefixes().into_iter().map(|(prefix, counts)| (name(prefix), counts)));
+    push_table(out, stats.busiest_prefixes().into_iter().map(|(prefix, counts)| (name(prefix), counts)));
 }
 
 fn push_table(out: &mut Vec<u8>, rows: impl ExactSizeIterator<Item = (String, Counts)>) {

@@ -1,17 +1,17 @@
-//! How `log --stats` shows its figures.
+//! How `log --stats` prints its statistics.
 
 use std::fmt::Write;
 
 use serde_json::{Value, json};
 
-use super::{file_name, stamp};
+use super::text::{file_name, timestamp};
 use crate::cli::human;
 use crate::cli::terminal::LABEL;
 use crate::diagnostics::{count, printable, quoted, utc};
-use crate::history::{Counted, Stats};
+use crate::history::{NameCount, Stats};
 use crate::sink::text::to_text;
 
-/// The database and the key of an entry of `Stats::by_key`.
+/// Returns the database and the key of an entry of `Stats::by_key`.
 fn split_key(name: &[u8]) -> (u32, &[u8]) {
     let (db, key) = name.split_at(memchr::memchr(b' ', name).unwrap_or(0));
     (String::from_utf8_lossy(db).parse().unwrap_or(0), key.get(1..).unwrap_or_default())
@@ -19,9 +19,9 @@ fn split_key(name: &[u8]) -> (u32, &[u8]) {
 
 pub(super) fn as_text(stats: &Stats, top: usize) -> String {
     let mut text = format!("{}, {}\n", count(stats.commands, "command"), human::size(stats.bytes));
-    let mut ranking = |title: &str, rows: Vec<(&[u8], Counted)>, name: &dyn Fn(&[u8]) -> String| {
+    let mut ranking = |title: &str, rows: Vec<(&[u8], NameCount)>, name: &dyn Fn(&[u8]) -> String| {
         let _ = writeln!(text, "\n{LABEL}{title}{LABEL:#}");
-        for (entry, Counted { count: times, bytes, uncertainty }) in rows {
+        for (entry, NameCount { count: times, bytes, uncertainty }) in rows {
             let estimate = if uncertainty > 0 {
                 format!("  (an estimate: up to {} more)", count(uncertainty, ""))
             } else {
@@ -36,14 +36,14 @@ pub(super) fn as_text(stats: &Stats, top: usize) -> String {
     });
 
     ranking("Hottest prefixes", stats.by_prefix.top(top), &human::prefix);
-    if let Some(&most) = stats.writes.values().max() {
+    if let Some(&max) = stats.writes.values().max() {
         let _ = writeln!(
             text,
             "\n{LABEL}Writes over time{LABEL:#}, in periods of {}",
             human::duration((stats.period as u64).saturating_mul(1000))
         );
         for (start, &writes) in &stats.writes {
-            let bar = "#".repeat((writes * 40).div_ceil(most) as usize);
+            let bar = "#".repeat((writes * 40).div_ceil(max) as usize);
             let _ = writeln!(text, "{:>13}  {}  {bar}", count(writes, ""), utc(start.saturating_mul(1000)));
         }
     }
@@ -53,15 +53,15 @@ pub(super) fn as_text(stats: &Stats, top: usize) -> String {
         if stats.destructive.is_empty() { ": none" } else { "" }
     );
     for command in &stats.destructive {
-        let words: Vec<_> = command.words.iter().map(|word| quoted(word)).collect();
+        let args: Vec<_> = command.args.iter().map(|arg| quoted(arg)).collect();
         let _ = writeln!(
             text,
             "  {}:{} {} [{}] {}",
             file_name(&command.file),
             command.offset,
-            stamp(command.time),
+            timestamp(command.time),
             command.db,
-            words.join(" ")
+            args.join(" ")
         );
     }
     if stats.unlisted_destructive > 0 {
@@ -71,9 +71,9 @@ pub(super) fn as_text(stats: &Stats, top: usize) -> String {
 }
 
 pub(super) fn as_json(stats: &Stats, top: usize) -> Value {
-    let ranking = |rows: Vec<(&[u8], Counted)>, name: &dyn Fn(&[u8]) -> Value| {
+    let ranking = |rows: Vec<(&[u8], NameCount)>, name: &dyn Fn(&[u8]) -> Value| {
         let row = |(entry, counted)| {
-            let Counted { count, bytes, uncertainty } = counted;
+            let NameCount { count, bytes, uncertainty } = counted;
             let mut row = name(entry);
             row["count"] = count.into();
             row["bytes"] = bytes.into();
@@ -83,8 +83,8 @@ pub(super) fn as_json(stats: &Stats, top: usize) -> Value {
         rows.into_iter().map(row).collect::<Value>()
     };
     let destructive = stats.destructive.iter().map(|command| {
-        let words: Vec<_> = command.words.iter().map(|word| to_text(word)).collect();
-        json!({"file": command.file.to_string_lossy(), "offset": command.offset, "time": command.time, "db": command.db, "command": words})
+        let args: Vec<_> = command.args.iter().map(|arg| to_text(arg)).collect();
+        json!({"file": command.file.to_string_lossy(), "offset": command.offset, "time": command.time, "db": command.db, "command": args})
     });
     json!({
         "commands": stats.commands,

@@ -4,44 +4,47 @@ mod text;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use super::Status;
-use super::options::{Reading, Selecting};
-use super::output::Redirecting;
+use super::args::{OutputArgs, ReadArgs, SOURCE_HELP, SelectionArgs};
+use super::status::Status;
 use super::terminal::{self, Progress};
 use crate::diagnostics::{Error, Result};
+use crate::files::Inputs;
 use crate::memory::{self, Folding, MAX_DEPTH, MAX_SEPARATOR, Options};
 use crate::model::Target;
 use crate::platform;
-use crate::rdb::footprint::{Allocator, Model};
-use crate::sink::Csv;
-use crate::sink::atomic::Inputs;
+use crate::rdb::footprint::{Allocator, MemoryModel};
 use crate::sink::text::push_document_line;
+use crate::sink::{Csv, MemoryCsv};
 use crate::source::{Location, Prepared};
+use crate::transfer::Transfer;
 
-/// For an export, which does not say where it came from.
+/// The target for a JSON export, which does not record its server.
 const DEFAULT_TARGET: &str = "redis-8.2";
 /// Enough to click through, in a page that still opens at once.
 const PREFIXES_IN_A_PAGE: usize = 2000;
 
-/// Where would a server's memory go? Big keys, prefixes, expiry, hot and cold keys
+/// Estimate a server's memory use by key, prefix, type and expiry
 ///
 /// Estimates what a server with default settings uses just after it has loaded the source. Sizes are what keys add to
 /// `used_memory`; in CSV they are what MEMORY USAGE answers.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// A dump, log, manifest, folder, JSON export or server's URL; `-` is standard input
+    #[arg(help = SOURCE_HELP)]
     pub(super) source: Location,
 
-    /// The server to estimate for, such as redis-7.4 or valkey-8.1 [default: the source's own]
+    /// The server to estimate for, such as redis-7.4
+    ///
+    /// The default is the server that wrote the source.
     #[arg(long, value_name = "SERVER")]
     target: Option<Target>,
 
     /// The server's allocator; system-jemalloc is that of Debian's and Ubuntu's packages
     #[arg(long, value_name = "NAME", ignore_case = true, default_value = "jemalloc", value_parser = allocator())]
+    #[arg(hide_short_help = true)]
     allocator: Allocator,
 
-    /// What to print
+    /// The output format
     #[arg(short, long, value_enum, ignore_case = true, default_value_t = Format::Text)]
     format: Format,
 
@@ -49,31 +52,35 @@ pub(super) struct Args {
     #[arg(long, conflicts_with = "format")]
     json: bool,
 
-    /// How many keys and prefixes to list [default: 5 keys and 10 prefixes as text, otherwise 100]
+    /// How many keys and prefixes to list
+    ///
+    /// The default is 5 keys and 10 prefixes as text, and 100 in other formats.
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
     top: Option<u32>,
 
-    /// What parts a key's name into prefixes; may be repeated
+    /// The separator between key prefixes
+    ///
+    /// Repeat it to give several.
     #[arg(long, value_name = "TEXT", default_value = ":", allow_hyphen_values = true, value_parser = separator)]
     separator: Vec<String>,
 
-    /// How many parts a prefix may have
+    /// The maximum number of segments in a prefix
     #[arg(long, value_name = "N", default_value_t = 4)]
     #[arg(value_parser = clap::value_parser!(u8).range(1..=i64::from(MAX_DEPTH)))]
     depth: u8,
 
     #[command(flatten)]
-    redirecting: Redirecting,
+    output: OutputArgs,
 
-    /// In CSV, put no `'` before a cell that a spreadsheet would run as a formula
-    #[arg(long)]
+    /// For CSV, do not put `'` before a cell that a spreadsheet would run as a formula
+    #[arg(long, hide_short_help = true)]
     raw_cells: bool,
 
     #[command(flatten)]
-    selecting: Selecting,
+    pub(super) selection: SelectionArgs,
 
     #[command(flatten)]
-    reading: Reading,
+    read: ReadArgs,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -89,8 +96,8 @@ enum Format {
 }
 
 impl Format {
-    /// What a file of it holds, and the endings of names that suit it.
-    fn naming(self) -> (&'static str, &'static [&'static str]) {
+    /// Returns the name of the format for a message, and the file extensions that suit it.
+    fn name_and_extensions(self) -> (&'static str, &'static [&'static str]) {
         match self {
             Format::Text => ("plain text", &[]),
             Format::Json => ("JSON", &["json", "jsonl"]),
@@ -117,15 +124,16 @@ fn separator(text: &str) -> Result<String, String> {
     fits.then(|| text.to_owned()).ok_or_else(|| format!("expected 1 to {MAX_SEPARATOR} bytes"))
 }
 
-/// The server whose memory is estimated.
+/// Returns the server whose memory use is estimated.
 pub(super) fn target_for(source: &Prepared<'_>, given: Option<Target>) -> Result<Target> {
     given.or(source.provenance()?.target).map_or_else(|| DEFAULT_TARGET.parse().map_err(Error::usage), Ok)
 }
 
 pub(super) fn run(args: &Args) -> Result<Status> {
     let format = if args.json { Format::Json } else { args.format };
-    let (status, (holds, fitting)) = (write_report(args, format)?, format.naming());
-    args.redirecting.warn_if_misleading(holds, fitting);
+    let status = write_report(args, format)?;
+    let (content, extensions) = format.name_and_extensions();
+    args.output.warn_if_misleading(content, extensions);
     Ok(status)
 }
 
@@ -133,22 +141,24 @@ fn write_report(args: &Args, format: Format) -> Result<Status> {
     if format == Format::Csv && args.top.is_some() {
         return Err(Error::usage("CSV has every key, so it takes no --top; --min-size leaves out the small ones"));
     }
-    let progress = Progress::new(format != Format::Csv || !args.redirecting.fills_the_terminal());
-    let (source, selection) = (args.reading.open(&args.source, &progress)?, args.selecting.selection(&args.reading));
-    let mut output = args.redirecting.create(&Inputs::of([&source]))?;
+    let progress = Progress::new(format != Format::Csv || !args.output.is_terminal());
+    let source = args.read.open(&args.source, &progress)?;
+    let selection = args.selection.selection(&args.read);
+    let mut output = args.output.create(&Inputs::of([&source]))?;
     let prepared = source.prepare()?;
     let target = target_for(&prepared, args.target)?;
-    let model = Model::new(target).with_allocator(args.allocator);
+    let model = MemoryModel::new(target).with_allocator(args.allocator);
     if format == Format::Csv {
         let csv = Csv { raw_cells: args.raw_cells, for_a_terminal: output.is_terminal() };
-        let summary = memory::write_csv(&prepared, &selection, &model, csv, &mut output.out())?;
+        let transfer = Transfer { selection, ..Transfer::of(std::slice::from_ref(&prepared)) };
+        let done = transfer.write_to(&MemoryCsv { model, csv }, &mut output)?;
         drop(progress);
-        terminal::remarks(&summary);
+        done.summaries.iter().for_each(terminal::warnings);
         return output.finish().map(|()| Status::Fine);
     }
     let report = memory::analyse(&prepared, &selection, &args.options(format, model))?;
     drop(progress);
-    terminal::remarks(&report.summary);
+    terminal::warnings(&report.summary);
     match format {
         Format::Html => output.out().write(report.to_html(source.path()).as_bytes()),
         Format::Json => {
@@ -156,14 +166,14 @@ fn write_report(args: &Args, format: Format) -> Result<Status> {
             push_document_line(&mut line, &report.to_json(source.path()));
             output.out().write(&line)
         }
-        _ if !args.redirecting.is_given() => terminal::print(&text::render(&report, platform::terminal_columns())),
+        _ if !args.output.is_given() => terminal::print(&text::render(&report, platform::terminal_columns())),
         _ => output.out().write(anstream::adapter::strip_str(&text::render(&report, None)).to_string().as_bytes()),
     }?;
     output.finish().map(|()| Status::Fine)
 }
 
 impl Args {
-    fn options(&self, format: Format, model: Model) -> Options {
+    fn options(&self, format: Format, model: MemoryModel) -> Options {
         let asked = self.top.map(|top| top as usize);
         let (top, prefixes) = match format {
             Format::Text => (asked.unwrap_or(5), asked.unwrap_or(10)),
@@ -171,6 +181,6 @@ impl Args {
             _ => (asked.unwrap_or(100), asked.unwrap_or(100)),
         };
         let folding = Folding::new(&self.separator, self.depth);
-        Options { model, folding, top, prefixes, now_ms: self.reading.now_ms() }
+        Options { model, folding, top, prefixes, now_ms: self.read.now_ms() }
     }
 }

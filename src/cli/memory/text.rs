@@ -3,18 +3,20 @@
 use crate::cli::human;
 use crate::cli::terminal::LABEL;
 use crate::diagnostics::{count, printable};
-use crate::memory::{Prefix, Ranked, Report, Share};
+use crate::memory::{Prefix, RankedKey, Report, Share};
 use crate::model::KeyType;
 
-/// The JSON has all databases.
+/// The number of rows in a table. The JSON has all databases.
 const MAX_SHARES: usize = 12;
 const MAX_NAME: usize = 60;
 
 /// `columns` is the width of the terminal, if the report goes to one.
 pub(super) fn render(report: &Report, columns: Option<usize>) -> String {
-    let (totals, all, model) = (&report.totals, report.totals.all(), report.model);
+    let totals = &report.totals;
+    let all = totals.all();
+    let model = report.model;
     let mut lines = vec![format!(
-        "{LABEL}{}{LABEL:#} for {} on {} with {}, of which {} is the tables of keys",
+        "{LABEL}{}{LABEL:#} for {} on {} with {}, of which {} is the keyspace's hash tables",
         human::size(report.total_bytes()),
         count(all.keys, "key"),
         model.target.server,
@@ -26,11 +28,11 @@ pub(super) fn render(report: &Report, columns: Option<usize>) -> String {
     }
     if report.rehashing_bytes() * 100 >= report.total_bytes() {
         let size = human::size(report.rehashing_bytes());
-        lines.push(format!("That counts {size} of outgrown tables, which the server frees soon after loading"));
+        lines.push(format!("This includes {size} of tables being rehashed, which the server frees soon after loading"));
     }
     if totals.expired.keys > 0 {
         lines.push(format!(
-            "That counts {} past expiry ({}), which a primary drops on loading; --drop-expired does too",
+            "This includes {} past expiry ({}), which a primary drops on loading; --drop-expired does too",
             count(totals.expired.keys, "key"),
             human::size(totals.expired.bytes)
         ));
@@ -44,7 +46,7 @@ pub(super) fn render(report: &Report, columns: Option<usize>) -> String {
         shares("Idle time", totals.by_idle_time()),
         prefix_table(&report.prefixes, all.bytes),
         key_table("Biggest keys", totals.biggest.keys()),
-        key_table("Most elements", totals.longest.keys()),
+        key_table("Most elements", totals.most_elements.keys()),
         key_table("Hottest keys", totals.hottest.keys()),
         key_table("Coldest keys", totals.coldest.keys()),
     ]);
@@ -61,7 +63,8 @@ fn percent(part: u64, whole: u64) -> String {
 
 fn share_table(title: &str, mut shares: Vec<(String, Share)>, all_bytes: u64) -> Vec<String> {
     if shares.len() > MAX_SHARES {
-        let (more, mut rest) = (shares.split_off(MAX_SHARES - 1), Share::default());
+        let more = shares.split_off(MAX_SHARES - 1);
+        let mut rest = Share::default();
         for (_, share) in &more {
             rest += *share;
         }
@@ -74,7 +77,7 @@ fn share_table(title: &str, mut shares: Vec<(String, Share)>, all_bytes: u64) ->
     [line(title, "Size", "Share", "Keys")].into_iter().chain(rows).collect()
 }
 
-/// Two tables as one section where they fit beside each other, or else as two.
+/// Returns two tables as one section if they fit side by side, and otherwise as two.
 fn arrange([left, right]: [Vec<String>; 2], columns: Option<usize>) -> Vec<Vec<String>> {
     let both = side_by_side(&left, &right);
     let fits = |line: &String| columns.is_none_or(|columns| line.len() <= columns);
@@ -87,7 +90,7 @@ fn side_by_side(left: &[String], right: &[String]) -> Vec<String> {
     (0..left.len().max(right.len())).map(|row| format!("{:<width$}    {}", line(left, row), line(right, row))).collect()
 }
 
-/// Names come last in their rows, so that no length or script of theirs can upset the columns.
+/// Shortens a name for display. Names come last in a row, so that wide characters cannot misalign the columns.
 fn name(bytes: &[u8]) -> String {
     let text = printable(&bytes[..bytes.len().min(4 * MAX_NAME + 4)]);
     match text.char_indices().nth(MAX_NAME) {
@@ -98,19 +101,21 @@ fn name(bytes: &[u8]) -> String {
 }
 
 fn prefix_table(top: &[Prefix], all_bytes: u64) -> Vec<String> {
-    let line =
-        |[size, share, keys, lasting, name]: [&str; 5]| format!("{size:>12}{share:>8}{keys:>13}{lasting:>15}  {name}");
-    let (mut lines, mut has_bounds) =
-        (vec![line(["Size", "Share", "Keys", "Never expires", "Biggest prefixes"])], false);
+    let line = |[size, share, keys, persistent, name]: [&str; 5]| {
+        format!("{size:>12}{share:>8}{keys:>13}{persistent:>15}  {name}")
+    };
+    let mut lines = vec![line(["Size", "Share", "Keys", "Never expires", "Biggest prefixes"])];
+    let mut has_bounds = false;
     let mut pending: Vec<_> = top.iter().rev().map(|prefix| (0, prefix)).collect();
     while let Some((level, prefix)) = pending.pop() {
-        let (Share { keys, bytes }, bound) = (prefix.share, if prefix.missed_bytes > 0 { ">=" } else { "" });
-        has_bounds |= prefix.missed_bytes > 0;
+        let Share { keys, bytes } = prefix.share;
+        let bound = if prefix.max_missed_bytes > 0 { ">=" } else { "" };
+        has_bounds |= prefix.max_missed_bytes > 0;
         lines.push(line([
             &format!("{bound}{}", human::size(bytes)),
             &percent(bytes, all_bytes),
             &format!("{bound}{}", count(keys, "")),
-            &percent(prefix.lasting_bytes, bytes),
+            &percent(prefix.persistent_bytes, bytes),
             &format!("{}{}", "  ".repeat(level), name(&prefix.name)),
         ]));
         pending.extend(prefix.children.iter().rev().map(|child| (level + 1, child)));
@@ -121,25 +126,26 @@ fn prefix_table(top: &[Prefix], all_bytes: u64) -> Vec<String> {
     lines
 }
 
-fn key_table(title: &str, keys: Vec<&Ranked>) -> Vec<String> {
-    let heat = |key: &Ranked| match (key.facts.meta.frequency, key.facts.meta.idle_seconds) {
+fn key_table(title: &str, keys: Vec<&RankedKey>) -> Vec<String> {
+    let usage = |key: &RankedKey| match (key.info.meta.frequency, key.info.meta.idle_seconds) {
         (Some(frequency), _) => Some(("Frequency", frequency.to_string())),
         (_, Some(seconds)) => Some(("Idle", human::duration(seconds.saturating_mul(1000)))),
         _ => None,
     };
-    let heading = keys.iter().find_map(|key| heat(key)).map_or("", |(heading, _)| heading);
+    let heading = keys.iter().find_map(|key| usage(key)).map_or("", |(heading, _)| heading);
     let width = if heading.is_empty() { 0 } else { 13 };
-    let line = |[size, elements, kind, db, heat, name]: [&str; 6]| {
-        format!("{size:>12}{elements:>13}{kind:>15}{db:>8}{heat:>width$}  {name}")
+    let line = |[size, elements, kind, db, usage, name]: [&str; 6]| {
+        format!("{size:>12}{elements:>13}{kind:>15}{db:>8}{usage:>width$}  {name}")
     };
-    let row = |key: &&Ranked| {
-        let (facts, footprint) = (key.facts, key.facts.footprint);
+    let row = |key: &&RankedKey| {
+        let info = key.info;
+        let footprint = info.footprint;
         line([
             &human::size(footprint.allocated),
-            &if facts.kind == KeyType::String { String::new() } else { count(footprint.elements, "") },
-            facts.kind.name(),
-            &facts.db.to_string(),
-            &heat(key).unwrap_or_default().1,
+            &if info.kind == KeyType::String { String::new() } else { count(footprint.elements, "") },
+            info.kind.name(),
+            &info.db.to_string(),
+            &usage(key).unwrap_or_default().1,
             &name(&key.name),
         ])
     };

@@ -8,14 +8,14 @@ use serde_json::{Value, json};
 
 use super::Args;
 use crate::cli::check::finding_as_json;
-use crate::cli::options::passed_over_as_json;
-use crate::cli::terminal::{self, BAD, DOUBTFUL, GOOD, LABEL};
-use crate::diagnostics::{Code, Finding, count, printable_path, quoted, shell_word};
-use crate::repair::{Account, Mode, Note, Outcome, Plan};
+use crate::cli::passed_over;
+use crate::cli::terminal::{self, BAD, GOOD, LABEL, WARN};
+use crate::diagnostics::{Code, Finding, count, printable_path, quoted, shell_quote};
+use crate::repair::{Outcome, Plan, RepairMode, RepairNote, RepairSummary};
 use crate::sink::text::to_text;
 
-/// The text shows so many findings and actions, and so many keys of one loss. Every loss is shown.
-const SHOWN: usize = 10;
+/// The number of findings, actions and keys of one loss that the text lists. Every loss is listed.
+const MAX_LISTED: usize = 10;
 
 pub(super) struct Report<'a> {
     pub(super) args: &'a Args,
@@ -27,8 +27,8 @@ pub(super) struct Report<'a> {
 impl Report<'_> {
     fn verdict(&self) -> &'static str {
         match self.plan.outcome {
-            Outcome::Sound if !self.plan.beyond_its_reach.is_empty() => "unrepairable",
-            Outcome::Sound => "sound",
+            Outcome::Valid if !self.plan.setup_errors.is_empty() => "unrepairable",
+            Outcome::Valid => "sound",
             Outcome::Repairable if self.is_written => "repaired",
             Outcome::Repairable => "repairable",
             Outcome::NeedsConsent => "needs-loss",
@@ -36,53 +36,55 @@ impl Report<'_> {
         }
     }
 
-    /// `None` where the plan is not one to follow.
-    fn account(&self) -> Option<&Account> {
-        matches!(self.plan.outcome, Outcome::Repairable | Outcome::NeedsConsent).then_some(&self.plan.account)
+    /// Returns what the repair does and loses, or `None` if no repair is possible or needed.
+    fn account(&self) -> Option<&RepairSummary> {
+        matches!(self.plan.outcome, Outcome::Repairable | Outcome::NeedsConsent).then_some(&self.plan.summary)
     }
 
     pub(super) fn as_text(&self) -> String {
-        let (mut text, plan) = (String::new(), self.plan);
-        section(&mut text, BAD, "Found", plan.findings.iter().map(Finding::to_string), SHOWN);
+        let mut text = String::new();
+        let plan = self.plan;
+        section(&mut text, BAD, "Found", plan.findings.iter().map(Finding::to_string), MAX_LISTED);
         if let Some(account) = self.account() {
             let (done, lost) = match plan.outcome {
                 _ if self.is_written => ("Done", "Lost"),
                 Outcome::NeedsConsent => ("With --salvage, would do", "Would lose"),
                 _ => ("Would do", "Would lose"),
             };
-            section(&mut text, LABEL, done, account.actions.iter().map(line), SHOWN);
+            section(&mut text, LABEL, done, account.actions.iter().map(line), MAX_LISTED);
             section(&mut text, BAD, lost, account.lost.iter().map(line), usize::MAX);
-            section(&mut text, DOUBTFUL, "In doubt", account.doubtful.iter().map(line), usize::MAX);
+            section(&mut text, WARN, "In doubt", account.doubtful.iter().map(line), usize::MAX);
         }
         if let Outcome::BeyondRepair(faults) = &plan.outcome {
-            section(&mut text, BAD, "Would remain", faults.iter().map(Finding::to_string), SHOWN);
+            section(&mut text, BAD, "Would remain", faults.iter().map(Finding::to_string), MAX_LISTED);
         }
-        let (source, output) = (self.args.source.to_string(), self.args.output.as_deref().map(printable_path));
-        let holds = match (plan.keys, plan.commands) {
+        let source = self.args.source.to_string();
+        let output = self.args.output.as_deref().map(printable_path);
+        let contents = match (plan.keys, plan.commands) {
             (keys, 0) => count(keys, "key"),
             (0, commands) => count(commands, "command"),
-            (keys, commands) => format!("{} and {}", count(keys, "key"), count(commands, "command")),
+            (keys, commands) => format!("a base of {} followed by {}", count(keys, "key"), count(commands, "command")),
         };
-        let cost = match plan.account.lost.iter().map(Note::length).sum() {
-            _ if !plan.account.needs_consent => "no finished write is lost".to_owned(),
+        let cost = match plan.summary.lost.iter().map(RepairNote::length).sum() {
+            _ if !plan.summary.needs_consent => "no completed write is lost".to_owned(),
             0 => "data may be missing or wrong, as listed".to_owned(),
             bytes => format!("{} left out", count(bytes, "byte")),
         };
         let _ = match (&plan.outcome, output) {
-            (Outcome::Sound, None) if !plan.beyond_its_reach.is_empty() => {
+            (Outcome::Valid, None) if !plan.setup_errors.is_empty() => {
                 writeln!(text, "{source}: {BAD}cannot be repaired{BAD:#} by changing its dump or AOF")
             }
-            (Outcome::Sound, None) => writeln!(text, "{source}: {GOOD}sound{GOOD:#}, nothing to do"),
-            (Outcome::Sound, Some(output)) => writeln!(text, "{source}: {GOOD}sound{GOOD:#}, copied to {output}"),
+            (Outcome::Valid, None) => writeln!(text, "{source}: {GOOD}valid{GOOD:#}, nothing to do"),
+            (Outcome::Valid, Some(output)) => writeln!(text, "{source}: {GOOD}valid{GOOD:#}, copied to {output}"),
             (Outcome::Repairable, output) if self.is_written => {
                 let result = output.unwrap_or(source);
-                writeln!(text, "{result}: {GOOD}repaired{GOOD:#} and checked, {holds}; {cost}")
+                writeln!(text, "{result}: {GOOD}repaired{GOOD:#} and checked, {contents}; {cost}")
             }
             (Outcome::Repairable, _) => {
-                writeln!(text, "{source}: {DOUBTFUL}can be repaired{DOUBTFUL:#} to {holds}; {cost}")
+                writeln!(text, "{source}: {WARN}can be repaired{WARN:#}, keeping {contents}; {cost}")
             }
             (Outcome::NeedsConsent, _) => {
-                writeln!(text, "{source}: {BAD}cannot be repaired without loss{BAD:#}; --salvage keeps {holds}")
+                writeln!(text, "{source}: {BAD}cannot be repaired without loss{BAD:#}; --salvage keeps {contents}")
             }
             (Outcome::NothingLeft, _) => writeln!(text, "{source}: {BAD}nothing can be recovered{BAD:#}"),
             (Outcome::BeyondRepair(_), _) => writeln!(text, "{source}: {BAD}cannot be repaired{BAD:#}"),
@@ -91,7 +93,7 @@ impl Report<'_> {
     }
 
     pub(super) fn as_json(&self) -> Value {
-        let notes = |pick: fn(&Account) -> &Vec<Note>| {
+        let notes = |pick: fn(&RepairSummary) -> &Vec<RepairNote>| {
             self.account().into_iter().flat_map(pick).map(note_as_json).collect::<Value>()
         };
         let path = |path: &Path| path.to_string_lossy().into_owned();
@@ -103,7 +105,7 @@ impl Report<'_> {
             "keys": self.plan.keys,
             "commands": self.plan.commands,
             "findings": self.plan.findings.iter().map(|finding| finding_as_json(finding, self.args.source.name())).collect::<Value>(),
-            "passed_over": passed_over_as_json(&self.plan.source.passed_over),
+            "passed_over": passed_over::as_json(&self.plan.source.passed_over),
             "actions": notes(|account| &account.actions),
             "lost": notes(|account| &account.lost),
             "doubtful": notes(|account| &account.doubtful),
@@ -111,9 +113,9 @@ impl Report<'_> {
     }
 
     pub(super) fn advise(&self) {
-        let (args, plan) = (self.args, self.plan);
+        let Report { args, plan, .. } = *self;
         let place = match &args.output {
-            Some(path) => format!("-o {}{}", shell_word(path), if args.delivering.force { " --force" } else { "" }),
+            Some(path) => format!("-o {}{}", shell_quote(path), if args.report.force { " --force" } else { "" }),
             None if plan.is_compressed() || args.source.path().is_none() => "-o OUT".to_owned(),
             None => "--in-place".to_owned(),
         };
@@ -124,16 +126,16 @@ impl Report<'_> {
             .renames()
             .pairs
             .iter()
-            .map(|(old, new)| format!(" --rename-command {}", shell_word(format!("{old}={new}").as_ref())))
+            .map(|(old, new)| format!(" --rename-command {}", shell_quote(format!("{old}={new}").as_ref())))
             .collect();
         let command = |option: &str| {
-            format!("`rdbkit repair {}{written_by}{renames}{option} {place}`", shell_word(args.source.name()))
+            format!("`rdbkit repair {}{written_by}{renames}{option} {place}`", shell_quote(args.source.name()))
         };
-        if let Some(folder) = &self.saved {
-            terminal::note(format_args!("what was removed or replaced is saved in {}", printable_path(folder)));
+        if let Some(directory) = &self.saved {
+            terminal::note(format_args!("what was removed or replaced is saved in {}", printable_path(directory)));
         }
         let mut steps = Vec::new();
-        for finding in plan.findings.iter().filter(|finding| !finding.is_error()).chain(&plan.beyond_its_reach) {
+        for finding in plan.findings.iter().filter(|finding| !finding.is_error()).chain(&plan.setup_errors) {
             let step = finding.next_step(args.source.name());
             if !steps.contains(&finding.code)
                 && !step.starts_with("nothing:")
@@ -145,25 +147,25 @@ impl Report<'_> {
         }
         match plan.outcome {
             _ if self.is_written => {}
-            Outcome::Sound if !plan.beyond_its_reach.is_empty() => {}
-            Outcome::Sound if plan.is_compressed() => terminal::note("a server reads it only once it is decompressed"),
-            Outcome::Sound if args.in_place => {}
-            Outcome::Sound => terminal::next_step(format_args!(
+            Outcome::Valid if !plan.setup_errors.is_empty() => {}
+            Outcome::Valid if plan.is_compressed() => terminal::note("a server reads it only once it is decompressed"),
+            Outcome::Valid if args.in_place => {}
+            Outcome::Valid => terminal::next_step(format_args!(
                 "if a server still refuses it, `rdbkit check {} --target SERVER` says why",
-                shell_word(args.source.name())
+                shell_quote(args.source.name())
             )),
             Outcome::Repairable => {
                 let option = match args.mode() {
-                    Mode::Lossless => "",
-                    Mode::Salvage => " --salvage",
-                    Mode::Truncate => " --truncate",
+                    RepairMode::Lossless => "",
+                    RepairMode::Salvage => " --salvage",
+                    RepairMode::Truncate => " --truncate",
                 };
                 terminal::next_step(format_args!("nothing was changed; run {}", command(option)));
             }
-            Outcome::NeedsConsent if plan.account.doubtful.iter().any(|note| note.kind == "commands-in-doubt") => {
+            Outcome::NeedsConsent if plan.summary.doubtful.iter().any(|note| note.kind == "commands-in-doubt") => {
                 terminal::next_step(format_args!(
                     "nothing was changed; see with `rdbkit inspect` whether the commands in doubt are your server's own \
-                     writes. If so, run {}. If they are part of a value that a crash cut, run {}",
+                     writes. If so, run {}. If they are part of a value that a crash truncated, run {}",
                     command(" --salvage"),
                     command(" --truncate")
                 ));
@@ -173,9 +175,9 @@ impl Report<'_> {
                     "nothing was changed; restore another copy, or run {}",
                     command(" --salvage")
                 ));
-                if plan.is_log() {
+                if plan.is_aof() {
                     terminal::note(
-                        "--truncate instead goes back to the state just before the damage, and loses all after it",
+                        "--truncate instead goes back to the state just before the damage, and loses everything after it",
                     );
                 }
             }
@@ -200,7 +202,7 @@ fn section(text: &mut String, style: Style, title: &str, lines: impl ExactSizeIt
     }
 }
 
-fn line(note: &Note) -> String {
+fn line(note: &RepairNote) -> String {
     let mut line = printable_path(&note.file);
     if note.range.end > 0 {
         line += &format!(", offset {}", note.range.start);
@@ -209,15 +211,15 @@ fn line(note: &Note) -> String {
         line += &format!(", {}", count(note.length(), "byte"));
     }
     if let Some(db) = note.db.filter(|_| !note.keys.is_empty()) {
-        let keys: Vec<_> = note.keys.iter().take(SHOWN).map(|key| quoted(key)).collect();
-        let (plural, more) =
-            (if keys.len() > 1 { "s" } else { "" }, if note.keys.len() > SHOWN { ", ..." } else { "" });
+        let keys: Vec<_> = note.keys.iter().take(MAX_LISTED).map(|key| quoted(key)).collect();
+        let plural = if keys.len() > 1 { "s" } else { "" };
+        let more = if note.keys.len() > MAX_LISTED { ", ..." } else { "" };
         line += &format!(", db {db}, key{plural} {}{more}", keys.join(", "));
     }
     format!("{line}: {}", note.message)
 }
 
-fn note_as_json(note: &Note) -> Value {
+fn note_as_json(note: &RepairNote) -> Value {
     json!({
         "kind": note.kind,
         "file": note.file.to_string_lossy(),

@@ -1,4 +1,4 @@
-//! Positions as sorted-set scores, and searches around them.
+//! Geospatial positions as sorted set scores, and searches around them.
 //!
 //! A score interleaves 26 bits of longitude (the odd bits) with 26 of latitude, so a cell of the grid at any
 //! coarser level is one range of scores. The order of floating-point operations here is Redis's, to the last bit.
@@ -14,10 +14,10 @@ const EARTH_RADIUS_METERS: f64 = 6_372_797.560_856;
 const HALF_EQUATOR_METERS: f64 = 20_037_726.37;
 const RADIANS_PER_DEGREE: f64 = PI / 180.0;
 
-/// Steps east and north from the central cell, in the order that Redis scans.
+/// The offsets east and north of the central cell and its neighbours, in the order that Redis scans them.
 const SCAN_ORDER: [(i32, i32); 9] = [(0, 0), (0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)];
 
-/// In degrees.
+/// A position, in degrees.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Point {
     pub(crate) longitude: f64,
@@ -25,12 +25,12 @@ pub(crate) struct Point {
 }
 
 impl Point {
-    /// `None` off the map.
+    /// Returns `None` if the position is outside the map.
     pub(crate) fn new(longitude: f64, latitude: f64) -> Option<Self> {
         (longitude.abs() <= MAX_LONGITUDE && latitude.abs() <= MAX_LATITUDE).then_some(Self { longitude, latitude })
     }
 
-    /// The middle of the score's cell. `ZADD` can store any score, and each gives some point.
+    /// Returns the center of the score's cell. `ZADD` can store any score, so every score maps to some point.
     pub(crate) fn from_score(score: f64) -> Self {
         let bits = match score {
             ..0.0 => score as i64 as u64,
@@ -45,8 +45,8 @@ impl Point {
         }
     }
 
-    /// The point on the surface above the mean of `points` in space.
-    pub(crate) fn amid(points: &[Point]) -> Self {
+    /// Returns the point on the surface above the three-dimensional mean of `points`.
+    pub(crate) fn centroid(points: &[Point]) -> Self {
         let [x, y, z] = points.iter().fold([0.0; 3], |[x, y, z], point| {
             let (longitude, latitude) = (radians(point.longitude), radians(point.latitude));
             [x + latitude.cos() * longitude.cos(), y + latitude.cos() * longitude.sin(), z + latitude.sin()]
@@ -59,7 +59,7 @@ impl Point {
         Cell::around(self, FINEST_LEVEL, MAX_LATITUDE).bits() as f64
     }
 
-    /// The standard geohash, whose grid reaches the poles. Redis always ends it with `0`.
+    /// Returns the standard geohash, whose grid reaches the poles. Redis always makes its last character `0`.
     pub(crate) fn geohash(self) -> [u8; 11] {
         const ALPHABET: &[u8; 32] = b"0123456789bcdefghjkmnpqrstuvwxyz";
         let bits = Cell::around(self, FINEST_LEVEL, 90.0).bits();
@@ -71,7 +71,8 @@ impl Point {
         if is_on_meridian { self.meridian_meters_to(other) } else { self.haversine_meters_to(other) }
     }
 
-    /// What Redis before 7 computes even along a meridian, where its last bit can differ from [`Self::meters_to`].
+    /// Returns the haversine distance. Redis before 7 uses it even along a meridian, where its last bit can differ from
+    /// that of [`Self::meters_to`].
     pub(crate) fn haversine_meters_to(self, other: Self) -> f64 {
         let half_sine = |from: f64, to: f64| ((radians(to) - radians(from)) / 2.0).sin();
         let across = half_sine(self.longitude, other.longitude);
@@ -80,14 +81,14 @@ impl Point {
         2.0 * EARTH_RADIUS_METERS * haversine.sqrt().asin()
     }
 
-    /// Whether a line due east crosses an odd number of the polygon's sides.
-    fn is_within(self, corners: &[Point]) -> bool {
+    /// Returns whether the point is inside the polygon: a line due east then crosses an odd number of its sides.
+    fn is_within(self, vertices: &[Point]) -> bool {
         let crosses = |(to, from): &(&Point, &Point)| {
             let (across, up) = (from.longitude - to.longitude, from.latitude - to.latitude);
             (to.latitude > self.latitude) != (from.latitude > self.latitude)
                 && self.longitude < across * (self.latitude - to.latitude) / up + to.longitude
         };
-        corners.iter().zip(corners.last().into_iter().chain(corners)).filter(crosses).count() % 2 == 1
+        vertices.iter().zip(vertices.last().into_iter().chain(vertices)).filter(crosses).count() % 2 == 1
     }
 
     fn meridian_meters_to(self, other: Self) -> f64 {
@@ -95,21 +96,21 @@ impl Point {
     }
 }
 
-/// `None` for a unit that Redis does not know.
+/// Returns `None` for a unit that Redis does not know.
 pub(crate) fn meters_per_unit(unit: &[u8]) -> Option<f64> {
     let units = [("m", 1.0), ("km", 1000.0), ("ft", 0.3048), ("mi", 1609.34)];
     units.into_iter().find(|(name, _)| unit.eq_ignore_ascii_case(name.as_bytes())).map(|(_, meters)| meters)
 }
 
-/// A distance as replies give it, with four decimals.
+/// Formats a distance for a reply, with four decimals.
 pub(crate) fn format_distance(distance: f64) -> String {
     let scaled = (distance * 10_000.0).round_ties_even() as u64;
     format!("{}.{:04}", scaled / 10_000, scaled % 10_000)
 }
 
-/// In the search's unit.
+/// The area to search. Lengths are in the search's unit.
 #[derive(Debug, Clone)]
-pub(crate) enum Shape {
+pub(crate) enum GeoShape {
     Circle {
         radius: f64,
     },
@@ -117,24 +118,25 @@ pub(crate) enum Shape {
         width: f64,
         height: f64,
     },
-    /// Its corners, joined by lines that are straight in degrees.
+    /// The vertices of a polygon whose sides are straight lines in degrees.
     Polygon(Vec<Point>),
 }
 
 #[derive(Debug)]
-pub(crate) struct Search {
+pub(crate) struct GeoSearch {
     pub(crate) center: Point,
-    pub(crate) shape: Shape,
+    pub(crate) shape: GeoShape,
     pub(crate) meters_per_unit: f64,
 }
 
-impl Search {
-    /// The scores to scan, in Redis's order. Where a huge search makes Redis scan a range twice, it is here twice.
+impl GeoSearch {
+    /// Returns the score ranges to scan, in Redis's order. If a huge search makes Redis scan a range twice, the range
+    /// appears twice here too.
     pub(crate) fn score_ranges(&self) -> Vec<Range<f64>> {
         let bounds = self.bounds();
         let middle = self.central_cell(&bounds);
         let area = middle.area();
-        let needless = |east: i32, north: i32| {
+        let is_unneeded = |east: i32, north: i32| {
             (north < 0 && area.south < bounds.south)
                 || (north > 0 && area.north > bounds.north)
                 || (east < 0 && area.west < bounds.west)
@@ -142,59 +144,61 @@ impl Search {
         };
         let mut neighbours: Vec<_> = SCAN_ORDER[1..]
             .iter()
-            .filter(|&&(east, north)| middle.level < 2 || !needless(east, north))
+            .filter(|&&(east, north)| middle.level < 2 || !is_unneeded(east, north))
             .map(|&(east, north)| middle.step(east, north))
             .collect();
         neighbours.dedup();
         std::iter::once(middle).chain(neighbours).map(Cell::scores).collect()
     }
 
-    /// The point's distance from the center in meters, if it is within the shape.
+    /// Returns the point's distance from the center in meters, if it is inside the shape.
     pub(crate) fn meters_if_inside(&self, point: Point) -> Option<f64> {
         let exceeds = |meters: f64, limit: f64| meters > limit * self.meters_per_unit;
         match self.shape {
-            Shape::Circle { radius } => Some(self.center.meters_to(point)).filter(|&meters| !exceeds(meters, radius)),
-            Shape::Box { width, height } => {
-                let abreast = Point { longitude: self.center.longitude, ..point };
+            GeoShape::Circle { radius } => {
+                Some(self.center.meters_to(point)).filter(|&meters| !exceeds(meters, radius))
+            }
+            GeoShape::Box { width, height } => {
+                let same_latitude = Point { longitude: self.center.longitude, ..point };
                 let outside = exceeds(point.meridian_meters_to(self.center), height / 2.0)
-                    || exceeds(point.meters_to(abreast), width / 2.0);
+                    || exceeds(point.meters_to(same_latitude), width / 2.0);
                 (!outside).then(|| self.center.meters_to(point))
             }
-            Shape::Polygon(ref corners) => point.is_within(corners).then(|| self.center.meters_to(point)),
+            GeoShape::Polygon(ref vertices) => point.is_within(vertices).then(|| self.center.meters_to(point)),
         }
     }
 
-    /// How far the shape reaches east, north and at most, in meters.
-    fn reach(&self) -> [f64; 3] {
-        let reach = match self.shape {
-            Shape::Circle { radius } => [radius; 3],
-            Shape::Box { width, height } => {
+    /// Returns how far the shape extends from its center to the east, to the north and in any direction, in meters.
+    fn extent(&self) -> [f64; 3] {
+        let extent = match self.shape {
+            GeoShape::Circle { radius } => [radius; 3],
+            GeoShape::Box { width, height } => {
                 let (east, north) = (width / 2.0, height / 2.0);
                 [east, north, (east * east + north * north).sqrt()]
             }
-            Shape::Polygon(ref corners) => {
-                let Area { west, east, south, north } = Area::around(corners);
+            GeoShape::Polygon(ref vertices) => {
+                let Area { west, east, south, north } = Area::around(vertices);
                 let meters = [(west, north), (east, north), (west, south), (east, south)]
                     .map(|(longitude, latitude)| self.center.meters_to(Point { longitude, latitude }));
                 [meters.into_iter().fold(0.0, f64::max); 3]
             }
         };
-        reach.map(|length| length * self.meters_per_unit)
+        extent.map(|length| length * self.meters_per_unit)
     }
 
     fn bounds(&self) -> Area {
-        if let Shape::Polygon(corners) = &self.shape {
-            return Area::around(corners);
+        if let GeoShape::Polygon(vertices) = &self.shape {
+            return Area::around(vertices);
         }
         let Point { longitude, latitude } = self.center;
-        let [east, north, _] = self.reach();
+        let [east, north, _] = self.extent();
         let up = north / EARTH_RADIUS_METERS / RADIANS_PER_DEGREE;
         let poleward_edge = if latitude < 0.0 { latitude - up } else { latitude + up };
         let across = east / EARTH_RADIUS_METERS / radians(poleward_edge).cos() / RADIANS_PER_DEGREE;
         Area { west: longitude - across, east: longitude + across, south: latitude - up, north: latitude + up }
     }
 
-    /// A cell large enough that it and its eight neighbours cover the shape.
+    /// Returns a cell that is large enough for it and its eight neighbours to cover the shape.
     fn central_cell(&self, bounds: &Area) -> Cell {
         let cell = Cell::around(self.center, self.estimated_level(), MAX_LATITUDE);
         let falls_short = cell.step(0, 1).area().north < bounds.north
@@ -205,7 +209,7 @@ impl Search {
     }
 
     fn estimated_level(&self) -> u32 {
-        let [.., radius] = self.reach();
+        let [.., radius] = self.extent();
         if radius == 0.0 {
             return FINEST_LEVEL;
         }
@@ -225,8 +229,8 @@ struct Area {
 
 impl Area {
     fn around(points: &[Point]) -> Self {
-        let nothing = Area { west: MAX_LONGITUDE, east: -MAX_LONGITUDE, south: MAX_LATITUDE, north: -MAX_LATITUDE };
-        points.iter().fold(nothing, |area, point| Area {
+        let empty = Area { west: MAX_LONGITUDE, east: -MAX_LONGITUDE, south: MAX_LATITUDE, north: -MAX_LATITUDE };
+        points.iter().fold(empty, |area, point| Area {
             west: area.west.min(point.longitude),
             east: area.east.max(point.longitude),
             south: area.south.min(point.latitude),
@@ -268,7 +272,8 @@ impl Cell {
         }
     }
 
-    /// Wraps around the map. A point on the far edge lies one slot past the grid, and stays there unless moved.
+    /// Returns a neighbouring cell, wrapping around the map. A point on the far edge lies one slot past the grid, and
+    /// that coordinate wraps only if it is moved.
     fn step(self, east: i32, north: i32) -> Self {
         let shift = |slot: u32, by| if by == 0 { slot } else { slot.wrapping_add_signed(by) % (1 << self.level) };
         Self { column: shift(self.column, east), row: shift(self.row, north), ..self }
@@ -279,7 +284,7 @@ fn radians(degrees: f64) -> f64 {
     degrees * RADIANS_PER_DEGREE
 }
 
-/// Mask `n` keeps alternate groups of 2^n bits.
+/// The masks for interleaving bits. Mask `n` keeps alternate groups of 2^n bits.
 const GROUP_MASKS: [u64; 6] = [
     0x5555_5555_5555_5555,
     0x3333_3333_3333_3333,
@@ -328,14 +333,14 @@ mod tests {
     #[test]
     fn a_search_finds_what_lies_inside_its_shape() {
         let found = |shape| {
-            let search = Search { center: Point::new(15.0, 37.0).unwrap(), shape, meters_per_unit: 1000.0 };
+            let search = GeoSearch { center: Point::new(15.0, 37.0).unwrap(), shape, meters_per_unit: 1000.0 };
             let ranges = search.score_ranges();
             let scanned = ranges.iter().flat_map(|range| [PALERMO, CATANIA].into_iter().filter(|s| range.contains(s)));
             scanned.filter(|&score| search.meters_if_inside(Point::from_score(score)).is_some()).collect::<Vec<_>>()
         };
-        assert_eq!(found(Shape::Circle { radius: 100.0 }), [CATANIA]);
-        assert_eq!(found(Shape::Circle { radius: 200.0 }), [PALERMO, CATANIA]);
-        assert_eq!(found(Shape::Box { width: 400.0, height: 200.0 }), [CATANIA]);
-        assert!(found(Shape::Circle { radius: 0.0 }).is_empty());
+        assert_eq!(found(GeoShape::Circle { radius: 100.0 }), [CATANIA]);
+        assert_eq!(found(GeoShape::Circle { radius: 200.0 }), [PALERMO, CATANIA]);
+        assert_eq!(found(GeoShape::Box { width: 400.0, height: 200.0 }), [CATANIA]);
+        assert!(found(GeoShape::Circle { radius: 0.0 }).is_empty());
     }
 }

@@ -7,15 +7,16 @@ use rustc_apfloat::{Float, FloatConvert, Status};
 
 use crate::encoding::double::{push_general, push_general_digits};
 
-/// Redis refuses longer text, which also bounds the time that parsing takes.
+/// The longest number that Redis accepts. The limit also bounds the time that parsing takes.
 const MAX_TEXT_LEN: usize = 5 * 1024 - 1;
-/// Beyond this, any exponent overflows or underflows whatever digits precede it.
+/// A larger exponent overflows or underflows, whatever digits precede it.
 const MAX_EXPONENT: i32 = 40_000;
 const DECIMALS: usize = 17;
-/// The stored exponent at which the significand counts ones.
+/// The stored exponent at which the significand's lowest bit is worth 1.
 const UNIT_EXPONENT: i32 = 16_383 + 63;
 
-/// NaN only from [`Self::plus`]. Displays as Redis prints it: 17 decimals, less trailing zeros.
+/// An x87 extended-precision number. It displays as Redis prints it: 17 decimals, without trailing zeros. Only
+/// [`Self::plus`] can produce NaN.
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
 pub(crate) struct LongDouble(X87DoubleExtended);
 
@@ -34,8 +35,8 @@ impl LongDouble {
         Self(X87DoubleExtended::largest())
     }
 
-    /// Takes decimal and hexadecimal numbers and infinities, as `strtold` does, but no spaces, no NaN, and nothing
-    /// that overflows or underflows to zero.
+    /// Parses a decimal or hexadecimal number or an infinity, as `strtold` does. Rejects spaces, NaN, and numbers that
+    /// overflow or that underflow to zero.
     pub(crate) fn parse(text: &[u8]) -> Option<Self> {
         if text.len() > MAX_TEXT_LEN {
             return None;
@@ -53,7 +54,7 @@ impl LongDouble {
         self.0.is_finite()
     }
 
-    /// `None` where Redis says "increment would produce NaN or Infinity".
+    /// Returns `None` where Redis replies "increment would produce NaN or Infinity".
     pub(crate) fn checked_add(self, other: Self) -> Option<Self> {
         Some(self.plus(other)).filter(|sum| sum.is_finite())
     }
@@ -62,16 +63,17 @@ impl LongDouble {
         Self((self.0 + other.0).value)
     }
 
-    /// Towards zero; `None` if that does not fit.
+    /// Rounds towards zero. Returns `None` if the result does not fit.
     pub(crate) fn truncated(self) -> Option<i64> {
         let whole = self.0.to_i128(64);
         (!whole.status.contains(Status::INVALID_OP)).then_some(whole.value as i64)
     }
 
-    /// `printf`'s `%.17Lg`.
+    /// Formats the number like `printf`'s `%.17Lg`.
     pub(crate) fn to_general(self) -> Vec<u8> {
-        let (nearest, mut text) = (f64::from(self), Vec::new());
-        // The crate rounds halves up, so it is asked for enough digits to tell a true half.
+        let nearest = f64::from(self);
+        let mut text = Vec::new();
+        // `rustc_apfloat` rounds halves up, so ask it for enough digits to recognize an exact half.
         let scientific = format!("{:width$.70}", self.0.abs(), width = 0);
         let Some((mantissa, Ok(exponent))) =
             scientific.split_once('E').map(|(left, right)| (left, right.parse::<i32>()))
@@ -142,7 +144,8 @@ impl fmt::Display for LongDouble {
             return write!(out, "{sign}inf");
         }
         let bits = self.0.to_bits();
-        let (significand, exponent) = (bits as u64, ((bits >> 64) as i32 & 0x7fff) - UNIT_EXPONENT);
+        let significand = bits as u64;
+        let exponent = ((bits >> 64) as i32 & 0x7fff) - UNIT_EXPONENT;
         if exponent >= 0 {
             out.write_str(sign)?;
             return write_integer(out, significand, exponent.unsigned_abs());
@@ -159,7 +162,7 @@ impl fmt::Display for LongDouble {
     }
 }
 
-/// `number` is below 2^121 and `shift` is not zero.
+/// Shifts right, rounding to the nearest and ties to even. `number` must be below 2^121, and `shift` must not be zero.
 fn shift_to_nearest_even(number: u128, shift: u32) -> u128 {
     let shift = shift.min(127);
     (number + (1 << (shift - 1)) - 1 + (number >> shift & 1)) >> shift

@@ -1,4 +1,4 @@
-//! The mathematics behind some commands. Nothing here knows the keyspace.
+//! The algorithms and data structures behind some commands. They do not depend on the keyspace.
 
 pub(super) mod geo;
 pub(super) mod hyperloglog;

@@ -1,21 +1,22 @@
 //! The quicksort of Bentley and McIlroy ("Engineering a Sort Function", 1993).
 //!
-//! Redis uses it for `SORT ... BY ... LIMIT` and for a search of places with `COUNT`, and a log holds only the command.
-//! It is not stable, so only the same algorithm puts equal items in the same order, and with that keeps the same ones.
+//! Redis uses it for `SORT ... BY ... LIMIT` and for geo searches with `COUNT`, and an AOF holds only the command, not
+//! its result. The sort is not stable, so only the same algorithm orders ties the same way and keeps the same items.
 
 use std::cmp::Ordering;
 
-/// Items made to defeat the choice of pivots would take quadratic time; past this depth, ties may fall otherwise.
+/// The recursion limit, which keeps adversarial input from taking quadratic time. Beyond it, ties may be ordered
+/// differently from Redis.
 const MAX_DEPTH: u32 = 96;
 
-/// Leaves the `count` least items, in order.
-pub(crate) fn keep_least<T>(items: &mut Vec<T>, count: usize, compare: impl Fn(&T, &T) -> Ordering) {
+/// Keeps only the `count` smallest items, in order.
+pub(crate) fn keep_smallest<T>(items: &mut Vec<T>, count: usize, compare: impl Fn(&T, &T) -> Ordering) {
     sort_first(items, count, &compare, MAX_DEPTH);
     items.truncate(count);
 }
 
 fn sort_first<T>(items: &mut [T], count: usize, compare: &impl Fn(&T, &T) -> Ordering, depth: u32) {
-    // A short run is sorted by insertion there, which is stable too.
+    // Redis sorts a short slice by insertion, which is stable like `sort_by`.
     if items.len() < 7 || depth == 0 {
         return items.sort_by(compare);
     }
@@ -35,7 +36,9 @@ fn pivot<T>(items: &[T], compare: &impl Fn(&T, &T) -> Ordering) -> usize {
         (true, _, true) | (false, _, false) => c,
         _ => a,
     };
-    let (middle, last, step) = (items.len() / 2, items.len() - 1, items.len() / 8);
+    let middle = items.len() / 2;
+    let last = items.len() - 1;
+    let step = items.len() / 8;
     let around = |center| median(center - step, center, center + step);
     match items.len() {
         ..=7 => middle,
@@ -44,11 +47,15 @@ fn pivot<T>(items: &[T], compare: &impl Fn(&T, &T) -> Ordering) -> usize {
     }
 }
 
-/// Puts the items that equal the first in the middle. Returns how many are less, and how many greater.
+/// Moves the items that equal the first to the middle. Returns the numbers of smaller and of greater items.
 fn partition<T>(items: &mut [T], compare: &impl Fn(&T, &T) -> Ordering) -> (usize, usize) {
-    // Equal items gather at both ends, up to `front` and from `back`; those in `low..high` are still to be seen.
+    // Equal items collect at both ends, before `front` and from `back` on. The items in `low..high` are not examined
+    // yet.
     let length = items.len();
-    let (mut front, mut low, mut high, mut back) = (1, 1, length, length);
+    let mut front = 1;
+    let mut low = 1;
+    let mut high = length;
+    let mut back = length;
     loop {
         while low < high {
             match compare(&items[low], &items[0]) {
@@ -78,8 +85,10 @@ fn partition<T>(items: &mut [T], compare: &impl Fn(&T, &T) -> Ordering) -> (usiz
         items.swap(low, high - 1);
         (low, high) = (low + 1, high - 1);
     }
-    let (less, greater) = (low - front, back - high);
-    let (from_front, from_back) = (front.min(less), greater.min(length - back));
+    let less = low - front;
+    let greater = back - high;
+    let from_front = front.min(less);
+    let from_back = greater.min(length - back);
     (0..from_front).for_each(|step| items.swap(step, low - from_front + step));
     (0..from_back).for_each(|step| items.swap(low + step, length - from_back + step));
     (less, greater)
@@ -90,14 +99,14 @@ mod tests {
     use super::*;
 
     #[test]
-    fn it_keeps_what_a_whole_sort_puts_first() {
+    fn keep_smallest_matches_the_start_of_a_full_sort() {
         let mut rng = fastrand::Rng::with_seed(1);
         for length in 0..200 {
             let mut items: Vec<_> = (0..length).map(|_| rng.u8(..=length / 3)).collect();
             let mut expected = items.clone();
             expected.sort_unstable();
             let count = rng.usize(..=items.len());
-            keep_least(&mut items, count, u8::cmp);
+            keep_smallest(&mut items, count, u8::cmp);
             assert_eq!(items, expected[..count]);
         }
     }

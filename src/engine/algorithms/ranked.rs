@@ -1,34 +1,36 @@
-//! A sequence with ranks in logarithmic time, for large sorted sets: a B-tree whose nodes know their size.
+//! A B-tree whose nodes store their size, so that a large sorted set can find ranks in logarithmic time.
 //!
 //! The tree works by position and never compares items. The caller finds a position with
-//! [`Ranked::partition_point`], so an item may be a mere handle to a member that is stored elsewhere.
+//! [`RankedTree::partition_point`], so an item may be just a handle to a member that is stored elsewhere.
 
 use std::ops::Range;
 
 const MAX_ITEMS: usize = 47;
 const MIN_ITEMS: usize = MAX_ITEMS / 2;
-/// Nodes grow in small steps, since doubling would leave much of a large set's memory unused.
+/// The step by which a node's capacity grows. Doubling would leave much of a large set's memory unused.
 const GROWTH: usize = 8;
 
-/// A leaf has no children; any other node has one more child than items. Every leaf is at the same depth.
+/// A node and its subtree. A leaf has no children; any other node has one more child than items. Every leaf is at the
+/// same depth.
 #[derive(Debug, Clone)]
-pub(crate) struct Ranked<T> {
+pub(crate) struct RankedTree<T> {
     len: usize,
     items: Vec<T>,
-    children: Vec<Ranked<T>>,
+    children: Vec<RankedTree<T>>,
 }
 
-impl<T> Default for Ranked<T> {
+impl<T> Default for RankedTree<T> {
     fn default() -> Self {
         Self::node(Vec::new(), Vec::new())
     }
 }
 
-impl<T> Ranked<T> {
-    /// Takes linear time.
+impl<T> RankedTree<T> {
+    /// Builds a tree in linear time.
     pub(crate) fn from_sorted(items: Vec<T>) -> Self {
         // A subtree has one more gap than items, and its children share those gaps between them.
-        let (len, mut child_gaps) = (items.len(), 1);
+        let len = items.len();
+        let mut child_gaps = 1;
         while child_gaps * (MAX_ITEMS + 1) <= len {
             child_gaps *= MAX_ITEMS + 1;
         }
@@ -39,9 +41,10 @@ impl<T> Ranked<T> {
         self.len
     }
 
-    /// The number of leading items for which `is_before` holds.
+    /// Returns the number of leading items for which `is_before` holds.
     pub(crate) fn partition_point(&self, mut is_before: impl FnMut(&T) -> bool) -> usize {
-        let (mut node, mut rank) = (self, 0);
+        let mut node = self;
+        let mut rank = 0;
         loop {
             let slot = node.items.partition_point(&mut is_before);
             rank += slot;
@@ -51,12 +54,12 @@ impl<T> Ranked<T> {
         }
     }
 
-    /// Ranks past the end are left out.
+    /// Iterates over the items at `ranks`, ignoring ranks past the end.
     pub(crate) fn range(&self, ranks: Range<usize>) -> Iter<'_, T> {
         Iter { tree: self, ranks: ranks.start..ranks.end.min(self.len), front: &[], back: &[] }
     }
 
-    /// A rank past the end appends.
+    /// Inserts an item at `rank`, or appends it if `rank` is past the end.
     pub(crate) fn insert(&mut self, rank: usize, item: T) {
         self.insert_below(rank.min(self.len), item);
         if self.items.len() > MAX_ITEMS {
@@ -73,7 +76,7 @@ impl<T> Ranked<T> {
         Some(item)
     }
 
-    /// `rank` lies within the sequence.
+    /// Replaces the item at `rank`, which must exist.
     pub(crate) fn replace(&mut self, rank: usize, item: T) {
         if self.children.is_empty() {
             self.items[rank] = item;
@@ -89,14 +92,15 @@ impl<T> Ranked<T> {
         Self { len: items.len() + children.iter().map(Self::len).sum::<usize>(), items, children }
     }
 
-    /// Takes `len` items into as few children as can hold them, evenly, so that each is at least half full.
+    /// Spreads `len` items evenly over as few children as can hold them, so that each child is at least half full.
     fn build(source: &mut std::vec::IntoIter<T>, len: usize, child_gaps: usize) -> Self {
         if child_gaps == 1 {
             return Self::node(source.take(len).collect(), Vec::new());
         }
         let gaps = len + 1;
         let count = gaps.div_ceil(child_gaps);
-        let (mut items, mut children) = (Vec::with_capacity(count - 1), Vec::with_capacity(count));
+        let mut items = Vec::with_capacity(count - 1);
+        let mut children = Vec::with_capacity(count);
         for slot in 0..count {
             if slot > 0 {
                 items.extend(source.next());
@@ -106,7 +110,8 @@ impl<T> Ranked<T> {
         Self::node(items, children)
     }
 
-    /// The child that covers `rank`, and the rank within it. One past the child's end is the item that follows it.
+    /// Returns the child that covers `rank`, and the rank within it. A rank one past the child's end means the item
+    /// that follows the child.
     fn locate(&self, mut rank: usize) -> (usize, usize) {
         let mut slot = 0;
         while rank > self.children[slot].len {
@@ -116,14 +121,14 @@ impl<T> Ranked<T> {
         (slot, rank)
     }
 
-    /// Consecutive items that include `rank`, and its place among them.
-    fn run_at(&self, rank: usize) -> (&[T], usize) {
+    /// Returns a slice of consecutive items that includes `rank`, and the index of `rank` in it.
+    fn slice_at(&self, rank: usize) -> (&[T], usize) {
         if self.children.is_empty() {
             return (&self.items, rank);
         }
         let (slot, rank) = self.locate(rank);
         let child = &self.children[slot];
-        if rank == child.len { (&self.items[slot..=slot], 0) } else { child.run_at(rank) }
+        if rank == child.len { (&self.items[slot..=slot], 0) } else { child.slice_at(rank) }
     }
 
     fn insert_below(&mut self, rank: usize, item: T) {
@@ -185,10 +190,10 @@ impl<T> Ranked<T> {
     }
 }
 
-/// Walks a leaf at a time from either end.
+/// An iterator that reads one leaf at a time, from either end.
 #[derive(Debug)]
 pub(crate) struct Iter<'a, T> {
-    tree: &'a Ranked<T>,
+    tree: &'a RankedTree<T>,
     ranks: Range<usize>,
     front: &'a [T],
     back: &'a [T],
@@ -200,8 +205,8 @@ impl<'a, T> Iterator for Iter<'a, T> {
     fn next(&mut self) -> Option<&'a T> {
         let rank = self.ranks.next()?;
         if self.front.is_empty() {
-            let (run, at) = self.tree.run_at(rank);
-            self.front = &run[at..];
+            let (slice, at) = self.tree.slice_at(rank);
+            self.front = &slice[at..];
         }
         self.front.split_off_first()
     }
@@ -215,8 +220,8 @@ impl<'a, T> DoubleEndedIterator for Iter<'a, T> {
     fn next_back(&mut self) -> Option<&'a T> {
         let rank = self.ranks.next_back()?;
         if self.back.is_empty() {
-            let (run, at) = self.tree.run_at(rank);
-            self.back = &run[..=at];
+            let (slice, at) = self.tree.slice_at(rank);
+            self.back = &slice[..=at];
         }
         self.back.split_off_last()
     }
@@ -233,9 +238,9 @@ mod tests {
     use super::*;
 
     /// Checks sizes and fill throughout, and returns the height.
-    fn checked_height(node: &Ranked<usize>, min_items: usize) -> usize {
+    fn checked_height(node: &RankedTree<usize>, min_items: usize) -> usize {
         assert!((min_items..=MAX_ITEMS).contains(&node.items.len()));
-        assert_eq!(node.len, node.items.len() + node.children.iter().map(Ranked::len).sum::<usize>());
+        assert_eq!(node.len, node.items.len() + node.children.iter().map(RankedTree::len).sum::<usize>());
         let heights: Vec<_> = node.children.iter().map(|child| checked_height(child, MIN_ITEMS)).collect();
         let Some(&height) = heights.first() else { return 1 };
         assert_eq!(heights, vec![height; node.items.len() + 1]);
@@ -245,7 +250,7 @@ mod tests {
     #[test]
     fn building_gives_a_balanced_tree_at_every_size() {
         for len in (0..150).chain(2300..2310).chain(110_590..110_594) {
-            let tree = Ranked::from_sorted((0..len).collect());
+            let tree = RankedTree::from_sorted((0..len).collect());
             checked_height(&tree, 0);
             assert!(tree.range(0..len).copied().eq(0..len));
         }
@@ -253,7 +258,7 @@ mod tests {
 
     #[test]
     fn the_tree_grows_and_shrinks_by_levels() {
-        let mut tree = Ranked::default();
+        let mut tree = RankedTree::default();
         (0..5000).for_each(|item| tree.insert(item, item));
         assert_eq!(checked_height(&tree, 1), 3);
         assert!((0..5000).all(|item| tree.remove(0) == Some(item)));
@@ -262,40 +267,41 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig { cases: 32, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+            #![proptest_config(ProptestConfig { cases: 32, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
 
-        #[test]
-        fn it_behaves_as_a_sorted_vec(len in 0..5000usize, steps in vec((0..40, 0..5000usize, 0..200usize), 0..1500)) {
-            let mut model: Vec<_> = (0..len).collect();
-            let mut tree = Ranked::from_sorted(model.clone());
-            for (action, number, width) in steps {
-                let rank = number % (model.len() + 1);
-                let ranks = rank..model.len().min(rank + width);
-                match action {
-                    0 if 0 < rank && rank < model.len() => {
-                        model[rank] = model[rank - 1];
-                        tree.replace(rank, model[rank]);
-                    }
-                    1..5 => {
-                        let (mut ours, mut theirs) = (tree.range(rank..rank + width), model[ranks].iter());
-                        for skipped in [0, 1, 0, width / 4, 2, 0, 30] {
-                            prop_assert_eq!(ours.nth(skipped), theirs.nth(skipped));
-                            prop_assert_eq!(ours.nth_back(skipped), theirs.nth_back(skipped));
-                            prop_assert_eq!(ours.len(), theirs.len());
+            #[test]
+        fn matches_a_sorted_vec(len in 0..5000usize, steps in vec((0..40, 0..5000usize, 0..200usize), 0..1500)) {
+                let mut model: Vec<_> = (0..len).collect();
+                let mut tree = RankedTree::from_sorted(model.clone());
+                for (action, number, width) in steps {
+                    let rank = number % (model.len() + 1);
+                    let ranks = rank..model.len().min(rank + width);
+                    match action {
+                        0 if 0 < rank && rank < model.len() => {
+                            model[rank] = model[rank - 1];
+                            tree.replace(rank, model[rank]);
+                        }
+                        1..5 => {
+    let mut ours = tree.range(rank..rank + width);
+                            let mut theirs = model[ranks].iter();
+                            for skipped in [0, 1, 0, width / 4, 2, 0, 30] {
+                                prop_assert_eq!(ours.nth(skipped), theirs.nth(skipped));
+                                prop_assert_eq!(ours.nth_back(skipped), theirs.nth_back(skipped));
+                                prop_assert_eq!(ours.len(), theirs.len());
+                            }
+                        }
+                        5..12 => prop_assert_eq!(tree.remove(rank), (rank < model.len()).then(|| model.remove(rank))),
+                        _ => {
+                            let position = tree.partition_point(|&item| item < number);
+                            prop_assert_eq!(position, model.partition_point(|&item| item < number));
+                            tree.insert(position, number);
+                            model.insert(position, number);
                         }
                     }
-                    5..12 => prop_assert_eq!(tree.remove(rank), (rank < model.len()).then(|| model.remove(rank))),
-                    _ => {
-                        let place = tree.partition_point(|&item| item < number);
-                        prop_assert_eq!(place, model.partition_point(|&item| item < number));
-                        tree.insert(place, number);
-                        model.insert(place, number);
-                    }
+                    prop_assert_eq!(tree.range(rank..rank + 1).next(), model.get(rank));
                 }
-                prop_assert_eq!(tree.range(rank..rank + 1).next(), model.get(rank));
+                checked_height(&tree, 0);
+                prop_assert!(tree.range(0..usize::MAX).rev().eq(model.iter().rev()));
             }
-            checked_height(&tree, 0);
-            prop_assert!(tree.range(0..usize::MAX).rev().eq(model.iter().rev()));
         }
-    }
 }

@@ -1,4 +1,4 @@
-//! Commands for whole databases.
+//! The commands that act on whole databases.
 
 use std::ops::Range;
 
@@ -28,15 +28,15 @@ pub(super) const COMMANDS: &[Spec] = &[
 const NO_CLUSTER: Failure = Failure::fixed("ERR This instance has cluster support disabled");
 const BAD_SLOT: Failure = Failure::fixed("ERR Invalid or out of range slot");
 
-/// Whether `words` may follow a command that flushes something.
-pub(super) fn is_flush_mode(words: Args<'_>) -> bool {
-    words.len() <= 1 && words.iter().all(|word| is(word, "sync") || is(word, "async"))
+/// Returns whether `args` is empty, `SYNC` or `ASYNC`.
+pub(super) fn is_flush_mode(args: Args<'_>) -> bool {
+    args.len() <= 1 && args.iter().all(|arg| is(arg, "sync") || is(arg, "async"))
 }
 
 fn flush_servers(args: Args<'_>) -> Servers {
     match args.get(1) {
         None => Servers::ALL,
-        Some(word) if is(word, "async") => const { Servers::since(4, 0) },
+        Some(arg) if is(arg, "async") => const { Servers::since(4, 0) },
         Some(_) => const { Servers::since(6, 2) },
     }
 }
@@ -57,24 +57,26 @@ fn flush_all(engine: &mut Engine, args: Args<'_>) -> Outcome {
     flush_module_data(engine)
 }
 
-/// RediSearch drops all its indexes and dictionaries at any flush. What another module does is not known.
+/// Applies a flush to module data. RediSearch drops all its indexes and dictionaries; the effect on other modules is
+/// unknown.
 fn flush_module_data(engine: &mut Engine) -> Outcome {
     let extras = &mut engine.keys.extras;
-    extras.retain(|extra| !matches!(extra, Extra::ModuleData { module, .. } if module.is_of_search()));
+    extras.retain(|extra| !matches!(extra, Extra::ModuleData { module, .. } if module.is_search()));
     match extras.iter().find_map(|extra| if let Extra::ModuleData { module, .. } = extra { Some(module) } else { None })
     {
         Some(module) if engine.mode == Mode::Replay => {
-            Err(Failure::Unsupported(format!("what a flush does to the data of module {}", module.name()).into()))
+            Err(Failure::Unsupported(format!("the effect of a flush on the data of module {}", module.name()).into()))
         }
         _ => Ok(()),
     }
 }
 
 fn swap(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    for (word, error) in [(args[1], "ERR invalid first DB index"), (args[2], "ERR invalid second DB index")] {
-        parse_int(word).and_then(|number| i32::try_from(number).ok()).ok_or(Failure::fixed(error))?;
+    for (arg, error) in [(args[1], "ERR invalid first DB index"), (args[2], "ERR invalid second DB index")] {
+        parse_int(arg).and_then(|number| i32::try_from(number).ok()).ok_or(Failure::fixed(error))?;
     }
-    let (first, second) = (database_number(args[1])?, database_number(args[2])?);
+    let first = database_number(args[1])?;
+    let second = database_number(args[2])?;
     if first != second {
         let moved = std::mem::take(engine.keys.database(first));
         *engine.keys.database(first) = std::mem::replace(engine.keys.database(second), moved);
@@ -85,13 +87,14 @@ fn swap(engine: &mut Engine, args: Args<'_>) -> Outcome {
     Ok(())
 }
 
-/// `TRIMSLOTS RANGES n first last ...`: a cluster's node logs this for the keys of slots that it has given away.
+/// `TRIMSLOTS RANGES n first last ...`, which a cluster node propagates to delete the keys of slots that it has
+/// migrated away.
 fn trim_slots(engine: &mut Engine, args: Args<'_>) -> Outcome {
     if engine.mode == Mode::Serve {
         return Err(NO_CLUSTER);
     }
-    let (ranges, odd) = args[3..].as_chunks();
-    if !is(args[1], "ranges") || !odd.is_empty() || parse_int(args[2]) != Some(ranges.len() as i64) {
+    let (ranges, remainder) = args[3..].as_chunks();
+    if !is(args[1], "ranges") || !remainder.is_empty() || parse_int(args[2]) != Some(ranges.len() as i64) {
         return Err(Failure::SYNTAX);
     }
     let mut is_trimmed = vec![false; slot::SLOTS.into()];
@@ -104,7 +107,7 @@ fn trim_slots(engine: &mut Engine, args: Args<'_>) -> Outcome {
     Ok(())
 }
 
-/// `CLUSTER FLUSHSLOT slot`, which Valkey logs as it was sent. Its clusters have numbered databases.
+/// `CLUSTER FLUSHSLOT slot`, which Valkey propagates unchanged. A Valkey cluster can have several databases.
 fn flush_slot(engine: &mut Engine, args: Args<'_>) -> Outcome {
     if engine.mode == Mode::Serve {
         return Err(NO_CLUSTER);
@@ -121,11 +124,11 @@ fn flush_slot(engine: &mut Engine, args: Args<'_>) -> Outcome {
     Ok(())
 }
 
-fn delete_slots(engine: &mut Engine, is_gone: impl Fn(u16) -> bool) {
-    // A removal moves only the last key, which has been looked at by then.
+fn delete_slots(engine: &mut Engine, should_delete: impl Fn(u16) -> bool) {
+    // A removal moves only the last key, which has already been visited.
     for position in (0..engine.keys.len()).rev() {
         let key = &engine.keys.entries()[position].0;
-        if is_gone(slot::of(key)) {
+        if should_delete(slot::of(key)) {
             engine.delete(&key.clone());
         }
     }
@@ -136,9 +139,10 @@ fn size(engine: &mut Engine, _: Args<'_>) -> Outcome {
     Ok(())
 }
 
-/// Replies the names of the keys at `positions` that are wanted and have not expired.
-fn list(engine: &mut Engine, positions: Range<usize>, is_wanted: impl Fn(&[u8], &Value) -> bool) {
-    let (header, mut count) = (engine.reply.defer(), 0);
+/// Replies with the keys at `positions` that pass `is_wanted` and have not expired.
+fn reply_keys(engine: &mut Engine, positions: Range<usize>, is_wanted: impl Fn(&[u8], &Value) -> bool) {
+    let header = engine.reply.defer();
+    let mut count = 0;
     for position in positions {
         let (key, value) = &engine.keys.entries()[position];
         if is_wanted(key, value) && !engine.has_expired(engine.keys.expiry_at(position)) {
@@ -151,7 +155,7 @@ fn list(engine: &mut Engine, positions: Range<usize>, is_wanted: impl Fn(&[u8], 
 
 fn keys(engine: &mut Engine, args: Args<'_>) -> Outcome {
     if engine.reply.is_wanted() {
-        list(engine, 0..engine.keys.len(), |key, _| args[1] == b"*" || glob::matches(args[1], key));
+        reply_keys(engine, 0..engine.keys.len(), |key, _| args[1] == b"*" || glob::matches(args[1], key));
     }
     Ok(())
 }
@@ -159,21 +163,23 @@ fn keys(engine: &mut Engine, args: Args<'_>) -> Outcome {
 fn scan(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let mut kind = None;
     let scan = Scan::parse(&args[1..], |rest| {
-        kind = Some(if rest.option("type") { rest.word()? } else { return Err(Failure::SYNTAX) });
+        kind = Some(if rest.option("type") { rest.next_arg()? } else { return Err(Failure::SYNTAX) });
         Ok(())
     })?;
     let positions = scan.positions(engine.keys.len());
     engine.reply.array(2);
     engine.reply.bulk(itoa::Buffer::new().format(positions.start));
-    list(engine, positions, |key, value| scan.matches(key) && kind.is_none_or(|kind| is(kind, &type_name(value))));
+    reply_keys(engine, positions, |key, value| {
+        scan.matches(key) && kind.is_none_or(|kind| is(kind, &type_name(value)))
+    });
     Ok(())
 }
 
 fn random_key(engine: &mut Engine, _: Args<'_>) -> Outcome {
-    // Each miss deletes a key, so this ends.
+    // Every iteration that does not return deletes an expired key, so the loop ends.
     while let keys @ 1.. = engine.keys.len() {
         let key = engine.keys.entries()[engine.rng.usize(..keys)].0.clone();
-        engine.expire_if_due(&key);
+        engine.expire_if_needed(&key);
         if engine.keys.len() == keys {
             engine.reply.bulk(key);
             return Ok(());

@@ -1,4 +1,4 @@
-//! Strings as HyperLogLogs.
+//! HyperLogLog commands.
 
 use crate::engine::algorithms::hyperloglog::{self, Encoding, SPARSE_LIMIT, Union};
 use crate::engine::args::is;
@@ -24,15 +24,16 @@ fn empty() -> Value {
     Value::Buffer(Box::new(hyperloglog::empty()))
 }
 
-/// For edits; a string of another kind is left as it is.
-fn editable(value: &mut Value) -> Outcome<&mut Vec<u8>> {
+/// Returns the bytes for editing. Checks the header first, so that a string that is not a HyperLogLog keeps its
+/// encoding.
+fn editable_bytes(value: &mut Value) -> Outcome<&mut Vec<u8>> {
     hyperloglog::encoding(&value.read_string()?)?;
     value.write_string()
 }
 
 fn add(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let (value, is_new) = engine.keys.get_or_create(args[1], empty);
-    let value = editable(value)?;
+    let value = editable_bytes(value)?;
     if is_new {
         hyperloglog::invalidate_cache(value);
     }
@@ -83,19 +84,20 @@ fn merge(engine: &mut Engine, args: Args<'_>) -> Outcome {
 }
 
 fn debug(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    let value = editable(engine.keys.get_mut(args[2]).ok_or(Failure::fixed("ERR The specified key does not exist"))?)?;
+    let value =
+        editable_bytes(engine.keys.get_mut(args[2]).ok_or(Failure::fixed("ERR The specified key does not exist"))?)?;
     let before = hyperloglog::encoding(value)?;
     engine.budget.claim(hyperloglog::DENSE_SIZE)?;
     match args[1] {
-        word if is(word, "encoding") => engine.reply.status(before.name()),
-        word if is(word, "decode") => engine.reply.bulk(hyperloglog::describe_sparse(value)?),
-        word if is(word, "todense") => engine.reply.flag(hyperloglog::make_dense(value)?),
-        word if is(word, "getreg") => {
+        arg if is(arg, "encoding") => engine.reply.status(before.name()),
+        arg if is(arg, "decode") => engine.reply.bulk(hyperloglog::describe_sparse(value)?),
+        arg if is(arg, "todense") => engine.reply.flag(hyperloglog::make_dense(value)?),
+        arg if is(arg, "getreg") => {
             let registers = hyperloglog::registers(value)?;
             engine.reply.array(registers.len());
             registers.into_iter().for_each(|rank| engine.reply.int(rank));
         }
-        word => return Err(Failure::error([b"ERR Unknown PFDEBUG subcommand '", word, b"'"].concat())),
+        arg => return Err(Failure::error([b"ERR Unknown PFDEBUG subcommand '", arg, b"'"].concat())),
     }
     if hyperloglog::encoding(value)? != before {
         engine.changed(Class::Silent, "pfdebug", args[2]);
@@ -103,7 +105,7 @@ fn debug(engine: &mut Engine, args: Args<'_>) -> Outcome {
     Ok(())
 }
 
-/// Both encodings must give the same count, and it must be near the truth.
+/// Checks that both encodings give the same count, and that it is close to the true one.
 fn self_test(engine: &mut Engine, _: Args<'_>) -> Outcome {
     const ELEMENTS: i64 = 1000;
     let mut values = [hyperloglog::empty(), hyperloglog::empty()];
@@ -111,7 +113,8 @@ fn self_test(engine: &mut Engine, _: Args<'_>) -> Outcome {
     for value in &mut values {
         hyperloglog::add(value, (0..ELEMENTS).map(i64::to_le_bytes), SPARSE_LIMIT)?;
     }
-    let (dense, sparse) = (hyperloglog::count(&mut values[0])?, hyperloglog::count(&mut values[1])?);
+    let dense = hyperloglog::count(&mut values[0])?;
+    let sparse = hyperloglog::count(&mut values[1])?;
     if hyperloglog::encoding(&values[1])? != Encoding::Sparse
         || dense != sparse
         || (dense - ELEMENTS).abs() > ELEMENTS / 20

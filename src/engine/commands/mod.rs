@@ -1,4 +1,4 @@
-//! The handlers, a module for each family. Each module lists its own rows of the command table.
+//! The command handlers, with one module for each family. Each family lists its own rows of the command table.
 
 mod arrays;
 mod bits;
@@ -8,7 +8,7 @@ mod geo;
 mod hashes;
 mod hyperloglog;
 mod lists;
-mod popping;
+mod pop;
 mod sample;
 mod scripts;
 mod session;
@@ -16,12 +16,13 @@ mod sets;
 mod sort;
 mod sorted_sets;
 mod streams;
+mod string_buffer;
 mod strings;
 mod time;
 
 use super::Spec;
 
-/// Each with its title in the docs.
+/// The families, each with its title in the docs.
 pub(super) const FAMILIES: &[(&str, &[Spec])] = &[
     ("Strings", strings::COMMANDS),
     ("Lists", lists::COMMANDS),
@@ -29,7 +30,7 @@ pub(super) const FAMILIES: &[(&str, &[Spec])] = &[
     ("Hashes", hashes::COMMANDS),
     ("Streams", streams::COMMANDS),
     ("Sorted sets", sorted_sets::COMMANDS),
-    ("Places", geo::COMMANDS),
+    ("Geospatial", geo::COMMANDS),
     ("Arrays", arrays::COMMANDS),
     ("Sorting", sort::COMMANDS),
     ("Keys of any type", generic::COMMANDS),

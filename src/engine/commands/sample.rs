@@ -1,21 +1,21 @@
-//! Choosing elements by chance, for `SRANDMEMBER`, `SPOP` and their kin.
+//! Random sampling, for `SRANDMEMBER`, `SPOP`, `HRANDFIELD` and `ZRANDMEMBER`.
 
 use std::collections::HashMap;
 
 use crate::engine::{Failure, Outcome, args};
 
-/// A count whose sign says how to go about it, so that it must have an opposite.
-pub(super) fn signed_count(word: &[u8]) -> Outcome<i64> {
+/// Parses a count whose sign selects a mode. It must be possible to negate it, which rules out `i64::MIN`.
+pub(super) fn signed_count(arg: &[u8]) -> Outcome<i64> {
     const OUT_OF_RANGE: &str =
         "ERR value is out of range, value must between -9223372036854775807 and 9223372036854775807";
-    Some(args::int(word)?).filter(|&count| count != i64::MIN).ok_or(Failure::fixed(OUT_OF_RANGE))
+    Some(args::int(arg)?).filter(|&count| count != i64::MIN).ok_or(Failure::fixed(OUT_OF_RANGE))
 }
 
-/// The positions, among `length`, that a count asks for: different ones if it is positive, else any.
+/// Returns random positions below `length`. They are distinct if `count` is positive, and may repeat if it is negative.
 pub(super) fn positions(rng: &mut fastrand::Rng, length: usize, count: i64) -> impl ExactSizeIterator<Item = usize> {
     let wanted = count.unsigned_abs() as usize;
     let wanted = if count < 0 && length > 0 { wanted } else { wanted.min(length) };
-    // A shuffle that records only the positions that it has moved.
+    // This is a Fisher-Yates shuffle that stores only the positions that it has moved.
     let mut moved = HashMap::new();
     (0..wanted).map(move |step| {
         if count < 0 {
@@ -24,7 +24,8 @@ pub(super) fn positions(rng: &mut fastrand::Rng, length: usize, count: i64) -> i
         if wanted == length {
             return step;
         }
-        let (chosen, displaced) = (rng.usize(step..length), moved.remove(&step).unwrap_or(step));
+        let chosen = rng.usize(step..length);
+        let displaced = moved.remove(&step).unwrap_or(step);
         if chosen == step { displaced } else { moved.insert(chosen, displaced).unwrap_or(chosen) }
     })
 }
@@ -37,7 +38,8 @@ mod tests {
 
     #[test]
     fn a_positive_count_repeats_no_position_and_can_reach_all() {
-        let (mut rng, mut seen) = (fastrand::Rng::with_seed(1), BTreeSet::new());
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut seen = BTreeSet::new();
         for _ in 0..100 {
             let chosen: BTreeSet<_> = positions(&mut rng, 9, 6).collect();
             assert_eq!(chosen.len(), 6);

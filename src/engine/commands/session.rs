@@ -1,6 +1,6 @@
-//! What a log or a captured replication stream holds beside writes.
+//! The commands other than writes that an AOF or a captured replication stream can hold.
 //!
-//! Transactions and messages are the business of whoever drives the engine; here they only have their rows.
+//! The engine's caller implements transactions and Pub/Sub. Their rows are here so that the commands are recognized.
 
 use crate::engine::{Args, Engine, Failure, Mode, Outcome, Spec, args};
 
@@ -15,14 +15,15 @@ pub(super) const COMMANDS: &[Spec] = &[
     Spec::session("publish", 3, publish),
     Spec::session("spublish", 3, publish).since(7, 0),
     Spec::session("replconf", -1, ignore),
-    // Valkey logs the steps of a slot import.
+    // Valkey propagates the steps of a slot import.
     Spec::session("cluster|syncslots", -3, ignore).not_in_redis().valkey(9, 0),
 ];
 
-/// Database numbers are sparse, so any that a server could be configured to have will do.
-pub(super) fn database_number(word: &[u8]) -> Outcome<u32> {
+/// Parses a database number. Databases are stored sparsely, so any number that a server could be configured for is
+/// valid.
+pub(super) fn database_number(arg: &[u8]) -> Outcome<u32> {
     let too_large = Failure::fixed("ERR value is out of range, value must between -2147483648 and 2147483647");
-    let number = i32::try_from(args::int(word)?).or(Err(too_large))?;
+    let number = i32::try_from(args::int(arg)?).or(Err(too_large))?;
     u32::try_from(number).map_err(|_| Failure::fixed("ERR DB index is out of range"))
 }
 
@@ -48,7 +49,7 @@ fn time(engine: &mut Engine, _: Args<'_>) -> Outcome {
     Ok(())
 }
 
-/// For a log or a script. The engine knows no subscribers, so it counts none.
+/// Handles `PUBLISH` from an AOF or a script. The engine does not track subscribers, so it replies with 0.
 fn publish(engine: &mut Engine, args: Args<'_>) -> Outcome {
     if engine.mode == Mode::Serve {
         engine.effects.published(args[1], args[2], args::is(args[0], "spublish"));

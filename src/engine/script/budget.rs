@@ -1,20 +1,20 @@
-//! What one run of a script may spend.
+//! The limits on one run of a script, and the accounting that enforces them.
 
 use std::cell::Cell;
 use std::time::{Duration, Instant};
 
-/// The interpreter reports its work, and the clock is read, once in this many instructions.
-pub(super) const TICK: u32 = 128;
-/// The deepest nesting of a reply, or of what a codec reads or writes.
+/// The number of instructions between two charges by the interpreter, and between two reads of the clock.
+pub(super) const TICK_INSTRUCTIONS: u32 = 128;
+/// The maximum nesting of a reply, or of a value that a codec reads or writes.
 const MAX_DEPTH: usize = 1000;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Limits {
-    /// Bytes in the interpreter, garbage included. A text or reply that is being built may take as much again.
+    /// The bytes in the interpreter, including garbage. A string or reply that is being built may take as much again.
     pub(crate) memory: usize,
-    /// For one run. Library functions count their own steps.
+    /// The instructions for one run. Functions written in Rust charge for their own work.
     pub(crate) instructions: u64,
-    /// For one run. A backstop, since one instruction may copy or compare a huge string.
+    /// The time for one run. It is a fallback, because a single instruction may copy or compare a huge string.
     pub(crate) time: Duration,
 }
 
@@ -32,11 +32,11 @@ pub(crate) enum Limit {
     Instructions,
     #[error("the script reached its limit on time (--max-script-time)")]
     Time,
-    #[error("the script reached the limit on nesting, or on values passed at once")]
+    #[error("the script reached the limit on nesting, or on the number of values passed at once")]
     Stack,
 }
 
-pub(super) struct Budget {
+pub(super) struct ScriptBudget {
     limits: Limits,
     started: Cell<Instant>,
     spent: Cell<u64>,
@@ -44,7 +44,7 @@ pub(super) struct Budget {
     exceeded: Cell<Option<Limit>>,
 }
 
-impl Budget {
+impl ScriptBudget {
     pub(super) fn new(limits: Limits) -> Self {
         let started = Instant::now().into();
         Self { limits, started, spent: 0.into(), next_clock_check: 0.into(), exceeded: None.into() }
@@ -53,7 +53,7 @@ impl Budget {
     pub(super) fn restart(&self) {
         self.started.set(Instant::now());
         self.spent.set(0);
-        self.next_clock_check.set(TICK.into());
+        self.next_clock_check.set(TICK_INSTRUCTIONS.into());
         self.exceeded.set(None);
     }
 
@@ -61,7 +61,7 @@ impl Budget {
         self.exceeded.get()
     }
 
-    /// Ends the run: from now on every charge fails.
+    /// Records that `limit` was exceeded, so that every later charge in this run fails.
     pub(super) fn exceed(&self, limit: Limit) -> mlua::Error {
         let first = self.exceeded.get().unwrap_or(limit);
         self.exceeded.set(Some(first));
@@ -75,7 +75,7 @@ impl Budget {
             return Err(self.exceed(Limit::Instructions));
         }
         if spent >= self.next_clock_check.get() {
-            self.next_clock_check.set(spent.saturating_add(TICK.into()));
+            self.next_clock_check.set(spent.saturating_add(TICK_INSTRUCTIONS.into()));
             if self.started.get().elapsed() > self.limits.time {
                 return Err(self.exceed(Limit::Time));
             }
@@ -84,24 +84,24 @@ impl Budget {
     }
 
     /// Fails unless a buffer outside the interpreter may grow to `bytes`.
-    pub(super) fn allow(&self, bytes: usize) -> mlua::Result<()> {
+    pub(super) fn check_size(&self, bytes: usize) -> mlua::Result<()> {
         if bytes > self.limits.memory { Err(self.exceed(Limit::Memory)) } else { Ok(()) }
     }
 
-    /// Appends to a buffer outside the interpreter.
+    /// Appends to a buffer outside the interpreter, within the limits.
     pub(super) fn append(&self, buffer: &mut Vec<u8>, bytes: &[u8]) -> mlua::Result<()> {
-        self.allow(buffer.len() + bytes.len())?;
+        self.check_size(buffer.len() + bytes.len())?;
         buffer.extend_from_slice(bytes);
         self.charge(1 + bytes.len() / 64)
     }
 
-    /// Runs `inner` one level below `depth`.
+    /// Runs `inner` at `depth + 1`, unless that exceeds the nesting limit.
     pub(super) fn descend<R>(&self, depth: usize, inner: impl FnOnce(usize) -> mlua::Result<R>) -> mlua::Result<R> {
-        if depth < MAX_DEPTH { with_stack_room(|| inner(depth + 1)) } else { Err(self.exceed(Limit::Stack)) }
+        if depth < MAX_DEPTH { with_enough_stack(|| inner(depth + 1)) } else { Err(self.exceed(Limit::Stack)) }
     }
 }
 
-/// Nesting is bounded, but may still need more stack than the caller's thread has.
-pub(super) fn with_stack_room<R>(work: impl FnOnce() -> R) -> R {
+/// Runs `work`, growing the stack if needed. Nesting is bounded, but may need more stack than the calling thread has.
+pub(super) fn with_enough_stack<R>(work: impl FnOnce() -> R) -> R {
     stacker::maybe_grow(256 << 10, 4 << 20, work)
 }

@@ -2,8 +2,9 @@
 
 use mlua::{Lua, MultiValue, Result, Table, Value};
 
-use super::native::{Call, Module, as_number};
+use super::native::{Call, LuaModule};
 use super::number;
+use super::values::as_number;
 
 /// A table nested deeper than this is written as nil, which also ends a cycle.
 const MAX_PACKED_DEPTH: usize = 16;
@@ -12,19 +13,19 @@ const FALSE: u8 = 0xc2;
 const TRUE: u8 = 0xc3;
 const FLOAT: u8 = 0xca;
 const DOUBLE: u8 = 0xcb;
-/// Each of these is the first of a run of tags, in which every next one has a number twice as wide.
+/// Each of these is the first of a series of tags, in which each tag's number is twice as wide as the one before.
 const UINT_8: u8 = 0xcc;
 const INT_8: u8 = 0xd0;
 const STRING_8: u8 = 0xd9;
 const ARRAY_16: u8 = 0xdc;
 const MAP_16: u8 = 0xde;
-/// These hold a small length in their low bits.
+/// These tags hold a small length in their low bits.
 const SHORT_MAP: u8 = 0x80;
 const SHORT_ARRAY: u8 = 0x90;
 const SHORT_STRING: u8 = 0xa0;
 
 pub(super) fn table(lua: &Lua) -> Result<Table> {
-    let module = Module::new(lua)?;
+    let module = LuaModule::new(lua)?;
     module.define("pack", pack)?;
     module.define("unpack", |call| unpack(call, 0, 0))?;
     module.define("unpack_one", |call| unpack(call, 1, call.integer_or(2, 0)? as i32))?;
@@ -49,14 +50,14 @@ struct Packer<'a> {
 }
 
 impl Packer<'_> {
-    /// The tag, then the low `width` bytes of `bits`, big-endian.
+    /// Writes the tag, then the low `width` bytes of `bits`, big-endian.
     fn write(&mut self, tag: u8, bits: u64, width: usize) -> Result<()> {
         self.out.push(tag);
         self.call.budget.append(&mut self.out, &bits.to_be_bytes()[8 - width..])
     }
 
-    /// Takes the first tag from `first_tag` on whose width holds `needed_bits`.
-    fn narrowest(&mut self, first_tag: u8, first_width: usize, bits: u64, needed_bits: u32) -> Result<()> {
+    /// Writes `bits` with the first tag, starting at `first_tag`, whose width holds `needed_bits`.
+    fn write_narrowest(&mut self, first_tag: u8, first_width: usize, bits: u64, needed_bits: u32) -> Result<()> {
         let width = (needed_bits.div_ceil(8) as usize).next_power_of_two().max(first_width);
         self.write(first_tag + (width / first_width).ilog2() as u8, bits, width)
     }
@@ -66,7 +67,7 @@ impl Packer<'_> {
         if len < short_limit {
             return self.write(short_tag | len as u8, 0, 0);
         }
-        self.narrowest(first_tag, first_width, len as u64, len.ilog2() + 1)
+        self.write_narrowest(first_tag, first_width, len as u64, len.ilog2() + 1)
     }
 
     fn value(&mut self, value: &Value, depth: usize) -> Result<()> {
@@ -75,7 +76,7 @@ impl Packer<'_> {
                 self.length(text.as_bytes().len(), (SHORT_STRING, 32), STRING_8, 1)?;
                 self.call.budget.append(&mut self.out, &text.as_bytes())
             }
-            Value::Boolean(truth) => self.write(if *truth { TRUE } else { FALSE }, 0, 0),
+            Value::Boolean(flag) => self.write(if *flag { TRUE } else { FALSE }, 0, 0),
             Value::Table(table) if depth < MAX_PACKED_DEPTH => self.table(table, depth + 1),
             _ => match as_number(value) {
                 Some(number) => self.number(number),
@@ -91,13 +92,14 @@ impl Packer<'_> {
             }
             integer if integer as f64 != number => self.write(DOUBLE, number.to_bits(), 8),
             integer @ -32..128 => self.write(integer as u8, 0, 0),
-            integer @ 128.. => self.narrowest(UINT_8, 1, integer as u64, integer.ilog2() + 1),
-            integer => self.narrowest(INT_8, 1, integer as u64, 65 - integer.leading_ones()),
+            integer @ 128.. => self.write_narrowest(UINT_8, 1, integer as u64, integer.ilog2() + 1),
+            integer => self.write_narrowest(INT_8, 1, integer as u64, 65 - integer.leading_ones()),
         }
     }
 
     fn table(&mut self, table: &Table, depth: usize) -> Result<()> {
-        let (mut len, mut last_index) = (0, Some(0));
+        let mut len = 0;
+        let mut last_index = Some(0);
         for pair in table.pairs::<Value, Value>() {
             self.call.budget.charge(1)?;
             let index = pair?.0.as_usize().filter(|&index| index > 0);
@@ -117,7 +119,8 @@ impl Packer<'_> {
     }
 }
 
-/// With neither a limit nor an offset, every value. Otherwise first the next offset, or -1 at the end.
+/// Decodes every value if there is neither a limit nor an offset. Otherwise returns the next offset (-1 at the end),
+/// followed by up to `limit` values.
 fn unpack(call: &Call, limit: i32, offset: i32) -> Result<MultiValue> {
     let input = call.string(1)?.as_bytes();
     let len = input.len();
@@ -126,11 +129,12 @@ fn unpack(call: &Call, limit: i32, offset: i32) -> Result<MultiValue> {
     }
     let past_end = || call.fail(format!("Start offset {offset} greater than input length {len}."));
     let mut unpacker = Unpacker { call, rest: input.get(offset as usize..).ok_or_else(past_end)? };
-    let (everything, mut values) = (limit == 0 && offset == 0, MultiValue::new());
-    while !unpacker.rest.is_empty() && (everything || values.len() < limit as usize) {
+    let unpacks_all = limit == 0 && offset == 0;
+    let mut values = MultiValue::new();
+    while !unpacker.rest.is_empty() && (unpacks_all || values.len() < limit as usize) {
         call.push_result(&mut values, unpacker.value(0)?)?;
     }
-    if !everything {
+    if !unpacks_all {
         let next = if unpacker.rest.is_empty() { -1.0 } else { (len - unpacker.rest.len()) as f64 };
         values.push_front(Value::Number(next));
     }
@@ -187,18 +191,18 @@ impl<'a> Unpacker<'a> {
     }
 
     fn value(&mut self, depth: usize) -> Result<Value> {
-        let (len, keyed) = match self.head()? {
+        let (len, is_map) = match self.head()? {
             Head::Scalar(value) => return Ok(value),
             Head::Array(len) => (len, false),
             Head::Map(len) => (len, true),
         };
-        self.call.budget.descend(depth, |depth| self.table(len, keyed, depth))
+        self.call.budget.descend(depth, |depth| self.table(len, is_map, depth))
     }
 
-    fn table(&mut self, len: u64, keyed: bool, depth: usize) -> Result<Value> {
+    fn table(&mut self, len: u64, is_map: bool, depth: usize) -> Result<Value> {
         let table = self.call.lua.create_table()?;
         for index in 1..=len {
-            let key = if keyed { self.value(depth)? } else { Value::Number(index as f64) };
+            let key = if is_map { self.value(depth)? } else { Value::Number(index as f64) };
             table.raw_set(key, self.value(depth)?)?;
         }
         Ok(Value::Table(table))

@@ -2,13 +2,14 @@
 
 use mlua::{AppDataRef, AppDataRefMut, Function, IntoLuaMulti, Lua, LuaString, MultiValue, Result, Table, Value};
 
-use super::budget::{Budget, with_stack_room};
+use super::budget::{ScriptBudget, with_enough_stack};
 use super::failure;
+use super::values::{as_number, type_name};
 
 /// One call from Lua. Arguments are numbered from 1.
 pub(super) struct Call<'a> {
     pub(super) lua: &'a Lua,
-    pub(super) budget: &'a Budget,
+    pub(super) budget: &'a ScriptBudget,
     pub(super) args: MultiValue,
 }
 
@@ -19,17 +20,17 @@ pub(super) fn function<R: IntoLuaMulti>(
     lua.create_function(move |lua, args: MultiValue| {
         let budget = budget(lua)?;
         budget.charge(1 + args.len())?;
-        with_stack_room(|| body(&Call { lua, budget: &budget, args }))
+        with_enough_stack(|| body(&Call { lua, budget: &budget, args }))
     })
 }
 
 /// A table that is being filled with functions.
-pub(super) struct Module<'a> {
+pub(super) struct LuaModule<'a> {
     pub(super) lua: &'a Lua,
     pub(super) table: Table,
 }
 
-impl<'a> Module<'a> {
+impl<'a> LuaModule<'a> {
     pub(super) fn new(lua: &'a Lua) -> Result<Self> {
         Ok(Self { lua, table: lua.create_table()? })
     }
@@ -47,43 +48,17 @@ impl<'a> Module<'a> {
     }
 }
 
-pub(super) fn budget(lua: &Lua) -> Result<AppDataRef<'_, Budget>> {
+pub(super) fn budget(lua: &Lua) -> Result<AppDataRef<'_, ScriptBudget>> {
     lua.app_data_ref().ok_or_else(not_set_up)
 }
 
-/// The sandbox's one value of type `T`. It must be let go before any Lua code runs.
+/// Borrows the sandbox's only value of type `T`. The borrow must end before any Lua code runs.
 pub(super) fn state<T: 'static>(lua: &Lua) -> Result<AppDataRefMut<'_, T>> {
     lua.app_data_mut().ok_or_else(not_set_up)
 }
 
 fn not_set_up() -> mlua::Error {
     mlua::Error::runtime("the sandbox is not set up")
-}
-
-/// Lua 5.1 has only doubles, but `mlua` hands over the whole ones as integers.
-pub(super) fn as_number(value: &Value) -> Option<f64> {
-    match *value {
-        Value::Integer(integer) => Some(integer as f64),
-        Value::Number(number) => Some(number),
-        _ => None,
-    }
-}
-
-pub(super) fn type_name(value: &Value) -> &'static str {
-    match value {
-        Value::Integer(_) => "number",
-        Value::LightUserData(_) => "userdata",
-        _ => value.type_name(),
-    }
-}
-
-pub(super) fn is_true(value: &Value) -> bool {
-    !matches!(value, Value::Nil | Value::Boolean(false))
-}
-
-/// As much of the text as a C function sees.
-pub(super) fn until_nul(text: &[u8]) -> &[u8] {
-    &text[..memchr::memchr(0, text).unwrap_or(text.len())]
 }
 
 impl Call<'_> {
@@ -116,7 +91,7 @@ impl Call<'_> {
         self.lua.create_string(bytes).map(Value::String)
     }
 
-    /// Adds to the results of the call, of which Lua's stack holds only so many.
+    /// Adds a result of the call. Lua's stack holds only a limited number of them.
     pub(super) fn push_result(&self, results: &mut MultiValue, value: Value) -> Result<()> {
         const MAX_RESULTS: usize = 8000;
         results.push_back(value);

@@ -1,47 +1,57 @@
--- Replaces the standard functions through which a script could outrun its limits or change what is shared.
--- Scripts may overwrite globals, so everything here works from locals.
+-- Replaces the standard functions with which a script could escape its limits or change shared state.
+-- Scripts may overwrite globals, so everything here uses locals.
 
 local native, protect_libraries, loading_api = ...
-local caught, charge_shift, report = native.caught, native.charge_shift, native.report
-local check_span, compile, fail, locate = native.check_span, native.compile, native.fail, native.locate
-local gmatch, next_match, gsub = native.check_gmatch, native.next_match, native.substitute
+local caught = native.caught
+local charge_shift = native.charge_shift
+local charge_tick = native.charge_tick
+local check_span = native.check_span
+local compile = native.compile
+local fail = native.fail
+local locate = native.locate
+local next_match = native.next_match
+-- A "bad argument" error names the local through which a function was called, so these have the standard names.
+local gmatch = native.check_gmatch
+local gsub = native.substitute
 
-local globals, collectgarbage = _G, collectgarbage
+local globals = _G
+local collectgarbage = collectgarbage
 local error, pairs, pcall, rawget, rawset, select = error, pairs, pcall, rawget, rawset, select
 local setmetatable, tostring, type, unpack, xpcall = setmetatable, tostring, type, unpack, xpcall
 local concat, insert, remove, sort, getn = table.concat, table.insert, table.remove, table.sort, table.getn
 local create, resume, yield = coroutine.create, coroutine.resume, coroutine.yield
 
--- Lua makes these strings where a failed allocation would abort the process. While they exist, it need not.
+-- Lua creates these strings at points where a failed allocation would abort the process. Keeping them alive avoids that
+-- allocation.
 local pinned = { "C stack overflow", "error in error handling", "cannot resume non-suspended coroutine" }
 
 local function pack(...)
   return { n = select("#", ...), ... }
 end
 
--- Catching errors. `caught` raises a limit again.
+-- Catching errors. `caught` raises the error again if it is a limit.
 
-local function settle(as_text, ok, ...)
+local function finish_pcall(as_text, ok, ...)
   if ok then return true, ... end
   return false, caught((...), as_text)
 end
 
 function globals.pcall(...)
-  return settle(true, pcall(...))
+  return finish_pcall(true, pcall(...))
 end
 
--- The handler runs after the stack has unwound, because in place it could run with the instruction count off.
-local function handle(handler, ok, ...)
+-- The handler runs after the stack has unwound, because at the point of the error instructions may not be counted.
+local function finish_xpcall(handler, ok, ...)
   if ok then return true, ... end
-  local _, result = settle(false, pcall(handler, caught((...), false)))
+  local _, result = finish_pcall(false, pcall(handler, caught((...), false)))
   return false, result
 end
 
 function globals.xpcall(body, handler)
-  return handle(handler, pcall(body))
+  return finish_xpcall(handler, pcall(body))
 end
 
--- Coroutines. Values enter one through `passed`, since growing the stack of a suspended one cannot fail safely.
+-- Coroutines. Values are passed in through `passed`, because growing a suspended coroutine's stack cannot fail safely.
 
 local passed
 
@@ -53,14 +63,14 @@ end
 
 local function new_thread(body)
   if type(body) ~= "function" then fail("bad argument #1 to 'create' (Lua function expected)") end
-  -- A coroutine has its own count, and may end before it first reports.
-  report()
+  -- A coroutine has its own instruction count, and may end before it is first charged.
+  charge_tick()
   return create(function() return body(receive()) end)
 end
 
 local function resume_thread(thread, ...)
   passed = pack(...)
-  return settle(false, resume(thread))
+  return finish_pcall(false, resume(thread))
 end
 
 local function propagate(ok, ...)
@@ -68,7 +78,8 @@ local function propagate(ok, ...)
   error((...), 0)
 end
 
-coroutine.create, coroutine.resume = new_thread, resume_thread
+coroutine.create = new_thread
+coroutine.resume = resume_thread
 
 function coroutine.yield(...)
   yield(...)
@@ -82,7 +93,7 @@ end
 
 -- Read-only tables are empty views of the real ones.
 
-local behind = {}
+local real_tables = {}
 
 local function refuse_write()
   fail("Attempt to modify a readonly table")
@@ -91,7 +102,8 @@ end
 local function view_of(real)
   local meta = { __index = real, __newindex = refuse_write }
   local view = setmetatable({}, meta)
-  behind[view], meta.__metatable = real, view
+  real_tables[view] = real
+  meta.__metatable = view
   return view, meta
 end
 
@@ -102,18 +114,18 @@ local strict = {
 }
 
 function globals.rawget(target, key)
-  return rawget(behind[target] or target, key)
+  return rawget(real_tables[target] or target, key)
 end
 
 function globals.rawset(target, key, value)
-  if behind[target] then refuse_write() end
+  if real_tables[target] then refuse_write() end
   return rawset(target, key, value)
 end
 
 -- Loops that would otherwise run in C, where no instructions are counted.
 
 function table.insert(list, ...)
-  if behind[list] then refuse_write() end
+  if real_tables[list] then refuse_write() end
   if select("#", ...) == 2 then charge_shift(list, (...)) end
   return insert(list, ...)
 end
@@ -123,9 +135,9 @@ function table.remove(list, position)
   return remove(list, position)
 end
 
--- One call may take seconds, which is too long to wait for the count to come round.
+-- One call may take seconds, so the limits are checked before each.
 function table.concat(list, separator, first, last)
-  report()
+  charge_tick()
   return concat(list, separator, first, last)
 end
 
@@ -162,19 +174,19 @@ end
 function string.gmatch(...)
   local subject, pattern = gmatch(...)
   local offset = 0
-  local function advance(following, ...)
-    offset = following or offset
+  local function advance(next_offset, ...)
+    offset = next_offset or offset
     return ...
   end
   return function() return advance(next_match(subject, pattern, offset)) end
 end
 string.gfind = string.gmatch
 
-function string.gsub(subject, pattern, replacement, most)
-  return propagate(gsub(subject, pattern, replacement, most))
+function string.gsub(subject, pattern, replacement, max)
+  return propagate(gsub(subject, pattern, replacement, max))
 end
 
--- A script may run the collector, but not slow it down for those that follow.
+-- A script may run the garbage collector, but not change its settings for later scripts.
 function globals.collectgarbage(action, amount)
   if action == nil or action == "collect" or action == "count" or action == "step" then
     return collectgarbage(action, amount)
@@ -213,22 +225,27 @@ if protect_libraries then
 end
 globals.server = globals.redis
 
--- Not every server has these names for a library that is loading, so each one that is used is noted.
+-- Only some servers give these names to a library that is loading, so each use of one is recorded.
 local used = {}
-local function with_noted_names(own, names)
-  return setmetatable(own, {
+local function with_tracked_names(members, names)
+  return setmetatable(members, {
     __index = function(_, name)
-      if names[name] == nil then return strict.__index(own, name) end
+      if names[name] == nil then return strict.__index(members, name) end
       used[name] = true
       return names[name]
     end,
   })
 end
 
-local noted_fields = { log = loading_api.log, SERVER_NAME = "valkey", VALKEY_VERSION = "9.1.0", VALKEY_VERSION_NUM = 0x090100 }
+local tracked_fields = {
+  log = loading_api.log,
+  SERVER_NAME = "valkey",
+  VALKEY_VERSION = "9.1.0",
+  VALKEY_VERSION_NUM = 0x090100,
+}
 loading_api.log = nil
-local loading_redis = view_of(with_noted_names(loading_api, noted_fields))
-local loading_globals = with_noted_names({ redis = loading_redis }, { server = loading_redis })
+local loading_redis = view_of(with_tracked_names(loading_api, tracked_fields))
+local loading_globals = with_tracked_names({ redis = loading_redis }, { server = loading_redis })
 local library_env, library_meta = view_of(globals)
 
 setmetatable(globals, {
@@ -245,4 +262,4 @@ local function enter(loading, body, ...)
   return xpcall(function() return (body(receive())) end, locate)
 end
 
-return enter, script_env, library_env, pinned, { used = used, fields = loading_api, noted_fields = noted_fields }
+return enter, script_env, library_env, pinned, { used = used, fields = loading_api, tracked_fields = tracked_fields }

@@ -1,8 +1,8 @@
-//! `math.random` on the `rand48` generator, which gives the same numbers on every machine.
+//! `math.random` with the `rand48` generator, which gives the same numbers on every machine.
 
 use mlua::{Lua, Result};
 
-use super::native::{self, Call, Module};
+use super::native::{self, Call, LuaModule};
 
 struct Rand48(u64);
 
@@ -11,7 +11,7 @@ impl Rand48 {
         Self(u64::from(seed) << 16 | 0x330e)
     }
 
-    /// At least 0 and below 1.
+    /// Returns the next number, which is at least 0 and below 1.
     fn fraction(&mut self) -> f64 {
         self.0 = self.0.wrapping_mul(0x5_deec_e66d).wrapping_add(0xb) % (1 << 48);
         f64::from((self.0 >> 17) as i32 % i32::MAX) / f64::from(i32::MAX)
@@ -20,12 +20,12 @@ impl Rand48 {
 
 pub(super) fn install(lua: &Lua) -> Result<()> {
     lua.set_app_data(Rand48::seeded(0));
-    let math = Module::global(lua, "math")?;
+    let math = LuaModule::global(lua, "math")?;
     math.define("random", random)?;
     math.define("randomseed", |call| reseed(call.lua, call.integer(1)? as u32))
 }
 
-/// Servers that log scripts do this before each one, so that a replay draws the same numbers.
+/// Resets the seed. Servers that write scripts to an AOF do this before each, so that a replay gets the same numbers.
 pub(super) fn reset(lua: &Lua) -> Result<()> {
     reseed(lua, 0)
 }

@@ -6,22 +6,23 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use mlua::{Function, Lua, MultiValue, Result, Table, Value};
 
 use super::failure::error_reply;
-use super::native::{self, Call, Module, as_number, until_nul};
-use super::{Dialect, Host, Reply, number, reply};
+use super::native::{self, Call, LuaModule};
+use super::values::{as_number, tagged_text, until_nul};
+use super::{CommandRunner, LuaDialect, Reply, number, reply};
 
-const HOST_KEY: &str = "host";
+const RUNNER_REGISTRY_KEY: &str = "host";
 const LOG_LEVELS: [&str; 4] = ["LOG_DEBUG", "LOG_VERBOSE", "LOG_NOTICE", "LOG_WARNING"];
 const REPLICATION_FLAGS: [(&str, u8); 5] =
     [("REPL_NONE", 0), ("REPL_AOF", 1), ("REPL_SLAVE", 2), ("REPL_REPLICA", 2), ("REPL_ALL", 3)];
-/// The server whose behaviour scripts get.
+/// The Redis version that scripts see, and whose behaviour they get.
 const VERSION: [u8; 3] = [8, 10, 0];
 
-/// The protocol in which the running script wants its replies. RESP3 kinds are turned into RESP2's for a host, so
-/// it need only ask for a reply whose shape differs, as that of `ZRANGE … WITHSCORES` does.
+/// The protocol in which the running script wants replies. RESP3 types are converted to RESP2 automatically, so a
+/// caller needs this only for a reply whose shape differs, such as that of `ZRANGE … WITHSCORES`.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Protocol(Arc<AtomicBool>);
+pub(crate) struct ProtocolHandle(Arc<AtomicBool>);
 
-impl Protocol {
+impl ProtocolHandle {
     pub(crate) fn is_resp3(&self) -> bool {
         self.0.load(Ordering::Relaxed)
     }
@@ -31,9 +32,9 @@ impl Protocol {
     }
 }
 
-/// `redis.call` outlives any host, so it leaves its command here for a function that borrows the present one.
+/// The command and reply that `redis.call` exchanges with the current callback, which it outlives and so cannot borrow.
 #[derive(Default)]
-struct Mailbox {
+struct CommandExchange {
     command: Vec<Vec<u8>>,
     reply: Option<Reply>,
 }
@@ -42,9 +43,9 @@ pub(super) fn sha1_hex(bytes: &[u8]) -> String {
     sha1_smol::Sha1::from(bytes).digest().to_string()
 }
 
-/// What a library may use while it loads, as may any script.
-pub(super) fn common(lua: &Lua) -> Result<Module<'_>> {
-    let module = Module::new(lua)?;
+/// Creates the members of `redis` that both scripts and loading libraries may use.
+pub(super) fn common(lua: &Lua) -> Result<LuaModule<'_>> {
+    let module = LuaModule::new(lua)?;
     module.define("log", log)?;
     LOG_LEVELS.into_iter().zip(0..).try_for_each(|(name, level)| module.table.raw_set(name, level))?;
     let [major, minor, patch] = VERSION;
@@ -53,8 +54,8 @@ pub(super) fn common(lua: &Lua) -> Result<Module<'_>> {
     Ok(module)
 }
 
-pub(super) fn table(lua: &Lua, dialect: Dialect, protocol: &Protocol) -> Result<Table> {
-    lua.set_app_data(Mailbox::default());
+pub(super) fn table(lua: &Lua, dialect: LuaDialect, protocol: &ProtocolHandle) -> Result<Table> {
+    lua.set_app_data(CommandExchange::default());
     let module = common(lua)?;
     for (name, raises) in [("call", true), ("pcall", false)] {
         let protocol = protocol.clone();
@@ -65,19 +66,19 @@ pub(super) fn table(lua: &Lua, dialect: Dialect, protocol: &Protocol) -> Result<
     }
     let protocol = protocol.clone();
     module.define("setresp", move |call| {
-        match sole_integer(call, "setresp")? {
+        match only_integer_arg(call, "setresp")? {
             version @ (2 | 3) => protocol.set_resp3(version == 3),
             _ => return Err(error_reply("ERR RESP version must be 2 or 3.")),
         }
         Ok(())
     })?;
-    module.define("set_repl", |call| match sole_integer(call, "set_repl")? {
+    module.define("set_repl", |call| match only_integer_arg(call, "set_repl")? {
         0..=3 => Ok(()),
         _ => Err(error_reply("ERR Invalid replication flags. Use REPL_AOF, REPL_REPLICA, REPL_ALL or REPL_NONE.")),
     })?;
     module.define("sha1hex", sha1hex)?;
     module.define("status_reply", |call| line_reply(call, "ok", <[u8]>::to_vec))?;
-    let error_text = if dialect == Dialect::Legacy { <[u8]>::to_vec } else { with_error_code };
+    let error_text = if dialect == LuaDialect::Legacy { <[u8]>::to_vec } else { with_error_code };
     module.define("error_reply", move |call| line_reply(call, "err", error_text))?;
     module.define("replicate_commands", |_| Ok(true))?;
     module.define("acl_check_cmd", |_| Ok(true))?;
@@ -88,42 +89,47 @@ pub(super) fn table(lua: &Lua, dialect: Dialect, protocol: &Protocol) -> Result<
     Ok(module.table)
 }
 
-/// Lets `redis.call` reach `host` while `body` runs.
-pub(super) fn with_host<R>(lua: &Lua, host: Host, body: impl FnOnce() -> Result<R>) -> Result<R> {
+/// Lets `redis.call` use `run_command` while `body` runs.
+pub(super) fn with_command_runner<R>(
+    lua: &Lua,
+    run_command: CommandRunner,
+    body: impl FnOnce() -> Result<R>,
+) -> Result<R> {
     lua.scope(|scope| {
         let deliver = scope.create_function_mut(|lua, ()| {
-            let mut mailbox = native::state::<Mailbox>(lua)?;
-            let command = std::mem::take(&mut mailbox.command);
-            mailbox.reply = Some(host(&command.iter().map(Vec::as_slice).collect::<Vec<_>>()));
+            let mut exchange = native::state::<CommandExchange>(lua)?;
+            let command = std::mem::take(&mut exchange.command);
+            exchange.reply = Some(run_command(&command.iter().map(Vec::as_slice).collect::<Vec<_>>()));
             Ok(())
         })?;
-        lua.set_named_registry_value(HOST_KEY, deliver)?;
+        lua.set_named_registry_value(RUNNER_REGISTRY_KEY, deliver)?;
         body()
     })
 }
 
-fn command(call: &Call, dialect: Dialect) -> Result<Reply> {
+fn command(call: &Call, dialect: LuaDialect) -> Result<Reply> {
     if call.args.is_empty() {
         return Ok(Reply::Error(b"ERR Please specify at least one argument for this redis lib call".into()));
     }
-    let (mut command, mut bytes) = (Vec::with_capacity(call.args.len()), 0);
+    let mut command = Vec::with_capacity(call.args.len());
+    let mut bytes = 0;
     for arg in &call.args {
-        let word = match (arg, as_number(arg), dialect) {
+        let encoded = match (arg, as_number(arg), dialect) {
             (Value::String(text), ..) => text.as_bytes().to_vec(),
-            (_, Some(number), Dialect::Legacy) => number::general(number, 17),
-            (_, Some(number), Dialect::Current) => number::shortest(number),
+            (_, Some(number), LuaDialect::Legacy) => number::general(number, 17),
+            (_, Some(number), LuaDialect::Current) => number::shortest(number),
             _ => return Ok(Reply::Error(b"ERR Lua redis lib command arguments must be strings or integers".into())),
         };
-        bytes += word.len();
-        call.budget.allow(bytes)?;
-        command.push(word);
+        bytes += encoded.len();
+        call.budget.check_size(bytes)?;
+        command.push(encoded);
     }
-    native::state::<Mailbox>(call.lua)?.command = command;
-    call.lua.named_registry_value::<Function>(HOST_KEY)?.call::<()>(())?;
-    Ok(native::state::<Mailbox>(call.lua)?.reply.take().unwrap_or(Reply::Null))
+    native::state::<CommandExchange>(call.lua)?.command = command;
+    call.lua.named_registry_value::<Function>(RUNNER_REGISTRY_KEY)?.call::<()>(())?;
+    Ok(native::state::<CommandExchange>(call.lua)?.reply.take().unwrap_or(Reply::Null))
 }
 
-fn sole_integer(call: &Call, name: &str) -> Result<i64> {
+fn only_integer_arg(call: &Call, name: &str) -> Result<i64> {
     if call.args.len() != 1 {
         return Err(error_reply(format!("ERR redis.{name}() requires one argument.")));
     }
@@ -139,7 +145,7 @@ fn sha1hex(call: &Call) -> Result<String> {
     Ok(sha1_hex(&text.as_bytes()))
 }
 
-/// Checks the call; there is no log to write to.
+/// Implements `redis.log`, which only checks its arguments because there is no logfile.
 fn log(call: &Call) -> Result<MultiValue> {
     if call.args.len() < 2 {
         return Err(error_reply("ERR redis.log() requires two arguments or more."));
@@ -153,12 +159,12 @@ fn log(call: &Call) -> Result<MultiValue> {
 
 fn line_reply(call: &Call, tag: &str, prepare: fn(&[u8]) -> Vec<u8>) -> Result<Value> {
     match call.get(1) {
-        Value::String(text) if call.args.len() == 1 => reply::tagged_text(call.lua, tag, &prepare(&text.as_bytes())),
-        _ => reply::tagged_text(call.lua, "err", b"ERR wrong number or type of arguments"),
+        Value::String(text) if call.args.len() == 1 => tagged_text(call.lua, tag, &prepare(&text.as_bytes())),
+        _ => tagged_text(call.lua, "err", b"ERR wrong number or type of arguments"),
     }
 }
 
-/// The first of several words is taken for the code.
+/// Adds the code `ERR` to a one-word error. In a longer error, the first word is the code.
 fn with_error_code(text: &[u8]) -> Vec<u8> {
     let text = until_nul(text.strip_prefix(b"-").unwrap_or(text));
     let (code, mut message) = match memchr::memchr(b' ', text) {

@@ -1,10 +1,10 @@
 //! Replies, and Redis's conversions between them and Lua values.
 
-use mlua::{IntoLua, Lua, Result, Table, Value};
+use mlua::{Lua, Result, Table, Value};
 
-use super::budget::Budget;
-use super::native::{as_number, until_nul};
+use super::budget::ScriptBudget;
 use super::number;
+use super::values::{as_number, tagged, tagged_text, until_nul};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Reply {
@@ -13,7 +13,7 @@ pub(crate) enum Reply {
     Integer(i64),
     Bulk(Vec<u8>),
     Status(Vec<u8>),
-    /// With its code and without the `-`: `ERR no such key`.
+    /// An error with its code and without the `-`: `ERR no such key`.
     Error(Vec<u8>),
     Array(Vec<Reply>),
     Boolean(bool),
@@ -32,10 +32,10 @@ impl Reply {
         if let Self::Bulk(text) = self { Some(text) } else { None }
     }
 
-    /// What stands for this reply in RESP2. Its elements are left as they are.
-    fn downgraded(self) -> Self {
+    /// Returns the RESP2 equivalent of this reply. Its elements are not converted.
+    fn into_resp2(self) -> Self {
         match self {
-            Self::Boolean(truth) => Self::Integer(truth.into()),
+            Self::Boolean(flag) => Self::Integer(flag.into()),
             Self::Double(double) => Self::Bulk(number::shortest(double)),
             Self::BigNumber(text) | Self::Verbatim { text, .. } => Self::Bulk(text),
             Self::Map(pairs) => Self::Array(pairs.into_iter().flat_map(<[Self; 2]>::from).collect()),
@@ -43,16 +43,6 @@ impl Reply {
             other => other,
         }
     }
-}
-
-fn tagged(lua: &Lua, tag: &str, value: impl IntoLua) -> Result<Value> {
-    let table = lua.create_table()?;
-    table.raw_set(tag, value)?;
-    Ok(Value::Table(table))
-}
-
-pub(super) fn tagged_text(lua: &Lua, tag: &str, text: &[u8]) -> Result<Value> {
-    tagged(lua, tag, lua.create_string(text)?)
 }
 
 pub(super) fn to_lua(lua: &Lua, reply: Reply, resp3: bool) -> Result<Value> {
@@ -63,14 +53,14 @@ pub(super) fn to_lua(lua: &Lua, reply: Reply, resp3: bool) -> Result<Value> {
         }
         Ok(table)
     };
-    match if resp3 { reply } else { reply.downgraded() } {
+    match if resp3 { reply } else { reply.into_resp2() } {
         Reply::Null => Ok(if resp3 { Value::Nil } else { Value::Boolean(false) }),
         Reply::Integer(integer) => Ok(Value::Number(integer as f64)),
         Reply::Bulk(text) => lua.create_string(text).map(Value::String),
         Reply::Status(text) => tagged_text(lua, "ok", &text),
         Reply::Error(text) => tagged_text(lua, "err", &text),
         Reply::Array(items) => keyed(&mut (1..).map(Reply::Integer).zip(items)).map(Value::Table),
-        Reply::Boolean(truth) => Ok(Value::Boolean(truth)),
+        Reply::Boolean(flag) => Ok(Value::Boolean(flag)),
         Reply::Double(double) => tagged(lua, "double", double),
         Reply::BigNumber(digits) => tagged_text(lua, "big_number", &digits),
         Reply::Verbatim { format, text } => {
@@ -84,26 +74,26 @@ pub(super) fn to_lua(lua: &Lua, reply: Reply, resp3: bool) -> Result<Value> {
     }
 }
 
-pub(super) fn from_lua(budget: &Budget, value: &Value, resp3: bool) -> Result<Reply> {
-    Reader { budget, resp3, bytes: 0 }.value(value, 0)
+pub(super) fn from_lua(budget: &ScriptBudget, value: &Value, resp3: bool) -> Result<Reply> {
+    ReplyBuilder { budget, resp3, bytes: 0 }.value(value, 0)
 }
 
-/// Text that is safe in a status or error line.
+/// Makes `text` safe for a status or error line.
 pub(super) fn one_line(text: &[u8]) -> Vec<u8> {
     until_nul(text).iter().map(|&byte| if matches!(byte, b'\r' | b'\n') { b' ' } else { byte }).collect()
 }
 
-/// Counts what it builds, since a small table can refer to the same large one many times.
-struct Reader<'a> {
-    budget: &'a Budget,
+/// Converts a Lua value to a reply. It counts the bytes, because a small table can refer to a large one many times.
+struct ReplyBuilder<'a> {
+    budget: &'a ScriptBudget,
     resp3: bool,
     bytes: usize,
 }
 
-impl Reader<'_> {
+impl ReplyBuilder<'_> {
     fn count(&mut self, bytes: usize) -> Result<()> {
         self.bytes += bytes;
-        self.budget.allow(self.bytes)?;
+        self.budget.check_size(self.bytes)?;
         self.budget.charge(1)
     }
 
@@ -112,7 +102,7 @@ impl Reader<'_> {
         Ok(match value {
             Value::Table(table) => return self.budget.descend(depth, |depth| self.table(table, depth)),
             Value::String(_) => self.text(value)?.map_or(Reply::Null, Reply::Bulk),
-            Value::Boolean(truth) if self.resp3 => Reply::Boolean(*truth),
+            Value::Boolean(flag) if self.resp3 => Reply::Boolean(*flag),
             Value::Boolean(true) => Reply::Integer(1),
             _ => as_number(value).map(number::truncate).map_or(Reply::Null, Reply::Integer),
         })

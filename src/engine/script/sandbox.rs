@@ -1,30 +1,31 @@
-//! The interpreter: what is in it, and how code is compiled and entered under a budget.
+//! Sets up the interpreter, and compiles and runs code in it within the limits.
 
 use mlua::chunk::ChunkMode;
 use mlua::{Function, HookTriggers, IntoLuaMulti, Lua, LuaOptions, RegistryKey, StdLib, Table, Value, VmState};
 
-use super::budget::{Budget, Limit, Limits, TICK};
-use super::failure::{self, Site};
-use super::native::{self, Call, Module, until_nul};
-use super::{Dialect, Error, Host, Protocol, Reply};
-use super::{bit, cjson, cmsgpack, library, random, redis_api, reply, strings, structs};
+use super::budget::{Limit, Limits, ScriptBudget, TICK_INSTRUCTIONS};
+use super::failure::{self, SourceLine};
+use super::native::{self, Call, LuaModule};
+use super::values::until_nul;
+use super::{CommandRunner, Error, LuaDialect, ProtocolHandle, Reply};
+use super::{bit, cjson, cmsgpack, random, redis_api, registration, reply, strings, structs};
 use crate::model::{self, Server, Servers};
 
 const INPUT_NAMES: [&str; 2] = ["KEYS", "ARGV"];
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Purpose {
+pub(super) enum CodeKind {
     Script,
     Library,
 }
 
-/// Where the error that ended a run arose.
-struct ErrorSite(Option<Site>);
+/// The position of the error that ended a run.
+struct ErrorSite(Option<SourceLine>);
 
 /// An error that no `pcall` caught, as an error reply.
 struct Uncaught {
     message: Vec<u8>,
-    site: Option<Site>,
+    site: Option<SourceLine>,
 }
 
 pub(super) struct Sandbox {
@@ -32,25 +33,26 @@ pub(super) struct Sandbox {
     globals: Table,
     script_env: Table,
     library_env: Table,
-    /// The prelude's tables of what a library sees while it loads, and of which names it has `used`.
+    /// The prelude's tables of the names that a library sees while it loads, and of those that it has `used`.
     loading: Table,
-    protocol: Protocol,
+    protocol: ProtocolHandle,
     lua: Lua,
 }
 
 impl From<mlua::Error> for Error {
     fn from(error: mlua::Error) -> Self {
-        let limit = failure::limit_behind(&error);
+        let limit = failure::as_limit(&error);
         limit.map_or_else(|| Self::script(format!("ERR {}", failure::first_line(&error))), Self::Limit)
     }
 }
 
 impl Sandbox {
-    pub(super) fn new(dialect: Dialect, limits: Limits) -> mlua::Result<Self> {
+    pub(super) fn new(dialect: LuaDialect, limits: Limits) -> mlua::Result<Self> {
         let lua = Lua::new_with(StdLib::TABLE | StdLib::STRING | StdLib::MATH, LuaOptions::default())?;
-        lua.set_app_data(Budget::new(limits));
+        lua.set_app_data(ScriptBudget::new(limits));
         lua.set_app_data(ErrorSite(None));
-        let (globals, protocol) = (lua.globals(), Protocol::default());
+        let globals = lua.globals();
+        let protocol = ProtocolHandle::default();
         globals.raw_set("redis", redis_api::table(&lua, dialect, &protocol)?)?;
         globals.raw_set("bit", bit::table(&lua)?)?;
         globals.raw_set("cjson", cjson::table(&lua)?)?;
@@ -62,28 +64,28 @@ impl Sandbox {
         strings::install(&helpers)?;
         let prelude = lua.load(include_str!("prelude.lua")).set_name(format!("={}", failure::PRELUDE));
         let (enter, script_env, library_env, pinned, loading): (_, _, _, Table, _) =
-            prelude.call((helpers.table, dialect == Dialect::Current, library::loading_api(&lua)?))?;
+            prelude.call((helpers.table, dialect == LuaDialect::Current, registration::loading_api(&lua)?))?;
         lua.set_named_registry_value("pinned", pinned)?;
 
-        lua.set_global_hook(HookTriggers::new().every_nth_instruction(TICK), |lua, _| {
-            native::budget(lua)?.charge(TICK as usize).map(|()| VmState::Continue)
+        lua.set_global_hook(HookTriggers::new().every_nth_instruction(TICK_INSTRUCTIONS), |lua, _| {
+            native::budget(lua)?.charge(TICK_INSTRUCTIONS as usize).map(|()| VmState::Continue)
         })?;
-        // To `mlua`, zero is no limit.
+        // `mlua` treats zero as no limit.
         lua.set_memory_limit(limits.memory.clamp(1, isize::MAX as usize))?;
         Ok(Self { enter, globals, script_env, library_env, loading, protocol, lua })
     }
 
-    pub(super) fn protocol(&self) -> Protocol {
+    pub(super) fn protocol(&self) -> ProtocolHandle {
         self.protocol.clone()
     }
 
-    pub(super) fn compile(&self, source: &[u8], purpose: Purpose) -> Result<RegistryKey, Error> {
-        let (name, env, noun) = match purpose {
-            Purpose::Script => ("@user_script", &self.script_env, "script (new function)"),
-            Purpose::Library => ("@user_function", &self.library_env, "function"),
+    pub(super) fn compile(&self, source: &[u8], kind: CodeKind) -> Result<RegistryKey, Error> {
+        let (name, env, noun) = match kind {
+            CodeKind::Script => ("@user_script", &self.script_env, "script (new function)"),
+            CodeKind::Library => ("@user_function", &self.library_env, "function"),
         };
         self.lua.expire_registry_values();
-        self.metered(|budget| match compile_text(&self.lua, budget, source, name, env.clone())? {
+        self.with_budget(|budget| match compile_text(&self.lua, budget, source, name, env.clone())? {
             Ok(function) => Ok(self.lua.create_registry_value(function)?),
             Err(problem) => {
                 Err(Error::Script(reply::one_line(format!("ERR Error compiling {noun}: {problem}").as_ref())))
@@ -91,35 +93,37 @@ impl Sandbox {
         })
     }
 
-    /// Runs a script or a library's function on its keys and arguments. Errors refer to it by `name`.
+    /// Runs a script or a library's function with its keys and arguments. Errors refer to it by `name`.
     pub(super) fn run(
         &self,
         function: &RegistryKey,
-        purpose: Purpose,
+        kind: CodeKind,
         name: &[u8],
         inputs: [&[&[u8]]; 2],
-        host: Host,
+        run_command: CommandRunner,
     ) -> Result<Reply, Error> {
-        self.metered(|budget| {
+        self.with_budget(|budget| {
             self.protocol.set_resp3(false);
             random::reset(&self.lua)?;
             let mut parameters = Vec::new();
-            for (global, words) in INPUT_NAMES.into_iter().zip(inputs) {
+            for (global, args) in INPUT_NAMES.into_iter().zip(inputs) {
                 let list = self.lua.create_table()?;
-                words.iter().try_for_each(|word| list.raw_push(self.lua.create_string(word)?))?;
-                match purpose {
-                    Purpose::Script => self.globals.raw_set(global, list)?,
-                    Purpose::Library => {
+                args.iter().try_for_each(|arg| list.raw_push(self.lua.create_string(arg)?))?;
+                match kind {
+                    CodeKind::Script => self.globals.raw_set(global, list)?,
+                    CodeKind::Library => {
                         self.globals.raw_set(global, Value::Nil)?;
                         parameters.push(list);
                     }
                 }
             }
             let parameters = mlua::Variadic::from(parameters);
-            match redis_api::with_host(&self.lua, host, || self.enter(budget, false, function, parameters))? {
+            match redis_api::with_command_runner(&self.lua, run_command, || {
+                self.enter(budget, false, function, parameters)
+            })? {
                 Ok(value) => Ok(reply::from_lua(budget, &value, self.protocol.is_resp3())?),
                 Err(Uncaught { mut message, site }) => {
-                    if let Some(Site { source, line, .. }) = site {
+                    if let Some(SourceLine { source, line, .. }) = site {
                         message.extend([b" script: ", name, format!(", on {source}:{line}.").as_bytes()].concat());
                     }
                     Err(Error::Script(reply::one_line(&message)))
@@ -128,24 +132,24 @@ impl Sandbox {
         })
     }
 
-    /// Runs the body of a library, and returns what it registered.
-    pub(super) fn load_library(&self, body: &[u8]) -> Result<library::Functions, Error> {
-        let body = self.compile(body, Purpose::Library)?;
+    /// Runs the body of a library, and returns the functions that it registered.
+    pub(super) fn load_library(&self, body: &[u8]) -> Result<registration::Functions, Error> {
+        let body = self.compile(body, CodeKind::Library)?;
         self.loading.raw_get::<Table>("used")?.clear()?;
-        self.metered(|budget| {
-            let (outcome, functions) = library::collect(&self.lua, || self.enter(budget, true, &body, ()))?;
+        self.with_budget(|budget| {
+            let (outcome, functions) = registration::collect(&self.lua, || self.enter(budget, true, &body, ()))?;
             outcome.map(|_| functions).map_err(|Uncaught { message, .. }| {
                 Error::Script([b"ERR Error registering functions: ", &reply::one_line(&message)[..]].concat())
             })
         })
     }
 
-    /// The servers that have all the names which the last library used while it loaded.
-    pub(super) fn servers_of_the_last_library(&self) -> mlua::Result<Servers> {
+    /// Returns the servers that have every name that the last library used while it loaded.
+    pub(super) fn last_library_servers(&self) -> mlua::Result<Servers> {
         let mut servers = Servers::ALL;
         for pair in self.loading.raw_get::<Table>("used")?.pairs::<String, bool>() {
             servers = servers.and(match &*pair?.0 {
-                // Valkey 9.1 fails an assertion on it.
+                // Valkey 9.1 fails an assertion if a library uses `log` while it loads.
                 "log" => Servers::since_valkey(9, 1).others().or(Servers::since_valkey(9, 2)),
                 _ => Servers::since_valkey(7, 2),
             });
@@ -153,12 +157,14 @@ impl Sandbox {
         Ok(servers)
     }
 
-    /// Has libraries see the version of `server` while they load. Valkey gives Redis's as 7.2.4.
+    /// Makes libraries see the version of `server` while they load. Valkey reports its Redis version as 7.2.4.
     pub(super) fn report_version_of(&self, server: Server) -> mlua::Result<()> {
         let (major, minor) = server.release;
-        let own = [major, minor, u8::MAX];
-        let of_redis = if server.family == model::Dialect::Valkey { [7, 2, 4] } else { own };
-        for (table, name, [major, minor, patch]) in [("fields", "REDIS", of_redis), ("noted_fields", "VALKEY", own)] {
+        let version = [major, minor, u8::MAX];
+        let redis_version = if server.family == model::Dialect::Valkey { [7, 2, 4] } else { version };
+        for (table, name, [major, minor, patch]) in
+            [("fields", "REDIS", redis_version), ("tracked_fields", "VALKEY", version)]
+        {
             let table: Table = self.loading.raw_get(table)?;
             table.raw_set(format!("{name}_VERSION"), format!("{major}.{minor}.{patch}"))?;
             table.raw_set(format!("{name}_VERSION_NUM"), u32::from_be_bytes([0, major, minor, patch]))?;
@@ -166,14 +172,14 @@ impl Sandbox {
         Ok(())
     }
 
-    /// Gives `work` a fresh budget. A limit that was reached outweighs whatever else came of it.
-    fn metered<R>(&self, work: impl FnOnce(&Budget) -> Result<R, Error>) -> Result<R, Error> {
+    /// Runs `work` with a fresh budget. If it reaches a limit, that error replaces its result.
+    fn with_budget<R>(&self, work: impl FnOnce(&ScriptBudget) -> Result<R, Error>) -> Result<R, Error> {
         let budget = native::budget(&self.lua)?;
         budget.restart();
         let outcome = work(&budget);
         let outcome = budget.exceeded().map_or(outcome, |limit| Err(limit.into()));
         if matches!(outcome, Err(Error::Limit(_))) {
-            // Lua 5.1 does not collect when an allocation fails, so the next script would find no room.
+            // Lua 5.1 does not collect garbage when an allocation fails, so the next script would have no memory.
             budget.restart();
             self.lua.gc_collect()?;
         }
@@ -182,7 +188,7 @@ impl Sandbox {
 
     fn enter(
         &self,
-        budget: &Budget,
+        budget: &ScriptBudget,
         loading: bool,
         function: &RegistryKey,
         parameters: impl IntoLuaMulti,
@@ -193,7 +199,7 @@ impl Sandbox {
             return Ok(Ok(value));
         }
         let site = native::state::<ErrorSite>(&self.lua)?.0.take();
-        let message = match failure::caught(&self.lua, budget, Dialect::Current, value, site.as_ref())? {
+        let message = match failure::caught(&self.lua, budget, LuaDialect::Current, value, site.as_ref())? {
             Value::Table(error) => match self.lua.coerce_string(error.raw_get("err")?)? {
                 Some(message) => until_nul(&message.as_bytes()).to_vec(),
                 None => b"ERR unknown error".to_vec(),
@@ -205,10 +211,10 @@ impl Sandbox {
     }
 }
 
-/// The function, or else what is wrong with its text.
+/// Compiles `source`. The inner error is the syntax error.
 fn compile_text(
     lua: &Lua,
-    budget: &Budget,
+    budget: &ScriptBudget,
     source: &[u8],
     name: &str,
     env: Table,
@@ -222,19 +228,19 @@ fn compile_text(
     }
     budget.charge(source.len() + jumps * jumps / 2)?;
     match lua.load(source).set_name(name).set_mode(ChunkMode::Text).set_environment(env).into_function() {
-        Err(error) if failure::limit_behind(&error).is_none() => Ok(Err(failure::first_line(&error))),
+        Err(error) if failure::as_limit(&error).is_none() => Ok(Err(failure::first_line(&error))),
         outcome => outcome.map(Ok),
     }
 }
 
-fn prelude_helpers(lua: &Lua, dialect: Dialect) -> mlua::Result<Module<'_>> {
-    let helpers = Module::new(lua)?;
+fn prelude_helpers(lua: &Lua, dialect: LuaDialect) -> mlua::Result<LuaModule<'_>> {
+    let helpers = LuaModule::new(lua)?;
     helpers.define("caught", move |call| caught(call, dialect))?;
     helpers.define("fail", |call| Err::<(), _>(call.fail(call.string(1)?.to_string_lossy())))?;
     helpers.define("compile", loadstring)?;
     helpers.define("charge_shift", charge_shift)?;
     helpers.define("check_span", check_span)?;
-    helpers.define("report", |call| call.budget.charge(TICK as usize))?;
+    helpers.define("charge_tick", |call| call.budget.charge(TICK_INSTRUCTIONS as usize))?;
     let locate = lua.create_function(|lua, error: Value| {
         native::state::<ErrorSite>(lua)?.0 = failure::callers(lua).flatten().next();
         Ok(error)
@@ -243,11 +249,12 @@ fn prelude_helpers(lua: &Lua, dialect: Dialect) -> mlua::Result<Module<'_>> {
     Ok(helpers)
 }
 
-/// Where `xpcall` and `coroutine.resume` give an error reply as a table, Redis's `pcall` gives its text.
-fn caught(call: &Call, dialect: Dialect) -> mlua::Result<Value> {
+/// Converts a caught error. In Redis, `pcall` returns an error reply as text, while `xpcall` and `coroutine.resume`
+/// return it as a table.
+fn caught(call: &Call, dialect: LuaDialect) -> mlua::Result<Value> {
     let site = failure::callers(call.lua).flatten().next();
     let error = failure::caught(call.lua, call.budget, dialect, call.get(1).clone(), site.as_ref())?;
-    if let (Value::Table(table), Value::Boolean(true), Dialect::Current) = (&error, call.get(2), dialect)
+    if let (Value::Table(table), Value::Boolean(true), LuaDialect::Current) = (&error, call.get(2), dialect)
         && let text @ Value::String(_) = table.raw_get("err")?
     {
         return Ok(text);
@@ -256,7 +263,7 @@ fn caught(call: &Call, dialect: Dialect) -> mlua::Result<Value> {
 }
 
 fn loadstring(call: &Call) -> mlua::Result<mlua::MultiValue> {
-    /// Lua shows no more of a name than this.
+    /// Lua shows at most this many bytes of a chunk name.
     const MAX_NAME: usize = 80;
     let source = call.string(1)?;
     let name = if call.get(2).is_nil() { source.clone() } else { call.string(2)? }.as_bytes();
@@ -267,7 +274,7 @@ fn loadstring(call: &Call) -> mlua::Result<mlua::MultiValue> {
     }
 }
 
-/// Pays for the elements that `table.insert` or `table.remove` is about to move.
+/// Charges for the elements that `table.insert` or `table.remove` is about to move.
 fn charge_shift(call: &Call) -> mlua::Result<()> {
     /// Each step below the first index may rebuild the whole table.
     const MIN_POSITION: i32 = -100;
@@ -278,10 +285,11 @@ fn charge_shift(call: &Call) -> mlua::Result<()> {
     }
 }
 
-/// Lua 5.1's `unpack` overflows an `int` on a huge range, and then writes past its stack.
+/// Refuses a huge range, on which Lua 5.1's `unpack` overflows an `int` and then writes past its stack.
 fn check_span(call: &Call) -> mlua::Result<()> {
     let Value::Table(list) = call.get(1) else { return Ok(()) };
-    let (first, last) = (call.integer(2)? as i32, call.integer_or(3, list.raw_len() as i64)? as i32);
+    let first = call.integer(2)? as i32;
+    let last = call.integer_or(3, list.raw_len() as i64)? as i32;
     if i64::from(last) - i64::from(first) >= i32::MAX.into() {
         return Err(call.fail("too many results to unpack"));
     }

@@ -1,10 +1,10 @@
-//! The `#!lua` line that may open a script and must open a library.
+//! The `#!lua` line, which is optional in a script and required in a library.
 
 use super::Error;
 
 const FLAG_NAMES: [&str; 5] = ["no-writes", "allow-oom", "allow-stale", "no-cluster", "allow-cross-slot-keys"];
 
-/// What a script or function declares about itself.
+/// The flags that a script or function declares.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct Flags([bool; FLAG_NAMES.len()]);
 
@@ -13,22 +13,25 @@ impl Flags {
         self.0[0]
     }
 
-    /// In the order of `FUNCTION LIST`.
+    /// Returns the names of the flags that are set, in the order of `FUNCTION LIST`.
     pub(crate) fn names(self) -> impl Iterator<Item = &'static str> {
         FLAG_NAMES.into_iter().zip(self.0).filter_map(|(name, set)| set.then_some(name))
     }
 
-    /// `None` for an unknown name.
+    /// Sets the flag `name`, or returns `None` if it is unknown.
     pub(super) fn with(mut self, name: &[u8]) -> Option<Self> {
         self.0[FLAG_NAMES.iter().position(|known| known.as_bytes() == name)?] = true;
         Some(self)
     }
 }
 
-/// The words of the first line, and the rest from its line break on, so that line numbers hold.
+/// Splits the first line into words, and returns them with the body. The body starts with the line break, so that its
+/// line numbers stay correct.
 fn split(source: &[u8]) -> Option<(Vec<String>, &[u8])> {
     let (line, body) = source.split_at(memchr::memchr(b'\n', source)?);
-    let (mut words, mut word, mut quote) = (Vec::new(), String::new(), None);
+    let mut words = Vec::new();
+    let mut word = String::new();
+    let mut quote = None;
     for letter in String::from_utf8_lossy(line).chars().chain([' ']) {
         match (quote, letter) {
             (None, '"' | '\'') => quote = Some(letter),
@@ -41,8 +44,8 @@ fn split(source: &[u8]) -> Option<(Vec<String>, &[u8])> {
     quote.is_none().then_some((words, body))
 }
 
-/// A script's flags, if it has the line, and its code.
-pub(super) fn of_script(source: &[u8]) -> Result<(Option<Flags>, &[u8]), Error> {
+/// Returns a script's flags, if it has a `#!lua` line, and its body.
+pub(super) fn parse_script(source: &[u8]) -> Result<(Option<Flags>, &[u8]), Error> {
     if !source.starts_with(b"#!") {
         return Ok((None, source));
     }
@@ -62,8 +65,8 @@ pub(super) fn of_script(source: &[u8]) -> Result<(Option<Flags>, &[u8]), Error> 
     Ok((Some(flags), body))
 }
 
-/// A library's name and its code.
-pub(super) fn of_library(source: &[u8]) -> Result<(String, &[u8]), Error> {
+/// Returns a library's name and its body.
+pub(super) fn parse_library(source: &[u8]) -> Result<(String, &[u8]), Error> {
     if !source.starts_with(b"#!") {
         return Err(Error::script("ERR Missing library metadata"));
     }
@@ -85,7 +88,7 @@ pub(super) fn of_library(source: &[u8]) -> Result<(String, &[u8]), Error> {
     }
 }
 
-/// The name of a library or function. Redis has the one error for both.
+/// Validates the name of a library or function. Redis uses the same error for both.
 pub(super) fn checked_name(name: &[u8]) -> Result<String, &'static str> {
     if name.is_empty() || !name.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'_') {
         return Err("ERR Library names can only contain letters, numbers, or underscores(_) \

@@ -1,20 +1,22 @@
-//! The functions of `string` whose work must be counted: those that match patterns, and `rep`.
+//! The `string` functions whose work must be charged: those that match patterns, and `rep`.
 
 use std::ops::Range;
 
 use mlua::{Function, IntoLuaMulti, MultiValue, Result, Value};
 
-use super::native::{Call, Module, is_true, type_name, until_nul};
+use super::native::{Call, LuaModule};
 use super::pattern::{Capture, Matcher};
+use super::values::{is_true, type_name, until_nul};
 
-/// The prelude builds `gsub` and `gmatch` from `helpers`; an iterator's state is thus memory that Lua counts.
-pub(super) fn install(helpers: &Module) -> Result<()> {
-    let string = Module::global(helpers.lua, "string")?;
+/// Installs the functions. The prelude builds `gsub` and `gmatch` from `helpers`, so that an iterator's state counts
+/// towards Lua's memory.
+pub(super) fn install(helpers: &LuaModule) -> Result<()> {
+    let string = LuaModule::global(helpers.lua, "string")?;
     string.define("find", find)?;
     string.define("match", first_match)?;
     string.define("rep", repeat)?;
     string.table.raw_set("dump", Value::Nil)?;
-    // Called through `pcall`, a replacement's error keeps its value; `mlua` would turn it into text.
+    // Calling a replacement through `pcall` keeps its error value, which `mlua` would turn into text.
     let pcall: Function = helpers.lua.globals().raw_get("pcall")?;
     let index: Function = helpers.lua.load("local table, key = ... return table[key]").into_function()?;
     helpers.define("substitute", move |call| substitute(call, &Callbacks { pcall: &pcall, index: &index }))?;
@@ -23,12 +25,13 @@ pub(super) fn install(helpers: &Module) -> Result<()> {
 }
 
 fn repeat(call: &Call) -> Result<Value> {
-    let (text, times) = (call.string(1)?.as_bytes(), (call.integer(2)? as i32).max(0) as usize);
-    call.budget.allow(text.len().saturating_mul(times))?;
+    let text = call.string(1)?.as_bytes();
+    let times = (call.integer(2)? as i32).max(0) as usize;
+    call.budget.check_size(text.len().saturating_mul(times))?;
     call.new_string(text.repeat(times))
 }
 
-/// The offset that the third argument names, counting from the end if it is negative.
+/// Returns the start offset from the third argument, which counts from the end if it is negative.
 fn start_offset(call: &Call, len: usize) -> Result<usize> {
     let position = call.integer_or(3, 1)?;
     let offset = if position < 0 { position + len as i64 } else { position - 1 };
@@ -47,7 +50,7 @@ fn capture_value(call: &Call, subject: &[u8], capture: &Capture) -> Result<Value
     }
 }
 
-/// The captures, or the whole match where the pattern has none.
+/// Returns the captures, or the whole match if the pattern has none.
 fn match_values(call: &Call, subject: &[u8], captures: &[Capture], span: Range<usize>) -> Result<MultiValue> {
     let whole = [Capture::Text(span)];
     let captures = if captures.is_empty() { &whole } else { captures };
@@ -55,7 +58,8 @@ fn match_values(call: &Call, subject: &[u8], captures: &[Capture], span: Range<u
 }
 
 fn find(call: &Call) -> Result<MultiValue> {
-    let (subject, pattern) = (call.string(1)?.as_bytes(), call.string(2)?.as_bytes());
+    let subject = call.string(1)?.as_bytes();
+    let pattern = call.string(2)?.as_bytes();
     let from = start_offset(call, subject.len())?;
     if is_true(call.get(4)) || !until_nul(&pattern).iter().any(|byte| b"^$*+?.([%-".contains(byte)) {
         let found = memchr::memmem::find(&subject[from..], &pattern);
@@ -73,7 +77,8 @@ fn find(call: &Call) -> Result<MultiValue> {
 }
 
 fn first_match(call: &Call) -> Result<MultiValue> {
-    let (subject, pattern) = (call.string(1)?.as_bytes(), call.string(2)?.as_bytes());
+    let subject = call.string(1)?.as_bytes();
+    let pattern = call.string(2)?.as_bytes();
     let (anchored, pattern) = split_anchor(&pattern);
     let mut matcher = Matcher::new(call, &subject, pattern)?;
     match matcher.find(start_offset(call, subject.len())?, anchored)? {
@@ -82,13 +87,14 @@ fn first_match(call: &Call) -> Result<MultiValue> {
     }
 }
 
-/// One step of `gmatch`: the offset for the next step, then the captures.
+/// Runs one step of `gmatch`. Returns the offset for the next step, then the captures.
 fn next_match(call: &Call) -> Result<MultiValue> {
-    let (subject, pattern) = (call.string(1)?.as_bytes(), call.string(2)?.as_bytes());
+    let subject = call.string(1)?.as_bytes();
+    let pattern = call.string(2)?.as_bytes();
     let mut matcher = Matcher::new(call, &subject, &pattern)?;
     let Some(span) = matcher.find(call.integer(3)? as usize, false)? else { return Ok(MultiValue::new()) };
-    let following = span.end + usize::from(span.is_empty());
-    (following, match_values(call, &subject, matcher.captures(), span)?).into_lua_multi(call.lua)
+    let next_offset = span.end + usize::from(span.is_empty());
+    (next_offset, match_values(call, &subject, matcher.captures(), span)?).into_lua_multi(call.lua)
 }
 
 struct Callbacks<'a> {
@@ -96,10 +102,11 @@ struct Callbacks<'a> {
     index: &'a Function,
 }
 
-/// `gsub`, with results in the manner of `pcall`.
+/// Implements `gsub`. As with `pcall`, the first result says whether it succeeded.
 fn substitute(call: &Call, callbacks: &Callbacks) -> Result<MultiValue> {
-    let (subject, pattern) = (call.string(1)?.as_bytes(), call.string(2)?.as_bytes());
-    let most = call.integer_or(4, subject.len() as i64 + 1)? as i32;
+    let subject = call.string(1)?.as_bytes();
+    let pattern = call.string(2)?.as_bytes();
+    let max_replacements = call.integer_or(4, subject.len() as i64 + 1)? as i32;
     let template = match call.get(3) {
         Value::String(_) | Value::Integer(_) | Value::Number(_) => Some(call.string(3)?.as_bytes()),
         Value::Function(_) | Value::Table(_) => None,
@@ -107,12 +114,17 @@ fn substitute(call: &Call, callbacks: &Callbacks) -> Result<MultiValue> {
     };
     let (anchored, pattern) = split_anchor(&pattern);
     let mut matcher = Matcher::new(call, &subject, pattern)?;
-    let (mut out, mut copied, mut from, mut count) = (Vec::new(), 0, 0, 0);
-    while count < if anchored { most.min(1) } else { most }
+    let mut out = Vec::new();
+    let mut copied = 0;
+    let mut from = 0;
+    let mut count = 0;
+    while count < if anchored { max_replacements.min(1) } else { max_replacements }
         && let Some(span) = matcher.find(from, anchored)?
     {
         call.budget.append(&mut out, &subject[copied..span.start])?;
-        (copied, from, count) = (span.end, span.end + usize::from(span.is_empty()), count + 1);
+        copied = span.end;
+        from = span.end + usize::from(span.is_empty());
+        count += 1;
         if let Some(template) = &template {
             expand(call, &subject, matcher.captures(), span, template, &mut out)?;
             continue;

@@ -1,15 +1,16 @@
-//! The `struct` table: values to and from C's binary layouts, with the sizes of x86-64.
+//! The `struct` table, which converts values to and from C's binary layouts, with the sizes of x86-64.
 
 use mlua::{Lua, MultiValue, Result, Table, Value};
 
-use super::native::{Call, Module, until_nul};
+use super::native::{Call, LuaModule};
 use super::number;
+use super::values::until_nul;
 
 const MAX_INTEGER_SIZE: usize = 32;
 const NATIVE_ALIGNMENT: usize = 8;
 
 pub(super) fn table(lua: &Lua) -> Result<Table> {
-    let module = Module::new(lua)?;
+    let module = LuaModule::new(lua)?;
     module.define("pack", pack)?;
     module.define("unpack", unpack)?;
     module.define("size", size)?;
@@ -17,61 +18,61 @@ pub(super) fn table(lua: &Lua) -> Result<Table> {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
+enum FieldKind {
     Signed,
     Unsigned,
     Float,
     Double,
     Padding,
-    /// Of size 0, as long as the string when packing, and as the previous value says when unpacking.
+    /// A fixed-size string. Size 0 means the whole string when packing, and the previous value when unpacking.
     Chars,
     Terminated,
 }
 
-struct Field {
-    kind: Kind,
+struct StructField {
+    kind: FieldKind,
     size: usize,
-    /// The bytes that go before it for alignment.
+    /// The number of alignment bytes before the field.
     padding: usize,
 }
 
-struct Format<'a> {
+struct FormatParser<'a> {
     call: &'a Call<'a>,
     rest: &'a [u8],
     big_endian: bool,
     alignment: usize,
-    /// `size` passes over letters that `pack` and `unpack` refuse.
+    /// Whether unknown letters are ignored. `size` ignores them, while `pack` and `unpack` refuse them.
     skips_unknown: bool,
 }
 
-impl<'a> Format<'a> {
+impl<'a> FormatParser<'a> {
     fn new(call: &'a Call<'a>, text: &'a [u8]) -> Self {
         Self { call, rest: until_nul(text), big_endian: false, alignment: 1, skips_unknown: false }
     }
 
-    /// The next field, were it to start at `offset`.
-    fn next(&mut self, offset: usize) -> Result<Option<Field>> {
+    /// Returns the next field, with the padding that it needs at `offset`.
+    fn next(&mut self, offset: usize) -> Result<Option<StructField>> {
         while let Some(&option) = self.rest.split_off_first() {
             self.call.budget.charge(1)?;
-            let integer = if option.is_ascii_lowercase() { Kind::Signed } else { Kind::Unsigned };
+            let integer = if option.is_ascii_lowercase() { FieldKind::Signed } else { FieldKind::Unsigned };
             let (kind, size) = match option {
                 b'b' | b'B' => (integer, 1),
                 b'h' | b'H' => (integer, 2),
                 b'l' | b'L' | b'T' => (integer, 8),
                 b'i' | b'I' => (integer, self.integer_size()?),
-                b'f' => (Kind::Float, 4),
-                b'd' => (Kind::Double, 8),
-                b'x' => (Kind::Padding, 1),
-                b'c' => (Kind::Chars, self.count_or(1)?),
-                b's' => (Kind::Terminated, 0),
+                b'f' => (FieldKind::Float, 4),
+                b'd' => (FieldKind::Double, 8),
+                b'x' => (FieldKind::Padding, 1),
+                b'c' => (FieldKind::Chars, self.count_or(1)?),
+                b's' => (FieldKind::Terminated, 0),
                 _ if self.skips_unknown && option.is_ascii_alphanumeric() => continue,
                 _ => {
                     self.apply_setting(option)?;
                     continue;
                 }
             };
-            let mask = if kind == Kind::Chars { 0 } else { size.clamp(1, self.alignment) - 1 };
-            return Ok(Some(Field { kind, size, padding: (mask + 1 - (offset & mask)) & mask }));
+            let mask = if kind == FieldKind::Chars { 0 } else { size.clamp(1, self.alignment) - 1 };
+            return Ok(Some(StructField { kind, size, padding: (mask + 1 - (offset & mask)) & mask }));
         }
         Ok(None)
     }
@@ -123,21 +124,23 @@ impl<'a> Format<'a> {
 
 fn pack(call: &Call) -> Result<Value> {
     let text = call.string(1)?.as_bytes();
-    let (mut format, mut out, mut position) = (Format::new(call, &text), Vec::new(), 1);
-    while let Some(Field { kind, size, padding }) = format.next(out.len())? {
+    let mut format = FormatParser::new(call, &text);
+    let mut out = Vec::new();
+    let mut position = 1;
+    while let Some(StructField { kind, size, padding }) = format.next(out.len())? {
         out.resize(out.len() + padding, 0);
-        position += usize::from(kind != Kind::Padding);
+        position += usize::from(kind != FieldKind::Padding);
         let bits = match kind {
-            Kind::Signed | Kind::Unsigned => integer_bits(call.number(position)?),
-            Kind::Float => (call.number(position)? as f32).to_bits().into(),
-            Kind::Double => call.number(position)?.to_bits(),
-            Kind::Padding => 0,
-            Kind::Chars | Kind::Terminated => {
+            FieldKind::Signed | FieldKind::Unsigned => integer_bits(call.number(position)?),
+            FieldKind::Float => (call.number(position)? as f32).to_bits().into(),
+            FieldKind::Double => call.number(position)?.to_bits(),
+            FieldKind::Padding => 0,
+            FieldKind::Chars | FieldKind::Terminated => {
                 let text = call.string(position)?.as_bytes();
                 let kept = if size == 0 { Some(&text[..]) } else { text.get(..size) };
                 call.budget
                     .append(&mut out, kept.ok_or_else(|| call.bad_argument(position + 1, "string too short"))?)?;
-                out.extend((kind == Kind::Terminated).then_some(0));
+                out.extend((kind == FieldKind::Terminated).then_some(0));
                 continue;
             }
         };
@@ -146,7 +149,7 @@ fn pack(call: &Call) -> Result<Value> {
     call.new_string(out)
 }
 
-/// C's casts on x86-64: to signed below 2^63, and else to unsigned.
+/// Casts as C does on x86-64: to signed below 2^63, and otherwise to unsigned.
 fn integer_bits(number: f64) -> u64 {
     const TOP_BIT: u64 = 1 << 63;
     if number >= TOP_BIT as f64 {
@@ -156,27 +159,29 @@ fn integer_bits(number: f64) -> u64 {
 }
 
 fn unpack(call: &Call) -> Result<MultiValue> {
-    let (text, data) = (call.string(1)?.as_bytes(), call.string(2)?.as_bytes());
+    let text = call.string(1)?.as_bytes();
+    let data = call.string(2)?.as_bytes();
     let offset = (call.integer_or(3, 1)? as usize).checked_sub(1);
     let mut offset = offset.ok_or_else(|| call.bad_argument(3, "offset must be 1 or greater"))?;
-    let (mut format, mut values) = (Format::new(call, &text), MultiValue::new());
+    let mut format = FormatParser::new(call, &text);
+    let mut values = MultiValue::new();
     let slice = |offset: usize, size: usize| {
         let bytes = data.get(offset..).and_then(|rest| rest.get(..size));
         bytes.ok_or_else(|| call.bad_argument(2, "data string too short"))
     };
-    while let Some(Field { kind, mut size, padding }) = format.next(offset)? {
+    while let Some(StructField { kind, mut size, padding }) = format.next(offset)? {
         offset = offset.saturating_add(padding);
         let bytes = slice(offset, size)?;
         let value = match kind {
-            Kind::Signed => {
+            FieldKind::Signed => {
                 let spare = 64usize.saturating_sub(8 * size) % 64;
                 Some(Value::Number(((format.read_bits(bytes) << spare) as i64 >> spare) as f64))
             }
-            Kind::Unsigned => Some(Value::Number(format.read_bits(bytes) as f64)),
-            Kind::Float => Some(Value::Number(f32::from_bits(format.read_bits(bytes) as u32).into())),
-            Kind::Double => Some(Value::Number(f64::from_bits(format.read_bits(bytes)))),
-            Kind::Padding => None,
-            Kind::Chars => {
+            FieldKind::Unsigned => Some(Value::Number(format.read_bits(bytes) as f64)),
+            FieldKind::Float => Some(Value::Number(f32::from_bits(format.read_bits(bytes) as u32).into())),
+            FieldKind::Double => Some(Value::Number(f64::from_bits(format.read_bits(bytes)))),
+            FieldKind::Padding => None,
+            FieldKind::Chars => {
                 if size == 0 {
                     let previous = call.lua.coerce_number(values.pop_back().unwrap_or_default())?;
                     size =
@@ -184,7 +189,7 @@ fn unpack(call: &Call) -> Result<MultiValue> {
                 }
                 Some(call.new_string(slice(offset, size)?)?)
             }
-            Kind::Terminated => {
+            FieldKind::Terminated => {
                 let len = memchr::memchr(0, &data[offset..]).ok_or_else(|| call.fail("unfinished string in data"))?;
                 size = len + 1;
                 Some(call.new_string(slice(offset, len)?)?)
@@ -199,11 +204,12 @@ fn unpack(call: &Call) -> Result<MultiValue> {
 
 fn size(call: &Call) -> Result<usize> {
     let text = call.string(1)?.as_bytes();
-    let (mut format, mut total) = (Format { skips_unknown: true, ..Format::new(call, &text) }, 0);
-    while let Some(Field { kind, size, padding }) = format.next(total)? {
+    let mut format = FormatParser { skips_unknown: true, ..FormatParser::new(call, &text) };
+    let mut total = 0;
+    while let Some(StructField { kind, size, padding }) = format.next(total)? {
         match (kind, size) {
-            (Kind::Terminated, _) => return Err(call.bad_argument(1, "option 's' has no fixed size")),
-            (Kind::Chars, 0) => return Err(call.bad_argument(1, "option 'c0' has no fixed size")),
+            (FieldKind::Terminated, _) => return Err(call.bad_argument(1, "option 's' has no fixed size")),
+            (FieldKind::Chars, 0) => return Err(call.bad_argument(1, "option 'c0' has no fixed size")),
             _ => total += padding + size,
         }
     }

@@ -10,9 +10,9 @@ fn bulk(text: impl AsRef<[u8]>) -> Reply {
     Reply::Bulk(text.as_ref().to_vec())
 }
 
-fn host(command: &[&[u8]]) -> Reply {
+fn run_command(command: &[&[u8]]) -> Reply {
     match command {
-        [b"echo", word] => bulk(word),
+        [b"echo", text] => bulk(text),
         [b"ping"] => Reply::Status(b"PONG".into()),
         [b"scores"] => Reply::Map(vec![(bulk("a"), Reply::Double(1.5))]),
         [b"get", _] => Reply::Null,
@@ -22,19 +22,19 @@ fn host(command: &[&[u8]]) -> Reply {
 
 fn eval_in(scripts: &mut Scripts, source: &str) -> Result<Reply, Error> {
     let sha = scripts.load(source.as_bytes())?;
-    scripts.run(sha.as_bytes(), &[b"key"], &[b"7"], &mut host)
+    scripts.run(sha.as_bytes(), &[b"key"], &[b"7"], &mut run_command)
 }
 
-fn scripts(dialect: Dialect) -> Scripts {
+fn scripts(dialect: LuaDialect) -> Scripts {
     Scripts::new(dialect, SMALL).unwrap()
 }
 
 fn eval(source: &str) -> Result<Reply, Error> {
-    eval_in(&mut scripts(Dialect::Current), source)
+    eval_in(&mut scripts(LuaDialect::Current), source)
 }
 
-/// Each expression's values, joined by spaces.
-fn assert_values(dialect: Dialect, cases: &[(&str, &[u8])]) {
+/// Asserts that each expression's values, joined by spaces, are as expected.
+fn assert_values(dialect: LuaDialect, cases: &[(&str, &[u8])]) {
     let mut scripts = scripts(dialect);
     for (expression, expected) in cases {
         let source = format!("local t = {{{expression}}} for i = 1, #t do t[i] = tostring(t[i]) end");
@@ -47,9 +47,9 @@ fn assert_values(dialect: Dialect, cases: &[(&str, &[u8])]) {
 }
 
 #[test]
-fn the_cache_knows_scripts_by_sha1_until_it_is_flushed() {
+fn scripts_are_cached_by_sha1_until_flushed() {
     fn is_send(_: &impl Send) {}
-    let mut scripts = scripts(Dialect::Current);
+    let mut scripts = scripts(LuaDialect::Current);
     is_send(&scripts);
     let sha = scripts.load(b"return 1").unwrap().to_uppercase().into_bytes();
     assert_eq!(sha, b"E0E1F9FABFC9D4800C877A703B823AC0578FF8DB");
@@ -57,10 +57,10 @@ fn the_cache_knows_scripts_by_sha1_until_it_is_flushed() {
         scripts.load(format!("return -{number}").as_bytes()).unwrap();
     }
     assert!(scripts.source(&sha).is_some());
-    assert_eq!(scripts.run(&sha, &[], &[], &mut host), Ok(Reply::Integer(1)));
+    assert_eq!(scripts.run(&sha, &[], &[], &mut run_command), Ok(Reply::Integer(1)));
     scripts.flush();
     let missing = Error::script("NOSCRIPT No matching script. Please use EVAL.");
-    assert_eq!(scripts.run(&sha, &[], &[], &mut host), Err(missing));
+    assert_eq!(scripts.run(&sha, &[], &[], &mut run_command), Err(missing));
 }
 
 #[test]
@@ -81,42 +81,42 @@ fn lua_values_become_replies() {
 
 #[test]
 fn replies_become_lua_values_in_the_chosen_protocol() {
-    let mut scripts = scripts(Dialect::Current);
+    let mut scripts = scripts(LuaDialect::Current);
     let protocol = scripts.protocol();
     let resp3 = eval_in(&mut scripts, "redis.setresp(3) return {redis.call('scores'), redis.call('get', 1) == nil}");
-    assert_eq!(resp3, Ok(Reply::Array(vec![host(&[b"scores"]), Reply::Boolean(true)])));
+    assert_eq!(resp3, Ok(Reply::Array(vec![run_command(&[b"scores"]), Reply::Boolean(true)])));
     assert!(protocol.is_resp3());
     let resp2 = eval_in(&mut scripts, "return {redis.call('scores'), redis.call('get', 1) == false}");
     assert_eq!(resp2, Ok(Reply::Array(vec![Reply::Array(vec![bulk("a"), bulk("1.5")]), Reply::Integer(1)])));
-    assert_values(Dialect::Current, &[("redis.call('ping').ok, redis.pcall('x').err", b"PONG WRONGTYPE not so")]);
+    assert_values(LuaDialect::Current, &[("redis.call('ping').ok, redis.pcall('x').err", b"PONG WRONGTYPE not so")]);
 }
 
 #[test]
-fn the_dialect_decides_how_numbers_reach_commands() {
+fn the_dialect_decides_how_numbers_are_passed_to_commands() {
     let echoes = "redis.call('echo', 0.1), redis.call('echo', 1e17)";
-    assert_values(Dialect::Current, &[(echoes, b"0.1 100000000000000000")]);
-    assert_values(Dialect::Legacy, &[(echoes, b"0.10000000000000001 1e+17")]);
+    assert_values(LuaDialect::Current, &[(echoes, b"0.1 100000000000000000")]);
+    assert_values(LuaDialect::Legacy, &[(echoes, b"0.10000000000000001 1e+17")]);
 }
 
 #[test]
 fn only_legacy_scripts_may_extend_the_libraries() {
     let source = "function string.twice(s) return s .. s end return ('a'):twice()";
-    assert_eq!(eval_in(&mut scripts(Dialect::Legacy), source), Ok(bulk("aa")));
+    assert_eq!(eval_in(&mut scripts(LuaDialect::Legacy), source), Ok(bulk("aa")));
     assert!(eval(source).unwrap_err().to_string().contains("Attempt to modify a readonly table"));
-    let error = eval_in(&mut scripts(Dialect::Legacy), "x = 1").unwrap_err();
+    let error = eval_in(&mut scripts(LuaDialect::Legacy), "x = 1").unwrap_err();
     assert!(error.to_string().contains("Script attempted to create global variable 'x'"));
 }
 
 #[test]
-fn every_script_draws_the_same_random_numbers() {
+fn every_script_gets_the_same_random_numbers() {
     let draw: (_, &[u8]) = ("math.random(1000), math.random()", b"171 0.74990198051087");
-    assert_values(Dialect::Legacy, &[draw, draw]);
+    assert_values(LuaDialect::Legacy, &[draw, draw]);
 }
 
 #[test]
 fn the_codecs_write_what_redis_writes() {
     assert_values(
-        Dialect::Current,
+        LuaDialect::Current,
         &[
             ("cjson.encode({2^53, 0.1, 'a/\\1', {}, cjson.null})", br#"[9.007199254741e+15,0.1,"a\/\u0001",{},null]"#),
             (r#"unpack(cjson.decode('{"a":[0x10,"\\ud83d\\ude00",true]}').a)"#, "16 \u{1f600} true".as_bytes()),
@@ -134,9 +134,9 @@ fn the_codecs_write_what_redis_writes() {
 }
 
 #[test]
-fn the_replaced_standard_functions_behave_as_luas_own() {
+fn replaced_standard_functions_match_the_originals() {
     assert_values(
-        Dialect::Current,
+        LuaDialect::Current,
         &[
             ("('k = (a(b))'):find('(%w+)%s*=%s*()(%b())')", b"1 10 k 5 (a(b))"),
             ("('<a><b>'):match('<(.-)>'), ('aab'):match('^(a*)%1b$')", b"a a"),
@@ -153,7 +153,7 @@ fn the_replaced_standard_functions_behave_as_luas_own() {
 }
 
 #[test]
-fn errors_say_where_they_arose() {
+fn errors_include_their_position() {
     for (source, message) in [
         ("error('x')", "ERR user_script:1: x"),
         ("error({err = 'A b'})", "A b"),
@@ -173,8 +173,8 @@ fn errors_say_where_they_arose() {
 }
 
 #[test]
-fn a_first_line_declares_flags() {
-    let mut scripts = scripts(Dialect::Current);
+fn the_shebang_declares_flags() {
+    let mut scripts = scripts(LuaDialect::Current);
     let sha = scripts.load(b"#!lua flags=allow-stale,no-writes\nreturn 1").unwrap();
     let flags = scripts.flags(sha.as_bytes()).unwrap();
     assert!(flags.no_writes() && flags.names().eq(["no-writes", "allow-stale"]));
@@ -182,8 +182,8 @@ fn a_first_line_declares_flags() {
 }
 
 #[test]
-fn scripts_reach_no_files_and_no_bytecode() {
-    for dialect in [Dialect::Legacy, Dialect::Current] {
+fn scripts_cannot_use_files_or_bytecode() {
+    for dialect in [LuaDialect::Legacy, LuaDialect::Current] {
         for name in ["io", "os", "debug", "package", "require", "dofile", "loadfile", "print", "newproxy"] {
             assert_values(dialect, &[(&format!("rawget(_G, '{name}') == nil"), b"true")]);
         }
@@ -193,8 +193,8 @@ fn scripts_reach_no_files_and_no_bytecode() {
 }
 
 #[test]
-fn a_limit_cannot_be_caught_and_harms_no_later_script() {
-    let mut scripts = scripts(Dialect::Current);
+fn a_limit_cannot_be_caught_and_does_not_affect_later_scripts() {
+    let mut scripts = scripts(LuaDialect::Current);
     for (work, limit) in [
         ("while true do end", Limit::Instructions),
         ("local function f(n) if n > 0 then coroutine.wrap(f)(n - 1) f(n - 1) end end f(60)", Limit::Instructions),
@@ -220,9 +220,9 @@ fn a_reply_is_bounded_in_depth_and_size() {
 }
 
 #[test]
-fn time_is_limited_where_instructions_are_not() {
+fn the_time_limit_applies_without_an_instruction_limit() {
     let limits = Limits { instructions: u64::MAX, time: Duration::from_millis(100), ..SMALL };
-    let mut scripts = Scripts::new(Dialect::Current, limits).unwrap();
+    let mut scripts = Scripts::new(LuaDialect::Current, limits).unwrap();
     assert_eq!(eval_in(&mut scripts, "while true do end"), Err(Limit::Time.into()));
 }
 
@@ -233,23 +233,23 @@ const LIBRARY: &[u8] = b"#!lua name=tools
 
 #[test]
 fn a_library_registers_functions_until_it_is_removed() {
-    let mut scripts = scripts(Dialect::Current);
+    let mut scripts = scripts(LuaDialect::Current);
     assert_eq!(Library::name_in(LIBRARY).unwrap(), "tools");
     let library = scripts.load_library(LIBRARY).unwrap();
     assert_eq!(library.code, LIBRARY);
     let listed = library.functions().map(|it| (it.name.as_str(), it.description.as_deref(), it.flags.no_writes()));
     assert!(listed.eq([("Echo", None, false), ("fail", Some(&b"fails"[..]), true)]));
-    assert_eq!(scripts.call(b"ECHO", &[b"k"], &[b"1"], &mut host), Ok(bulk("K1")));
+    assert_eq!(scripts.call(b"ECHO", &[b"k"], &[b"1"], &mut run_command), Ok(bulk("K1")));
     let raised = Error::script("ERR user_function:3: x script: fail, on @user_function:3.");
-    assert_eq!(scripts.call(b"fail", &[], &[], &mut host), Err(raised));
+    assert_eq!(scripts.call(b"fail", &[], &[], &mut run_command), Err(raised));
     scripts.load_library(LIBRARY).unwrap();
-    assert_eq!(scripts.follow_libraries(&BTreeMap::new()), Ok(()));
-    assert_eq!(scripts.call(b"echo", &[], &[], &mut host), Err(Error::script("ERR Function not found")));
+    assert_eq!(scripts.sync_libraries(&BTreeMap::new()), Ok(()));
+    assert_eq!(scripts.call(b"echo", &[], &[], &mut run_command), Err(Error::script("ERR Function not found")));
 }
 
 #[test]
 fn a_library_that_fails_to_load_changes_nothing() {
-    let mut scripts = scripts(Dialect::Current);
+    let mut scripts = scripts(LuaDialect::Current);
     scripts.load_library(LIBRARY).unwrap();
     for (code, message) in [
         ("return 1", "ERR Missing library metadata"),
@@ -261,6 +261,6 @@ fn a_library_that_fails_to_load_changes_nothing() {
         assert!(scripts.load_library(code.as_bytes()).unwrap_err().to_string().ends_with(message), "{code}");
         assert!(scripts.libraries().map(|library| library.functions().len()).eq([2]));
     }
-    scripts.follow_libraries(&BTreeMap::new()).unwrap();
+    scripts.sync_libraries(&BTreeMap::new()).unwrap();
     assert!(scripts.function(b"echo").is_none());
 }

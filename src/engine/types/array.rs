@@ -1,11 +1,11 @@
-//! A sparse array: values at any indexes, and a cursor for appending.
+//! A sparse array: values at arbitrary indexes, and a cursor for appending.
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use super::Bytes;
+use super::collection::{Collection, visit_stored};
 use crate::encoding::Element;
-use crate::engine::value::{Collection, tell};
 use crate::model::{KeyType, Visitor, ignore_elements};
 use crate::rdb::format::Encoding;
 use crate::rdb::read;
@@ -14,7 +14,7 @@ use crate::rdb::read;
 pub(crate) struct Array {
     #[allow(clippy::box_collection, reason = "a value has room for a pointer, not for a map")]
     slots: Box<BTreeMap<u64, Bytes>>,
-    /// Where `ARINSERT` writes next. Past [`Self::MAX_INDEX`], it cannot.
+    /// The index at which `ARINSERT` writes next. It cannot write past [`Self::MAX_INDEX`].
     pub(crate) cursor: u64,
 }
 
@@ -25,22 +25,22 @@ impl Array {
         self.slots.get(&index)
     }
 
-    /// Returns whether the slot was empty.
+    /// Sets a value, and returns whether the slot was empty.
     pub(crate) fn set(&mut self, index: u64, value: &[u8]) -> bool {
         self.slots.insert(index, value.into()).is_none()
     }
 
-    /// Returns the number of values that were there.
+    /// Removes the values at `indexes`, and returns how many there were.
     pub(crate) fn clear(&mut self, indexes: RangeInclusive<u64>) -> usize {
         self.slots.extract_if(indexes, |_, _| true).count()
     }
 
-    /// The index after the highest that has a value.
+    /// Returns the index after the highest one that has a value.
     pub(crate) fn end(&self) -> u64 {
         self.slots.last_key_value().map_or(0, |(index, _)| index.saturating_add(1))
     }
 
-    /// The values from one index to another, inclusive, in whichever direction that is.
+    /// Returns the values from `from` to `to` inclusive, in descending order if `from` is greater.
     pub(crate) fn between(&self, from: u64, to: u64) -> impl Iterator<Item = (u64, &Bytes)> {
         let mut slots = self.slots.range(from.min(to)..=from.max(to)).map(|(index, value)| (*index, value));
         std::iter::from_fn(move || if from <= to { slots.next() } else { slots.next_back() })
@@ -64,7 +64,7 @@ impl Collection for Array {
     const TYPE: KeyType = KeyType::Array;
 
     fn unpack(stored: &read::Value<'_>) -> Self {
-        tell(stored, Array::default())
+        visit_stored(stored, Array::default())
     }
 
     fn visit(&self, visitor: &mut impl Visitor) {
@@ -92,7 +92,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_whole_range_of_indexes_costs_only_its_values() {
+    fn extreme_indexes_need_no_storage_between_them() {
         let mut array = Array::default();
         assert_eq!([0, 7, Array::MAX_INDEX, 7].map(|index| array.set(index, b"v")), [true, true, true, false]);
         assert!(array.between(Array::MAX_INDEX, 1).map(|(index, _)| index).eq([Array::MAX_INDEX, 7]));

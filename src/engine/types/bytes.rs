@@ -6,20 +6,20 @@ use std::ops::Deref;
 
 use crate::encoding::Element;
 
-const INLINE: usize = 22;
+const MAX_INLINE_LEN: usize = 22;
 
 #[derive(Clone)]
 pub(crate) enum Bytes {
-    Inline { length: u8, bytes: [u8; INLINE] },
+    Inline { length: u8, bytes: [u8; MAX_INLINE_LEN] },
     Heap(Box<[u8]>),
 }
 
 impl Bytes {
-    /// Keeps the allocation if the length is the same.
+    /// Replaces the content, reusing the allocation if the length is the same.
     #[inline]
     pub(crate) fn assign(&mut self, bytes: &[u8]) {
         match self {
-            Bytes::Heap(own) if own.len() == bytes.len() => own.copy_from_slice(bytes),
+            Bytes::Heap(current) if current.len() == bytes.len() => current.copy_from_slice(bytes),
             _ => *self = bytes.into(),
         }
     }
@@ -27,17 +27,17 @@ impl Bytes {
 
 impl Default for Bytes {
     fn default() -> Self {
-        Bytes::Inline { length: 0, bytes: [0; INLINE] }
+        Bytes::Inline { length: 0, bytes: [0; MAX_INLINE_LEN] }
     }
 }
 
 impl From<&[u8]> for Bytes {
     #[inline]
     fn from(source: &[u8]) -> Self {
-        if source.len() > INLINE {
+        if source.len() > MAX_INLINE_LEN {
             return Bytes::Heap(source.into());
         }
-        let mut bytes = [0; INLINE];
+        let mut bytes = [0; MAX_INLINE_LEN];
         bytes[..source.len()].copy_from_slice(source);
         Bytes::Inline { length: source.len() as u8, bytes }
     }
@@ -56,7 +56,7 @@ impl Deref for Bytes {
     #[inline]
     fn deref(&self) -> &[u8] {
         match self {
-            Bytes::Inline { length, bytes } => &bytes[..usize::from(*length).min(INLINE)],
+            Bytes::Inline { length, bytes } => &bytes[..usize::from(*length).min(MAX_INLINE_LEN)],
             Bytes::Heap(bytes) => bytes,
         }
     }

@@ -1,7 +1,7 @@
 //! A hash table of byte strings whose entries also have positions.
 //!
-//! The entries lie in a vector, and the index holds only their positions. So the order depends on the commands alone,
-//! not on the hash's seed; a random entry is a random position; and a `SCAN` cursor is a position too.
+//! The entries are stored in a vector, and the index holds only their positions. So the order depends only on the
+//! commands and not on the hash seed, a random entry is a random position, and a `SCAN` cursor is a position too.
 
 use std::hash::{BuildHasher, Hasher};
 use std::sync::LazyLock;
@@ -11,14 +11,14 @@ use foldhash::fast::RandomState;
 use super::Bytes;
 use super::index::Index;
 
-/// While the index is built again, this many of its lines are on their way at once.
-const FETCHED_AT_ONCE: usize = 32;
+/// The number of buckets that are prefetched together while the index is rebuilt.
+const PREFETCH_GROUP: usize = 32;
 
-static STATE: LazyLock<RandomState> = LazyLock::new(RandomState::default);
+static HASH_STATE: LazyLock<RandomState> = LazyLock::new(RandomState::default);
 
 #[inline]
 pub(crate) fn hash(key: &[u8]) -> u64 {
-    let mut hasher = STATE.build_hasher();
+    let mut hasher = HASH_STATE.build_hasher();
     hasher.write(key);
     hasher.finish()
 }
@@ -40,7 +40,7 @@ impl<V> Dict<V> {
         self.entries.len()
     }
 
-    /// By position.
+    /// Returns the entries by position.
     #[inline]
     pub(crate) fn entries(&self) -> &[(Bytes, V)] {
         &self.entries
@@ -61,19 +61,19 @@ impl<V> Dict<V> {
         self.position(key).map(|position| &self.entries[position].1)
     }
 
-    /// Starts to fetch what a lookup of this [`hash`] reads first.
+    /// Prefetches the bucket that a lookup of this [`hash`] reads first.
     #[inline]
     pub(crate) fn prefetch_index(&self, hash: u64) {
         self.index.prefetch(hash);
     }
 
-    /// The likely position of the key with this [`hash`], from the index alone.
+    /// Returns the likely position of the key with this [`hash`], reading only the index.
     #[inline]
-    pub(crate) fn guess(&self, hash: u64) -> Option<usize> {
+    pub(crate) fn likely_position(&self, hash: u64) -> Option<usize> {
         self.index.find(hash, |_| true)
     }
 
-    /// The position of `key`, and whether it was added just now, with the value that `make` gives.
+    /// Returns the position of `key`, and whether it was just added with the value from `make`.
     #[inline]
     pub(crate) fn position_or_add(&mut self, key: &[u8], make: impl FnOnce() -> V) -> (usize, bool) {
         let hash = hash(key);
@@ -83,7 +83,7 @@ impl<V> Dict<V> {
         }
     }
 
-    /// Adds an entry whose [`hash`] was computed on another thread. Gives the key back if it is there already.
+    /// Adds an entry whose [`hash`] was computed on another thread. Returns the key as the error if it exists.
     #[inline]
     pub(crate) fn add_hashed(&mut self, hash: u64, key: Bytes, value: V) -> Result<usize, Bytes> {
         if self.find(hash, &key).is_some() { Err(key) } else { Ok(self.push(hash, key, value)) }
@@ -91,20 +91,20 @@ impl<V> Dict<V> {
 
     /// Makes room for `additional` entries.
     pub(crate) fn reserve(&mut self, additional: usize) {
-        // The number is a file's word, and the entries can as well grow when they come.
+        // The number comes from a file and may be wrong. If this fails, the vector grows as entries are added.
         let _ = self.entries.try_reserve(additional);
         if self.index.capacity() - self.len() < additional {
             self.reindex(self.len() + additional);
         }
     }
 
-    /// Returns the position that the entry had, which the last entry now takes.
+    /// Removes `key`, and returns its position and value. The last entry moves to that position.
     #[inline]
     pub(crate) fn remove(&mut self, key: &[u8]) -> Option<(usize, V)> {
         let position = self.index.remove(hash(key), |position| *self.entries[position].0 == *key)?;
         let (_, value) = self.entries.swap_remove(position);
         if let Some((moved, _)) = self.entries.get(position) {
-            self.index.follow_move(hash(moved), self.entries.len(), position);
+            self.index.update_position(hash(moved), self.entries.len(), position);
         }
         Some((position, value))
     }
@@ -127,16 +127,16 @@ impl<V> Dict<V> {
 
     #[cold]
     fn reindex(&mut self, capacity: usize) {
-        // The old one goes first, so that both never take memory.
+        // The old index is freed first, so that the two never take memory together.
         self.index = Index::default();
         self.index = Index::with_capacity(capacity);
-        let mut hashes = [0; FETCHED_AT_ONCE];
-        for (group, entries) in self.entries.chunks(FETCHED_AT_ONCE).enumerate() {
-            for (own, (key, _)) in hashes.iter_mut().zip(entries) {
-                *own = hash(key);
-                self.index.prefetch(*own);
+        let mut hashes = [0; PREFETCH_GROUP];
+        for (group, entries) in self.entries.chunks(PREFETCH_GROUP).enumerate() {
+            for (key_hash, (key, _)) in hashes.iter_mut().zip(entries) {
+                *key_hash = hash(key);
+                self.index.prefetch(*key_hash);
             }
-            for (position, &hash) in (group * FETCHED_AT_ONCE..).zip(&hashes[..entries.len()]) {
+            for (position, &hash) in (group * PREFETCH_GROUP..).zip(&hashes[..entries.len()]) {
                 self.index.insert(hash, position);
             }
         }
@@ -150,8 +150,10 @@ mod tests {
     use super::*;
 
     #[test]
-    fn it_agrees_with_a_map_through_growth_and_removals() {
-        let (mut rng, mut dict, mut model) = (fastrand::Rng::with_seed(1), Dict::default(), BTreeMap::new());
+    fn dict_matches_a_map_through_growth_and_removals() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut dict = Dict::default();
+        let mut model = BTreeMap::new();
         for step in 0..20_000 {
             let key = format!("{:0width$}", rng.u32(..900), width = rng.usize(21..24)).into_bytes();
             if rng.u8(..3) == 0 {

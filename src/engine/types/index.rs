@@ -1,30 +1,30 @@
-//! From a key's hash to its position, in one cache line.
+//! Maps a key's hash to its position. Each bucket is one cache line:
 //!
 //! ```text
-//! | 12 tags: a byte of each hash, or 0 | passed: u32 | 12 positions: u32 |
+//! | 12 tags: a byte of each hash, or 0 | overflowed: u32 | 12 positions: u32 |
 //! ```
 //!
-//! `hashbrown` keeps tags and positions apart, so a lookup waits for memory twice, and it does not tell where they lie,
-//! so they cannot be fetched ahead.
+//! `hashbrown` stores tags and positions separately, so a lookup has two cache misses. It also hides their addresses,
+//! so they cannot be prefetched.
 
 use prefetch_index::prefetch_index;
 
 const SLOTS: usize = 12;
-/// On average. With more, too many lines would spill into the next.
-const MOST_PER_LINE: usize = 9;
+/// The maximum average load. With more, too many buckets would overflow into the next.
+const MAX_PER_BUCKET: usize = 9;
 
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C, align(64))]
-struct Line {
+struct Bucket {
     tags: [u8; SLOTS],
-    /// How many entries found this line full and went on to a later one.
-    passed: u32,
+    /// The number of entries that found this bucket full and went to a later one.
+    overflowed: u32,
     positions: [u32; SLOTS],
 }
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Index {
-    lines: Box<[Line]>,
+    buckets: Box<[Bucket]>,
 }
 
 #[inline]
@@ -32,8 +32,8 @@ fn tag(hash: u64) -> u8 {
     (hash as u8).max(1)
 }
 
-impl Line {
-    /// The slots that have this tag, by comparing all at once as one number.
+impl Bucket {
+    /// Returns the slots that have this tag, comparing all tags at once as one number.
     #[inline]
     fn slots_with(&self, tag: u8) -> impl Iterator<Item = usize> + use<> {
         const ONES: u128 = (u128::MAX / 0xff) >> (8 * (16 - SLOTS));
@@ -51,64 +51,65 @@ impl Line {
 
 impl Index {
     pub(super) fn with_capacity(entries: usize) -> Self {
-        Index { lines: vec![Line::default(); entries.div_ceil(MOST_PER_LINE)].into() }
+        Index { buckets: vec![Bucket::default(); entries.div_ceil(MAX_PER_BUCKET)].into() }
     }
 
     #[inline]
     pub(super) fn capacity(&self) -> usize {
-        self.lines.len() * MOST_PER_LINE
+        self.buckets.len() * MAX_PER_BUCKET
     }
 
     #[inline]
     pub(super) fn prefetch(&self, hash: u64) {
-        prefetch_index(&self.lines, self.home(hash));
+        prefetch_index(&self.buckets, self.home(hash));
     }
 
-    /// The position that has this hash and that `is_it` accepts.
+    /// Returns the position that has this hash and that `is_match` accepts.
     #[inline(always)]
-    pub(super) fn find(&self, hash: u64, is_it: impl Fn(usize) -> bool) -> Option<usize> {
-        self.locate(hash, is_it).map(|(line, slot)| self.lines[line].positions[slot] as usize)
+    pub(super) fn find(&self, hash: u64, is_match: impl Fn(usize) -> bool) -> Option<usize> {
+        self.locate(hash, is_match).map(|(bucket, slot)| self.buckets[bucket].positions[slot] as usize)
     }
 
-    /// The caller keeps within the capacity.
+    /// Adds a position. The caller must stay within the capacity.
     #[inline]
     pub(super) fn insert(&mut self, hash: u64, position: usize) {
-        for number in self.path(hash) {
-            let line = &mut self.lines[number];
-            if let Some(slot) = line.slots_with(0).next() {
-                (line.tags[slot], line.positions[slot]) = (tag(hash), position as u32);
+        for index in self.probe_sequence(hash) {
+            let bucket = &mut self.buckets[index];
+            if let Some(slot) = bucket.slots_with(0).next() {
+                bucket.tags[slot] = tag(hash);
+                bucket.positions[slot] = position as u32;
                 return;
             }
-            line.passed += 1;
+            bucket.overflowed += 1;
         }
     }
 
     #[inline]
-    pub(super) fn remove(&mut self, hash: u64, is_it: impl Fn(usize) -> bool) -> Option<usize> {
-        let (line, slot) = self.locate(hash, is_it)?;
-        for passed in self.path(hash).take_while(|&number| number != line) {
-            self.lines[passed].passed -= 1;
+    pub(super) fn remove(&mut self, hash: u64, is_match: impl Fn(usize) -> bool) -> Option<usize> {
+        let (bucket, slot) = self.locate(hash, is_match)?;
+        for full in self.probe_sequence(hash).take_while(|&index| index != bucket) {
+            self.buckets[full].overflowed -= 1;
         }
-        self.lines[line].tags[slot] = 0;
-        Some(self.lines[line].positions[slot] as usize)
+        self.buckets[bucket].tags[slot] = 0;
+        Some(self.buckets[bucket].positions[slot] as usize)
     }
 
     #[inline]
-    pub(super) fn follow_move(&mut self, hash: u64, from: usize, to: usize) {
-        if let Some((line, slot)) = self.locate(hash, |position| position == from) {
-            self.lines[line].positions[slot] = to as u32;
+    pub(super) fn update_position(&mut self, hash: u64, from: usize, to: usize) {
+        if let Some((bucket, slot)) = self.locate(hash, |position| position == from) {
+            self.buckets[bucket].positions[slot] = to as u32;
         }
     }
 
-    /// The line and the slot.
+    /// Returns the bucket and slot of the position that has this hash and that `is_match` accepts.
     #[inline(always)]
-    fn locate(&self, hash: u64, is_it: impl Fn(usize) -> bool) -> Option<(usize, usize)> {
-        for number in self.path(hash) {
-            let line = &self.lines[number];
-            if let Some(slot) = line.slots_with(tag(hash)).find(|&slot| is_it(line.positions[slot] as usize)) {
-                return Some((number, slot));
+    fn locate(&self, hash: u64, is_match: impl Fn(usize) -> bool) -> Option<(usize, usize)> {
+        for index in self.probe_sequence(hash) {
+            let bucket = &self.buckets[index];
+            if let Some(slot) = bucket.slots_with(tag(hash)).find(|&slot| is_match(bucket.positions[slot] as usize)) {
+                return Some((index, slot));
             }
-            if line.passed == 0 {
+            if bucket.overflowed == 0 {
                 break;
             }
         }
@@ -117,14 +118,15 @@ impl Index {
 
     #[inline]
     fn home(&self, hash: u64) -> usize {
-        ((u128::from(hash) * self.lines.len() as u128) >> 64) as usize
+        ((u128::from(hash) * self.buckets.len() as u128) >> 64) as usize
     }
 
-    /// Every line once, from the hash's own.
+    /// Returns every bucket index once, starting at the hash's home bucket.
     #[inline]
-    fn path(&self, hash: u64) -> impl Iterator<Item = usize> + use<> {
-        let (home, count) = (self.home(hash), self.lines.len());
-        (home..home + count).map(move |number| if number < count { number } else { number - count })
+    fn probe_sequence(&self, hash: u64) -> impl Iterator<Item = usize> + use<> {
+        let home = self.home(hash);
+        let count = self.buckets.len();
+        (home..home + count).map(move |index| if index < count { index } else { index - count })
     }
 }
 
@@ -133,7 +135,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn entries_of_one_hash_spill_round_the_end_and_leave_no_trace() {
+    fn colliding_entries_wrap_around_and_are_removed_cleanly() {
         let mut index = Index::with_capacity(45);
         (0..45).for_each(|position| index.insert(u64::MAX, position));
         for position in 0..45 {
@@ -141,6 +143,6 @@ mod tests {
             assert_eq!(index.remove(u64::MAX, |found| found == position), Some(position));
             assert_eq!(index.find(u64::MAX, |found| found == position), None);
         }
-        assert!(index.lines.iter().all(|line| line.passed == 0 && line.tags == [0; SLOTS]));
+        assert!(index.buckets.iter().all(|bucket| bucket.overflowed == 0 && bucket.tags == [0; SLOTS]));
     }
 }

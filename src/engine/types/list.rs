@@ -3,17 +3,17 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use super::collection::{Collection, visit_stored};
 use super::{Bytes, Pack};
 use crate::encoding::Element;
-use crate::engine::value::{Collection, tell};
 use crate::model::{KeyType, Visitor, ignore_elements};
 use crate::rdb::format::Encoding;
 use crate::rdb::read;
 
-/// A pack is walked from its head, so it is kept shorter than Redis's, which can be walked from both ends.
-const MAX_PACKED: usize = 128;
-/// The bytes that Redis keeps in one listpack.
-const LISTPACK_SIZE: usize = 8192;
+/// A pack can be walked only from its head, so it is kept shorter than a listpack, which is walked from both ends.
+const MAX_PACKED_ITEMS: usize = 128;
+/// The maximum size of a list's listpack in Redis, in bytes.
+const MAX_LISTPACK_BYTES: usize = 8192;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum End {
@@ -35,11 +35,11 @@ impl Default for List {
 }
 
 #[inline]
-fn place_of(pack: &Pack, index: usize) -> usize {
+fn offset_of(pack: &Pack, index: usize) -> usize {
     if index < pack.len() { pack.iter().nth(index).unwrap_or_default().0 } else { pack.end() }
 }
 
-/// Methods that take an index or a range need one within the list.
+/// An index or range that is passed to these methods must lie within the list.
 impl List {
     pub(crate) fn range(&self, indexes: Range<usize>) -> impl DoubleEndedIterator<Item = &[u8]> {
         let (packed, deque): (Vec<_>, _) = match self {
@@ -49,9 +49,10 @@ impl List {
         packed.into_iter().map(|(_, item)| item).chain(deque.into_iter().flatten().map(|item| &**item))
     }
 
-    /// Each item with its index, starting at one end.
+    /// Returns each item with its index, starting at the end `from`.
     pub(crate) fn walk(&self, from: End) -> impl Iterator<Item = (usize, &[u8])> {
-        let (mut indexes, mut items) = (0..self.len(), self.range(0..self.len()));
+        let mut indexes = 0..self.len();
+        let mut items = self.range(0..self.len());
         std::iter::from_fn(move || match from {
             End::Head => indexes.next().zip(items.next()),
             End::Tail => indexes.next_back().zip(items.next_back()),
@@ -61,7 +62,7 @@ impl List {
     #[inline]
     pub(crate) fn at(&self, index: usize) -> &[u8] {
         match self {
-            List::Small(pack) => pack.at(place_of(pack, index)),
+            List::Small(pack) => pack.at(offset_of(pack, index)),
             List::Large(deque) => &deque[index],
         }
     }
@@ -73,11 +74,11 @@ impl List {
 
     #[inline]
     pub(crate) fn insert(&mut self, index: usize, item: &[u8]) {
-        self.make_room_for(item);
+        self.convert_if_needed(item);
         match self {
             List::Small(pack) => {
-                let place = place_of(pack, index);
-                pack.splice(place..place, 0, &[item]);
+                let offset = offset_of(pack, index);
+                pack.splice(offset..offset, 0, &[item]);
             }
             List::Large(deque) if index == 0 => deque.push_front(item.into()),
             List::Large(deque) if index == deque.len() => deque.push_back(item.into()),
@@ -86,78 +87,79 @@ impl List {
     }
 
     pub(crate) fn replace(&mut self, index: usize, item: &[u8]) {
-        self.make_room_for(item);
+        self.convert_if_needed(item);
         match self {
-            List::Small(pack) => pack.splice(pack.span(place_of(pack, index)), 1, &[item]),
+            List::Small(pack) => pack.splice(pack.span(offset_of(pack, index)), 1, &[item]),
             List::Large(deque) => deque[index].assign(item),
         }
     }
 
-    /// Removes up to `count` items at one end, and shows each to `taken`, the outermost first.
+    /// Removes up to `count` items at one end, and passes each to `on_item`, the outermost first.
     #[inline]
-    pub(crate) fn pop(&mut self, end: End, count: usize, mut taken: impl FnMut(&[u8])) {
-        let (length, count) = (self.len(), count.min(self.len()));
+    pub(crate) fn pop(&mut self, end: End, count: usize, mut on_item: impl FnMut(&[u8])) {
+        let length = self.len();
+        let count = count.min(length);
         match (&mut *self, end) {
             (List::Small(pack), End::Head) => {
-                pack.iter().take(count).for_each(|(_, item)| taken(item));
-                pack.splice(0..place_of(pack, count), count, &[]);
+                pack.iter().take(count).for_each(|(_, item)| on_item(item));
+                pack.splice(0..offset_of(pack, count), count, &[]);
             }
             (List::Small(pack), End::Tail) => (length - count..length).rev().for_each(|index| {
-                let place = place_of(pack, index);
-                taken(pack.at(place));
-                pack.splice(place..pack.end(), 1, &[]);
+                let offset = offset_of(pack, index);
+                on_item(pack.at(offset));
+                pack.splice(offset..pack.end(), 1, &[]);
             }),
-            (List::Large(deque), End::Head) => deque.drain(..count).for_each(|item| taken(&item)),
-            (List::Large(deque), End::Tail) => deque.drain(length - count..).rev().for_each(|item| taken(&item)),
+            (List::Large(deque), End::Head) => deque.drain(..count).for_each(|item| on_item(&item)),
+            (List::Large(deque), End::Tail) => deque.drain(length - count..).rev().for_each(|item| on_item(&item)),
         }
-        self.release_room();
+        self.shrink_if_sparse();
     }
 
     /// Removes all items outside `kept`.
     pub(crate) fn trim(&mut self, kept: Range<usize>) {
         match self {
-            List::Small(pack) => pack.splice(place_of(pack, kept.end)..pack.end(), pack.len() - kept.end, &[]),
+            List::Small(pack) => pack.splice(offset_of(pack, kept.end)..pack.end(), pack.len() - kept.end, &[]),
             List::Large(deque) => deque.truncate(kept.end),
         }
         self.pop(End::Head, kept.start, |_| ());
     }
 
-    /// Removes up to `most` copies of `item`, those nearest to one end, and returns their number.
-    pub(crate) fn remove(&mut self, item: &[u8], from: End, most: usize) -> usize {
-        let found = self.walk(from).filter(|(_, other)| *other == item).take(most);
+    /// Removes up to `max` copies of `item`, starting at the end `from`, and returns their number.
+    pub(crate) fn remove(&mut self, item: &[u8], from: End, max: usize) -> usize {
+        let found = self.walk(from).filter(|(_, other)| *other == item).take(max);
         let (count, farthest) = found.fold((0, 0), |(count, _), (index, _)| (count + 1, index));
         if count == 0 {
             return 0;
         }
-        // Only the stretch up to the farthest copy is touched, so that taking a job off a long queue stays cheap.
-        let stretch = if from == End::Head { farthest + 1 } else { self.len() - farthest };
-        let mut kept = Vec::with_capacity(stretch - count);
-        self.pop(from, stretch, |other| kept.extend((other != item).then(|| Bytes::from(other))));
+        // Only the items up to the farthest copy are touched, so that removing a job from a long queue stays cheap.
+        let affected = if from == End::Head { farthest + 1 } else { self.len() - farthest };
+        let mut kept = Vec::with_capacity(affected - count);
+        self.pop(from, affected, |other| kept.extend((other != item).then(|| Bytes::from(other))));
         kept.iter().rev().for_each(|other| self.push(from, other));
         count
     }
 
     #[inline]
-    fn make_room_for(&mut self, item: &[u8]) {
+    fn convert_if_needed(&mut self, item: &[u8]) {
         if let List::Small(pack) = self
-            && (pack.len() >= MAX_PACKED || item.len() > Pack::MAX_ENTRY || pack.end() > LISTPACK_SIZE)
+            && (pack.len() >= MAX_PACKED_ITEMS || item.len() > Pack::MAX_ENTRY || pack.end() > MAX_LISTPACK_BYTES)
         {
             *self = List::Large(Box::new(pack.iter().map(|(_, item)| item.into()).collect()));
         }
     }
 
-    /// A queue that has drained gives its memory back.
+    /// Frees the spare capacity of a list that has become much shorter.
     #[inline]
-    fn release_room(&mut self) {
+    fn shrink_if_sparse(&mut self) {
         if let List::Large(deque) = self
-            && deque.capacity() > MAX_PACKED.max(8 * deque.len())
+            && deque.capacity() > MAX_PACKED_ITEMS.max(8 * deque.len())
         {
             deque.shrink_to(2 * deque.len());
         }
     }
 }
 
-/// The bytes that `item` takes in a listpack, if it fits one at all.
+/// Returns the size of `item` in a listpack. It is exact for any item that fits in one.
 fn size_in_listpack(item: &[u8]) -> usize {
     let size = match Element::Bytes(item).canonical() {
         Element::Int(0..128) => 1,
@@ -188,7 +190,7 @@ impl Collection for List {
     const TYPE: KeyType = KeyType::List;
 
     fn unpack(stored: &read::Value<'_>) -> Self {
-        tell(stored, List::default())
+        visit_stored(stored, List::default())
     }
 
     fn visit(&self, visitor: &mut impl Visitor) {
@@ -202,11 +204,11 @@ impl Collection for List {
         Encoding::List
     }
 
-    /// By the content alone. Redis also keeps a list that was once larger as a quicklist, down to half the size.
+    /// Decides by the content alone, whereas Redis keeps a shrinking list as a quicklist down to half the size limit.
     fn encoding_name(&self) -> &'static str {
-        const EMPTY: usize = 7;
-        let size: usize = self.range(0..self.len()).take(LISTPACK_SIZE).map(size_in_listpack).sum();
-        if EMPTY + size <= LISTPACK_SIZE { "listpack" } else { "quicklist" }
+        const EMPTY_LISTPACK_BYTES: usize = 7;
+        let size: usize = self.range(0..self.len()).take(MAX_LISTPACK_BYTES).map(size_in_listpack).sum();
+        if EMPTY_LISTPACK_BYTES + size <= MAX_LISTPACK_BYTES { "listpack" } else { "quicklist" }
     }
 
     #[inline]
@@ -223,28 +225,31 @@ mod tests {
     use super::*;
 
     #[test]
-    fn it_agrees_with_a_vector_in_both_forms() {
+    fn list_matches_a_vector_in_both_forms() {
         let mut rng = fastrand::Rng::with_seed(1);
         for round in 0..40 {
-            let (mut list, mut model) = (List::default(), Vec::<Vec<u8>>::new());
+            let mut list = List::default();
+            let mut model = Vec::<Vec<u8>>::new();
             for _ in 0..500 {
                 let item = vec![rng.u8(..20); if round % 4 == 0 && rng.u8(..) == 0 { 256 } else { rng.usize(..3) }];
-                let (end, index, count) =
-                    ([End::Head, End::Tail][rng.usize(..2)], rng.usize(..=model.len()), rng.usize(..4));
-                let turn = |items: Vec<_>| if end == End::Tail { items.into_iter().rev().collect() } else { items };
-                let mut turned = turn(model.clone());
+                let end = [End::Head, End::Tail][rng.usize(..2)];
+                let index = rng.usize(..=model.len());
+                let count = rng.usize(..4);
+                let orient = |items: Vec<_>| if end == End::Tail { items.into_iter().rev().collect() } else { items };
+                let mut oriented = orient(model.clone());
                 match rng.u8(..8 + round / 2) {
                     0 => {
                         let mut taken = Vec::new();
                         list.pop(end, count, |item| taken.push(item.to_vec()));
-                        assert_eq!(taken, turned.drain(..count.min(model.len())).collect::<Vec<_>>());
-                        model = turn(turned);
+                        assert_eq!(taken, oriented.drain(..count.min(model.len())).collect::<Vec<_>>());
+                        model = orient(oriented);
                     }
                     1 => {
                         let mut left = count;
-                        turned.retain(|other| *other != item || left.checked_sub(1).map(|less| left = less).is_none());
+                        oriented
+                            .retain(|other| *other != item || left.checked_sub(1).map(|less| left = less).is_none());
                         assert_eq!(list.remove(&item, end, count), count - left);
-                        model = turn(turned);
+                        model = orient(oriented);
                     }
                     2 if index < model.len() => {
                         assert_eq!(list.at(index), model[index]);

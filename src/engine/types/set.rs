@@ -1,23 +1,23 @@
-//! A set, in the three forms that Redis has. Each gives the members in the order that Redis's does, if that has one.
+//! A set, in Redis's three encodings: intset, listpack and hashtable. Where Redis's order is defined, it is kept.
 
+use super::collection::{Collection, visit_stored};
 use super::{Dict, Pack};
 use crate::encoding::Element;
 use crate::encoding::number::parse_int;
-use crate::engine::value::{Collection, tell};
 use crate::model::{KeyType, Visitor, ignore_elements};
 use crate::rdb::format::Encoding;
 use crate::rdb::read;
 
-const MAX_INTEGERS: usize = 512;
-const MAX_LISTED: usize = 128;
-const MAX_LISTED_LENGTH: usize = 64;
-/// The places that an integer takes in a pack.
-const STRIDE: usize = 1 + size_of::<i64>();
+const MAX_INTSET_ENTRIES: usize = 512;
+const MAX_LISTPACK_ENTRIES: usize = 128;
+const MAX_LISTPACK_VALUE: usize = 64;
+/// The size of an integer's entry in a pack.
+const INT_ENTRY_SIZE: usize = 1 + size_of::<i64>();
 
 #[derive(Clone, Debug)]
 pub(crate) enum Set {
-    /// Ascending integers of eight bytes each; or an empty entry, and then any members in the order of their arrival.
-    /// Sixteen bytes have no room for a third variant.
+    /// An intset, as ascending integers of eight bytes each, or a listpack, as an empty entry followed by the members
+    /// in insertion order. They share a variant because a third one would not fit in 16 bytes.
     Small(Pack),
     Large(Box<Dict<()>>),
 }
@@ -29,7 +29,7 @@ impl Default for Set {
 }
 
 #[inline]
-fn holds_integers(pack: &Pack) -> bool {
+fn is_intset(pack: &Pack) -> bool {
     pack.len() == 0 || !pack.at(0).is_empty()
 }
 
@@ -38,26 +38,27 @@ fn integer(entry: &[u8]) -> i64 {
     entry.first_chunk().map_or(0, |bytes| i64::from_le_bytes(*bytes))
 }
 
-/// The place that `number` has, or else would have.
+/// Returns the offset of `number` in an intset, or as the error, the offset at which to insert it.
 #[inline]
 fn search(pack: &Pack, number: i64) -> Result<usize, usize> {
     let (mut low, mut high) = (0, pack.len());
     while low < high {
         let middle = low.midpoint(high);
-        match integer(pack.at(middle * STRIDE)) {
+        match integer(pack.at(middle * INT_ENTRY_SIZE)) {
             found if found < number => low = middle + 1,
             found if found > number => high = middle,
-            _ => return Ok(middle * STRIDE),
+            _ => return Ok(middle * INT_ENTRY_SIZE),
         }
     }
-    Err(low * STRIDE)
+    Err(low * INT_ENTRY_SIZE)
 }
 
 #[inline]
-fn place_of(pack: &Pack, member: &[u8]) -> Option<usize> {
-    match holds_integers(pack) {
-        true => search(pack, parse_int(member)?).ok(),
-        false => pack.iter().skip(1).find(|(_, entry)| *entry == member).map(|(place, _)| place),
+fn offset_of(pack: &Pack, member: &[u8]) -> Option<usize> {
+    if is_intset(pack) {
+        search(pack, parse_int(member)?).ok()
+    } else {
+        pack.iter().skip(1).find(|(_, entry)| *entry == member).map(|(offset, _)| offset)
     }
 }
 
@@ -65,7 +66,7 @@ impl Set {
     #[inline]
     pub(crate) fn contains(&self, member: &[u8]) -> bool {
         match self {
-            Set::Small(pack) => place_of(pack, member).is_some(),
+            Set::Small(pack) => offset_of(pack, member).is_some(),
             Set::Large(table) => table.position(member).is_some(),
         }
     }
@@ -75,45 +76,45 @@ impl Set {
             Set::Small(pack) => (Some(pack), &[][..]),
             Set::Large(table) => (None, table.entries()),
         };
-        let are_integers = pack.is_some_and(holds_integers);
+        let are_integers = pack.is_some_and(is_intset);
         let packed = pack.into_iter().flat_map(Pack::iter).skip(usize::from(!are_integers));
         packed
             .map(move |(_, entry)| if are_integers { Element::Int(integer(entry)) } else { Element::Bytes(entry) })
             .chain(table.iter().map(|(member, ())| Element::Bytes(member)))
     }
 
-    /// The member at a `position` below the length, in the order of [`Self::iter`].
+    /// Returns the member at `position` in the order of [`Self::iter`]. The position must be below the length.
     pub(crate) fn at(&self, position: usize) -> Element<'_> {
         match self {
-            Set::Small(pack) if holds_integers(pack) => Element::Int(integer(pack.at(position * STRIDE))),
+            Set::Small(pack) if is_intset(pack) => Element::Int(integer(pack.at(position * INT_ENTRY_SIZE))),
             Set::Small(pack) => Element::Bytes(pack.iter().nth(1 + position).unwrap_or_default().1),
             Set::Large(table) => Element::Bytes(&table.entries()[position].0),
         }
     }
 
-    /// Redis chooses the form by the number of members that one command brings, new or not.
+    /// Prepares for a command that adds `members`. Redis chooses the encoding by their number, new or not.
     #[inline]
     pub(crate) fn prepare_for(&mut self, members: &[&[u8]]) {
-        if members.len() > MAX_LISTED
+        if members.len() > MAX_LISTPACK_ENTRIES
             && let Set::Small(pack) = self
         {
-            let may_stay = holds_integers(pack) && (pack.len() > 0 || parse_int(members[0]).is_some());
-            if !may_stay || members.len() > MAX_INTEGERS {
-                self.enlarge();
+            let may_stay = is_intset(pack) && (pack.len() > 0 || parse_int(members[0]).is_some());
+            if !may_stay || members.len() > MAX_INTSET_ENTRIES {
+                self.convert_to_table();
             }
         }
     }
 
-    /// Whether `member` is new.
+    /// Adds `member`, and returns whether it is new.
     #[inline]
     pub(crate) fn insert(&mut self, member: &[u8]) -> bool {
         let pack = match self {
             Set::Small(pack) => pack,
             Set::Large(table) => return table.position_or_add(member, || ()).1,
         };
-        let fits = |listed: usize| listed < MAX_LISTED && member.len() <= MAX_LISTED_LENGTH;
-        if !holds_integers(pack) {
-            if place_of(pack, member).is_some() {
+        let fits = |len: usize| len < MAX_LISTPACK_ENTRIES && member.len() <= MAX_LISTPACK_VALUE;
+        if !is_intset(pack) {
+            if offset_of(pack, member).is_some() {
                 return false;
             }
             if fits(pack.len() - 1) {
@@ -121,30 +122,31 @@ impl Set {
                 return true;
             }
         } else if let Some(number) = parse_int(member) {
-            let Err(place) = search(pack, number) else { return false };
-            if pack.len() < MAX_INTEGERS {
-                pack.splice(place..place, 0, &[&number.to_le_bytes()]);
+            let Err(offset) = search(pack, number) else { return false };
+            if pack.len() < MAX_INTSET_ENTRIES {
+                pack.splice(offset..offset, 0, &[&number.to_le_bytes()]);
                 return true;
             }
         } else if fits(pack.len()) {
-            *self = Set::listing(self.iter().chain([Element::Bytes(member)]));
+            *self = Set::new_listpack(self.iter().chain([Element::Bytes(member)]));
             return true;
         }
-        self.enlarge();
+        self.convert_to_table();
         self.insert(member)
     }
 
-    /// Whether `member` was there.
+    /// Removes `member`, and returns whether it existed.
     #[inline]
     pub(crate) fn remove(&mut self, member: &[u8]) -> bool {
         match self {
-            Set::Small(pack) => place_of(pack, member).map(|place| pack.splice(pack.span(place), 1, &[])).is_some(),
+            Set::Small(pack) => offset_of(pack, member).map(|offset| pack.splice(pack.span(offset), 1, &[])).is_some(),
             Set::Large(table) => table.remove(member).is_some(),
         }
     }
 
-    /// A set that keeps the order of arrival even of integers. `members` are few, short and different.
-    pub(crate) fn listing<'a>(members: impl IntoIterator<Item = Element<'a>>) -> Set {
+    /// Creates a listpack set, which keeps even integers in insertion order. `members` must be distinct, and within the
+    /// listpack limits.
+    pub(crate) fn new_listpack<'a>(members: impl IntoIterator<Item = Element<'a>>) -> Set {
         let mut pack = Pack::default();
         pack.push(&[b""]);
         members.into_iter().for_each(|member| pack.push(&[member.bytes(&mut itoa::Buffer::new())]));
@@ -152,7 +154,7 @@ impl Set {
     }
 
     #[cold]
-    fn enlarge(&mut self) {
+    fn convert_to_table(&mut self) {
         let mut large = Set::Large(Box::default());
         large.extend(self.iter());
         *self = large;
@@ -180,7 +182,10 @@ impl Collection for Set {
     const TYPE: KeyType = KeyType::Set;
 
     fn unpack(stored: &read::Value<'_>) -> Self {
-        tell(stored, if stored.encoding == Encoding::SetListpack { Set::listing([]) } else { Set::default() })
+        visit_stored(
+            stored,
+            if stored.encoding == Encoding::SetListpack { Set::new_listpack([]) } else { Set::default() },
+        )
     }
 
     fn visit(&self, visitor: &mut impl Visitor) {
@@ -193,7 +198,7 @@ impl Collection for Set {
 
     fn encoding_name(&self) -> &'static str {
         match self {
-            Set::Small(pack) if holds_integers(pack) => "intset",
+            Set::Small(pack) if is_intset(pack) => "intset",
             Set::Small(_) => "listpack",
             Set::Large(_) => "hashtable",
         }
@@ -202,7 +207,7 @@ impl Collection for Set {
     #[inline]
     fn len(&self) -> usize {
         match self {
-            Set::Small(pack) => pack.len() - usize::from(!holds_integers(pack)),
+            Set::Small(pack) => pack.len() - usize::from(!is_intset(pack)),
             Set::Large(table) => table.len(),
         }
     }
@@ -219,7 +224,7 @@ mod tests {
     }
 
     #[test]
-    fn integers_ascend_until_another_member_comes() {
+    fn integers_stay_sorted_until_a_non_integer_is_added() {
         let mut set = Set::default();
         set.extend([7, i64::MIN, 10].map(Element::Int));
         assert_eq!((set.encoding_name(), members(&set).join(" ")), ("intset", format!("{} 7 10", i64::MIN)));
@@ -228,15 +233,19 @@ mod tests {
     }
 
     #[test]
-    fn it_agrees_with_a_model_in_every_form() {
+    fn set_matches_a_model_in_every_encoding() {
         let mut rng = fastrand::Rng::with_seed(1);
-        for (range, odd, form) in
+        for (range, text_chance, encoding) in
             [(300, 0, "intset"), (2000, 0, "hashtable"), (50, 9, "listpack"), (300, 9, "hashtable")]
         {
-            let (mut set, mut model) = (Set::default(), BTreeSet::new());
+            let mut set = Set::default();
+            let mut model = BTreeSet::new();
             for _ in 0..4000 {
-                let member =
-                    format!("{}{}", if rng.u8(..) < odd { "x" } else { "" }, rng.i32(..range).rem_euclid(range) - 9);
+                let member = format!(
+                    "{}{}",
+                    if rng.u8(..) < text_chance { "x" } else { "" },
+                    rng.i32(..range).rem_euclid(range) - 9
+                );
                 match rng.u8(..4) {
                     0 => assert_eq!(set.remove(member.as_bytes()), model.remove(&member)),
                     1 => assert_eq!(set.contains(member.as_bytes()), model.contains(&member)),
@@ -244,7 +253,7 @@ mod tests {
                 }
             }
             assert!(set.iter().eq((0..set.len()).map(|position| set.at(position))));
-            assert_eq!((set.encoding_name(), BTreeSet::from_iter(members(&set))), (form, model));
+            assert_eq!((set.encoding_name(), BTreeSet::from_iter(members(&set))), (encoding, model));
         }
     }
 }

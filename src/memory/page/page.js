@@ -3,9 +3,9 @@ const report = JSON.parse(byId("report").textContent);
 
 // Strings among `children` become text nodes, so a key's name is never read as markup.
 function element(tag, properties, ...children) {
-  const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children);
-  return made;
+  const created = Object.assign(document.createElement(tag), properties);
+  created.append(...children);
+  return created;
 }
 
 const count = (number) => number.toLocaleString("en-US");
@@ -21,7 +21,7 @@ function time(unixMs) {
   return isNaN(date) ? String(unixMs) : date.toISOString().replace("T", " ").slice(0, -8);
 }
 
-// A column is its title, the value to sort a row by, and for a number the text to show for it.
+// Each column is [title, sort value of a row, formatter]. Only numeric columns have a formatter.
 function table(rows, columns, firstCell = (row) => columns[0][1](row)) {
   const body = element("tbody");
   const align = (show) => ({ className: show ? "number" : "" });
@@ -31,8 +31,8 @@ function table(rows, columns, firstCell = (row) => columns[0][1](row)) {
   const fill = (sorted) => body.replaceChildren(...sorted.map(line));
   const heads = columns.map(([title, value, show], index) => {
     const onclick = () => {
-      const was = heads[index].getAttribute("aria-sort");
-      const sign = was === "descending" || (!was && !show) ? 1 : -1;
+      const order = heads[index].getAttribute("aria-sort");
+      const sign = order === "descending" || (!order && !show) ? 1 : -1;
       heads.forEach((head) => head.removeAttribute("aria-sort"));
       heads[index].setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
       fill([...rows].sort((a, b) => sign * ((value(a) > value(b)) - (value(a) < value(b)))));
@@ -45,11 +45,11 @@ function table(rows, columns, firstCell = (row) => columns[0][1](row)) {
 
 const root = { ...report, prefix: "All keys", bytes: report.key_bytes, max_missed_bytes: 0, children: report.prefixes };
 const nameOf = (node) => node.prefix || '""';
-const bound = (node) => (node.max_missed_bytes ? "≥ " : "");
+const lowerBoundSign = (node) => (node.max_missed_bytes ? "≥ " : "");
 let trail = [root];
 
-// The children, and one more for the keys that none of them has.
-function partsOf(node) {
+// Returns the node's children, plus one entry for the keys that belong to none of them.
+function childrenWithRest(node) {
   const rest = (member) => node.children.reduce((left, child) => left - child[member], node[member]);
   const [keys, bytes, never_expiring_bytes] = ["keys", "bytes", "never_expiring_bytes"].map(rest);
   const other = { prefix: "(other keys)", keys, bytes, never_expiring_bytes, children: [], isRest: true };
@@ -58,31 +58,32 @@ function partsOf(node) {
 
 function tile(node, box, className, onclick, label = nameOf(node)) {
   const never = percent(node.never_expiring_bytes, node.bytes);
-  const bytes = bound(node) + size(node.bytes);
+  const bytes = lowerBoundSign(node) + size(node.bytes);
   const share = `${bytes} · ${percent(node.bytes, root.bytes)}`;
-  const made = element("button", {
+  const created = element("button", {
     className: `tile ${className} ${node.isRest ? "rest" : ""}`,
-    title: `${nameOf(node)}\n${share}\n${bound(node)}${count(node.keys)} keys\n${never} never expires`,
+    title: `${nameOf(node)}\n${share}\n${lowerBoundSign(node)}${count(node.keys)} keys\n${never} never expires`,
     disabled: !onclick,
     onclick,
   });
-  if (box.width > 44 && box.height > 22) made.append(element("b", {}, label));
-  if (box.width > 44 && box.height > 42) made.append(element("span", {}, box.width > 170 ? share : bytes));
-  made.style.cssText = `left:${box.x}px;top:${box.y}px;width:${box.width}px;height:${box.height}px;--never:${never}`;
-  return made;
+  if (box.width > 44 && box.height > 22) created.append(element("b", {}, label));
+  if (box.width > 44 && box.height > 42) created.append(element("span", {}, box.width > 170 ? share : bytes));
+  created.style.cssText = `left:${box.x}px;top:${box.y}px;width:${box.width}px;height:${box.height}px;--never:${never}`;
+  return created;
 }
 
-const opener = (node) => (node.children.length ? () => show([...trail, node]) : null);
+const openHandler = (node) => (node.children.length ? () => show([...trail, node]) : null);
 
 function drawTreemap() {
   const map = byId("treemap");
   const whole = { x: 0, y: 0, width: map.clientWidth, height: map.clientHeight };
-  const tiles = layOut(partsOf(trail.at(-1)), whole).flatMap(([node, box]) => {
-    if (!node.children.length || box.width < 80 || box.height < 70) return [tile(node, box, "", opener(node))];
+  const tiles = layOut(childrenWithRest(trail.at(-1)), whole).flatMap(([node, box]) => {
+    if (!node.children.length || box.width < 80 || box.height < 70) return [tile(node, box, "", openHandler(node))];
     const inside = { x: box.x + 4, y: box.y + 26, width: box.width - 8, height: box.height - 30 };
-    const ending = (child) => (child.isRest ? child.prefix : child.prefix.slice(node.prefix.length));
-    const inner = layOut(partsOf(node), inside).map(([child, place]) => tile(child, place, "inner", null, ending(child)));
-    return [tile(node, box, "parent", opener(node)), ...inner];
+    const suffix = (child) => (child.isRest ? child.prefix : child.prefix.slice(node.prefix.length));
+    const innerTile = ([child, childBox]) => tile(child, childBox, "inner", null, suffix(child));
+    const inner = layOut(childrenWithRest(node), inside).map(innerTile);
+    return [tile(node, box, "parent", openHandler(node)), ...inner];
   });
   map.replaceChildren(...(tiles.length ? tiles : [element("p", {}, "There are no keys.")]));
 }
@@ -95,23 +96,25 @@ function show(nodes) {
   };
   byId("trail").replaceChildren(...trail.flatMap(step));
   drawTreemap();
-  const parts = partsOf(trail.at(-1));
+  const parts = childrenWithRest(trail.at(-1));
   const columns = [
     ["Prefix", nameOf],
-    ["Size", (node) => node.bytes, (bytes, node) => bound(node) + size(bytes)],
+    ["Size", (node) => node.bytes, (bytes, node) => lowerBoundSign(node) + size(bytes)],
     ["Share", (node) => node.bytes, (bytes) => percent(bytes, root.bytes)],
-    ["Keys", (node) => node.keys, (keys, node) => bound(node) + count(keys)],
+    ["Keys", (node) => node.keys, (keys, node) => lowerBoundSign(node) + count(keys)],
     ["Mean size", (node) => Math.round(node.bytes / node.keys), size],
     ["Never expires", (node) => node.never_expiring_bytes / node.bytes, (part) => percent(part, 1)],
   ];
-  const link = (node) => (opener(node) ? element("button", { onclick: opener(node) }, nameOf(node)) : nameOf(node));
+  const link = (node) =>
+    openHandler(node) ? element("button", { onclick: openHandler(node) }, nameOf(node)) : nameOf(node);
   byId("prefixes").replaceChildren(table(parts, columns, link));
-  byId("bounds").hidden = !parts.some(bound);
+  byId("bounds").hidden = !parts.some(lowerBoundSign);
 }
 
 function shareCard([title, shares]) {
   const row = ({ name, keys, bytes }) => {
-    const [part, bar] = [percent(bytes, root.bytes), element("i")];
+    const part = percent(bytes, root.bytes);
+    const bar = element("i");
     bar.style.setProperty("--part", part);
     const cells = [name, size(bytes), part].map((text) => element("span", {}, text));
     return element("div", { className: "share", title: `${count(keys)} keys` }, ...cells, bar);
@@ -120,7 +123,7 @@ function shareCard([title, shares]) {
 }
 
 function ranking([title, keys]) {
-  const recorded = (heading, member) =>
+  const optionalColumn = (heading, member) =>
     keys.some((key) => member in key) ? [[heading, (key) => key[member] ?? -1, (n) => (n < 0 ? "" : count(n))]] : [];
   const columns = [
     ["Key", (key) => key.key],
@@ -129,12 +132,13 @@ function ranking([title, keys]) {
     ["DB", (key) => key.db, String],
     ["Size", (key) => key.bytes, size],
     ["Elements", (key) => (key.type === "string" ? 0 : key.elements), (n) => (n ? count(n) : "")],
-    ["Largest", (key) => key.largest_element, size],
+    ["Largest element", (key) => key.largest_element, size],
     ["Expires (UTC)", (key) => key.expires_at_ms ?? Infinity, (at) => (at === Infinity ? "never" : time(at))],
-    ...recorded("Frequency", "frequency"),
-    ...recorded("Idle (s)", "idle_seconds"),
+    ...optionalColumn("Frequency", "frequency"),
+    ...optionalColumn("Idle (s)", "idle_seconds"),
   ];
-  return element("section", {}, element("h2", {}, title), element("div", { className: "scroll" }, table(keys, columns)));
+  const scroller = element("div", { className: "scroll" }, table(keys, columns));
+  return element("section", {}, element("h2", {}, title), scroller);
 }
 
 const hasRows = ([, rows]) => rows.length > 0;
@@ -145,7 +149,7 @@ byId("figures").append(
   ...[
     ["Total", size(report.total_bytes)],
     ["Keys", count(report.keys)],
-    ["Tables of keys", size(report.table_bytes)],
+    ["Hash tables", size(report.table_bytes)],
     ["Never expires", percent(report.never_expiring_bytes, report.key_bytes)],
   ].map(([term, figure]) => element("div", {}, element("dt", {}, term), element("dd", {}, figure))),
 );

@@ -1,4 +1,4 @@
-// Cuts `box` into a rectangle for each item, by its bytes, as near to squares as the order allows.
+// Divides `box` into one rectangle per item, with an area proportional to its bytes and as square as the order allows.
 // This is the "squarified" layout of Bruls, Huizing and van Wijk.
 function layOut(items, box) {
   let { x, y, width, height } = box;
@@ -7,15 +7,22 @@ function layOut(items, box) {
   const placed = [];
   for (let first = 0; first < items.length; ) {
     const side = Math.min(width, height);
-    let [end, sum, least, most, worst] = [first, 0, Infinity, 0, Infinity];
+    let end = first;
+    let sum = 0;
+    let minArea = Infinity;
+    let maxArea = 0;
+    let worstRatio = Infinity;
     for (; end < items.length; end++) {
-      [least, most] = [Math.min(least, areas[end]), Math.max(most, areas[end])];
+      minArea = Math.min(minArea, areas[end]);
+      maxArea = Math.max(maxArea, areas[end]);
       const square = ((sum + areas[end]) / side) ** 2;
-      const ratio = Math.max(most / square, square / least);
-      if (ratio > worst) break;
-      [worst, sum] = [ratio, sum + areas[end]];
+      const ratio = Math.max(maxArea / square, square / minArea);
+      if (ratio > worstRatio) break;
+      worstRatio = ratio;
+      sum += areas[end];
     }
-    const [thickness, isColumn] = [sum / side, width >= height];
+    const thickness = sum / side;
+    const isColumn = width >= height;
     for (let along = 0; first < end; first++) {
       const length = areas[first] / thickness;
       placed.push([
@@ -26,8 +33,13 @@ function layOut(items, box) {
       ]);
       along += length;
     }
-    if (isColumn) [x, width] = [x + thickness, width - thickness];
-    else [y, height] = [y + thickness, height - thickness];
+    if (isColumn) {
+      x += thickness;
+      width -= thickness;
+    } else {
+      y += thickness;
+      height -= thickness;
+    }
   }
   return placed;
 }

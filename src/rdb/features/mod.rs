@@ -1,4 +1,5 @@
-//! What a dump or a log asks of the server that is to load it. `check --target`, `info` and the writers judge by this.
+//! The features that a server needs in order to load a dump or AOF. `check --target`, `info` and the writers all use
+//! this.
 
 mod obstacle;
 
@@ -9,35 +10,35 @@ use super::read::{Extra, Payload, Record};
 use crate::encoding::listpack::DisputedBackLengths;
 use crate::model::{Meta, ModuleId, Servers, Version};
 
-/// A file chooses its modules' names, so their number needs a bound.
+/// Module names come from the file, so their number needs a limit.
 const MAX_FEATURES: usize = 1000;
-/// No shorter value has a disputed back-length.
-const SHORTEST_DISPUTED: u64 = 16_383;
+/// A smaller value cannot have a disputed back-length.
+const MIN_DISPUTED_SIZE: u64 = 16_383;
 
 /// Something that not every server loads.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Feature {
     Format(Version),
     Encoding(Encoding),
-    /// An opcode, in words, and the servers that act on it.
+    /// The description of an opcode, and the servers that support it.
     Record(&'static str, Servers),
     BackLength {
         is_compact: bool,
     },
-    /// The highest number.
+    /// The highest database number.
     Database(u32),
-    /// A way to store a source, in words, and the servers that read it.
+    /// The description of a storage layout, and the servers that read it.
     Layout(&'static str, Servers),
-    /// A command's name in the table, and the servers that take it as it was given.
+    /// A command's name in the command table, and the servers that accept it with the given arguments.
     Command(&'static str, Servers),
-    /// Of `RESTORE` or `FUNCTION RESTORE`, with its version if that is a known one.
+    /// A payload of `RESTORE` or `FUNCTION RESTORE`, with its version if that is a known one.
     Payload(Option<Version>),
     ModuleValue(ModuleId),
     ModuleData(ModuleId),
     ModuleCommand(String),
-    /// A function library by its name, and the servers that load it.
+    /// A function library's name, and the servers that load it.
     Library(String, Servers),
-    /// A function library by its name, and its engine, which is not Lua.
+    /// A function library's name, and its engine, which is not Lua.
     Engine(String, String),
     KeyMetadata,
     TooManyModules,
@@ -45,101 +46,105 @@ pub(crate) enum Feature {
 
 /// How a source is stored.
 pub(crate) struct Storage {
-    /// The version of a dump, or of a log's base.
+    /// The version of the dump, or of the AOF's RDB preamble or base file.
     pub(crate) dump: Option<Version>,
-    pub(crate) is_log: bool,
+    pub(crate) is_aof: bool,
     pub(crate) has_manifest: bool,
     pub(crate) is_export: bool,
 }
 
-/// Where a feature was first met.
+/// Where a feature first occurs.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Place {
+pub(crate) struct FeatureLocation {
     pub(crate) offset: u64,
     pub(crate) db: Option<u32>,
     pub(crate) key: Option<Vec<u8>>,
-    /// Of a command: what in it some servers do not know.
+    /// For a command, the part of it that some servers do not know.
     pub(crate) detail: String,
 }
 
-impl Place {
-    pub(crate) fn at(offset: u64) -> Place {
-        Place { offset, ..Place::default() }
+impl FeatureLocation {
+    pub(crate) fn at(offset: u64) -> FeatureLocation {
+        FeatureLocation { offset, ..FeatureLocation::default() }
     }
 }
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Features {
-    met: Vec<(Feature, Place)>,
-    /// A bit for each `Encoding` in `met`, so that most keys need no search.
+    found: Vec<(Feature, FeatureLocation)>,
+    /// A bit for each `Encoding` in `found`, so that most keys need no search.
     encodings: u64,
     highest_db: u32,
 }
 
 impl Features {
-    /// `place` is called the first time only.
-    pub(crate) fn meet(&mut self, feature: Feature, place: impl FnOnce() -> Place) {
+    /// Records `feature`. `location` is called only the first time.
+    pub(crate) fn add_feature(&mut self, feature: Feature, location: impl FnOnce() -> FeatureLocation) {
         match feature {
-            _ if self.met.iter().any(|(known, _)| *known == feature) => return,
+            _ if self.found.iter().any(|(known, _)| *known == feature) => return,
             Feature::Database(db) if db <= self.highest_db => return,
             Feature::Database(db) => {
                 self.highest_db = db;
-                self.met.retain(|(known, _)| !matches!(known, Feature::Database(_)));
+                self.found.retain(|(known, _)| !matches!(known, Feature::Database(_)));
             }
             Feature::Encoding(encoding) => self.encodings |= 1 << encoding as u8,
             Feature::ModuleValue(_) | Feature::ModuleData(_) | Feature::ModuleCommand(_) | Feature::Engine(..)
-                if self.met.len() >= MAX_FEATURES =>
+                if self.found.len() >= MAX_FEATURES =>
             {
-                return self.meet(Feature::TooManyModules, place);
+                return self.add_feature(Feature::TooManyModules, location);
             }
-            Feature::Library(..) if self.met.len() >= MAX_FEATURES => return,
+            Feature::Library(..) if self.found.len() >= MAX_FEATURES => return,
             _ => {}
         }
-        self.met.push((feature, place()));
+        self.found.push((feature, location()));
     }
 
-    /// Takes in what was met in another stretch of the same file.
+    /// Merges the features found in another part of the same file.
     pub(crate) fn add(&mut self, other: &Features) {
-        for (feature, place) in &other.met {
-            match self.met.iter_mut().find(|(known, _)| known == feature) {
-                Some((_, first)) if place.offset < first.offset => first.clone_from(place),
+        for (feature, location) in &other.found {
+            match self.found.iter_mut().find(|(known, _)| known == feature) {
+                Some((_, first)) if location.offset < first.offset => first.clone_from(location),
                 Some(_) => {}
-                None => self.meet(feature.clone(), || place.clone()),
+                None => self.add_feature(feature.clone(), || location.clone()),
             }
         }
     }
 
-    pub(crate) fn add_layout(&mut self, Storage { dump, is_log, has_manifest, is_export }: Storage) {
-        let mut meet = |feature| self.meet(feature, Place::default);
+    pub(crate) fn add_layout(&mut self, Storage { dump, is_aof, has_manifest, is_export }: Storage) {
+        let mut add = |feature| self.add_feature(feature, FeatureLocation::default);
         if let Some(version) = dump {
-            meet(Feature::Format(version));
+            add(Feature::Format(version));
         }
         if is_export {
-            meet(Feature::Layout("JSON", Servers::NONE));
+            add(Feature::Layout("JSON", Servers::NONE));
         }
         if has_manifest {
-            meet(Feature::Layout("a multi-part log", Servers::since(7, 0)));
-        } else if is_log && dump.is_some() {
-            meet(Feature::Layout("a dump in a log", Servers::since(4, 0)));
+            add(Feature::Layout("a multi-part AOF", Servers::since(7, 0)));
+        } else if is_aof && dump.is_some() {
+            add(Feature::Layout("an RDB preamble in an AOF", Servers::since(4, 0)));
         }
     }
 
-    /// What a replication stream has before a dump.
+    /// Records the framing that a replication stream puts before a dump.
     pub(crate) fn add_framing(&mut self) {
-        self.meet(Feature::Layout("the framing of a replication stream", Servers::NONE), Place::default);
+        self.add_feature(
+            Feature::Layout("the framing of a replication stream", Servers::NONE),
+            FeatureLocation::default,
+        );
     }
 
-    /// A `#TS` line.
+    /// Records a `#TS` annotation.
     pub(crate) fn add_timestamp(&mut self) {
-        self.meet(Feature::Layout("the timestamps in a log", const { Servers::since(7, 0) }), Place::default);
+        self.add_feature(Feature::Layout("AOF timestamps", const { Servers::since(7, 0) }), FeatureLocation::default);
     }
 
-    /// A key of a dump, with the back-lengths that a walk of its value met.
+    /// Records a key of a dump, with the back-lengths found by walking its value.
     #[inline]
     pub(crate) fn add_key(&mut self, record: &Record<'_>, back_lengths: DisputedBackLengths) {
-        let (encoding, meta) = (record.value.encoding, Meta { expires_at_ms: None, ..record.meta });
-        let is_telling = matches!(encoding, Encoding::Module | Encoding::HashZipmap);
-        let is_usual = self.has(encoding) && !is_telling && record.db <= self.highest_db;
+        let encoding = record.value.encoding;
+        let meta = Meta { expires_at_ms: None, ..record.meta };
+        let needs_inspection = matches!(encoding, Encoding::Module | Encoding::HashZipmap);
+        let is_usual = self.has(encoding) && !needs_inspection && record.db <= self.highest_db;
         if !is_usual || back_lengths.any() || meta != Meta::default() {
             self.add_unusual_key(record, back_lengths);
         }
@@ -148,29 +153,32 @@ impl Features {
     #[inline(never)]
     fn add_unusual_key(&mut self, record: &Record<'_>, back_lengths: DisputedBackLengths) {
         let Record { offset, db, key, meta, value } = *record;
-        let place = || Place { db: Some(db), key: Some(key.to_vec()), ..Place::at(offset) };
+        let location = || FeatureLocation { db: Some(db), key: Some(key.to_vec()), ..FeatureLocation::at(offset) };
         if !self.has(value.encoding) {
-            self.meet(Feature::Encoding(value.encoding), place);
+            self.add_feature(Feature::Encoding(value.encoding), location);
         }
         if db > self.highest_db {
-            self.meet(Feature::Database(db), place);
+            self.add_feature(Feature::Database(db), location);
         }
         if meta.has_usage() {
-            self.meet(Feature::Record("keys' idle times and frequencies", const { Servers::since(5, 0) }), place);
-        }
-        if meta.has_enterprise_note {
-            self.meet(Feature::Record("Redis Enterprise's notes on keys", Servers::NONE), place);
-        }
-        if meta.has_big_endian_expiry {
-            self.meet(
-                Feature::Record("big-endian expiries, unless its own machine is big-endian", Servers::NONE),
-                place,
+            self.add_feature(
+                Feature::Record("keys' idle times and frequencies", const { Servers::since(5, 0) }),
+                location,
             );
         }
-        if value.has_an_end_mark_for_a_count() {
-            self.meet(Feature::Record("a zipmap whose count is 255", const { Servers::before(6, 2) }), place);
+        if meta.has_enterprise_note {
+            self.add_feature(Feature::Record("Redis Enterprise's key placement records", Servers::NONE), location);
         }
-        self.add_contents(value.module(), meta.module_metadata.is_some(), back_lengths, &place);
+        if meta.has_big_endian_expiry {
+            self.add_feature(
+                Feature::Record("big-endian expiries, unless it runs on a big-endian machine", Servers::NONE),
+                location,
+            );
+        }
+        if value.is_zipmap_with_count_255() {
+            self.add_feature(Feature::Record("a zipmap whose count is 255", const { Servers::before(6, 2) }), location);
+        }
+        self.add_contents(value.module(), meta.module_metadata.is_some(), back_lengths, &location);
     }
 
     fn add_contents(
@@ -178,7 +186,7 @@ impl Features {
         module: Option<ModuleId>,
         has_metadata: bool,
         back_lengths: DisputedBackLengths,
-        place: &dyn Fn() -> Place,
+        location: &dyn Fn() -> FeatureLocation,
     ) {
         let features = [
             module.map(Feature::ModuleValue),
@@ -186,35 +194,36 @@ impl Features {
             back_lengths.padded.then_some(Feature::BackLength { is_compact: false }),
             back_lengths.compact.then_some(Feature::BackLength { is_compact: true }),
         ];
-        features.into_iter().flatten().for_each(|feature| self.meet(feature, place));
+        features.into_iter().flatten().for_each(|feature| self.add_feature(feature, location));
     }
 
     pub(crate) fn add_extra(&mut self, extra: &Extra, offset: u64, db: u32) {
-        let (place, readers) = (|| Place::at(offset), Servers::reading(extra.since()));
+        let location = || FeatureLocation::at(offset);
+        let readers = Servers::reading(extra.since());
         let (what, readers) = match extra {
             Extra::Aux { .. } | Extra::Script { .. } => ("aux fields", const { Servers::since(3, 2) }),
             Extra::SizeHint { slot: None, .. } => ("size hints", readers),
-            Extra::SizeHint { .. } => ("the sizes of slots", Servers::since(7, 4).or(Servers::since_valkey(9, 0))),
-            Extra::KeyDbExpiry { .. } => ("KeyDB's expiries of members", Servers::NONE),
+            Extra::SizeHint { .. } => ("slot size hints", Servers::since(7, 4).or(Servers::since_valkey(9, 0))),
+            Extra::KeyDbExpiry { .. } => ("KeyDB's member expiries", Servers::NONE),
             _ => (extra.describe().map_or("such records", |(kind, _)| kind), readers),
         };
-        self.meet(Feature::Record(what, readers), place);
-        self.meet(Feature::Database(db), place);
+        self.add_feature(Feature::Record(what, readers), location);
+        self.add_feature(Feature::Database(db), location);
         if let Extra::ModuleData { module, .. } = extra {
-            self.meet(Feature::ModuleData(*module), place);
+            self.add_feature(Feature::ModuleData(*module), location);
         }
     }
 
-    /// What is inside a payload of `RESTORE`. One that is damaged fails alike in every server, and adds nothing.
-    pub(crate) fn add_payload(&mut self, bytes: &[u8], place: &dyn Fn() -> Place) {
+    /// Records the contents of a `RESTORE` payload. A damaged one fails on every server, so it adds nothing.
+    pub(crate) fn add_payload(&mut self, bytes: &[u8], location: &dyn Fn() -> FeatureLocation) {
         let Some(payload) = Payload::open(bytes) else { return };
         let Ok((value, metadata)) = payload.value() else { return };
         if !payload.version.includes(value.encoding.since()) || value.encoding == Encoding::KeyDbCron {
-            self.meet(Feature::Encoding(value.encoding), place);
+            self.add_feature(Feature::Encoding(value.encoding), location);
         }
-        let may_be_disputed = value.encoding != Encoding::String && value.size() >= SHORTEST_DISPUTED;
+        let may_be_disputed = value.encoding != Encoding::String && value.size() >= MIN_DISPUTED_SIZE;
         let walked = may_be_disputed.then(|| value.walk(&mut ()).ok()).flatten().unwrap_or_default();
-        self.add_contents(value.module(), metadata.is_some(), walked.back_lengths, place);
+        self.add_contents(value.module(), metadata.is_some(), walked.back_lengths, location);
     }
 
     pub(crate) fn has_expiring_elements(&self) -> bool {

@@ -1,39 +1,40 @@
-//! Which features a server refuses, drops or misreads.
+//! Decides which features a server rejects, drops or misreads.
 
-use super::{Feature, Features, Place};
+use super::{Feature, FeatureLocation, Features};
 use crate::diagnostics::Code;
 use crate::model::{Dialect, Host, Modules};
 use crate::rdb::format::Encoding;
 
-/// Why a server would not load all of a source.
+/// A reason why a server would not load all of a source.
 pub(crate) struct Obstacle<'a> {
     pub(crate) feature: &'a Feature,
-    pub(crate) place: &'a Place,
+    pub(crate) location: &'a FeatureLocation,
     pub(crate) code: Code,
-    /// Follows the server's name: "does not read format REDIS0012".
+    /// The text that follows the server's name, such as "does not read format REDIS0012".
     pub(crate) reason: String,
 }
 
 impl Features {
-    /// In the order of the file.
+    /// Returns the obstacles for `host`, in file order.
     pub(crate) fn obstacles(&self, host: &Host) -> Vec<Obstacle<'_>> {
-        let judged = self.met.iter().filter_map(|(feature, place)| {
-            feature.objection(place, host).map(|(code, reason)| Obstacle { feature, place, code, reason })
+        let found_obstacles = self.found.iter().filter_map(|(feature, location)| {
+            feature.incompatibility(location, host).map(|(code, reason)| Obstacle { feature, location, code, reason })
         });
-        let mut obstacles: Vec<_> = judged.collect();
-        // A newer format has newer types and records as a matter of course.
+        let mut obstacles: Vec<_> = found_obstacles.collect();
+        // Newer types and records are implied by a newer format, so they are not listed too.
         if obstacles.iter().any(|obstacle| obstacle.code == Code::TargetVersion) {
             obstacles.retain(|obstacle| obstacle.code != Code::TargetRecord);
         }
-        obstacles.sort_by_key(|obstacle| obstacle.place.offset);
+        obstacles.sort_by_key(|obstacle| obstacle.location.offset);
         obstacles
     }
 }
 
 impl Feature {
-    /// The one judgement of what a server loads. The reason follows the server's name.
-    pub(crate) fn objection(&self, place: &Place, host: &Host) -> Option<(Code, String)> {
-        let (target, server) = (host.target, host.target.server);
+    /// Returns the code and the reason if `host` cannot load this feature. The reason follows the server's name.
+    pub(crate) fn incompatibility(&self, location: &FeatureLocation, host: &Host) -> Option<(Code, String)> {
+        let target = host.target;
+        let server = host.target.server;
         Some(match *self {
             Feature::Format(version) if !target.has(version) => {
                 (Code::TargetVersion, format!("does not read format {version}"))
@@ -46,7 +47,7 @@ impl Feature {
                 (Code::TargetRecord, format!("does not read {what}"))
             }
             Feature::BackLength { is_compact } => {
-                // Redis 8.12 widens compact back-lengths as it loads them.
+                // Redis 8.12 pads compact back-lengths as it loads them.
                 let widens = server.family == Dialect::Redis && server.release >= (8, 12);
                 if is_compact == server.has_compact_back_lengths() || widens {
                     return None;
@@ -55,23 +56,23 @@ impl Feature {
             }
             Feature::Database(db) => {
                 let last = host.setup.databases.filter(|&databases| db >= databases)?.saturating_sub(1);
-                (Code::TargetDatabases, format!("has no database {db}: its last is {last}"))
+                (Code::TargetDatabases, format!("has no database {db}: its highest is {last}"))
             }
             Feature::Layout(what, readers) if !readers.contains(server) => {
                 (Code::TargetLayout, format!("does not read {what}"))
             }
             Feature::Command(_, servers) if !servers.contains(server) => {
-                (Code::TargetCommand, format!("does not know {}", place.detail))
+                (Code::TargetCommand, format!("does not know {}", location.detail))
             }
             Feature::Payload(version) if !version.is_some_and(|version| target.has(version)) => {
                 let format = version.map_or("an unknown format".to_owned(), |version| format!("format {version}"));
-                (Code::TargetPayload, format!("passes over each RESTORE of a payload in {format}"))
+                (Code::TargetPayload, format!("skips every RESTORE with a payload in {format}"))
             }
             Feature::ModuleValue(module) if !host.has_type(&module.name()) => {
                 (Code::TargetModule, format!("needs a module for the values of type {}", module.name()))
             }
             Feature::ModuleData(module) if !host.has_type(&module.name()) => {
-                (Code::TargetModule, format!("needs the module that saved its own data as {}", module.name()))
+                (Code::TargetModule, format!("needs the module that saved aux data as {}", module.name()))
             }
             Feature::ModuleCommand(ref name) if !host.has_command(name) => {
                 (Code::TargetModule, format!("needs a module for the command {name}"))
@@ -83,7 +84,7 @@ impl Feature {
             Feature::Engine(ref name, ref engine) if !host.has_engine() => {
                 (Code::TargetModule, format!("needs a module for the engine {engine} of the function library {name}"))
             }
-            // Only the module knows the short name that its metadata goes by.
+            // Only the module knows the short name of its metadata, so any module may be the right one.
             Feature::KeyMetadata if !host.may_have_a_module() => {
                 (Code::TargetModule, "needs the module that attached metadata to keys".to_owned())
             }

@@ -1,13 +1,13 @@
-//! How much an allocator hands out for a request.
+//! How much memory an allocator really uses for a requested size.
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Allocator {
-    /// The jemalloc that comes with the server, whose smallest classes are 8 bytes apart.
+    /// The jemalloc bundled with the server, whose smallest size classes are 8 bytes apart.
     #[default]
     Jemalloc,
-    /// A jemalloc with its own defaults, as Debian links: they are 16 bytes apart.
+    /// A jemalloc with its default settings, as Debian links it. Its smallest size classes are 16 bytes apart.
     SystemJemalloc,
-    /// The GNU C library's.
+    /// The GNU C library's `malloc`.
     Libc,
 }
 
@@ -22,16 +22,16 @@ impl Allocator {
         }
     }
 
-    /// The usable size, which is what a server counts.
+    /// Returns the usable size of an allocation, which is what a server counts.
     #[inline(always)]
     pub(super) fn round(self, size: u64) -> u64 {
-        let least_step = match self {
+        let min_step = match self {
             Allocator::Libc => return ((size + 23) & !15).max(32) - 8,
             Allocator::SystemJemalloc if size > 8 => 16,
             _ => 8,
         };
-        // Four classes to each doubling.
-        let step = (1 << (size.saturating_sub(1) | 4).ilog2() >> 2).max(least_step);
+        // There are four size classes for each power of two.
+        let step = (1 << (size.saturating_sub(1) | 4).ilog2() >> 2).max(min_step);
         (size + step - 1) & !(step - 1)
     }
 }

@@ -1,4 +1,4 @@
-//! Bytes in the two accounts, and the sizes of the smallest pieces.
+//! A byte count as reported and as allocated, and the sizes of strings and container entries.
 
 use std::ops::{Add, AddAssign, Mul};
 
@@ -16,7 +16,7 @@ impl Cost {
         Cost { usage: bytes, allocated: bytes }
     }
 
-    /// What `MEMORY USAGE` overlooks.
+    /// Returns the cost of bytes that `MEMORY USAGE` does not count.
     #[inline(always)]
     pub(super) fn unreported(bytes: u64) -> Cost {
         Cost { usage: 0, allocated: bytes }
@@ -48,7 +48,7 @@ impl Mul<u64> for Cost {
     }
 }
 
-/// A server's string, with its header and its final zero.
+/// Returns the size of an SDS string, with its header and its terminating zero.
 #[inline(always)]
 pub(super) fn string_size(length: u64) -> u64 {
     length
@@ -60,16 +60,16 @@ pub(super) fn string_size(length: u64) -> u64 {
         }
 }
 
-/// What a server packs small values into.
+/// The container in which a server packs small values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Container {
+pub(super) enum PackedContainer {
     Ziplist,
     Listpack,
 }
 
-impl Container {
+impl PackedContainer {
     pub(super) fn empty_size(self) -> u64 {
-        if self == Container::Ziplist { 11 } else { 7 }
+        if self == PackedContainer::Ziplist { 11 } else { 7 }
     }
 
     #[inline]
@@ -80,8 +80,8 @@ impl Container {
         };
         let bits = 65 - (number ^ number >> 63).leading_zeros();
         match (self, number, bits) {
-            (Container::Listpack, 0..=127, _) | (Container::Ziplist, 0..=12, _) => 2,
-            (Container::Listpack, _, ..=13) | (Container::Ziplist, _, ..=8) => 3,
+            (PackedContainer::Listpack, 0..=127, _) | (PackedContainer::Ziplist, 0..=12, _) => 2,
+            (PackedContainer::Listpack, _, ..=13) | (PackedContainer::Ziplist, _, ..=8) => 3,
             (_, _, ..=32) => 2 + u64::from(bits.div_ceil(8)),
             _ => 10,
         }
@@ -92,8 +92,8 @@ impl Container {
         length
             + match (self, length) {
                 (_, ..64) => 2,
-                (Container::Listpack, ..126) | (Container::Ziplist, ..251) => 3,
-                (Container::Listpack, ..4096) => 4,
+                (PackedContainer::Listpack, ..126) | (PackedContainer::Ziplist, ..251) => 3,
+                (PackedContainer::Listpack, ..4096) => 4,
                 (_, ..16_378) => 7,
                 _ => 9,
             }

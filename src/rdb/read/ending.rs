@@ -1,4 +1,4 @@
-//! The end of a dump: `ff`, then from version 5 the CRC64 of all before it, or zero for none.
+//! The end of a dump: the EOF opcode `ff`, then from version 5 the CRC64 of all preceding bytes, or zero for none.
 
 use std::path::Path;
 
@@ -6,7 +6,7 @@ use crate::diagnostics::{Code, Finding, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Checksum {
-    /// The version has none, or the server was told not to compute it.
+    /// The version has no checksum, or the server had `rdbchecksum no`.
     Absent,
     Valid,
     Mismatch {
@@ -25,18 +25,18 @@ impl Checksum {
     }
 }
 
-/// How a dump ended.
+/// The end of a dump, and the state of its checksum.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Ending {
+pub(crate) struct DumpEnd {
     pub(crate) checksum: Checksum,
-    /// Just past the dump's last byte.
+    /// The offset just past the dump's last byte.
     pub(crate) offset: u64,
 }
 
-impl Ending {
+impl DumpEnd {
     pub(crate) fn verify(self, file: &Path) -> Result<(), Finding> {
         let Checksum::Mismatch { stored, computed } = self.checksum else { return Ok(()) };
-        let message = format!("the stored checksum is {stored:016x}, but the bytes sum to {computed:016x}");
+        let message = format!("the stored checksum is {stored:016x}, but the computed one is {computed:016x}");
         Err(Finding::new(Code::ChecksumMismatch, file, message).at(self.offset - 8))
     }
 }

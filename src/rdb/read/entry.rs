@@ -1,4 +1,4 @@
-//! The records of a dump: keys, and what stands between them.
+//! The records of a dump: keys, and the other records between them.
 
 use std::ops::RangeInclusive;
 
@@ -16,15 +16,15 @@ pub(crate) enum Entry<'a> {
 }
 
 impl Entry<'_> {
-    /// Walks a key's value for its faults alone.
+    /// Verifies the value, if this entry is a key.
     pub(crate) fn verify(self) -> Result<(), Fault> {
         if let Entry::Key(record) = self { record.value.verify().map(drop) } else { Ok(()) }
     }
 }
 
-/// A key with its value. A huge value comes as several records in a row, each with one run of it.
+/// A key with its value. A huge value arrives as several consecutive records, each with one chunk.
 pub(crate) struct Record<'a> {
-    /// Of the key's first opcode.
+    /// The offset of the key's first opcode.
     pub(crate) offset: u64,
     pub(crate) db: u32,
     pub(crate) key: &'a [u8],
@@ -33,7 +33,7 @@ pub(crate) struct Record<'a> {
 }
 
 impl Record<'_> {
-    /// For a list of keys in a message.
+    /// Formats the key's name and database for a message.
     pub(crate) fn name(&self) -> String {
         if self.db == 0 { quoted(self.key) } else { format!("{} in db {}", quoted(self.key), self.db) }
     }
@@ -42,7 +42,7 @@ impl Record<'_> {
 /// A record that is not a key.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Extra {
-    /// A fact about the dump or its server, such as `redis-ver`.
+    /// An aux field that describes the dump or its server, such as `redis-ver`.
     Aux {
         name: Vec<u8>,
         value: Vec<u8>,
@@ -51,7 +51,7 @@ pub(crate) enum Extra {
     Script {
         code: Vec<u8>,
     },
-    /// One half of a member's expiry in KeyDB, which follows its key as a pair of aux fields.
+    /// Half of a KeyDB member expiry, which is stored as a pair of aux fields after its key.
     KeyDbExpiry {
         name: Vec<u8>,
         value: Vec<u8>,
@@ -59,31 +59,31 @@ pub(crate) enum Extra {
     Function {
         code: Vec<u8>,
     },
-    /// A module's own data. `payload` is all that follows the opcode.
+    /// A module's aux data. `payload` is everything after the opcode.
     ModuleData {
         module: ModuleId,
         before_keys: bool,
         payload: Vec<u8>,
     },
-    /// The number of keys that a server should make room for, in the database or in one slot of it.
+    /// The number of keys to preallocate for, in the database or in one of its slots.
     SizeHint {
         keys: u64,
         expiring: u64,
         slot: Option<u16>,
     },
-    /// Slots that Valkey was importing; the dump holds some of their keys.
+    /// Slots that Valkey was importing. The dump holds only some of their keys.
     SlotImport {
         job: Vec<u8>,
         slots: Vec<RangeInclusive<u16>>,
     },
-    /// A write that Valkey took while it sent this dump to a replica.
+    /// A write that Valkey accepted while it was sending this dump to a replica.
     Update {
-        words: Vec<Vec<u8>>,
+        args: Vec<Vec<u8>>,
     },
 }
 
 impl Extra {
-    /// The name under which a server holds it, if it can hold only one of that name.
+    /// Returns a name that identifies the record, if a server can hold only one with that name.
     pub(crate) fn identity(&self) -> Option<String> {
         match self {
             Extra::Function { code } => Some(format!("function library {}", library_name(code)?)),
@@ -96,17 +96,19 @@ impl Extra {
         }
     }
 
-    /// Whether it is what a module saves when it is loaded but not used. A server with the module does not miss it.
-    pub(crate) fn is_of_an_unused_module(&self) -> bool {
-        matches!(self, Extra::ModuleData { module, payload, .. } if module.is_of_search() && module::is_empty_own_data(payload))
+    /// Whether this is the empty aux data of a module that was loaded but not used. Dropping it loses nothing.
+    pub(crate) fn is_unused_module_data(&self) -> bool {
+        matches!(self, Extra::ModuleData { module, payload, .. }
+            if module.is_search() && module::is_empty_aux_data(payload))
     }
 
-    /// Whether it says that the dump is the start of a log.
+    /// Whether this aux field marks the dump as the RDB preamble or base file of an AOF.
     pub(crate) fn marks_a_preamble(&self) -> bool {
-        matches!(self, Extra::Aux { name, value } if matches!(&name[..], b"aof-preamble" | b"aof-base") && value == b"1")
+        matches!(self, Extra::Aux { name, value }
+            if matches!(&name[..], b"aof-preamble" | b"aof-base") && value == b"1")
     }
 
-    /// The first version of the format that has it.
+    /// Returns the first RDB version that has this record.
     pub(crate) fn since(&self) -> Version {
         Version(match self {
             Extra::Aux { .. } | Extra::SizeHint { .. } | Extra::KeyDbExpiry { .. } => 7,
@@ -118,20 +120,21 @@ impl Extra {
         })
     }
 
-    /// For a list of losses: the kind of data that this is, and which one. `None` for what only describes the dump.
+    /// Returns the kind of data and a name for this record, for a list of losses. Returns `None` for a record that only
+    /// describes the dump.
     pub(crate) fn describe(&self) -> Option<(&'static str, String)> {
         Some(match self {
             Extra::Aux { .. } | Extra::SizeHint { .. } => return None,
             Extra::Script { code } => ("cached scripts", quoted(&code[..code.len().min(30)])),
-            Extra::KeyDbExpiry { value, .. } => ("KeyDB's expiries of members", quoted(value)),
+            Extra::KeyDbExpiry { value, .. } => ("KeyDB's member expiries", quoted(value)),
             Extra::Function { code } => ("function libraries", library_name(code).unwrap_or_default()),
-            Extra::ModuleData { module, .. } => ("modules' own data", module.name()),
+            Extra::ModuleData { module, .. } => ("module aux data", module.name()),
             Extra::SlotImport { job, .. } => ("unfinished slot imports", quoted(job)),
-            Extra::Update { words } => ("writes taken during a sync", quoted(words.first()?)),
+            Extra::Update { args } => ("writes received during a sync", quoted(args.first()?)),
         })
     }
 
-    /// Reads what follows `opcode`, or returns `None` if that is no such record.
+    /// Reads the record after `opcode`. Returns `None` if the opcode does not start such a record.
     pub(crate) fn read(opcode: u8, cursor: &mut Cursor<'_>, version: Version) -> Result<Option<Self>, Fault> {
         let start = *cursor;
         Ok(Some(match opcode {
@@ -142,9 +145,9 @@ impl Extra {
                 Extra::SizeHint { keys: cursor.length()?, expiring: cursor.length()?, slot }
             }
             opcode::FUNCTION => Extra::Function { code: cursor.owned_string()? },
-            opcode::FUNCTION_RC => Self::function_of_a_release_candidate(cursor)?,
+            opcode::FUNCTION_RC => Self::read_prerelease_function(cursor)?,
             opcode::MODULE_AUX => {
-                let (module, before_keys) = module::own_data(cursor, Cursor::verify_string)?;
+                let (module, before_keys) = module::aux_data(cursor, Cursor::verify_string)?;
                 Extra::ModuleData { module, before_keys, payload: cursor.since(&start).to_vec() }
             }
             opcode::VALKEY_SLOT_IMPORT if version.dialect() == Dialect::Valkey => {
@@ -153,9 +156,9 @@ impl Extra {
                 Extra::SlotImport { job, slots: slots.collect::<Result<_, Fault>>()? }
             }
             opcode::VALKEY_UPDATE if version.includes(since::VALKEY_UPDATE) => {
-                let mut words = Vec::new();
-                read_command(cursor, |_, word| words.push(word.to_vec()))?;
-                Extra::Update { words }
+                let mut args = Vec::new();
+                read_command(cursor, |_, arg| args.push(arg.to_vec()))?;
+                Extra::Update { args }
             }
             _ => return Ok(None),
         }))
@@ -171,9 +174,11 @@ impl Extra {
         }
     }
 
-    /// Before Redis 7.0 was released, the name and the engine stood beside the code instead of in its first line.
-    fn function_of_a_release_candidate(cursor: &mut Cursor<'_>) -> Result<Self, Fault> {
-        let (name, engine) = (cursor.owned_string()?, cursor.owned_string()?);
+    /// In the release candidates of Redis 7.0, the name and engine were separate fields instead of the code's first
+    /// line.
+    fn read_prerelease_function(cursor: &mut Cursor<'_>) -> Result<Self, Fault> {
+        let name = cursor.owned_string()?;
+        let engine = cursor.owned_string()?;
         if cursor.length()? != 0 {
             cursor.string()?;
         }
@@ -184,11 +189,11 @@ impl Extra {
 fn slot_number(cursor: &mut Cursor<'_>) -> Result<u16, Fault> {
     match (cursor.offset(), cursor.length()?) {
         (_, slot) if slot < slot::SLOTS.into() => Ok(slot as u16),
-        (at, slot) => Err(fault!(BadLength, at, "there is no cluster slot {slot}")),
+        (at, slot) => Err(fault!(BadLength, at, "cluster slot {slot} is out of range")),
     }
 }
 
-/// The name in a function library's first line, `#!lua name=NAME`, if that line is valid.
+/// Returns the name in a function library's first line, `#!lua name=NAME`, if that line is valid.
 pub(crate) fn library_name(code: &[u8]) -> Option<String> {
     let words = words::split(&code.strip_prefix(b"#!")?[..memchr::memchr(b'\n', code)? - 2])?;
     let [_engine, setting] = &words[..] else { return None };

@@ -1,9 +1,9 @@
-//! The outline of every value, which is all that framing needs: a header, a number of units, and a trailer.
+//! The outer structure of every value, which is all that framing needs: a header, a number of units, and a trailer.
 //!
-//! A unit is what a huge value can be cut between: an element, a pair or a node. A value that is one container, or
-//! that cannot be cut, is a single unit.
+//! A unit is an element, a pair or a node, and a huge value can be split between any two units. A value that is a
+//! single container, or that cannot be split, is one unit.
 
-use super::string::Stored;
+use super::string::StoredString;
 use super::template::{self, Templates};
 use super::{module, stream_state, zeros};
 use crate::diagnostics::{Fault, fault};
@@ -13,9 +13,9 @@ use crate::rdb::format::{Encoding, marker, slot_tag, special_score};
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Header {
     pub(crate) units: u64,
-    /// What the expiries of the units count from.
+    /// The time that the units' expiries are relative to.
     pub(crate) base_expiry: i64,
-    /// Of an array.
+    /// The index that `ARINSERT` last wrote to, if the value is an array.
     pub(crate) last_insert: Option<u64>,
 }
 
@@ -29,27 +29,34 @@ impl Header {
             | Stream3 | Stream4 | Stream5 | ExpiringHashRc | ValkeyExpiringHash | ValkeyPathHash => {
                 header.units = cursor.length()?;
             }
-            ExpiringHash | ExpiringSet => (header.base_expiry, header.units) = (cursor.i64_le()?, cursor.length()?),
+            ExpiringHash | ExpiringSet => {
+                header.base_expiry = cursor.i64_le()?;
+                header.units = cursor.length()?;
+            }
             ExpiringHashListpack | ExpiringSetListpack => header.base_expiry = cursor.i64_le()?,
             Array => {
                 header.units = cursor.length()?;
                 header.last_insert = match (cursor.offset(), cursor.length()?) {
                     (_, 0) => None,
                     (_, 1) => Some(cursor.length()?),
-                    (at, flag) => return Err(fault!(BadValue, at, "an array's cursor flag is {flag}")),
+                    (at, flag) => return Err(fault!(BadValue, at, "an array's cursor flag is {flag}, not 0 or 1")),
                 };
             }
-            _ => {}
+            // These are one unit, with no header.
+            String | Module | Bitmap | Gcra | KeyDbCron => {}
+            HashZipmap | ListZiplist | SetIntset | SortedSetZiplist | HashZiplist => {}
+            HashListpack | SortedSetListpack | SetListpack | ExpiringHashListpackRc => {}
+            TemplateListpack | TemplateListpackRef | TemplateArray | TemplateArrayRef => {}
         }
         Ok(header)
     }
 }
 
-/// Moves over values without decoding them, and adds up the size of their content.
+/// Skips values without decoding them, and adds up the size of their content.
 pub(super) struct Skipper<'t> {
     pub(super) templates: &'t Templates,
     pub(super) max_string: u64,
-    /// The strings passed so far, uncompressed, and the numbers between them.
+    /// The uncompressed size of the strings and fixed-width numbers skipped so far.
     pub(super) size: u64,
 }
 
@@ -76,7 +83,7 @@ impl Skipper<'_> {
         (0..count).try_for_each(|_| self.string(cursor))
     }
 
-    /// A whole value.
+    /// Skips a whole value.
     #[inline(always)]
     pub(super) fn value(&mut self, encoding: Encoding, cursor: &mut Cursor<'_>) -> Result<(), Fault> {
         if encoding == Encoding::String {
@@ -85,15 +92,16 @@ impl Skipper<'_> {
         for _ in 0..Header::read(encoding, cursor)?.units {
             self.unit(encoding, cursor)?;
         }
-        trailer(encoding, cursor)
+        skip_trailer(encoding, cursor)
     }
 
-    /// Every unit takes at least one byte, so a false count runs into the end of the data.
+    /// Skips one unit. Every unit takes at least one byte, so a corrupt count runs into the end of the data.
     #[inline(always)]
     pub(super) fn unit(&mut self, encoding: Encoding, cursor: &mut Cursor<'_>) -> Result<(), Fault> {
         use Encoding::*;
-        zeros::refuse_unit(encoding, cursor)?;
-        match encoding {
+        zeros::check_unit(encoding, cursor)?;
+        // The common encodings are skipped inline. The others share one call, which keeps the framer's loop small.
+        let skip_rare: fn(&mut Self, &mut Cursor<'_>) -> Result<(), Fault> = match encoding {
             String
             | List
             | Set
@@ -109,69 +117,67 @@ impl Skipper<'_> {
             | ExpiringHashListpackRc
             | ExpiringHashListpack
             | TemplateListpackRef
-            | ExpiringSetListpack => self.string(cursor),
+            | ExpiringSetListpack => return self.string(cursor),
             Hash | Stream1 | Stream2 | Stream3 | Stream4 | Stream5 => {
                 self.string(cursor)?;
-                self.string(cursor)
+                return self.string(cursor);
             }
             SortedSet => {
                 self.string(cursor)?;
-                self.fixed(cursor, 8)
+                return self.fixed(cursor, 8);
             }
             Quicklist | ExpiringSet | Bitmap => {
                 cursor.length()?;
-                self.string(cursor)
+                return self.string(cursor);
             }
-            _ => {
-                // On a copy, so that the common cases can keep the cursor in registers.
-                let mut copy = *cursor;
-                let result = self.rare_unit(encoding, &mut copy);
-                *cursor = copy;
-                result
-            }
-        }
-    }
-
-    #[inline(never)]
-    fn rare_unit(&mut self, encoding: Encoding, cursor: &mut Cursor<'_>) -> Result<(), Fault> {
-        use Encoding::*;
-        let at = cursor.offset();
-        match encoding {
-            SortedSetText => {
-                self.string(cursor)?;
+            SortedSetText => |this, cursor| {
+                this.string(cursor)?;
                 let length = cursor.u8()?;
-                self.fixed(cursor, if length < special_score::NAN { length.into() } else { 0 })
-            }
-            ExpiringHashRc | ExpiringHash => cursor.length().and_then(|_| self.strings(cursor, 2)),
-            ValkeyExpiringHash => self.strings(cursor, 2).and_then(|()| self.fixed(cursor, 8)),
-            ValkeyPathHash => {
-                self.string(cursor)?;
-                (0..cursor.length()?).try_for_each(|_| self.strings(cursor, 2))
-            }
-            Array => match (cursor.length()?, cursor.length()?) {
-                (_, slot_tag::STRING | slot_tag::SHORT_STRING) => self.string(cursor),
-                (_, slot_tag::INT | slot_tag::DOUBLE) => self.fixed(cursor, 8),
-                (_, tag) => Err(fault!(BadValue, at, "an array's slot has the unknown tag {tag}")),
+                this.fixed(cursor, if length < special_score::NAN { length.into() } else { 0 })
             },
-            Module => module::value(cursor, |cursor| self.string(cursor)).map(drop),
-            TemplateListpack => template::inline(cursor).and_then(|_| self.string(cursor)),
-            TemplateArray => template::inline(cursor).and_then(|names| self.strings(cursor, names.len() as u64)),
-            TemplateArrayRef => {
-                let names = self.templates.get(cursor.length()?, at)?;
-                self.strings(cursor, names.len() as u64)
-            }
-            KeyDbCron => {
-                self.string(cursor)?;
-                self.fixed(cursor, 16)?;
-                (0..2).try_for_each(|_| cursor.length().and_then(|count| self.strings(cursor, count)))
-            }
-            _ => cursor.length().map(drop),
-        }
+            ExpiringHashRc | ExpiringHash => |this, cursor| cursor.length().and_then(|_| this.strings(cursor, 2)),
+            ValkeyExpiringHash => |this, cursor| this.strings(cursor, 2).and_then(|()| this.fixed(cursor, 8)),
+            ValkeyPathHash => |this, cursor| {
+                this.string(cursor)?;
+                (0..cursor.length()?).try_for_each(|_| this.strings(cursor, 2))
+            },
+            Array => |this, cursor| {
+                let at = cursor.offset();
+                let _index = cursor.length()?;
+                match cursor.length()? {
+                    slot_tag::STRING | slot_tag::SHORT_STRING => this.string(cursor),
+                    slot_tag::INT | slot_tag::DOUBLE => this.fixed(cursor, 8),
+                    tag => Err(fault!(BadValue, at, "an array's slot has the unknown tag {tag}")),
+                }
+            },
+            Module => |this, cursor| module::value(cursor, |cursor| this.string(cursor)).map(drop),
+            TemplateListpack => |this, cursor| template::inline(cursor).and_then(|_| this.string(cursor)),
+            TemplateArray => |this, cursor| {
+                let names = template::inline(cursor)?;
+                this.strings(cursor, names.len() as u64)
+            },
+            TemplateArrayRef => |this, cursor| {
+                let at = cursor.offset();
+                let names = this.templates.get(cursor.length()?, at)?;
+                this.strings(cursor, names.len() as u64)
+            },
+            KeyDbCron => |this, cursor| {
+                this.string(cursor)?;
+                this.fixed(cursor, 16)?;
+                (0..2).try_for_each(|_| cursor.length().and_then(|count| this.strings(cursor, count)))
+            },
+            Gcra => |_, cursor| cursor.length().map(drop),
+        };
+        // Passing a copy lets the common encodings keep the cursor in registers.
+        let mut copy = *cursor;
+        let result = skip_rare(self, &mut copy);
+        *cursor = copy;
+        result
     }
 }
 
 #[inline(always)]
-pub(super) fn trailer(encoding: Encoding, cursor: &mut Cursor<'_>) -> Result<(), Fault> {
+pub(super) fn skip_trailer(encoding: Encoding, cursor: &mut Cursor<'_>) -> Result<(), Fault> {
     if encoding.stream_layout() > 0 {
         let mut copy = *cursor;
         stream_state::read(encoding, &mut copy)?;
@@ -180,23 +186,24 @@ pub(super) fn trailer(encoding: Encoding, cursor: &mut Cursor<'_>) -> Result<(),
     Ok(())
 }
 
-/// A claim that the compressed bytes do not bear out is damage, not a large value.
+/// Returns the fault for a string over the limit. If its compressed bytes do not decode to that length, it is damage
+/// instead.
 #[cold]
-fn too_long(string: Stored<'_>, at: u64, limit: u64) -> Fault {
-    if let Stored::Lzf { packed, length } = string
-        && let Err(fault) = lzf::verify(packed, length as usize)
+fn too_long(string: StoredString<'_>, at: u64, limit: u64) -> Fault {
+    if let StoredString::Lzf { compressed, length } = string
+        && let Err(fault) = lzf::verify(compressed, length as usize)
     {
         return fault.at(at);
     }
-    over_limit(string.len(), at, limit)
+    limit_exceeded(string.len(), at, limit)
 }
 
-pub(super) fn over_limit(length: u64, at: u64, limit: u64) -> Fault {
+pub(super) fn limit_exceeded(length: u64, at: u64, limit: u64) -> Fault {
     fault!(LimitExceeded, at, "a string of at least {length} bytes is over the limit of {limit} (--max-string-size)")
 }
 
-/// Tells a bitmap from a rate limiter of the same type byte. Both start with a length; in a bitmap a Roaring blob
-/// follows it.
+/// Distinguishes a bitmap from a rate limiter with the same type byte. Both start with a length, but only in a bitmap
+/// does a Roaring bitmap follow.
 pub(super) fn is_bitmap(mut value: Cursor<'_>) -> Result<bool, Fault> {
     value.length()?;
     if value.peek()? == marker::LZF {

@@ -1,8 +1,8 @@
-//! What modules write: tagged items, which can be walked without the module.
+//! Module data. It consists of tagged items, so it can be skipped without the module.
 //!
 //! ```text
 //! value      module id, items          items   { tag, payload } ... 0
-//! own data   module id, 2, when, items         tags 1, 2: a length; 3: 4 bytes; 4: 8 bytes; 5: a string
+//! aux data   module id, 2, when, items         tags 1, 2: a length; 3: 4 bytes; 4: 8 bytes; 5: a string
 //! metadata   count, { 4 bytes, items } ...
 //! ```
 
@@ -13,7 +13,7 @@ use crate::rdb::format::module_tag;
 
 const MAX_METADATA_CLASSES: u64 = 7;
 
-/// In each of these, `string` takes the cursor over a string, as deeply as the caller wants.
+/// Skips a module value and returns its module. Here and below, `string` skips or verifies one string.
 pub(super) fn value<'a>(
     cursor: &mut Cursor<'a>,
     string: impl FnMut(&mut Cursor<'a>) -> Result<(), Fault>,
@@ -22,21 +22,24 @@ pub(super) fn value<'a>(
     items(cursor, string).map(|()| id)
 }
 
-/// Also returns whether the data belongs before the keys.
-pub(super) fn own_data<'a>(
+/// Skips a module's aux data. Returns its module, and whether the data is loaded before the keys.
+pub(super) fn aux_data<'a>(
     cursor: &mut Cursor<'a>,
     string: impl FnMut(&mut Cursor<'a>) -> Result<(), Fault>,
 ) -> Result<(ModuleId, bool), Fault> {
-    let (id, at) = (ModuleId(cursor.length()?), cursor.offset());
+    let id = ModuleId(cursor.length()?);
+    let at = cursor.offset();
     let before_keys = match (cursor.length()?, cursor.length()?) {
         (module_tag::UNSIGNED, when @ (1 | 2)) => when == 1,
-        _ => return Err(fault!(BadModuleData, at, "a module's data does not say when it is to be loaded")),
+        _ => {
+            return Err(fault!(BadModuleData, at, "a module's aux data does not say when to load it"));
+        }
     };
     items(cursor, string).map(|()| (id, before_keys))
 }
 
-/// Whether a module's own data holds no item but counts of zero.
-pub(super) fn is_empty_own_data(payload: &[u8]) -> bool {
+/// Whether a module's aux data contains nothing but counts of zero.
+pub(super) fn is_empty_aux_data(payload: &[u8]) -> bool {
     let mut cursor = Cursor::new(payload, 0);
     let mut items = std::iter::from_fn(|| cursor.length().ok()).skip(3);
     loop {
@@ -52,9 +55,10 @@ pub(super) fn key_metadata<'a>(
     cursor: &mut Cursor<'a>,
     mut string: impl FnMut(&mut Cursor<'a>) -> Result<(), Fault>,
 ) -> Result<(), Fault> {
-    let (at, classes) = (cursor.offset(), cursor.length()?);
+    let at = cursor.offset();
+    let classes = cursor.length()?;
     if classes > MAX_METADATA_CLASSES {
-        return Err(fault!(BadModuleData, at, "a key has {classes} classes of metadata"));
+        return Err(fault!(BadModuleData, at, "a key has {classes} classes of metadata, which is too many"));
     }
     (0..classes).try_for_each(|_| cursor.take(4).map(drop).and_then(|()| items(cursor, &mut string)))
 }

@@ -1,4 +1,4 @@
-//! The opcodes before a key's type byte. Each belongs to that one key.
+//! The opcodes before a key's type byte, which hold that key's metadata.
 
 use std::ops::Range;
 
@@ -8,15 +8,16 @@ use crate::encoding::Cursor;
 use crate::model::{Meta, Version};
 use crate::rdb::format::{opcode, since};
 
-/// Before this version, Redis wrote an expiry in its machine's own byte order.
+/// Before this version, Redis wrote expiries in the machine's native byte order.
 const FIRST_LITTLE_ENDIAN: Version = Version(9);
-/// From 2009, when Redis appeared, to 2109.
+/// The years from 2009, when Redis was first released, to 2109.
 const PLAUSIBLE_MS: Range<i64> = 1_230_000_000_000..4_390_000_000_000;
 
-/// Reads on while the next byte is such an opcode.
+/// Reads all the metadata opcodes at the cursor.
 #[inline(always)]
 pub(super) fn read<'a>(cursor: &mut Cursor<'a>, version: Version) -> Result<Meta<'a>, Fault> {
-    let (mut meta, start) = (Meta::default(), cursor.offset());
+    let mut meta = Meta::default();
+    let start = cursor.offset();
     loop {
         let mut next = *cursor;
         match next.u8()? {
@@ -27,7 +28,7 @@ pub(super) fn read<'a>(cursor: &mut Cursor<'a>, version: Version) -> Result<Meta
                 let time = if meta.has_big_endian_expiry { stored.swap_bytes() } else { stored };
                 meta.expires_at_ms = Some(time).filter(|&time| time != -1);
             }
-            // A server keeps -1 for "never".
+            // A server uses -1 for "no expiry".
             opcode::EXPIRY_MS => meta.expires_at_ms = Some(next.i64_le()?).filter(|&time| time != -1),
             opcode::EXPIRY_SECONDS => meta.expires_at_ms = Some(i64::from(next.u32_le()? as i32) * 1000),
             opcode::IDLE => meta.idle_seconds = Some(next.length()?),
@@ -38,7 +39,7 @@ pub(super) fn read<'a>(cursor: &mut Cursor<'a>, version: Version) -> Result<Meta
                 module::key_metadata(&mut next, Cursor::verify_string)?;
                 meta.module_metadata = Some(next.since(&payload));
             }
-            // Redis Enterprise's notes on where it keeps the key say nothing about the data.
+            // These opcodes record where Redis Enterprise stores the key, and do not affect the data.
             opcode::ENTERPRISE_RAM_LRU | opcode::ENTERPRISE_SLOT if version >= since::ENTERPRISE_NOTES => {
                 next.length()?;
                 meta.has_enterprise_note = true;

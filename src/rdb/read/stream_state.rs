@@ -1,4 +1,4 @@
-//! What follows a stream's nodes. The numbers on the right are the layouts that added each part.
+//! The state that follows a stream's nodes. The numbers on the right are the layout versions that added each field.
 //!
 //! ```text
 //! length, last ID
@@ -15,31 +15,31 @@
 
 use std::collections::HashSet;
 
-use super::stream::Seen;
+use super::stream::SeenIds;
 use crate::diagnostics::{Fault, fault, quoted};
 use crate::encoding::Cursor;
-use crate::model::{Consumer, Group, Idempotence, Pending, Producer, StreamId, StreamState};
+use crate::model::{Consumer, ConsumerGroup, Idempotence, PendingEntry, Producer, StreamId, StreamState};
 use crate::rdb::format::Encoding;
 
-/// Where the parts come from. Each is asked for by its name, so that `inspect` lists the very layout that is read.
-pub(super) trait Parts: Sized {
+/// Reads the fields of a stream's state. Each call names its field, so that `inspect` labels exactly what is read.
+pub(super) trait StateReader: Sized {
     fn number(&mut self, name: &str) -> Result<u64, Fault>;
 
     fn text(&mut self, name: &str) -> Result<Vec<u8>, Fault>;
 
     fn time(&mut self, name: &str) -> Result<i64, Fault>;
 
-    /// As two lengths.
+    /// Reads an ID that is stored as two lengths.
     fn id(&mut self, name: &str) -> Result<StreamId, Fault>;
 
-    /// As sixteen bytes.
+    /// Reads an ID that is stored as sixteen bytes.
     fn raw_id(&mut self, name: &str) -> Result<StreamId, Fault>;
 
-    /// A count, and that many items. The vector grows with the items that are there, not with the count.
+    /// Reads a count and that many items. The count is not trusted: the vector grows only as items are read.
     fn counted<T>(&mut self, name: &str, item: impl FnMut(&mut Self) -> Result<T, Fault>) -> Result<Vec<T>, Fault>;
 }
 
-impl Parts for Cursor<'_> {
+impl StateReader for Cursor<'_> {
     fn number(&mut self, _: &str) -> Result<u64, Fault> {
         self.length()
     }
@@ -65,86 +65,89 @@ impl Parts for Cursor<'_> {
     }
 }
 
-/// Reads without judging; see [`verify`].
+/// Reads the state without checking it. See [`verify`].
 pub(crate) fn read(encoding: Encoding, cursor: &mut Cursor<'_>) -> Result<StreamState, Fault> {
     read_from(encoding.stream_layout(), cursor)
 }
 
-pub(super) fn read_from(layout: u8, parts: &mut impl Parts) -> Result<StreamState, Fault> {
-    let (length, last_id) = (parts.number("length")?, parts.id("last ID")?);
+pub(super) fn read_from(layout: u8, reader: &mut impl StateReader) -> Result<StreamState, Fault> {
+    let length = reader.number("length")?;
+    let last_id = reader.id("last ID")?;
     let mut state = StreamState { length, last_id, entries_added: length, ..StreamState::default() };
     if layout >= 2 {
-        state.first_id = parts.id("first ID")?;
-        state.max_deleted_id = parts.id("highest deleted ID")?;
-        state.entries_added = parts.number("entries added")?;
+        state.first_id = reader.id("first ID")?;
+        state.max_deleted_id = reader.id("highest deleted ID")?;
+        state.entries_added = reader.number("entries added")?;
     }
-    state.groups = parts.counted("groups", |parts| group(layout, parts))?;
+    state.groups = reader.counted("groups", |reader| group(layout, reader))?;
     if layout >= 4 {
-        state.idempotence = Some(idempotence(parts)?);
+        state.idempotence = Some(idempotence(reader)?);
     }
     Ok(state)
 }
 
-fn group(layout: u8, parts: &mut impl Parts) -> Result<Group, Fault> {
-    Ok(Group {
-        name: parts.text("group")?,
-        last_delivered_id: parts.id("last delivered ID")?,
+fn group(layout: u8, reader: &mut impl StateReader) -> Result<ConsumerGroup, Fault> {
+    Ok(ConsumerGroup {
+        name: reader.text("group")?,
+        last_delivered_id: reader.id("last delivered ID")?,
         entries_read: if layout >= 2 {
-            Some(parts.number("entries read")?).filter(|&read| read != u64::MAX)
+            Some(reader.number("entries read")?).filter(|&read| read != u64::MAX)
         } else {
             None
         },
-        pending: parts.counted("pending entries", |parts| {
-            let (id, delivered_at_ms) = (parts.raw_id("entry")?, parts.time("delivered")?);
-            Ok(Pending { id, delivered_at_ms, deliveries: parts.number("deliveries")? })
+        pending: reader.counted("pending entries", |reader| {
+            let id = reader.raw_id("entry")?;
+            let delivered_at_ms = reader.time("delivered")?;
+            Ok(PendingEntry { id, delivered_at_ms, deliveries: reader.number("deliveries")? })
         })?,
-        consumers: parts.counted("consumers", |parts| {
-            let (name, seen_at_ms) = (parts.text("consumer")?, parts.time("seen")?);
-            let active_at_ms = if layout >= 3 { parts.time("active")? } else { seen_at_ms };
-            Ok(Consumer { name, seen_at_ms, active_at_ms, pending: entries("pending entries", parts)? })
+        consumers: reader.counted("consumers", |reader| {
+            let name = reader.text("consumer")?;
+            let seen_at_ms = reader.time("seen")?;
+            let active_at_ms = if layout >= 3 { reader.time("active")? } else { seen_at_ms };
+            Ok(Consumer { name, seen_at_ms, active_at_ms, pending: id_list("pending entries", reader)? })
         })?,
-        released: if layout >= 5 { entries("released entries", parts)? } else { Vec::new() },
+        released: if layout >= 5 { id_list("released entries", reader)? } else { Vec::new() },
     })
 }
 
-fn entries(name: &str, parts: &mut impl Parts) -> Result<Vec<StreamId>, Fault> {
-    parts.counted(name, |parts| parts.raw_id("entry"))
+fn id_list(name: &str, reader: &mut impl StateReader) -> Result<Vec<StreamId>, Fault> {
+    reader.counted(name, |reader| reader.raw_id("entry"))
 }
 
-fn idempotence(parts: &mut impl Parts) -> Result<Idempotence, Fault> {
+fn idempotence(reader: &mut impl StateReader) -> Result<Idempotence, Fault> {
     Ok(Idempotence {
-        duration_seconds: parts.number("IDMP duration")?,
-        max_entries: parts.number("IDMP size")?,
-        producers: parts.counted("producers", |parts| {
-            let name = parts.text("producer")?;
-            let messages = parts.counted("messages", |parts| Ok((parts.text("message")?, parts.id("entry")?)))?;
+        duration_seconds: reader.number("IDMP duration")?,
+        max_entries: reader.number("IDMP size")?,
+        producers: reader.counted("producers", |reader| {
+            let name = reader.text("producer")?;
+            let messages = reader.counted("messages", |reader| Ok((reader.text("message")?, reader.id("entry")?)))?;
             Ok(Producer { name, messages })
         })?,
-        added: parts.number("messages added")?,
-        duplicates: parts.number("duplicates")?,
+        added: reader.number("messages added")?,
+        duplicates: reader.number("duplicates")?,
     })
 }
 
-/// Holds the counters of `state`, which starts at offset `at`, against the `entries` that were seen, and corrects
-/// them. Returns what was wrong first.
-pub(super) fn correct_counters(state: &mut StreamState, entries: u64, seen: Seen, at: u64) -> Option<Fault> {
+/// Checks the counters of `state`, which starts at offset `at`, against the entries that were seen, and corrects them.
+/// Returns the first mismatch.
+pub(super) fn correct_counters(state: &mut StreamState, entry_count: u64, seen: SeenIds, at: u64) -> Option<Fault> {
     let mut first = None;
     let mut wrong = |fault| _ = first.get_or_insert(fault);
     let StreamState { length, last_id, entries_added, .. } = *state;
-    if length != entries {
-        wrong(fault!(BadStreamCounter, at, "a stream's length is {length}, but it holds {entries} entries"));
-        state.length = entries;
+    if length != entry_count {
+        wrong(fault!(BadStreamCounter, at, "a stream's length is {length}, but it has {entry_count} entries"));
+        state.length = entry_count;
     }
     if let Some(last) = seen.last.filter(|&last| last > last_id) {
-        wrong(fault!(BadStreamCounter, at, "a stream's last ID is {last_id}, but it holds entry {last}"));
+        wrong(fault!(BadStreamCounter, at, "a stream's last ID is {last_id}, but it contains entry {last}"));
         state.last_id = last;
     }
-    if entries_added < entries {
-        wrong(fault!(BadStreamCounter, at, "a stream's entries-added, {entries_added}, is under its length"));
-        state.entries_added = entries;
+    if entries_added < entry_count {
+        wrong(fault!(BadStreamCounter, at, "a stream's entries-added, {entries_added}, is less than its length"));
+        state.entries_added = entry_count;
     }
     for group in &mut state.groups {
-        // A server works out a count that it does not know.
+        // A server recomputes a count that is unknown.
         if let Some(read) = group.entries_read.take_if(|read| *read > state.entries_added) {
             let name = quoted(&group.name);
             wrong(fault!(
@@ -157,25 +160,25 @@ pub(super) fn correct_counters(state: &mut StreamState, entries: u64, seen: Seen
     first
 }
 
-/// Holds the rest of `state`, which starts at offset `at`, against itself.
+/// Checks that the groups and IDMP records of `state`, which starts at offset `at`, are consistent.
 pub(super) fn verify(state: &StreamState, at: u64) -> Result<(), Fault> {
-    if let Some(name) = repeated(state.groups.iter().map(|group| &group.name)) {
+    if let Some(name) = first_duplicate(state.groups.iter().map(|group| &group.name)) {
         return Err(fault!(BadStreamGroup, at, "a stream has the group {} twice", quoted(name)));
     }
     for group in &state.groups {
-        if let Err(complaint) = verify_group(group) {
-            return Err(fault!(BadStreamGroup, at, "in group {}, {complaint}", quoted(&group.name)));
+        if let Err(problem) = verify_group(group) {
+            return Err(fault!(BadStreamGroup, at, "in group {}, {problem}", quoted(&group.name)));
         }
     }
     state.idempotence.as_ref().map_or(Ok(()), |idempotence| verify_idempotence(idempotence, at))
 }
 
-/// Each pending entry belongs to exactly one consumer, or is released.
-fn verify_group(group: &Group) -> Result<(), String> {
+/// Checks that each pending entry belongs to exactly one consumer, or is released.
+fn verify_group(group: &ConsumerGroup) -> Result<(), String> {
     if let Some(pair) = group.pending.windows(2).find(|pair| pair[0].id >= pair[1].id) {
-        return Err(format!("pending entry {} follows {}", pair[1].id, pair[0].id));
+        return Err(format!("pending entry {} is out of order: it follows {}", pair[1].id, pair[0].id));
     }
-    if let Some(name) = repeated(group.consumers.iter().map(|consumer| &consumer.name)) {
+    if let Some(name) = first_duplicate(group.consumers.iter().map(|consumer| &consumer.name)) {
         return Err(format!("consumer {} is listed twice", quoted(name)));
     }
     let mut claimed = vec![false; group.pending.len()];
@@ -194,15 +197,19 @@ fn verify_group(group: &Group) -> Result<(), String> {
 fn verify_idempotence(idempotence: &Idempotence, at: u64) -> Result<(), Fault> {
     let Idempotence { duration_seconds, max_entries, .. } = *idempotence;
     if !(1..=86_400).contains(&duration_seconds) || !(1..=10_000).contains(&max_entries) {
-        return Err(fault!(BadValue, at, "a stream remembers {max_entries} messages for {duration_seconds} seconds"));
+        return Err(fault!(
+            BadValue,
+            at,
+            "a stream's IDMP limits are out of range: {max_entries} messages, {duration_seconds} seconds"
+        ));
     }
-    match repeated(idempotence.producers.iter().map(|producer| &producer.name).filter(|name| !name.is_empty())) {
+    match first_duplicate(idempotence.producers.iter().map(|producer| &producer.name).filter(|name| !name.is_empty())) {
         Some(name) => Err(fault!(BadValue, at, "a stream has the producer {} twice", quoted(name))),
         None => Ok(()),
     }
 }
 
-fn repeated<'a>(mut names: impl Iterator<Item = &'a Vec<u8>>) -> Option<&'a Vec<u8>> {
-    let mut met = HashSet::new();
-    names.find(|name| !met.insert(*name))
+fn first_duplicate<'a>(mut names: impl Iterator<Item = &'a Vec<u8>>) -> Option<&'a Vec<u8>> {
+    let mut seen = HashSet::new();
+    names.find(|name| !seen.insert(*name))
 }

@@ -1,9 +1,9 @@
-//! Lengths and strings, from which all else in a dump is built.
+//! Lengths and strings, from which everything else in a dump is built.
 //!
 //! ```text
 //! length   00xxxxxx | 01xxxxxx +1 | 80 +4 | 81 +8      big-endian
 //! string   length, bytes | c0 +1 | c1 +2 | c2 +4       a little-endian integer
-//!          c3, packed length, length, LZF bytes
+//!          c3, compressed length, length, LZF bytes
 //! ```
 
 use std::cell::RefCell;
@@ -14,9 +14,9 @@ use crate::rdb::format::{marker, special_score};
 
 /// A string as it is stored, not yet decompressed.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Stored<'a> {
+pub(crate) enum StoredString<'a> {
     Plain(Element<'a>),
-    Lzf { packed: &'a [u8], length: u64 },
+    Lzf { compressed: &'a [u8], length: u64 },
 }
 
 impl<'a> Cursor<'a> {
@@ -38,25 +38,26 @@ impl<'a> Cursor<'a> {
     }
 
     #[inline(always)]
-    pub(crate) fn string(&mut self) -> Result<Stored<'a>, Fault> {
-        let int = |number: i64| Ok(Stored::Plain(Element::Int(number)));
+    pub(crate) fn string(&mut self) -> Result<StoredString<'a>, Fault> {
+        let int = |number: i64| Ok(StoredString::Plain(Element::Int(number)));
         match self.u8()? {
-            short @ 0..=0x3f => Ok(Stored::Plain(Element::Bytes(self.take(short.into())?))),
+            short @ 0..=0x3f => Ok(StoredString::Plain(Element::Bytes(self.take(short.into())?))),
             marker::INT_8 => int(i8::from_le_bytes(self.array()?).into()),
             marker::INT_16 => int(i16::from_le_bytes(self.array()?).into()),
             marker::INT_32 => int(i32::from_le_bytes(self.array()?).into()),
             marker::LZF => {
-                let (packed_length, length) = (self.length()?, self.length()?);
-                Ok(Stored::Lzf { packed: self.take(packed_length)?, length })
+                let compressed_length = self.length()?;
+                let length = self.length()?;
+                Ok(StoredString::Lzf { compressed: self.take(compressed_length)?, length })
             }
             first => {
                 let length = self.length_after(first)?;
-                Ok(Stored::Plain(Element::Bytes(self.take(length)?)))
+                Ok(StoredString::Plain(Element::Bytes(self.take(length)?)))
             }
         }
     }
 
-    /// The next string's content, decompressed into `scratch` if need be.
+    /// Reads the next string, decompressing it into `scratch` if necessary.
     #[inline(always)]
     pub(crate) fn element<'s>(&mut self, scratch: &'s mut Scratch) -> Result<Element<'s>, Fault>
     where
@@ -64,24 +65,24 @@ impl<'a> Cursor<'a> {
     {
         let at = self.offset();
         match self.string()? {
-            Stored::Plain(element) => Ok(element),
-            Stored::Lzf { packed, length } => scratch.decompress(packed, length, at).map(Element::Bytes),
+            StoredString::Plain(element) => Ok(element),
+            StoredString::Lzf { compressed, length } => scratch.decompress(compressed, length, at).map(Element::Bytes),
         }
     }
 
-    /// Like [`Self::element`], but a compressed string is only verified.
+    /// Skips the next string. If it is compressed, checks that it would decompress.
     #[inline(always)]
     pub(super) fn verify_string(&mut self) -> Result<(), Fault> {
         let at = self.offset();
         match self.string()? {
-            Stored::Plain(_) => Ok(()),
-            Stored::Lzf { packed, length } => {
-                lzf::verify(packed, possible_length(packed, length, at)?).map_err(|fault| fault.at(at))
+            StoredString::Plain(_) => Ok(()),
+            StoredString::Lzf { compressed, length } => {
+                lzf::verify(compressed, checked_length(compressed, length, at)?).map_err(|fault| fault.at(at))
             }
         }
     }
 
-    /// A score of a sorted set from before version 8.
+    /// Reads a sorted set's score in the text form used before version 8.
     #[inline(always)]
     pub(super) fn text_score(&mut self) -> Result<&'a [u8], Fault> {
         Ok(match self.u8()? {
@@ -96,8 +97,8 @@ impl<'a> Cursor<'a> {
         self.element(&mut Scratch::default()).map(Element::to_vec)
     }
 
-    /// Gives the next string's content to `read`, and turns the offsets of its faults into the file's. Inside a
-    /// compressed string there are none, so they become the string's own.
+    /// Passes the next string's content to `read`, and converts the offset of any fault to a file offset. A fault
+    /// inside a compressed string gets the offset of the string.
     #[inline(always)]
     pub(super) fn container<T>(
         &mut self,
@@ -106,9 +107,11 @@ impl<'a> Cursor<'a> {
     ) -> Result<T, Fault> {
         let at = self.offset();
         let (bytes, start) = match self.string()? {
-            Stored::Plain(Element::Bytes(bytes)) => (bytes, Some(self.offset() - bytes.len() as u64)),
-            Stored::Plain(Element::Int(_)) => return Err(fault!(BadValue, at, "an integer stands for a container")),
-            Stored::Lzf { packed, length } => (scratch.decompress(packed, length, at)?, None),
+            StoredString::Plain(Element::Bytes(bytes)) => (bytes, Some(self.offset() - bytes.len() as u64)),
+            StoredString::Plain(Element::Int(_)) => {
+                return Err(fault!(BadValue, at, "found an integer where a container is expected"));
+            }
+            StoredString::Lzf { compressed, length } => (scratch.decompress(compressed, length, at)?, None),
         };
         read(bytes).map_err(|fault| {
             let offset = start.map_or(at, |start| start + fault.offset);
@@ -118,34 +121,35 @@ impl<'a> Cursor<'a> {
 }
 
 #[inline(always)]
-fn possible_length(packed: &[u8], length: u64, at: u64) -> Result<usize, Fault> {
-    if length == 0 || length > packed.len() as u64 * lzf::MAX_EXPANSION {
-        return Err(fault!(BadLzf, at, "{} compressed bytes cannot hold {length}", packed.len()));
+fn checked_length(compressed: &[u8], length: u64, at: u64) -> Result<usize, Fault> {
+    if length == 0 || length > compressed.len() as u64 * lzf::MAX_EXPANSION {
+        return Err(fault!(BadLzf, at, "{} compressed bytes cannot decompress to {length} bytes", compressed.len()));
     }
     Ok(length as usize)
 }
 
 #[cold]
 fn bad_marker(byte: u8, at: u64) -> Fault {
-    fault!(BadLength, at, "no length or string starts with byte {byte:#04x}")
+    fault!(BadLength, at, "byte {byte:#04x} is not a valid start of a length or string")
 }
 
-impl Stored<'_> {
-    /// The length of the content. For a compressed string that is a claim, held to what LZF can give.
+impl StoredString<'_> {
+    /// Returns the length of the content. For a compressed string this is the declared length, capped at what LZF can
+    /// produce.
     #[inline(always)]
     pub(crate) fn len(self) -> u64 {
         match self {
-            Stored::Plain(element) => element.len() as u64,
-            Stored::Lzf { packed, length } => length.min(packed.len() as u64 * lzf::MAX_EXPANSION),
+            StoredString::Plain(element) => element.len() as u64,
+            StoredString::Lzf { compressed, length } => length.min(compressed.len() as u64 * lzf::MAX_EXPANSION),
         }
     }
 
-    /// Shows `look` the first bytes of the content, at little cost however long it is.
-    pub(super) fn with_start<T>(self, look: impl FnOnce(&[u8]) -> Option<T>) -> Option<T> {
+    /// Calls `f` with the first bytes of the content, which is cheap however long the string is.
+    pub(super) fn with_prefix<T>(self, f: impl FnOnce(&[u8]) -> Option<T>) -> Option<T> {
         match self {
-            Stored::Plain(Element::Bytes(bytes)) => look(bytes),
-            Stored::Plain(Element::Int(_)) => None,
-            Stored::Lzf { packed, .. } => look(lzf::peek(packed, &mut [0; _])),
+            StoredString::Plain(Element::Bytes(bytes)) => f(bytes),
+            StoredString::Plain(Element::Int(_)) => None,
+            StoredString::Lzf { compressed, .. } => f(lzf::peek(compressed, &mut [0; _])),
         }
     }
 }
@@ -154,27 +158,28 @@ thread_local! {
     static SPARE_BUFFERS: RefCell<Vec<Vec<u8>>> = const { RefCell::new(Vec::new()) };
 }
 
-/// Room to decompress one string at a time. It borrows a buffer from its thread on first use, so it is free to make.
+/// A buffer for decompressing one string at a time. It is free to create, since it takes a buffer from a thread-local
+/// pool on first use.
 #[derive(Default)]
 pub(crate) struct Scratch(Option<Vec<u8>>);
 
 impl Scratch {
-    const LARGEST_KEPT: usize = 4 << 20;
+    const MAX_POOLED_LEN: usize = 4 << 20;
 
-    fn decompress(&mut self, packed: &[u8], length: u64, at: u64) -> Result<&[u8], Fault> {
-        let length = possible_length(packed, length, at)?;
-        if length > Self::LARGEST_KEPT {
-            lzf::verify(packed, length).map_err(|fault| fault.at(at))?;
+    fn decompress(&mut self, compressed: &[u8], length: u64, at: u64) -> Result<&[u8], Fault> {
+        let length = checked_length(compressed, length, at)?;
+        if length > Self::MAX_POOLED_LEN {
+            lzf::verify(compressed, length).map_err(|fault| fault.at(at))?;
         }
         let buffer = self.0.get_or_insert_with(|| SPARE_BUFFERS.with_borrow_mut(Vec::pop).unwrap_or_default());
-        lzf::decompress(packed, length, buffer).map_err(|fault| fault.at(at))
+        lzf::decompress(compressed, length, buffer).map_err(|fault| fault.at(at))
     }
 }
 
 impl Drop for Scratch {
     #[inline]
     fn drop(&mut self) {
-        if let Some(buffer) = self.0.take().filter(|buffer| buffer.len() <= Self::LARGEST_KEPT) {
+        if let Some(buffer) = self.0.take().filter(|buffer| buffer.len() <= Self::MAX_POOLED_LEN) {
             SPARE_BUFFERS.with_borrow_mut(|spare| spare.push(buffer));
         }
     }

@@ -1,105 +1,87 @@
-//! A value, or one run of a huge one, still in its stored form.
+//! A value, or one chunk of a huge value, still in its stored form.
 
 use std::cell::Cell;
 use std::sync::LazyLock;
 
+use super::chunk::ElementChunk;
 use super::layout::{Header, Skipper};
-use super::run::Run;
-use super::string::Stored;
+use super::string::StoredString;
+use super::summary::WalkSummary;
 use super::template::Templates;
-use super::walk::Walk;
 use crate::diagnostics::{Fault, fault};
-use crate::encoding::listpack::DisputedBackLengths;
 use crate::encoding::{Cursor, Element};
-use crate::model::{KeyType, ModuleId, Visitor};
+use crate::model::{KeyType, ModuleId};
 use crate::rdb::format::Encoding;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Value<'a> {
     pub(crate) encoding: Encoding,
-    /// Of a whole value, all that follows the key's name. Of a run, its units, and the trailer after the last.
+    /// For a whole value, everything after the key's name. For a chunk, its units, plus the trailer if it is the last.
     pub(super) body: Cursor<'a>,
-    pub(super) run: Option<&'a Run>,
+    pub(super) chunk: Option<&'a ElementChunk>,
     pub(super) templates: &'a Templates,
-    /// Fields and members that expired before this are passed over.
+    /// Fields and members that expired before this time are skipped.
     pub(super) live_at_ms: Option<i64>,
-    /// What becomes of the expiries of the others.
-    pub(super) retime: Option<&'a Retime>,
+    /// The change to apply to the expiries of the remaining fields and members.
+    pub(super) retime: Option<&'a ExpiryChange>,
     pub(crate) origin: Origin,
     pub(super) tolerance: Tolerance<'a>,
 }
 
-/// What a walk does about a stream's wrong counter, with which a server loads the stream.
+/// How a walk treats a wrong counter in a stream. A server still loads such a stream.
 #[derive(Clone, Copy)]
 pub(super) enum Tolerance<'a> {
-    /// It fails.
+    /// The walk fails.
     Strict,
-    /// It gives its visitor the right number, and leaves the fault for whoever lent the value.
-    Notes(&'a Notes),
-    /// It gives the right number. The fault has been reported before.
+    /// The visitor gets the correct number, and the fault is stored for the batch to report.
+    Report(&'a WalkOutcome),
+    /// The visitor gets the correct number. The fault has already been reported.
     Quiet,
 }
 
-/// What the walks of one value leave behind, whichever job made them.
+/// The results of walking one value, which are shared by everything that walks it.
 #[derive(Default)]
-pub(super) struct Notes {
-    pub(super) walked: Cell<Option<Walked>>,
+pub(super) struct WalkOutcome {
+    pub(super) walked: Cell<Option<WalkSummary>>,
     pub(super) tolerated: Cell<Option<Fault>>,
 }
 
-/// Where the bytes of a value come from, which tells a writer whether it may copy them.
+/// Where a value's bytes come from, which determines whether a writer may copy them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Origin {
-    /// As a file holds them, not yet verified.
+    /// The bytes are from a file, and not yet verified.
     File,
-    /// From a file, verified, and with no disputed back-length or wrong counter.
+    /// The bytes are from a file, verified, and have no disputed back-length or wrong counter.
     Verified,
-    /// Made by us in the plainest encoding, not in the one that a server would choose.
+    /// rdbkit built the bytes in the simplest encoding, which may not be the one that a server would choose.
     Built,
 }
 
 /// A change to expiries.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Retime {
+pub(crate) enum ExpiryChange {
     Strip,
-    /// By so many milliseconds.
+    /// Moves expiries by this many milliseconds.
     Shift(i64),
 }
 
-impl Retime {
+impl ExpiryChange {
     pub(crate) fn apply(self, expires_at_ms: Option<i64>) -> Option<i64> {
-        // Zero and -1 stand for "never" in places, and what is moved that far back has expired anyway.
-        if let Retime::Shift(by) = self { expires_at_ms.map(|time| time.saturating_add(by).max(1)) } else { None }
-    }
-}
-
-/// What a walk met.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Walked {
-    /// Items, members, fields, entries, slots or paths.
-    pub(crate) elements: u64,
-    pub(crate) back_lengths: DisputedBackLengths,
-    pub(crate) has_a_wrong_counter: bool,
-}
-
-impl Walked {
-    /// Whether every server that knows the encoding takes the bytes as they are.
-    #[inline]
-    pub(crate) fn may_be_copied(self) -> bool {
-        !self.back_lengths.any() && !self.has_a_wrong_counter
+        // Zero and -1 mean "no expiry" in some encodings, and a time moved that far back has expired anyway.
+        if let ExpiryChange::Shift(by) = self { expires_at_ms.map(|time| time.saturating_add(by).max(1)) } else { None }
     }
 }
 
 static NO_TEMPLATES: LazyLock<Templates> = LazyLock::new(Templates::default);
 
 impl<'a> Value<'a> {
-    /// `bytes` is all that follows a key's name.
+    /// Creates a whole value from everything that follows a key's name.
     #[inline]
     pub(crate) fn whole(encoding: Encoding, bytes: &'a [u8], origin: Origin) -> Self {
         Value {
             encoding,
             body: Cursor::new(bytes, 0),
-            run: None,
+            chunk: None,
             templates: &NO_TEMPLATES,
             live_at_ms: None,
             retime: None,
@@ -108,24 +90,24 @@ impl<'a> Value<'a> {
         }
     }
 
-    /// As [`Self::whole`], for bytes that were kept from a validated source.
+    /// Creates a whole value from bytes of a validated source, whose wrong counters have already been reported.
     #[inline]
     pub(crate) fn validated(encoding: Encoding, bytes: &'a [u8], origin: Origin) -> Self {
         Value { tolerance: Tolerance::Quiet, ..Value::whole(encoding, bytes, origin) }
     }
 
-    /// The stored bytes; of a run, without the header.
+    /// Returns the stored bytes. For a chunk, they do not include the header.
     #[inline]
     pub(crate) fn bytes(&self) -> &'a [u8] {
         self.body.rest()
     }
 
-    /// Of a run: the header of its value, and the number of units in the run.
-    pub(crate) fn run(&self) -> Option<(Header, u64)> {
-        self.run.map(|run| (run.header, run.units))
+    /// Returns the value's header and the number of units in the chunk, if this is a chunk.
+    pub(crate) fn chunk(&self) -> Option<(Header, u64)> {
+        self.chunk.map(|chunk| (chunk.header, chunk.units))
     }
 
-    /// Whether [`Self::bytes`] says all there is to say, with no template to look up and no element to pass over.
+    /// Whether [`Self::bytes`] is the complete value, with no template to look up and no expiry to filter or change.
     #[inline]
     pub(crate) fn is_self_contained(&self) -> bool {
         self.live_at_ms.is_none()
@@ -133,11 +115,11 @@ impl<'a> Value<'a> {
             && !matches!(self.encoding, Encoding::TemplateListpackRef | Encoding::TemplateArrayRef)
     }
 
-    /// The content of a string that is not compressed.
+    /// Returns the content, if the value is an uncompressed string.
     #[inline]
     pub(crate) fn plain_string(&self) -> Option<Element<'a>> {
         match (self.encoding, self.body.clone().string()) {
-            (Encoding::String, Ok(Stored::Plain(element))) => Some(element),
+            (Encoding::String, Ok(StoredString::Plain(element))) => Some(element),
             _ => None,
         }
     }
@@ -147,55 +129,55 @@ impl<'a> Value<'a> {
         self.encoding.key_type()
     }
 
-    /// Whether this is a whole value, or the first run of one. Runs in which all has expired do not count.
+    /// Whether this is a whole value or the first chunk of one. Chunks whose elements have all expired do not count.
     #[inline]
     pub(crate) fn starts(&self) -> bool {
-        self.run.is_none_or(|run| {
-            run.units_before == 0 || self.live_at_ms.is_some_and(|now| run.latest_expiry_before < now)
+        self.chunk.is_none_or(|chunk| {
+            chunk.units_before == 0 || self.live_at_ms.is_some_and(|now| chunk.latest_expiry_before < now)
         })
     }
 
-    /// Whether this is a whole value, or the last run of one.
+    /// Whether this is a whole value or the last chunk of one.
     #[inline]
     pub(crate) fn ends(&self) -> bool {
-        self.run.is_none_or(Run::is_last)
+        self.chunk.is_none_or(ElementChunk::is_last)
     }
 
     #[inline]
     pub(crate) fn is_whole(&self) -> bool {
-        self.run.is_none()
+        self.chunk.is_none()
     }
 
-    /// The value without the fields and members that expired before `now_ms`.
+    /// Returns the value without the fields and members that expired before `now_ms`.
     pub(crate) fn live_at(self, now_ms: Option<i64>) -> Self {
         Value { live_at_ms: now_ms, ..self }
     }
 
-    /// The value with the expiries of its fields and members changed.
-    pub(crate) fn retimed(self, retime: Option<&'a Retime>) -> Self {
+    /// Returns the value with the expiries of its fields and members changed.
+    pub(crate) fn retimed(self, retime: Option<&'a ExpiryChange>) -> Self {
         Value { retime: retime.filter(|_| self.encoding.has_expiring_elements()), ..self }
     }
 
-    /// Whether a walk may give a field or member an expiry.
+    /// Whether a walk may report a field or member with an expiry.
     #[inline]
     pub(crate) fn may_expire(&self) -> bool {
-        self.encoding.has_expiring_elements() && self.retime != Some(&Retime::Strip)
+        self.encoding.has_expiring_elements() && self.retime != Some(&ExpiryChange::Strip)
     }
 
-    pub(super) fn shown_expiry(&self, stored: Option<i64>) -> Option<i64> {
+    pub(super) fn adjusted_expiry(&self, stored: Option<i64>) -> Option<i64> {
         self.retime.map_or(stored, |retime| retime.apply(stored))
     }
 
-    /// For bytes that no framer has passed: that they are one value, and no more.
+    /// Checks that the bytes are exactly one value. This is for bytes that did not come through a framer.
     pub(crate) fn verify_framing(&self) -> Result<(), Fault> {
         let mut body = self.body;
         Skipper { templates: self.templates, max_string: u64::MAX, size: 0 }.value(self.encoding, &mut body)?;
         if body.is_empty() { Ok(()) } else { Err(fault!(BadValue, body.offset(), "bytes follow the end of the value")) }
     }
 
-    /// The elements in earlier runs.
+    /// Returns the number of elements in earlier chunks.
     pub(crate) fn elements_before(&self) -> u64 {
-        self.run.map_or(0, |run| run.elements_before)
+        self.chunk.map_or(0, |chunk| chunk.elements_before)
     }
 
     pub(crate) fn offset(&self) -> u64 {
@@ -207,67 +189,40 @@ impl<'a> Value<'a> {
         (self.encoding == Encoding::Module).then(|| self.body.clone().length().ok().map(ModuleId)).flatten()
     }
 
-    /// The bytes of content as stored, once decompressed; of a run, those of the run.
+    /// Returns the uncompressed size of the content. For a chunk, only that chunk counts.
     pub(crate) fn size(&self) -> u64 {
-        let (mut skipper, mut body) = (Skipper { templates: self.templates, max_string: u64::MAX, size: 0 }, self.body);
-        // Framing has been this way already.
-        let _ = match self.run {
+        let mut skipper = Skipper { templates: self.templates, max_string: u64::MAX, size: 0 };
+        let mut body = self.body;
+        // Framing has already checked these bytes.
+        let _ = match self.chunk {
             None => skipper.value(self.encoding, &mut body),
-            Some(run) => (0..run.units).try_for_each(|_| skipper.unit(self.encoding, &mut body)),
+            Some(chunk) => (0..chunk.units).try_for_each(|_| skipper.unit(self.encoding, &mut body)),
         };
         skipper.size
     }
 
-    /// What a walk of this value of a dump has met, if one was made.
+    /// Returns the summary of an earlier walk, if the value is from a batch and has been walked.
     #[inline(always)]
-    pub(crate) fn walked(&self) -> Option<Walked> {
-        if let Tolerance::Notes(notes) = self.tolerance { notes.walked.get() } else { None }
+    pub(crate) fn walked(&self) -> Option<WalkSummary> {
+        if let Tolerance::Report(outcome) = self.tolerance { outcome.walked.get() } else { None }
     }
 
-    /// Walks the value for its faults alone, unless that has been done.
-    #[inline(always)]
-    pub(crate) fn verify(&self) -> Result<Walked, Fault> {
-        match self.walked() {
-            Some(walked) => Ok(walked),
-            None => self.walk(&mut ()),
-        }
-    }
-
-    /// Verifies the value and tells `visitor` its elements. After a fault, the visitor has had a part of them.
-    #[inline(always)]
-    pub(crate) fn walk<V: Visitor>(&self, visitor: &mut V) -> Result<Walked, Fault> {
-        let mut body = self.body;
-        let walked = if self.encoding == Encoding::String {
-            Walk::string(&mut body, visitor).map(|()| Walked::default())?
-        } else {
-            let header = match self.run {
-                Some(run) => Header { units: run.units, ..run.header },
-                None => Header::read(self.encoding, &mut body)?,
-            };
-            Walk::new(self, header, body, visitor).collection()?
-        };
-        if let Tolerance::Notes(notes) = self.tolerance {
-            notes.walked.set(Some(walked));
-        }
-        Ok(walked)
-    }
-
-    /// For a stream's counter that disagrees with its entries.
+    /// Handles a stream counter that does not match the entries, as `self.tolerance` says.
     #[cold]
-    pub(super) fn tolerate(&self, fault: Fault, walked: &mut Walked) -> Result<(), Fault> {
-        walked.has_a_wrong_counter = true;
+    pub(super) fn tolerate(&self, fault: Fault, walked: &mut WalkSummary) -> Result<(), Fault> {
+        walked.has_wrong_counter = true;
         match self.tolerance {
             Tolerance::Strict => return Err(fault),
-            Tolerance::Notes(notes) => notes.tolerated.set(notes.tolerated.take().or(Some(fault))),
+            Tolerance::Report(outcome) => outcome.tolerated.set(outcome.tolerated.take().or(Some(fault))),
             Tolerance::Quiet => {}
         }
         Ok(())
     }
 
-    /// Whether it is a zipmap whose count is the byte that ends one.
-    pub(crate) fn has_an_end_mark_for_a_count(&self) -> bool {
-        let starts_so = |start: &[u8]| Some(start.first() == Some(&0xff));
+    /// Whether this is a zipmap whose count is 255, the same byte as its end marker.
+    pub(crate) fn is_zipmap_with_count_255(&self) -> bool {
+        let starts_with_255 = |start: &[u8]| Some(start.first() == Some(&0xff));
         self.encoding == Encoding::HashZipmap
-            && self.body.clone().string().is_ok_and(|stored| stored.with_start(starts_so) == Some(true))
+            && self.body.clone().string().is_ok_and(|stored| stored.with_prefix(starts_with_255) == Some(true))
     }
 }

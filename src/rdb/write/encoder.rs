@@ -1,35 +1,36 @@
-//! A value in a form that the target reads: copied where the target would write those very bytes, else encoded anew.
+//! Encodes a value for the target. The bytes are copied if the target would write the same ones, and otherwise
+//! re-encoded.
 
 use super::Dropped;
-use super::small::Small;
-use super::string::{Strings, WORTH_COMPRESSING};
-use super::units::{Units, push_header};
+use super::small::SmallValue;
+use super::string::{MAX_UNCOMPRESSED_LEN, StringWriter};
+use super::units::{UnitWriter, push_header};
 use crate::diagnostics::Fault;
 use crate::encoding::crc64;
 use crate::model::{KeyType, Target, Version};
 use crate::rdb::format::{Encoding, opcode};
 use crate::rdb::read::{Header, Origin, Value};
 
-/// No small container is this large, so a larger value is not tried as one.
-const NEVER_SMALL: usize = 128 << 10;
+/// No compact encoding is this large, so none is tried for a larger value.
+const MAX_SMALL_SIZE: usize = 128 << 10;
 
 pub(crate) struct Encoder {
     target: Target,
-    units: Units,
-    small: Small,
+    units: UnitWriter,
+    small: SmallValue,
 }
 
-/// A value, or a run of one, for the target.
+/// A value, or one chunk of a value, encoded for the target.
 pub(crate) struct Encoded<'a> {
     pub(crate) encoding: Encoding,
-    /// `None` where `body` starts with it. Of a run, it counts the units of the run.
+    /// `None` if `body` already starts with the header. For a chunk, `units` counts only that chunk.
     pub(crate) header: Option<Header>,
     pub(crate) body: &'a [u8],
     pub(crate) lost: &'a [Dropped],
 }
 
 impl Encoded<'_> {
-    /// Appends all that follows the key's name.
+    /// Appends everything that follows the key's name.
     pub(crate) fn push_to(&self, out: &mut Vec<u8>) {
         if let Some(header) = self.header {
             push_header(out, self.encoding, header);
@@ -63,30 +64,34 @@ pub(crate) fn seal_payload(out: &mut Vec<u8>, start: usize, version: Version) {
 
 impl Encoder {
     pub(crate) fn new(target: Target, compress: bool) -> Self {
-        let mut units = Units::default();
-        units.strings = Strings::new(compress);
+        let mut units = UnitWriter::default();
+        units.strings = StringWriter::new(compress);
         units.use_compact_back_lengths(
             target.server.has_compact_back_lengths() && target.version.allows_compact_back_lengths(),
         );
-        Encoder { target, units, small: Small::default() }
+        Encoder { target, units, small: SmallValue::default() }
     }
 
-    pub(crate) fn strings(&mut self) -> &mut Strings {
+    pub(crate) fn strings(&mut self) -> &mut StringWriter {
         &mut self.units.strings
     }
 
-    /// Verifies `value`. `None` if the target has no such type. All runs of one value get the same encoding.
+    /// Verifies and encodes `value`. Returns `None` if the target lacks its type. All chunks of a value get the same
+    /// encoding.
     pub(crate) fn encode<'e>(&'e mut self, value: &Value<'e>) -> Result<Option<Encoded<'e>>, Fault> {
-        let (kind, has_expiries) = (value.key_type(), value.may_expire());
+        let kind = value.key_type();
+        let has_expiries = value.may_expire();
         let Some(unlimited) = unlimited_encoding(kind, has_expiries, self.target) else {
             return value.walk(&mut ()).map(|_| None);
         };
         if self.may_copy(value, unlimited)? {
-            let header = value.run().map(|(header, units)| Header { units, ..header });
+            let header = value.chunk().map(|(header, units)| Header { units, ..header });
             return Ok(Some(Encoded { encoding: value.encoding, header, body: value.bytes(), lost: &[] }));
         }
         let mut packed = None;
-        if value.is_whole() && value.bytes().len() < NEVER_SMALL && Small::container(kind, false, self.target).is_some()
+        if value.is_whole()
+            && value.bytes().len() < MAX_SMALL_SIZE
+            && SmallValue::container(kind, false, self.target).is_some()
         {
             self.small.clear();
             value.walk(&mut self.small)?;
@@ -97,7 +102,7 @@ impl Encoder {
             None => {
                 self.units.start(unlimited);
                 let walked = value.walk(&mut self.units);
-                // Also after a fault, so that nothing of this value is left for the next.
+                // This runs after a fault too, so that nothing of this value leaks into the next.
                 let header = self.units.finish();
                 walked?;
                 (unlimited, header)
@@ -107,20 +112,23 @@ impl Encoder {
     }
 
     fn may_copy(&self, value: &Value<'_>, unlimited: Encoding) -> Result<bool, Fault> {
-        let (encoding, kind) = (value.encoding, value.key_type());
+        let encoding = value.encoding;
+        let kind = value.key_type();
         let is_native = encoding == unlimited
             || encoding == Encoding::SetIntset && self.target.has(encoding.since())
-            || Small::container(kind, encoding.has_expiring_elements(), self.target) == Some(encoding);
-        // Copied and re-encoded runs of one value must agree on what their expiries count from.
-        let is_relative_run = !value.is_whole() && encoding.has_expiring_elements();
-        if !is_native || is_relative_run || !self.units.strings.compress || !value.is_self_contained() {
+            || SmallValue::container(kind, encoding.has_expiring_elements(), self.target) == Some(encoding);
+        // All chunks of a value must have the same base expiry, so copied and re-encoded ones cannot be mixed.
+        let has_relative_expiries = !value.is_whole() && encoding.has_expiring_elements();
+        if !is_native || has_relative_expiries || !self.units.strings.compress || !value.is_self_contained() {
             return Ok(false);
         }
         Ok(match value.origin {
             Origin::Built => false,
             Origin::Verified => true,
-            // What was saved uncompressed gets another chance, since its server may not have tried.
-            Origin::File if value.bytes().len() > WORTH_COMPRESSING && value.size() <= value.bytes().len() as u64 => {
+            // An uncompressed value is re-encoded, since its server may have had compression turned off.
+            Origin::File
+                if value.bytes().len() > MAX_UNCOMPRESSED_LEN && value.size() <= value.bytes().len() as u64 =>
+            {
                 false
             }
             Origin::File => {
@@ -131,7 +139,7 @@ impl Encoder {
     }
 }
 
-/// The newest encoding that `target` has for a value of any size.
+/// Returns the newest encoding that `target` has for a value of any size.
 fn unlimited_encoding(kind: KeyType, has_expiries: bool, target: Target) -> Option<Encoding> {
     use Encoding::*;
     let choices: &[Encoding] = match kind {

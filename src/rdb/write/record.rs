@@ -1,12 +1,12 @@
-//! The opcodes before a key, and the records that are not keys.
+//! Writes the opcodes before a key, and the records that are not keys.
 
-use super::string::{Strings, push_length};
+use super::string::{StringWriter, push_length};
 use crate::encoding::Element;
 use crate::model::{Meta, Version};
 use crate::rdb::format::{opcode, since};
 use crate::rdb::read::Extra;
 
-/// `lose` is told what `version` has no place for.
+/// Appends a key's metadata. Calls `lose` with a description of anything that `version` cannot store.
 #[inline]
 pub(crate) fn push_prefix(out: &mut Vec<u8>, meta: &Meta<'_>, version: Version, mut lose: impl FnMut(&'static str)) {
     let mut has = |since, what| {
@@ -41,14 +41,14 @@ pub(crate) fn push_prefix(out: &mut Vec<u8>, meta: &Meta<'_>, version: Version, 
     if meta.no_evict && has(since::NO_EVICT, "no-evict marks") {
         out.push(opcode::NO_EVICT);
     }
-    if let Some(metadata) = meta.module_metadata.filter(|_| has(since::KEY_META, "modules' metadata of keys")) {
+    if let Some(metadata) = meta.module_metadata.filter(|_| has(since::KEY_META, "module metadata of keys")) {
         out.push(opcode::KEY_META);
         out.extend_from_slice(metadata);
     }
 }
 
-/// Returns `false` for a record that means something only where it stood.
-pub(crate) fn push_extra(out: &mut Vec<u8>, strings: &mut Strings, extra: &Extra) -> bool {
+/// Appends `extra`. Returns `false`, and writes nothing, for a record that is valid only in its original position.
+pub(crate) fn push_extra(out: &mut Vec<u8>, strings: &mut StringWriter, extra: &Extra) -> bool {
     let mut record = |opcode, texts: &[&[u8]]| {
         out.push(opcode);
         texts.iter().for_each(|text| strings.push(out, Element::Bytes(text)));

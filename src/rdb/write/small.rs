@@ -1,8 +1,8 @@
-//! Values that fit in one container, by the thresholds that servers have by default.
+//! Values that fit in one container, according to a server's default thresholds.
 
 use std::ops::Range;
 
-use super::units::Units;
+use super::units::UnitWriter;
 use crate::encoding::number::{parse_int, push_double};
 use crate::encoding::{Element, intset};
 use crate::model::{KeyType, Target, Visitor, ignore_elements};
@@ -11,28 +11,28 @@ use crate::rdb::read::Header;
 
 const MAX_LENGTH: usize = 64;
 const MAX_MEMBERS: usize = 128;
-/// For an integer set, a hash, and a list before quicklists.
+/// The limit for an intset, a hash, and a list in versions without quicklists.
 const MAX_ENTRIES: usize = 512;
 
-/// Gathers a value's elements for as long as they may fit.
+/// Collects a value's elements for as long as they may fit in one container.
 #[derive(Default)]
-pub(super) struct Small {
+pub(super) struct SmallValue {
     text: Vec<u8>,
-    items: Vec<Item>,
+    items: Vec<SmallElement>,
     is_too_large: bool,
     integers: Vec<i64>,
 }
 
 #[derive(Default)]
-struct Item {
+struct SmallElement {
     name: Range<usize>,
     value: Range<usize>,
     score: f64,
     expires_at_ms: Option<i64>,
 }
 
-impl Small {
-    /// The container that `target` has for a small value of this kind, if any.
+impl SmallValue {
+    /// Returns the container that `target` uses for a small value of this type, if any.
     pub(super) fn container(kind: KeyType, has_expiries: bool, target: Target) -> Option<Encoding> {
         use Encoding::*;
         let choices: &[Encoding] = match (kind, has_expiries) {
@@ -41,7 +41,9 @@ impl Small {
             (KeyType::SortedSet, _) => &[SortedSetListpack, SortedSetZiplist],
             (KeyType::Hash, false) => &[HashListpack, HashZiplist],
             (KeyType::Hash, true) => &[ExpiringHashListpack],
-            _ => &[],
+            (KeyType::List, _) | (KeyType::Set, true) => &[],
+            (KeyType::String | KeyType::Stream | KeyType::Array | KeyType::Module, _) => &[],
+            (KeyType::Bitmap | KeyType::Gcra | KeyType::PathHash | KeyType::KeyDbCron, _) => &[],
         };
         choices.iter().copied().find(|encoding| target.has(encoding.since()))
     }
@@ -52,8 +54,8 @@ impl Small {
         self.is_too_large = false;
     }
 
-    /// Writes what was gathered as the body of `units`, if it fits.
-    pub(super) fn pack(&mut self, kind: KeyType, target: Target, units: &mut Units) -> Option<(Encoding, Header)> {
+    /// Writes the collected elements as the body of `units`, if they fit in one container.
+    pub(super) fn pack(&mut self, kind: KeyType, target: Target, units: &mut UnitWriter) -> Option<(Encoding, Header)> {
         let base_expiry = self.items.iter().filter_map(|item| item.expires_at_ms).min();
         let mut encoding = Self::container(kind, base_expiry.is_some(), target)?;
         if self.is_too_large || self.items.is_empty() {
@@ -78,7 +80,7 @@ impl Small {
         Some((encoding, Header { units: 1, base_expiry: base_expiry.unwrap_or(0), last_insert: None }))
     }
 
-    /// Whether all members are integers.
+    /// Sorts the members into `self.integers`, and returns whether all of them are integers.
     fn sort_integers(&mut self) -> bool {
         self.integers.clear();
         self.integers.extend(self.items.iter().map_while(|item| parse_int(&self.text[item.name.clone()])));
@@ -86,9 +88,11 @@ impl Small {
         self.integers.len() == self.items.len()
     }
 
-    /// In the order that a server keeps: a sorted set by score, and fields by expiry with those that have none last.
+    /// Calls `each` with the entries in a server's order: a sorted set by score, and fields by expiry with non-expiring
+    /// ones last.
     fn for_each_entry(&mut self, kind: KeyType, has_expiries: bool, mut each: impl FnMut(Element<'_>)) {
-        let (text, mut digits) = (|range: &Range<usize>| &self.text[range.clone()], Vec::new());
+        let text = |range: &Range<usize>| &self.text[range.clone()];
+        let mut digits = Vec::new();
         if kind == KeyType::SortedSet {
             // Adding zero makes -0 equal to 0, as it is for a server.
             self.items.sort_by(|a, b| {
@@ -113,13 +117,14 @@ impl Small {
     }
 
     #[inline]
-    fn add(&mut self, name: Element<'_>, value: Option<Element<'_>>, item: Item) {
+    fn add(&mut self, name: Element<'_>, value: Option<Element<'_>>, item: SmallElement) {
         self.is_too_large |= self.items.len() == MAX_ENTRIES
             || name.len().max(value.map_or(0, Element::len)) > MAX_LENGTH
             || item.expires_at_ms.is_some_and(|time| !(1..=MAX_ELEMENT_EXPIRY).contains(&time));
         if !self.is_too_large {
-            let (name, value) = (self.keep(name), value.map_or(0..0, |value| self.keep(value)));
-            self.items.push(Item { name, value, ..item });
+            let name = self.keep(name);
+            let value = value.map_or(0..0, |value| self.keep(value));
+            self.items.push(SmallElement { name, value, ..item });
         }
     }
 
@@ -131,21 +136,21 @@ impl Small {
     }
 }
 
-impl Visitor for Small {
+impl Visitor for SmallValue {
     fn item(&mut self, item: Element<'_>) {
-        self.add(item, None, Item::default());
+        self.add(item, None, SmallElement::default());
     }
 
     fn member(&mut self, member: Element<'_>, expires_at_ms: Option<i64>) {
-        self.add(member, None, Item { expires_at_ms, ..Item::default() });
+        self.add(member, None, SmallElement { expires_at_ms, ..SmallElement::default() });
     }
 
     fn scored(&mut self, member: Element<'_>, score: f64) {
-        self.add(member, None, Item { score, ..Item::default() });
+        self.add(member, None, SmallElement { score, ..SmallElement::default() });
     }
 
     fn field(&mut self, field: Element<'_>, value: Element<'_>, expires_at_ms: Option<i64>) {
-        self.add(field, Some(value), Item { expires_at_ms, ..Item::default() });
+        self.add(field, Some(value), SmallElement { expires_at_ms, ..SmallElement::default() });
     }
 
     ignore_elements!(string, stream_entry, stream_state, slot, last_insert, path, bitmap, bits, arrival_time, opaque);

@@ -1,21 +1,22 @@
-//! A stream's nodes and state; the reader's modules `stream` and `stream_state` draw them.
+//! Writes a stream's nodes and state. The reader's `stream` and `stream_state` modules show the layouts.
 
 use super::Dropped;
-use super::string::{Strings, push_length};
+use super::string::{StringWriter, push_length};
 use crate::encoding::Element;
 use crate::encoding::listpack::Builder;
 use crate::model::{Consumer, Idempotence, StreamId, StreamState};
 use crate::rdb::format::{Encoding, entry_flag};
 
-/// A server's usual limits for one node.
-const NODE_ENTRIES: i64 = 100;
-const NODE_BYTES: usize = 4096;
+/// A server's default limits for one node.
+const MAX_NODE_ENTRIES: i64 = 100;
+const MAX_NODE_BYTES: usize = 4096;
 
-/// Takes the released entries for a server that cannot leave one without a consumer, so that they stay pending.
-const STAND_IN_CONSUMER: &[u8] = b"released";
+/// The consumer that gets the released entries, so that they stay pending on a server that requires every pending entry
+/// to have one.
+const PLACEHOLDER_CONSUMER: &[u8] = b"released";
 
 #[derive(Default)]
-pub(super) struct Node {
+pub(super) struct NodeBuilder {
     base: StreamId,
     names: Vec<Vec<u8>>,
     entries: Builder,
@@ -23,14 +24,15 @@ pub(super) struct Node {
     count: i64,
 }
 
-impl Node {
+impl NodeBuilder {
     pub(super) fn use_compact_back_lengths(&mut self, compact: bool) {
-        (self.entries.compact, self.head.compact) = (compact, compact);
+        self.entries.compact = compact;
+        self.head.compact = compact;
     }
 
     pub(super) fn has_room_for(&self, fields: &[(Element<'_>, Element<'_>)]) -> bool {
         let size: usize = fields.iter().map(|(field, value)| field.len() + value.len()).sum();
-        self.count < NODE_ENTRIES && self.entries.size() + size < NODE_BYTES
+        self.count < MAX_NODE_ENTRIES && self.entries.size() + size < MAX_NODE_BYTES
     }
 
     pub(super) fn push(&mut self, id: StreamId, fields: &[(Element<'_>, Element<'_>)]) {
@@ -38,12 +40,14 @@ impl Node {
             self.base = id;
             self.names = fields.iter().map(|(field, _)| field.to_vec()).collect();
         }
-        let has_same = fields.iter().map(|&(field, _)| field).eq(self.names.iter().map(|name| Element::Bytes(name)));
-        let (entries, count) = (&mut self.entries, fields.len() as i64);
-        entries.push(Element::Int(if has_same { entry_flag::SAME_FIELDS } else { 0 }));
+        let has_master_fields =
+            fields.iter().map(|&(field, _)| field).eq(self.names.iter().map(|name| Element::Bytes(name)));
+        let entries = &mut self.entries;
+        let count = fields.len() as i64;
+        entries.push(Element::Int(if has_master_fields { entry_flag::SAME_FIELDS } else { 0 }));
         entries.push(Element::Int(id.ms.wrapping_sub(self.base.ms) as i64));
         entries.push(Element::Int(id.seq.wrapping_sub(self.base.seq) as i64));
-        if has_same {
+        if has_master_fields {
             fields.iter().for_each(|&(_, value)| entries.push(value));
             entries.push(Element::Int(3 + count));
         } else {
@@ -66,27 +70,27 @@ impl Node {
     }
 }
 
-/// The oldest that loses nothing of `state`.
+/// Returns the oldest encoding that stores all of `state`.
 pub(crate) fn oldest_stream_encoding(state: &StreamState) -> Encoding {
-    let layout = lost_before(state).map(|dropped| dropped.stream_layout).max().unwrap_or(1);
+    let layout = lost_in_older_layouts(state).map(|dropped| dropped.stream_layout).max().unwrap_or(1);
     Encoding::ALL.iter().copied().find(|encoding| encoding.stream_layout() == layout).unwrap_or(Encoding::Stream5)
 }
 
-/// What of `state` an older layout would lose.
-pub(crate) fn lost_before(state: &StreamState) -> impl Iterator<Item = Dropped> {
+/// Returns the parts of `state` that some older layout would lose.
+pub(crate) fn lost_in_older_layouts(state: &StreamState) -> impl Iterator<Item = Dropped> {
     let mut consumers = state.groups.iter().flat_map(|group| &group.consumers);
-    let is_counted = state.entries_added != state.length || state.max_deleted_id != StreamId::default();
+    let has_counters = state.entries_added != state.length || state.max_deleted_id != StreamId::default();
     [
-        (is_counted, 2, "the counters of streams' added and deleted entries"),
+        (has_counters, 2, "streams' entries-added counters and max-deleted IDs"),
         (
             state.groups.iter().any(|group| group.entries_read.is_some()),
             2,
-            "the entries-read counters of streams' groups",
+            "the entries-read counters of consumer groups",
         ),
         (
             consumers.any(|consumer| consumer.active_at_ms != consumer.seen_at_ms),
             3,
-            "the active times of streams' consumers",
+            "the active times of stream consumers",
         ),
         (state.idempotence.as_ref().is_some_and(|state| *state != Idempotence::default()), 4, "streams' IDMP records"),
         (
@@ -96,15 +100,15 @@ pub(crate) fn lost_before(state: &StreamState) -> impl Iterator<Item = Dropped> 
         ),
     ]
     .into_iter()
-    .filter_map(|(is_there, stream_layout, what)| is_there.then_some(Dropped { what, stream_layout }))
+    .filter_map(|(is_present, stream_layout, what)| is_present.then_some(Dropped { what, stream_layout }))
 }
 
-/// Gives the released entries to a consumer.
-fn unrelease(state: &mut StreamState) {
+/// Assigns the released entries to the placeholder consumer.
+fn assign_released_entries(state: &mut StreamState) {
     for group in state.groups.iter_mut().filter(|group| !group.released.is_empty()) {
         let index =
-            group.consumers.iter().position(|consumer| consumer.name == STAND_IN_CONSUMER).unwrap_or_else(|| {
-                group.consumers.push(Consumer { name: STAND_IN_CONSUMER.to_vec(), ..Consumer::default() });
+            group.consumers.iter().position(|consumer| consumer.name == PLACEHOLDER_CONSUMER).unwrap_or_else(|| {
+                group.consumers.push(Consumer { name: PLACEHOLDER_CONSUMER.to_vec(), ..Consumer::default() });
                 group.consumers.len() - 1
             });
         group.consumers[index].pending.append(&mut group.released);
@@ -112,9 +116,9 @@ fn unrelease(state: &mut StreamState) {
     }
 }
 
-pub(crate) fn push_state(out: &mut Vec<u8>, strings: &mut Strings, layout: u8, mut state: StreamState) {
+pub(crate) fn push_state(out: &mut Vec<u8>, strings: &mut StringWriter, layout: u8, mut state: StreamState) {
     if layout < 5 {
-        unrelease(&mut state);
+        assign_released_entries(&mut state);
     }
     push_length(out, state.length);
     id(out, state.last_id);
@@ -151,7 +155,7 @@ pub(crate) fn push_state(out: &mut Vec<u8>, strings: &mut Strings, layout: u8, m
     }
 }
 
-fn push_idempotence(out: &mut Vec<u8>, strings: &mut Strings, state: &Idempotence) {
+fn push_idempotence(out: &mut Vec<u8>, strings: &mut StringWriter, state: &Idempotence) {
     push_length(out, state.duration_seconds);
     push_length(out, state.max_entries);
     counted(out, &state.producers, |out, producer| {

@@ -1,12 +1,12 @@
-//! Lengths and strings; the reader's module of the same name draws them.
+//! Writes lengths and strings. The reader's `string` module shows the layout.
 
 use crate::encoding::Element;
 use crate::encoding::lzf::Compressor;
 use crate::rdb::format::marker;
 
 /// As in Redis, a string is compressed only if it is longer than this, and only if that saves a few bytes.
-pub(super) const WORTH_COMPRESSING: usize = 20;
-const LEAST_SAVING: usize = 4;
+pub(super) const MAX_UNCOMPRESSED_LEN: usize = 20;
+const MIN_SAVING: usize = 4;
 
 #[inline]
 pub(crate) fn push_length(out: &mut Vec<u8>, length: u64) {
@@ -18,20 +18,20 @@ pub(crate) fn push_length(out: &mut Vec<u8>, length: u64) {
     }
 }
 
-/// Writes strings; the default does not compress them.
+/// Writes strings. The default does not compress them.
 #[derive(Default)]
-pub(crate) struct Strings {
+pub(crate) struct StringWriter {
     pub(crate) compress: bool,
     compressor: Compressor,
     packed: Vec<u8>,
 }
 
-impl Strings {
+impl StringWriter {
     pub(crate) fn new(compress: bool) -> Self {
-        Strings { compress, ..Strings::default() }
+        StringWriter { compress, ..StringWriter::default() }
     }
 
-    /// Only a canonical decimal becomes an integer, so every string reads back as it was.
+    /// Appends a string. Only a canonical decimal is stored as an integer, so every string reads back unchanged.
     #[inline]
     pub(crate) fn push(&mut self, out: &mut Vec<u8>, element: Element<'_>) {
         let Some(number) = element.to_int().and_then(|number| i32::try_from(number).ok()) else {
@@ -48,8 +48,8 @@ impl Strings {
     #[inline]
     pub(crate) fn push_bytes(&mut self, out: &mut Vec<u8>, bytes: &[u8]) {
         if self.compress
-            && bytes.len() > WORTH_COMPRESSING
-            && self.compressor.compress(bytes, bytes.len() - LEAST_SAVING, &mut self.packed)
+            && bytes.len() > MAX_UNCOMPRESSED_LEN
+            && self.compressor.compress(bytes, bytes.len() - MIN_SAVING, &mut self.packed)
         {
             out.push(marker::LZF);
             push_length(out, self.packed.len() as u64);

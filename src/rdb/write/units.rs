@@ -1,24 +1,24 @@
-//! Values in the encodings that have no size limit, written unit by unit as their elements arrive.
+//! Writes values in the encodings that have no size limit, unit by unit as their elements arrive.
 
 use super::Dropped;
-use super::stream::{self, Node};
-use super::string::{Strings, push_length};
+use super::stream::{self, NodeBuilder};
+use super::string::{StringWriter, push_length};
 use crate::encoding::number::push_double;
 use crate::encoding::{Element, listpack, roaring, ziplist};
 use crate::model::{ModuleId, StreamId, StreamState, Visitor};
 use crate::rdb::format::{Encoding, MAX_ELEMENT_EXPIRY, node, slot_tag, special_score};
 use crate::rdb::read::{Header, Origin, Value};
 
-/// A server's usual size for a node of a list.
-const LIST_NODE_BYTES: usize = 8192;
-/// What an entry may take beyond its text.
+/// A server's default size limit for a list node.
+const MAX_LIST_NODE_BYTES: usize = 8192;
+/// The maximum number of bytes that an entry takes beyond its text.
 const ENTRY_OVERHEAD: usize = 11;
-/// The earliest expiry that a hash or set can have, so that it is right before any of theirs has been seen.
+/// The earliest expiry that a field or member can have. It is a valid base before any expiry has been seen.
 const BASE_EXPIRY: i64 = 1;
 
-/// A visitor that encodes what it is told. It keeps its buffers from one value to the next.
-pub(crate) struct Units {
-    pub(crate) strings: Strings,
+/// A visitor that encodes the elements it receives. It reuses its buffers from one value to the next.
+pub(crate) struct UnitWriter {
+    pub(crate) strings: StringWriter,
     encoding: Encoding,
     header: Header,
     /// The units, and a stream's state.
@@ -27,17 +27,17 @@ pub(crate) struct Units {
     pub(super) listpack: listpack::Builder,
     pub(super) ziplist: ziplist::Builder,
     pub(super) container: Vec<u8>,
-    stream_node: Node,
-    /// The fields under the open path of a path hash, and their number.
+    stream_node: NodeBuilder,
+    /// The encoded fields under the current path of a path hash, and their number.
     path: Option<(Vec<u8>, u64)>,
     ranges: Vec<(u64, u64)>,
     whole: Vec<u8>,
 }
 
-impl Default for Units {
+impl Default for UnitWriter {
     fn default() -> Self {
-        Units {
-            strings: Strings::default(),
+        UnitWriter {
+            strings: StringWriter::default(),
             encoding: Encoding::String,
             header: Header::default(),
             body: Vec::new(),
@@ -45,7 +45,7 @@ impl Default for Units {
             listpack: listpack::Builder::default(),
             ziplist: ziplist::Builder::default(),
             container: Vec::new(),
-            stream_node: Node::default(),
+            stream_node: NodeBuilder::default(),
             path: None,
             ranges: Vec::new(),
             whole: Vec::new(),
@@ -53,7 +53,7 @@ impl Default for Units {
     }
 }
 
-/// What stands between a key's name and the units of its value.
+/// Appends the header that goes between a key's name and the units of its value.
 pub(crate) fn push_header(out: &mut Vec<u8>, encoding: Encoding, header: Header) {
     use Encoding::*;
     if matches!(encoding, ExpiringHash | ExpiringSet | ExpiringHashListpack | ExpiringSetListpack) {
@@ -70,13 +70,14 @@ pub(crate) fn push_header(out: &mut Vec<u8>, encoding: Encoding, header: Header)
     }
 }
 
-impl Units {
+impl UnitWriter {
     pub(super) fn use_compact_back_lengths(&mut self, compact: bool) {
         self.stream_node.use_compact_back_lengths(compact);
     }
 
     pub(super) fn start(&mut self, encoding: Encoding) {
-        (self.encoding, self.header) = (encoding, Header { base_expiry: BASE_EXPIRY, ..Header::default() });
+        self.encoding = encoding;
+        self.header = Header { base_expiry: BASE_EXPIRY, ..Header::default() };
         self.body.clear();
         self.body.shrink_to(4 << 20);
         self.lost.clear();
@@ -93,10 +94,10 @@ impl Units {
         self.header
     }
 
-    /// The value whose elements `tell` gives, for whatever reads values.
-    pub(crate) fn build(&mut self, encoding: Encoding, tell: impl FnOnce(&mut Units)) -> Value<'_> {
+    /// Builds a readable value from the elements that `fill` passes to this writer.
+    pub(crate) fn build(&mut self, encoding: Encoding, fill: impl FnOnce(&mut UnitWriter)) -> Value<'_> {
         self.start(encoding);
-        tell(self);
+        fill(self);
         let header = self.finish();
         self.whole.clear();
         self.whole.shrink_to(4 << 20);
@@ -156,7 +157,7 @@ impl Units {
     }
 }
 
-impl Visitor for Units {
+impl Visitor for UnitWriter {
     #[inline]
     fn string(&mut self, value: Element<'_>) {
         self.push(value);
@@ -169,13 +170,13 @@ impl Visitor for Units {
             return self.push(item);
         }
         let length = item.len();
-        if self.listpack.size().max(self.ziplist.size()) + length + ENTRY_OVERHEAD > LIST_NODE_BYTES {
+        if self.listpack.size().max(self.ziplist.size()) + length + ENTRY_OVERHEAD > MAX_LIST_NODE_BYTES {
             self.end_list_node();
         }
         if self.encoding == Encoding::QuicklistOfZiplists {
             self.ziplist.push(item);
         } else if length >= 1 << 30 || listpack::Builder::would_be_disputed(length) {
-            // Outside a listpack it has no back-length, so every server reads it.
+            // A plain node has no back-length, so every server reads it.
             push_length(&mut self.body, node::PLAIN);
             self.push(item);
             self.header.units += 1;
@@ -244,7 +245,7 @@ impl Visitor for Units {
     fn stream_state(&mut self, state: StreamState) {
         self.end_stream_node();
         let layout = self.encoding.stream_layout();
-        self.lost.extend(stream::lost_before(&state).filter(|dropped| dropped.stream_layout > layout));
+        self.lost.extend(stream::lost_in_older_layouts(&state).filter(|dropped| dropped.stream_layout > layout));
         stream::push_state(&mut self.body, &mut self.strings, layout, state);
     }
 

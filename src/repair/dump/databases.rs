@@ -1,97 +1,104 @@
-//! Which database the keys after a hole belong to, given that the hole may have held a `SELECT`.
+//! Decides which database the keys after a hole belong to, since the hole may have contained a `SELECT`.
 
 use std::ops::Range;
 use std::path::Path;
 
 use crate::diagnostics::count;
-use crate::repair::account::{Account, Note};
+use crate::repair::summary::{RepairNote, RepairSummary};
 
-/// Few keys take fewer bytes.
-const SMALL_KEY: u64 = 8;
+/// A lower estimate of a key's size in bytes, used to guess how many keys a hole can have held.
+const SMALL_KEY_LEN: u64 = 8;
 
 /// The keys from one `SELECT` to the next.
 #[derive(Clone, Default)]
-pub(super) struct Section {
+pub(super) struct DbSection {
     pub(super) db: u32,
-    /// The number of keys that the dump's size hint gives.
-    promised: Option<u64>,
+    /// The number of keys according to the dump's size hint.
+    declared_keys: Option<u64>,
     pub(super) keys: u64,
-    first_hole: Option<AfterHole>,
-    /// The end of the last hole that no more than the promised keys come before.
+    first_hole: Option<HoleEnd>,
+    /// The end of the last hole that is preceded by no more than the declared number of keys.
     last_possible_end: Option<u64>,
-    /// The first hole that may have taken all the keys still promised.
-    likely_end: Option<AfterHole>,
+    /// The first hole that may have held all the remaining declared keys.
+    likely_end: Option<HoleEnd>,
 }
 
 #[derive(Clone, Copy)]
-struct AfterHole {
+struct HoleEnd {
     offset: u64,
     keys_before: u64,
 }
 
-/// How many bytes a hole has taken.
+/// Whether it is known how many bytes were lost in a hole.
 #[derive(PartialEq, Eq)]
-pub(super) enum Extent {
-    /// As many as it spans: zeros stand in their place.
+pub(super) enum LossExtent {
+    /// The bytes were overwritten with zeros, so the loss is as long as the hole.
     Known,
-    /// Perhaps many more: where a block is missing, only the broken records at its edges show.
+    /// The loss may be much longer than the hole: a missing block leaves only the broken records at its edges.
     Unknown,
 }
 
-/// Keys that cannot be in the database that was last selected.
+/// A range of keys that cannot belong to the last selected database, and the database they move to.
 #[derive(Clone)]
-pub(super) struct Moved {
+pub(super) struct MovedKeys {
     pub(super) range: Range<u64>,
     pub(super) db: u32,
 }
 
-impl Section {
-    pub(super) fn new(db: u32, promised: Option<u64>) -> Section {
-        Section { db, promised, ..Section::default() }
+impl DbSection {
+    pub(super) fn new(db: u32, declared_keys: Option<u64>) -> DbSection {
+        DbSection { db, declared_keys, ..DbSection::default() }
     }
 
-    pub(super) fn add_hole(&mut self, Range { start, end }: Range<u64>, extent: Extent) {
-        let hole = AfterHole { offset: end, keys_before: self.keys };
-        let room = 1 + (end - start) / SMALL_KEY;
-        if extent == Extent::Unknown || self.promised.is_some_and(|promised| promised <= self.keys + room) {
+    pub(super) fn add_hole(&mut self, Range { start, end }: Range<u64>, extent: LossExtent) {
+        let hole = HoleEnd { offset: end, keys_before: self.keys };
+        let max_lost_keys = 1 + (end - start) / SMALL_KEY_LEN;
+        if extent == LossExtent::Unknown
+            || self.declared_keys.is_some_and(|declared_keys| declared_keys <= self.keys + max_lost_keys)
+        {
             self.likely_end.get_or_insert(hole);
         }
         self.first_hole.get_or_insert(hole);
-        if Some(self.keys) <= self.promised {
+        if Some(self.keys) <= self.declared_keys {
             self.last_possible_end = Some(end);
         }
     }
 
-    /// The section ends at `end`, where database `next` is selected or the dump ends.
-    pub(super) fn close(self, end: u64, next: Option<u32>, file: &Path, account: &mut Account) -> Option<Moved> {
-        let (db, keys, first_hole) = (self.db, self.keys, self.first_hole?);
+    /// Ends the section at `end`, where database `next` is selected or the dump ends. Returns the keys that must move.
+    pub(super) fn close(
+        self,
+        end: u64,
+        next: Option<u32>,
+        file: &Path,
+        summary: &mut RepairSummary,
+    ) -> Option<MovedKeys> {
+        let db = self.db;
+        let keys = self.keys;
+        let first_hole = self.first_hole?;
         let mut doubt = |from: u64, db: u32, message: String| {
-            account.doubtful.push(Note::new("database-in-doubt", file, from..end, message).about(db, None));
+            summary.doubtful.push(RepairNote::new("database-in-doubt", file, from..end, message).with_keys(db, None));
         };
         // A server writes its databases in ascending order.
-        let may_hide_another = next.is_none_or(|next| next > db + 1) && db < i32::MAX as u32;
-        let hole = match (self.promised, self.last_possible_end) {
-            (Some(promised), _) if promised >= keys => {
+        let may_hide_a_database = next.is_none_or(|next| next > db + 1) && db < i32::MAX as u32;
+        let hole = match (self.declared_keys, self.last_possible_end) {
+            (Some(declared_keys), _) if declared_keys >= keys => {
                 let message =
-                    format!("db {db} keeps {} of the {} that it had", count(keys, ""), count(promised, "key"));
-                account.actions.push(Note::new("count-keys", file, 0..0, message));
-                self.likely_end.filter(|_| may_hide_another)
+                    format!("db {db} keeps {} of the {} that it had", count(keys, ""), count(declared_keys, "key"));
+                summary.actions.push(RepairNote::new("count-keys", file, 0..0, message));
+                self.likely_end.filter(|_| may_hide_a_database)
             }
-            (Some(_), Some(from)) if may_hide_another => {
-                let later = db + 1;
+            (Some(_), Some(from)) if may_hide_a_database => {
+                let next_db = db + 1;
                 let message =
-                    format!("these keys are more than db {db} had, so their SELECT was lost; they go to db {later}");
-                doubt(from, later, message);
-                return Some(Moved { range: from..end, db: later });
+                    format!("db {db} did not have this many keys, so a SELECT was lost; these keys go to db {next_db}");
+                doubt(from, next_db, message);
+                return Some(MovedKeys { range: from..end, db: next_db });
             }
             _ => Some(first_hole),
         };
         if let Some(hole) = hole.filter(|hole| keys > hole.keys_before) {
-            doubt(
-                hole.offset,
-                db,
-                format!("these keys go to db {db}; if a SELECT was lost before them, that is wrong"),
-            );
+            let message = format!("these keys go to db {db}, which is wrong if the damage held a SELECT");
+            doubt(hole.offset, db, message);
         }
         None
     }

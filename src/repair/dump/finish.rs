@@ -1,104 +1,106 @@
-//! From a survey that has reached the dump's end to its edits and its account.
+//! Turns a completed scan of a dump into edits and a summary.
 
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::databases::Moved;
-use super::ending::Ending;
+use super::databases::MovedKeys;
 use super::holes::Hole;
-use super::search::TRAILER;
-use super::{Repaired, Survey};
+use super::search::TRAILER_LEN;
+use super::trailer::Trailer;
+use super::{DumpRepair, DumpScan};
 use crate::diagnostics::{Code, Result};
 use crate::rdb::format::opcode;
 use crate::rdb::write::push_length;
-use crate::repair::account::Note;
+use crate::repair::summary::RepairNote;
 
-impl Survey<'_> {
-    pub(super) fn finish(mut self, ending: Ending, first_end: Option<u64>) -> Result<Repaired> {
-        self.settle_all();
+impl DumpScan<'_> {
+    pub(super) fn finish(mut self, trailer: Trailer, first_end: Option<u64>) -> Result<DumpRepair> {
+        self.accept_all();
         let section = std::mem::take(&mut self.section);
-        self.moved.extend(section.close(ending.range.start, None, &self.file, &mut self.account));
-        self.drop_repeats()?;
+        self.moved.extend(section.close(trailer.range.start, None, &self.file, &mut self.summary));
+        self.drop_duplicate_keys()?;
         if self.has_lost_header {
             self.write_header();
         }
-        let has_changed_bytes = !self.holes.is_empty() || ending.is_sum_wrong;
+        let has_changed_bytes = !self.holes.is_empty() || trailer.has_wrong_checksum;
         if has_changed_bytes {
-            self.doubt_zeroed_names();
+            self.report_zeroed_names();
         }
-        self.leave_out_holes();
+        self.remove_holes();
         self.select_for_moved_keys();
-        if ending.is_sum_wrong {
-            self.give_up_checksum(&ending.range);
+        if trailer.has_wrong_checksum {
+            self.report_checksum_mismatch(&trailer.range);
         }
-        if self.account.needs_consent {
+        if self.summary.needs_consent {
             self.drop_replication_id();
         }
-        let seal = self.write_ending(&ending.range, has_changed_bytes);
+        let checksum_range = self.write_trailer(&trailer.range, has_changed_bytes);
         let has_data = self.names.count > 0 || self.has_libraries;
-        let Survey { account, is_preamble, edits, .. } = self;
-        Ok(Repaired { account, end: ending.range.end, first_end, is_preamble, has_data, edits, seal })
+        let DumpScan { summary, is_preamble, edits, .. } = self;
+        Ok(DumpRepair { summary, end: trailer.range.end, first_end, is_preamble, has_data, edits, checksum_range })
     }
 
-    /// With it, a replica would ask only for later writes, and stay short of what was lost.
+    /// Drops the replication ID. With it, a replica would resync only partially and never get the lost keys back.
     fn drop_replication_id(&mut self) {
         let fields = std::mem::take(&mut self.replication_fields);
         if let (Some(first), Some(last)) = (fields.first(), fields.last()) {
-            let message = "drop the replication ID and offset, so that a replica asks its primary for all keys";
-            self.act("drop-replication-id", first.start..last.end, message);
+            let message = "drop the replication ID and offset, so that a replica does a full resync with its primary";
+            self.add_action("drop-replication-id", first.start..last.end, message);
         }
         self.edits.extend(fields.into_iter().map(|field| (field, Vec::new())));
     }
 
     fn write_header(&mut self) {
-        self.version = self.needs.oldest_version();
-        let message = format!("write the header {}, the oldest that fits the keys", self.version);
-        self.act("write-header", self.start..self.start, &message);
+        self.version = self.requirements.oldest_version();
+        let message = format!("write the header {}, the oldest RDB version that supports these keys", self.version);
+        self.add_action("write-header", self.start..self.start, &message);
         self.edits.push((self.start..self.start, self.version.to_string().into_bytes()));
     }
 
-    fn leave_out_holes(&mut self) {
+    fn remove_holes(&mut self) {
         for Hole { range, note, doubts } in std::mem::take(&mut self.holes) {
             if !range.is_empty() {
-                self.act("skip-records", range.clone(), "leave this out");
+                self.add_action("skip-records", range.clone(), "remove these bytes");
             }
-            self.account.lose(note);
-            self.account.doubtful.extend(doubts);
+            self.summary.add_loss(note);
+            self.summary.doubtful.extend(doubts);
             self.edits.push((range, Vec::new()));
         }
-        // A hole outvotes the edit of a record that was taken back.
+        // Sort the longest range first, so that a hole overrides the edit of a provisional record inside it.
         self.edits.sort_by_key(|(range, _)| (range.start, !range.is_empty(), Reverse(range.end)));
     }
 
     fn select_for_moved_keys(&mut self) {
-        for Moved { range, db } in &self.moved {
+        for MovedKeys { range, db } in &self.moved {
             let mut select = vec![opcode::SELECT_DB];
             push_length(&mut select, (*db).into());
             self.edits.push((range.start..range.start, select));
         }
     }
 
-    fn give_up_checksum(&mut self, ending: &Range<u64>) {
-        self.doubt_zeroed_values();
-        let note = |range, message| Note::new(Code::ChecksumMismatch.name(), &self.file, range, message);
-        let message = "the checksum is wrong, and the damage cannot be placed: any key may hold changed bytes";
-        self.account.doubtful.push(note(self.start..ending.start, message));
-        self.account.lose(note(ending.start + 1..ending.end, "the old checksum"));
+    fn report_checksum_mismatch(&mut self, trailer: &Range<u64>) {
+        self.report_zeroed_values();
+        let note = |range, message| RepairNote::new(Code::ChecksumMismatch.name(), &self.file, range, message);
+        let message =
+            "the checksum does not match and the damage cannot be located, so any key may contain changed bytes";
+        self.summary.doubtful.push(note(self.start..trailer.start, message));
+        self.summary.add_loss(note(trailer.start + 1..trailer.end, "the old checksum"));
     }
 
-    /// Returns where a new checksum goes, if one is needed.
-    fn write_ending(&mut self, ending: &Range<u64>, has_changed_bytes: bool) -> Option<Range<u64>> {
-        let is_whole = ending.end - ending.start == if self.version.has_checksum() { TRAILER } else { 1 };
-        if is_whole && !has_changed_bytes && self.edits.is_empty() {
+    /// Writes the EOF opcode if the dump changes. Returns the range for a new checksum, if one is needed.
+    fn write_trailer(&mut self, trailer: &Range<u64>, has_changed_bytes: bool) -> Option<Range<u64>> {
+        let is_complete = trailer.end - trailer.start == if self.version.has_checksum() { TRAILER_LEN } else { 1 };
+        if is_complete && !has_changed_bytes && self.edits.is_empty() {
             return None;
         }
-        self.edits.push((ending.clone(), vec![opcode::END]));
+        self.edits.push((trailer.clone(), vec![opcode::END]));
         if !self.version.has_checksum() {
             return None;
         }
         if has_changed_bytes {
-            self.act("write-checksum", ending.clone(), "write a new checksum, which vouches for no key's past");
+            let message = "write a new checksum; it does not prove that the keys are undamaged";
+            self.add_action("write-checksum", trailer.clone(), message);
         }
-        Some(ending.end..ending.end)
+        Some(trailer.end..trailer.end)
     }
 }

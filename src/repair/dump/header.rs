@@ -1,30 +1,30 @@
-//! The header for a dump that has lost its own.
+//! Chooses the RDB version for a dump whose header is lost.
 
-use super::records::Found;
+use super::records::ScannedRecord;
 use crate::model::Version;
 
-/// A lost header is replaced by no older one than this, which Redis 5 writes.
-const OLDEST_GUESS: Version = Version(9);
+/// The oldest version that is chosen. Redis 5 writes it.
+const MIN_VERSION: Version = Version(9);
 
-/// What the records that are kept ask of the format.
-pub(super) struct Needs {
+/// What the kept records require of the RDB version.
+pub(super) struct VersionRequirements {
     version: Version,
     has_compact_back_lengths: bool,
 }
 
-impl Default for Needs {
+impl Default for VersionRequirements {
     fn default() -> Self {
-        Needs { version: OLDEST_GUESS, has_compact_back_lengths: false }
+        VersionRequirements { version: MIN_VERSION, has_compact_back_lengths: false }
     }
 }
 
-impl Needs {
-    pub(super) fn add(&mut self, found: &Found) {
-        self.version = self.version.max(found.since);
-        self.has_compact_back_lengths |= found.has_compact_back_lengths;
+impl VersionRequirements {
+    pub(super) fn add(&mut self, scanned: &ScannedRecord) {
+        self.version = self.version.max(scanned.since);
+        self.has_compact_back_lengths |= scanned.has_compact_back_lengths;
     }
 
-    /// The oldest that has it all, so that the server that wrote the dump can read it.
+    /// Returns the oldest version that supports every record, so that the server that wrote the dump can load it.
     pub(super) fn oldest_version(&self) -> Version {
         match self.version {
             version if !self.has_compact_back_lengths || version.allows_compact_back_lengths() => version,

@@ -1,72 +1,56 @@
-//! `CLIENT`
+//! The `CLIENT` command.
 
-use super::connection::USER;
-use super::{error_about, help, ok};
+use super::{DEFAULT_USER, error_quoting, ok};
 use crate::encoding::number::parse_int;
 use crate::engine::args::{int, is};
 use crate::engine::{Args, Failure, Outcome};
 use crate::resp::Replies;
-use crate::server::client::{Client, ClientId, Life, Replying};
-use crate::server::subscribers::Kind;
-use crate::server::table::Row;
-use crate::server::{Server, Time};
+use crate::server::client::{Client, ClientId, ClientStatus, ReplyMode};
+use crate::server::client_state::SubscriptionKind;
+use crate::server::settings::ExpiryClock;
+use crate::server::state::Server;
 
-pub(super) const COMMANDS: &[Row] = &[
-    Row::new("client|id", 2, id),
-    Row::new("client|getname", 2, get_name),
-    Row::new("client|setname", 3, set_name),
-    Row::new("client|setinfo", 4, set_info),
-    Row::new("client|info", 2, info),
-    Row::new("client|list", -2, list),
-    Row::new("client|kill", -3, kill),
-    Row::new("client|unblock", -3, unblock),
-    Row::new("client|reply", 3, reply),
-    // Nothing is evicted and no key's use is recorded, so both hold for every client.
-    Row::new("client|no-evict", 3, switch),
-    Row::new("client|no-touch", 3, switch),
-    Row::new("client|tracking", -3, tracking),
-    Row::new("client|help", 2, help),
-];
+const MAX_ATTRIBUTE_LEN: usize = 1024;
 
-const LONGEST_LABEL: usize = 1024;
-
-/// A word that can stand in `CLIENT LIST`.
-pub(super) fn label(what: &str, word: &[u8]) -> Outcome<String> {
-    if word.len() > LONGEST_LABEL {
-        return Err(Failure::error(format!("ERR {what} cannot be longer than {LONGEST_LABEL} bytes.")));
+/// Checks that a client name or library attribute can be shown in `CLIENT LIST`.
+pub(super) fn parse_attribute(what: &str, arg: &[u8]) -> Outcome<String> {
+    if arg.len() > MAX_ATTRIBUTE_LEN {
+        return Err(Failure::error(format!("ERR {what} cannot be longer than {MAX_ATTRIBUTE_LEN} bytes.")));
     }
-    match word.iter().all(u8::is_ascii_graphic) {
-        true => Ok(String::from_utf8_lossy(word).into_owned()),
-        false => Err(Failure::error(format!("ERR {what} cannot contain spaces, newlines or special characters."))),
+    if arg.iter().all(u8::is_ascii_graphic) {
+        Ok(String::from_utf8_lossy(arg).into_owned())
+    } else {
+        Err(Failure::error(format!("ERR {what} cannot contain spaces, newlines or special characters.")))
     }
 }
 
-fn id(server: &mut Server, client: &mut Client, _: Args<'_>) -> Outcome {
+pub(crate) fn id(server: &mut Server, client: &mut Client, _: Args<'_>) -> Outcome {
     server.engine.reply.int(client.id);
     Ok(())
 }
 
-fn get_name(server: &mut Server, client: &mut Client, _: Args<'_>) -> Outcome {
+pub(crate) fn get_name(server: &mut Server, client: &mut Client, _: Args<'_>) -> Outcome {
     server.engine.reply.bulk_or_null(Some(&client.name).filter(|name| !name.is_empty()));
     Ok(())
 }
 
-fn set_name(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
-    client.name = label("Client names", args[2])?;
+pub(crate) fn set_name(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
+    client.name = parse_attribute("Client names", args[2])?;
     ok(server, client, args)
 }
 
-fn set_info(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
+pub(crate) fn set_info(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
     let field = match args[2] {
-        word if is(word, "lib-name") => &mut client.library,
-        word if is(word, "lib-ver") => &mut client.library_version,
-        word => return Err(error_about("ERR Unrecognized option '", word, "'")),
+        arg if is(arg, "lib-name") => &mut client.library,
+        arg if is(arg, "lib-ver") => &mut client.library_version,
+        arg => return Err(error_quoting("ERR Unrecognized option '", arg, "'")),
     };
-    *field = label(&String::from_utf8_lossy(args[2]), args[3])?;
+    *field = parse_attribute(&String::from_utf8_lossy(args[2]), args[3])?;
     ok(server, client, args)
 }
 
-/// `db` and `reply` are the client's, wherever they are just now.
+/// Returns a client's line in `CLIENT LIST`. `db` and `reply` are passed in because the engine holds them while the
+/// client is attached.
 fn describe(client: &Client, db: u32, reply: &Replies, now_ms: i64) -> String {
     let Client { id, name, connection, last_command, library, library_version, .. } = client;
     let flags = [
@@ -74,15 +58,16 @@ fn describe(client: &Client, db: u32, reply: &Replies, now_ms: i64) -> String {
         (client.is_monitor, 'O'),
         (!client.subscriptions.is_empty(), 'P'),
         (client.transaction.is_some(), 'x'),
-        (client.wait.is_some(), 'b'),
+        (client.blocked_command.is_some(), 'b'),
         (connection.is_unix, 'U'),
     ];
     let flags: String = flags.iter().filter(|flag| flag.0).map(|flag| flag.1).collect();
-    let [sub, psub, ssub] = [Kind::Channel, Kind::Pattern, Kind::Shard].map(|kind| client.subscriptions.of(kind).len());
+    let [sub, psub, ssub] = [SubscriptionKind::Channel, SubscriptionKind::Pattern, SubscriptionKind::Shard]
+        .map(|kind| client.subscriptions.of(kind).len());
     format!(
         "id={id} addr={} laddr={} name={name} age={} idle={} flags={} db={db} sub={sub} psub={psub} ssub={ssub} \
-         multi={} watch={} qbuf={} qbuf-free=0 argv-mem=0 multi-mem={} obl=0 oll=0 omem={} tot-mem={} events=r cmd={last_command} \
-         user={USER} redir=-1 resp={} lib-name={library} lib-ver={library_version}\n",
+         multi={} watch={} qbuf={} qbuf-free=0 argv-mem=0 multi-mem={} obl=0 oll=0 omem={} tot-mem={} events=r \
+         cmd={last_command} user={DEFAULT_USER} redir=-1 resp={} lib-name={library} lib-ver={library_version}\n",
         connection.peer,
         connection.local,
         (now_ms - client.connected_at_ms) / 1000,
@@ -92,55 +77,55 @@ fn describe(client: &Client, db: u32, reply: &Replies, now_ms: i64) -> String {
         client.watched.len(),
         client.input.pending(),
         client.transaction.as_ref().map_or(0, |transaction| transaction.size),
-        client.unread(),
+        client.unsent_len(),
         client.input.bytes.capacity() + reply.bytes.capacity(),
         if reply.is_resp3() { 3 } else { 2 },
     )
 }
 
-fn describe_own(server: &Server, client: &Client) -> String {
-    describe(client, server.engine.keys.selected(), &server.engine.reply, server.real_ms)
+fn describe_current(server: &Server, client: &Client) -> String {
+    describe(client, server.engine.keys.selected(), &server.engine.reply, server.wall_clock_ms)
 }
 
-fn info(server: &mut Server, client: &mut Client, _: Args<'_>) -> Outcome {
-    let line = describe_own(server, client);
+pub(crate) fn info(server: &mut Server, client: &mut Client, _: Args<'_>) -> Outcome {
+    let line = describe_current(server, client);
     server.engine.reply.verbatim(b"txt", line.as_bytes());
     Ok(())
 }
 
-type Filter<'a> = Box<dyn Fn(&Client) -> bool + 'a>;
+type ClientFilter<'a> = Box<dyn Fn(&Client) -> bool + 'a>;
 
-fn of_type(word: &[u8]) -> Outcome<Filter<'static>> {
-    match &word.to_ascii_lowercase()[..] {
+fn type_filter(arg: &[u8]) -> Outcome<ClientFilter<'static>> {
+    match &arg.to_ascii_lowercase()[..] {
         b"normal" => Ok(Box::new(|client| !client.replica.is_synced() && client.subscriptions.is_empty())),
         b"replica" | b"slave" => Ok(Box::new(|client| client.replica.is_synced())),
         b"pubsub" => Ok(Box::new(|client| !client.subscriptions.is_empty())),
         b"master" => Ok(Box::new(|_| false)),
-        _ => Err(error_about("ERR Unknown client type '", word, "'")),
+        _ => Err(error_quoting("ERR Unknown client type '", arg, "'")),
     }
 }
 
-fn list(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
-    let is_wanted: Filter<'_> = match &args[2..] {
+pub(crate) fn list(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
+    let is_wanted: ClientFilter<'_> = match &args[2..] {
         [] => Box::new(|_| true),
-        [option, kind] if is(option, "type") => of_type(kind)?,
+        [option, kind] if is(option, "type") => type_filter(kind)?,
         [option, ids @ ..] if is(option, "id") && !ids.is_empty() => {
-            let ids: Option<Vec<_>> = ids.iter().map(|word| parse_int(word)).collect();
+            let ids: Option<Vec<_>> = ids.iter().map(|arg| parse_int(arg)).collect();
             let ids = ids.ok_or(Failure::fixed("ERR Invalid client ID"))?;
             Box::new(move |client| ids.contains(&(client.id as i64)))
         }
         _ => return Err(Failure::SYNTAX),
     };
-    let others = server.clients.values().filter(|other| other.life != Life::Closed && is_wanted(other));
+    let others = server.clients.values().filter(|other| other.status != ClientStatus::Closed && is_wanted(other));
     let mut lines: Vec<_> =
-        others.map(|other| (other.id, describe(other, other.db, &other.reply, server.real_ms))).collect();
-    lines.extend(is_wanted(client).then(|| (client.id, describe_own(server, client))));
+        others.map(|other| (other.id, describe(other, other.db, &other.reply, server.wall_clock_ms))).collect();
+    lines.extend(is_wanted(client).then(|| (client.id, describe_current(server, client))));
     lines.sort_unstable();
     server.engine.reply.verbatim(b"txt", lines.into_iter().map(|(_, line)| line).collect::<String>().as_bytes());
     Ok(())
 }
 
-fn kill_filter<'a>(option: &[u8], value: &'a [u8], now_ms: i64) -> Outcome<Filter<'a>> {
+fn kill_filter<'a>(option: &[u8], value: &'a [u8], now_ms: i64) -> Outcome<ClientFilter<'a>> {
     Ok(match &option.to_ascii_lowercase()[..] {
         b"id" => {
             let id = parse_int(value).filter(|&id| id > 0);
@@ -151,36 +136,40 @@ fn kill_filter<'a>(option: &[u8], value: &'a [u8], now_ms: i64) -> Outcome<Filte
             let seconds = int(value)?;
             Box::new(move |client| (now_ms - client.connected_at_ms) / 1000 >= seconds)
         }
-        b"type" => of_type(value)?,
+        b"type" => type_filter(value)?,
         b"addr" => Box::new(move |client| client.connection.peer.as_bytes() == value),
         b"laddr" => Box::new(move |client| client.connection.local.as_bytes() == value),
-        b"user" if value == USER.as_bytes() => Box::new(|_| true),
-        b"user" => return Err(error_about("ERR No such user '", value, "'")),
+        b"user" if value == DEFAULT_USER.as_bytes() => Box::new(|_| true),
+        b"user" => return Err(error_quoting("ERR No such user '", value, "'")),
         _ => return Err(Failure::SYNTAX),
     })
 }
 
-fn kill(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
+pub(crate) fn kill(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
     let is_old_form = args.len() == 3;
-    let (mut filters, mut skips_own) = (Vec::new(), !is_old_form);
+    let mut filters = Vec::new();
+    let mut skip_me = !is_old_form;
     for pair in args[2..].chunks(2) {
         match *pair {
-            [address] if is_old_form => filters.push(kill_filter(b"addr", address, server.real_ms)?),
+            [address] if is_old_form => filters.push(kill_filter(b"addr", address, server.wall_clock_ms)?),
             [option, value] if is(option, "skipme") && (is(value, "yes") || is(value, "no")) => {
-                skips_own = is(value, "yes")
+                skip_me = is(value, "yes")
             }
-            [option, value] => filters.push(kill_filter(option, value, server.real_ms)?),
+            [option, value] => filters.push(kill_filter(option, value, server.wall_clock_ms)?),
             _ => return Err(Failure::SYNTAX),
         }
     }
-    let is_meant = |client: &Client| client.life != Life::Closed && filters.iter().all(|filter| filter(client));
+    let is_match =
+        |client: &Client| client.status != ClientStatus::Closed && filters.iter().all(|filter| filter(client));
     let mut killed = 0;
-    for other in server.clients.values_mut().filter(|other| is_meant(other)) {
-        (other.life, killed) = (Life::Closed, killed + 1);
-        other.schedule(&mut server.due);
+    for other in server.clients.values_mut().filter(|other| is_match(other)) {
+        other.status = ClientStatus::Closed;
+        killed += 1;
+        other.schedule(&mut server.scheduled);
     }
-    if !skips_own && is_meant(client) {
-        (client.life, killed) = (Life::Closing, killed + 1);
+    if !skip_me && is_match(client) {
+        client.status = ClientStatus::Closing;
+        killed += 1;
     }
     match (is_old_form, killed) {
         (true, 0) => return Err(Failure::fixed("ERR No such client")),
@@ -190,38 +179,38 @@ fn kill(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
     Ok(())
 }
 
-fn unblock(server: &mut Server, _: &mut Client, args: Args<'_>) -> Outcome {
+pub(crate) fn unblock(server: &mut Server, _: &mut Client, args: Args<'_>) -> Outcome {
     let error = match &args[3..] {
         [] => None,
-        [word] if is(word, "timeout") => None,
-        [word] if is(word, "error") => Some("UNBLOCKED client unblocked via CLIENT UNBLOCK"),
+        [arg] if is(arg, "timeout") => None,
+        [arg] if is(arg, "error") => Some("UNBLOCKED client unblocked via CLIENT UNBLOCK"),
         [_] => return Err(Failure::fixed("ERR CLIENT UNBLOCK reason should be TIMEOUT or ERROR")),
         _ => return Err(Failure::SYNTAX),
     };
-    let was_waiting = ClientId::try_from(int(args[2])?).is_ok_and(|id| server.interrupt(id, error));
-    server.engine.reply.flag(was_waiting);
+    let was_blocked = ClientId::try_from(int(args[2])?).is_ok_and(|id| server.unblock_client(id, error));
+    server.engine.reply.flag(was_blocked);
     Ok(())
 }
 
-fn reply(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
-    client.replying = match &args[2].to_ascii_lowercase()[..] {
-        b"on" => Replying::On,
-        b"skip" if client.replying != Replying::Off => Replying::SkipNext,
-        b"off" | b"skip" => Replying::Off,
+pub(crate) fn set_reply_mode(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
+    client.reply_mode = match &args[2].to_ascii_lowercase()[..] {
+        b"on" => ReplyMode::On,
+        b"skip" if client.reply_mode != ReplyMode::Off => ReplyMode::SkipNext,
+        b"off" | b"skip" => ReplyMode::Off,
         _ => return Err(Failure::SYNTAX),
     };
     ok(server, client, args)
 }
 
-fn switch(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
+pub(crate) fn accept_on_off(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
     if is(args[2], "on") || is(args[2], "off") { ok(server, client, args) } else { Err(Failure::SYNTAX) }
 }
 
-/// Where no key can change, there is never anything to tell a client that caches.
-fn tracking(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
-    let can_change = server.settings.is_writable || matches!(server.settings.time, Time::Running { .. });
+/// Accepts tracking only if no key can change, because then no invalidation message is ever due.
+pub(crate) fn tracking(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
+    let can_change = server.settings.is_writable || matches!(server.settings.time, ExpiryClock::Running { .. });
     if can_change && is(args[2], "on") {
         return Err(Failure::Unsupported("CLIENT TRACKING while keys can change".into()));
     }
-    switch(server, client, args)
+    accept_on_off(server, client, args)
 }

@@ -1,21 +1,19 @@
-//! `INFO`
+//! The `INFO` command.
 
 use super::{REDIS_VERSION, replication};
 use crate::engine::args::is;
 use crate::engine::{Args, Budget, Outcome};
 use crate::server::client::Client;
-use crate::server::subscribers::Kind;
-use crate::server::table::Row;
-use crate::server::{Server, Time};
+use crate::server::client_state::SubscriptionKind;
+use crate::server::settings::ExpiryClock;
+use crate::server::state::Server;
 
-pub(super) const COMMANDS: &[Row] = &[Row::new("info", -1, info)];
+/// The `name:value` lines of one section.
+type InfoLines = Vec<String>;
+type InfoSection = fn(&Server) -> InfoLines;
 
-/// `name:value`
-type Lines = Vec<String>;
-type Section = fn(&Server) -> Lines;
-
-const SECTIONS: &[(&str, Section)] = &[
-    ("Server", about),
+const SECTIONS: &[(&str, InfoSection)] = &[
+    ("Server", server_section),
     ("Clients", clients),
     ("Memory", memory),
     ("Persistence", persistence),
@@ -26,8 +24,8 @@ const SECTIONS: &[(&str, Section)] = &[
     ("Keyspace", keyspace),
 ];
 
-fn info(server: &mut Server, _: &mut Client, args: Args<'_>) -> Outcome {
-    let is_named = |name: &str| args[1..].iter().any(|word| is(word, name));
+pub(crate) fn info(server: &mut Server, _: &mut Client, args: Args<'_>) -> Outcome {
+    let is_named = |name: &str| args[1..].iter().any(|arg| is(arg, name));
     let wants_all = args.len() == 1 || ["all", "default", "everything"].into_iter().any(is_named);
     let sections = SECTIONS.iter().filter(|(name, _)| wants_all || is_named(name)).map(|(name, lines)| {
         [format!("# {name}")].into_iter().chain(lines(server)).map(|line| line + "\r\n").collect::<String>()
@@ -37,15 +35,15 @@ fn info(server: &mut Server, _: &mut Client, args: Args<'_>) -> Outcome {
     Ok(())
 }
 
-fn about(server: &Server) -> Lines {
-    let uptime = (server.real_ms - server.started_at_ms) / 1000;
+fn server_section(server: &Server) -> InfoLines {
+    let uptime = (server.wall_clock_ms - server.started_at_ms) / 1000;
     vec![
         format!("redis_version:{REDIS_VERSION}"),
         format!("rdbkit_version:{}", env!("CARGO_PKG_VERSION")),
         format!("rdbkit_writable:{}", u8::from(server.settings.is_writable)),
         format!(
             "rdbkit_clock:{}",
-            if matches!(server.settings.time, Time::Still { .. }) { "still" } else { "running" }
+            if matches!(server.settings.time, ExpiryClock::Frozen { .. }) { "still" } else { "running" }
         ),
         "redis_mode:standalone".into(),
         format!("os:{} {}", std::env::consts::OS, std::env::consts::ARCH),
@@ -59,17 +57,17 @@ fn about(server: &Server) -> Lines {
     ]
 }
 
-fn clients(server: &Server) -> Lines {
-    let count = |is_meant: fn(&Client) -> bool| server.clients.values().filter(|client| is_meant(client)).count();
+fn clients(server: &Server) -> InfoLines {
+    let count = |is_match: fn(&Client) -> bool| server.clients.values().filter(|client| is_match(client)).count();
     vec![
         format!("connected_clients:{}", 1 + count(|client| !client.replica.is_synced())),
         format!("maxclients:{}", server.config.max_clients),
-        format!("blocked_clients:{}", count(|client| client.wait.is_some())),
+        format!("blocked_clients:{}", count(|client| client.blocked_command.is_some())),
         format!("pubsub_clients:{}", count(|client| !client.subscriptions.is_empty())),
     ]
 }
 
-fn memory(_: &Server) -> Lines {
+fn memory(_: &Server) -> InfoLines {
     let used = Budget::used();
     let human = format!("{:.2}M", used as f64 / f64::from(1 << 20));
     vec![
@@ -82,7 +80,7 @@ fn memory(_: &Server) -> Lines {
     ]
 }
 
-fn persistence(server: &Server) -> Lines {
+fn persistence(server: &Server) -> InfoLines {
     let journal = server.journal.as_ref();
     let mut lines = vec![
         "loading:0".into(),
@@ -93,13 +91,13 @@ fn persistence(server: &Server) -> Lines {
         format!("rdb_last_bgsave_status:{}", if server.last_save.has_failed { "err" } else { "ok" }),
         format!("aof_enabled:{}", u8::from(journal.is_some())),
         "aof_rewrite_in_progress:0".into(),
-        format!("aof_last_write_status:{}", if server.journal_refusal().is_some() { "err" } else { "ok" }),
+        format!("aof_last_write_status:{}", if server.journal_write_error().is_some() { "err" } else { "ok" }),
     ];
     lines.extend(journal.map(|journal| format!("aof_current_size:{}", journal.length)));
     lines
 }
 
-fn stats(server: &Server) -> Lines {
+fn stats(server: &Server) -> InfoLines {
     let stats = &server.stats;
     let counts = [
         ("total_connections_received", stats.connections),
@@ -112,15 +110,15 @@ fn stats(server: &Server) -> Lines {
         ("sync_partial_err", stats.refused_partial_syncs),
         ("expired_keys", stats.expired_keys),
         ("evicted_keys", 0),
-        ("pubsub_channels", server.subscribers.of(Kind::Channel).len() as u64),
-        ("pubsub_patterns", server.subscribers.of(Kind::Pattern).len() as u64),
-        ("pubsubshard_channels", server.subscribers.of(Kind::Shard).len() as u64),
+        ("pubsub_channels", server.subscribers.of(SubscriptionKind::Channel).len() as u64),
+        ("pubsub_patterns", server.subscribers.of(SubscriptionKind::Pattern).len() as u64),
+        ("pubsubshard_channels", server.subscribers.of(SubscriptionKind::Shard).len() as u64),
         ("total_error_replies", stats.errors),
     ];
     counts.iter().map(|(name, count)| format!("{name}:{count}")).collect()
 }
 
-fn keyspace(server: &Server) -> Lines {
+fn keyspace(server: &Server) -> InfoLines {
     let databases = server.engine.keys.databases();
     databases.map(|(db, keys)| format!("db{db}:keys={},expires={},avg_ttl=0", keys.len(), keys.expiring())).collect()
 }

@@ -1,62 +1,36 @@
-//! The handlers of the server's own commands. Each module lists its rows of the table.
+//! The handlers of the commands that the server runs itself, and the helpers that they share.
 
-mod clients;
-mod config;
-mod connection;
-mod diagnostics;
-mod info;
-mod listing;
-mod persistence;
-mod pubsub;
-mod replication;
-mod transaction;
+pub(super) mod clients;
+pub(super) mod config;
+pub(super) mod connection;
+pub(super) mod diagnostics;
+pub(super) mod info;
+pub(super) mod introspection;
+pub(super) mod persistence;
+pub(super) mod pubsub;
+pub(super) mod replication;
+pub(super) mod transaction;
 
-pub(super) use config::Config;
-pub(super) use pubsub::for_subscriber;
-pub(super) use transaction::Transaction;
-
-use super::Server;
 use super::client::Client;
-use super::table::{self, Row};
+use super::state::Server;
 use crate::engine::{Args, Failure, Outcome};
 
-pub(super) const FAMILIES: &[&[Row]] = &[
-    transaction::COMMANDS,
-    connection::COMMANDS,
-    clients::COMMANDS,
-    config::COMMANDS,
-    info::COMMANDS,
-    listing::COMMANDS,
-    persistence::COMMANDS,
-    pubsub::COMMANDS,
-    replication::COMMANDS,
-    diagnostics::COMMANDS,
-];
+const DEFAULT_USER: &str = "default";
 
-/// The release whose replies we give. Clients choose their commands by it.
+/// The Redis version whose replies the server imitates. Clients use it to choose their commands.
 const REDIS_VERSION: &str = "8.10.0";
 
-fn ok(server: &mut Server, _: &mut Client, _: Args<'_>) -> Outcome {
+pub(super) fn ok(server: &mut Server, _: &mut Client, _: Args<'_>) -> Outcome {
     server.engine.reply.ok();
     Ok(())
 }
 
-fn empty_array(server: &mut Server, _: &mut Client, _: Args<'_>) -> Outcome {
+pub(super) fn empty_array(server: &mut Server, _: &mut Client, _: Args<'_>) -> Outcome {
     server.engine.reply.array(0);
     Ok(())
 }
 
-/// The `HELP` of any command that has subcommands.
-fn help(server: &mut Server, _: &mut Client, args: Args<'_>) -> Outcome {
-    let family = String::from_utf8_lossy(args[0]).to_lowercase();
-    let subcommands = table::rows().filter_map(|row| row.name.strip_prefix(&family)?.strip_prefix('|'));
-    let title = format!("{} <subcommand> [<arg> ...], where the subcommand is one of:", family.to_uppercase());
-    let lines: Vec<_> = [title].into_iter().chain(subcommands.map(str::to_uppercase)).collect();
-    server.engine.reply.help(&lines.iter().map(String::as_str).collect::<Vec<_>>());
-    Ok(())
-}
-
-/// An error that quotes a client's word.
-fn error_about(before: &str, word: &[u8], after: &str) -> Failure {
-    Failure::error([before.as_bytes(), &word[..word.len().min(128)], after.as_bytes()].concat())
+/// Returns an error that quotes the start of a client's argument.
+fn error_quoting(before: &str, arg: &[u8], after: &str) -> Failure {
+    Failure::error([before.as_bytes(), &arg[..arg.len().min(128)], after.as_bytes()].concat())
 }

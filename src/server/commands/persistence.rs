@@ -1,27 +1,19 @@
-//! Saving and stopping.
+//! `SAVE`, `BGSAVE`, `LASTSAVE` and `SHUTDOWN`.
 
 use super::ok;
 use crate::engine::args::is;
 use crate::engine::{Args, Failure, Outcome};
-use crate::server::Server;
-use crate::server::client::{Client, Life};
-use crate::server::table::Row;
+use crate::server::client::{Client, ClientStatus};
+use crate::server::state::Server;
 
-pub(super) const COMMANDS: &[Row] = &[
-    Row::new("save", 1, save).not_in_transaction(),
-    Row::new("bgsave", -1, save_as_if_in_background),
-    Row::new("lastsave", 1, last_save),
-    Row::new("shutdown", -1, shut_down).not_in_transaction(),
-];
-
-fn save(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
+pub(crate) fn save(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
     server.save()?;
     ok(server, client, args)
 }
 
-/// It has finished by the time that it says it has started.
-fn save_as_if_in_background(server: &mut Server, _: &mut Client, args: Args<'_>) -> Outcome {
-    if args.len() > 2 || args.get(1).is_some_and(|word| !is(word, "schedule")) {
+/// Saves in the foreground, so the save has finished by the time the reply says that it has started.
+pub(crate) fn bgsave(server: &mut Server, _: &mut Client, args: Args<'_>) -> Outcome {
+    if args.len() > 2 || args.get(1).is_some_and(|arg| !is(arg, "schedule")) {
         return Err(Failure::SYNTAX);
     }
     server.save()?;
@@ -29,15 +21,15 @@ fn save_as_if_in_background(server: &mut Server, _: &mut Client, args: Args<'_>)
     Ok(())
 }
 
-fn last_save(server: &mut Server, _: &mut Client, _: Args<'_>) -> Outcome {
+pub(crate) fn last_save(server: &mut Server, _: &mut Client, _: Args<'_>) -> Outcome {
     server.engine.reply.int(server.last_save.at_ms / 1000);
     Ok(())
 }
 
-/// As with a Redis that has no save points, it saves only when told to.
-fn shut_down(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
-    let has = |option: &str| args[1..].iter().any(|word| is(word, option));
-    let is_known = |word: &&[u8]| ["save", "nosave", "now", "force", "abort"].iter().any(|option| is(word, option));
+/// Saves only if `SAVE` is given, like a Redis that has no save points.
+pub(crate) fn shutdown(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
+    let has = |option: &str| args[1..].iter().any(|arg| is(arg, option));
+    let is_known = |arg: &&[u8]| ["save", "nosave", "now", "force", "abort"].iter().any(|option| is(arg, option));
     if !args[1..].iter().all(is_known) || has("save") && has("nosave") || has("abort") && args.len() > 2 {
         return Err(Failure::SYNTAX);
     }
@@ -47,6 +39,7 @@ fn shut_down(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcom
     if has("save") {
         server.save().or_else(|failure| if has("force") { Ok(()) } else { Err(failure) })?;
     }
-    (server.is_stopping, client.life) = (true, Life::Closing);
+    server.is_stopping = true;
+    client.status = ClientStatus::Closing;
     Ok(())
 }

@@ -2,36 +2,12 @@
 
 use super::ok;
 use crate::engine::{Args, Failure, Outcome};
-use crate::server::Server;
-use crate::server::client::{Client, Life};
-use crate::server::dispatch::{borrowed, owned};
-use crate::server::table::{Command, Row};
+use crate::server::client::{Client, ClientStatus};
+use crate::server::client_state::Transaction;
+use crate::server::command::{CommandRef, as_slices};
+use crate::server::state::Server;
 
-pub(super) const COMMANDS: &[Row] = &[
-    Row::new("multi", 1, multi).never_queued(),
-    Row::new("exec", 1, exec).never_queued(),
-    Row::new("discard", 1, discard).never_queued(),
-    Row::new("watch", -2, watch).never_queued(),
-    Row::new("unwatch", 1, unwatch),
-];
-
-#[derive(Default)]
-pub(in crate::server) struct Transaction {
-    pub(in crate::server) queue: Vec<(Command, Vec<Vec<u8>>)>,
-    /// Roughly the bytes that the queue takes.
-    pub(in crate::server) size: usize,
-    /// Whether a command was refused.
-    pub(in crate::server) has_failed: bool,
-}
-
-impl Transaction {
-    pub(in crate::server) fn push(&mut self, command: Command, args: Args<'_>) {
-        self.size += args.iter().map(|word| word.len() + 48).sum::<usize>();
-        self.queue.push((command, owned(args)));
-    }
-}
-
-fn multi(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
+pub(crate) fn multi(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
     if client.transaction.is_some() {
         return Err(Failure::fixed("ERR MULTI calls can not be nested"));
     }
@@ -39,17 +15,22 @@ fn multi(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
     ok(server, client, args)
 }
 
-fn exec(server: &mut Server, client: &mut Client, _: Args<'_>) -> Outcome {
+/// Runs each queued command with `execute`.
+pub(crate) fn exec(
+    server: &mut Server,
+    client: &mut Client,
+    execute: fn(&mut Server, &mut Client, CommandRef, Args<'_>) -> Outcome,
+) -> Outcome {
     let transaction = client.transaction.take().ok_or(Failure::fixed("ERR EXEC without MULTI"))?;
-    // A watched key that has run out of time has changed, though nobody has touched it.
+    // A watched key that has expired counts as changed, even if no command has touched it.
     let selected = server.engine.keys.selected();
     for (db, key) in &client.watched {
         server.engine.keys.select(*db);
-        server.engine.expire_if_due(key);
+        server.engine.expire_if_needed(key);
     }
     server.engine.keys.select(selected);
-    server.spread_effects();
-    let was_touched = server.watchers.forget(client);
+    server.propagate_effects();
+    let was_touched = server.watchers.remove_client(client);
     if transaction.has_failed {
         return Err(Failure::fixed("EXECABORT Transaction discarded because of previous errors."));
     }
@@ -60,39 +41,39 @@ fn exec(server: &mut Server, client: &mut Client, _: Args<'_>) -> Outcome {
     server.engine.may_block = false;
     server.engine.reply.array(transaction.queue.len());
     let mut outcome = Ok(());
-    for (command, words) in &transaction.queue {
-        // All of it runs, but replies that memory cannot hold end the connection.
-        let replied = server.engine.reply.bytes.len();
-        if let Err(failure) = server.execute_in_view(client, *command, &borrowed(words)) {
-            server.fail(&failure);
+    for (command, args) in &transaction.queue {
+        // Every queued command runs. If the replies exceed the memory limit, the connection is closed.
+        let reply_start = server.engine.reply.bytes.len();
+        if let Err(failure) = execute(server, client, *command, &as_slices(args)) {
+            server.reply_error(&failure);
         }
-        outcome = outcome.and_then(|()| server.engine.budget.claim(server.engine.reply.bytes.len() - replied));
+        outcome = outcome.and_then(|()| server.engine.budget.claim(server.engine.reply.bytes.len() - reply_start));
         if outcome.is_err() {
-            server.engine.reply.bytes.truncate(replied);
-            client.life = Life::Closed;
+            server.engine.reply.bytes.truncate(reply_start);
+            client.status = ClientStatus::Closed;
         }
     }
     Ok(())
 }
 
-fn discard(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
+pub(crate) fn discard(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
     client.transaction.take().ok_or(Failure::fixed("ERR DISCARD without MULTI"))?;
     unwatch(server, client, args)
 }
 
-fn watch(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
+pub(crate) fn watch(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
     if client.transaction.is_some() {
         return Err(Failure::fixed("ERR WATCH inside MULTI is not allowed"));
     }
-    args[1..].iter().for_each(|key| server.engine.expire_if_due(key));
-    server.spread_effects();
+    args[1..].iter().for_each(|key| server.engine.expire_if_needed(key));
+    server.propagate_effects();
     for key in &args[1..] {
         server.watchers.add(client, server.engine.keys.selected(), key, server.engine.keys.get(key).is_some());
     }
     ok(server, client, args)
 }
 
-fn unwatch(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
-    server.watchers.forget(client);
+pub(crate) fn unwatch(server: &mut Server, client: &mut Client, args: Args<'_>) -> Outcome {
+    server.watchers.remove_client(client);
     ok(server, client, args)
 }

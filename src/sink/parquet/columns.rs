@@ -1,13 +1,14 @@
-//! The cells of one batch, column by column, as they wait for their row group.
+//! The cells of one batch, column by column, until their row group is written.
 
 use crate::encoding::Element;
+use crate::model::KeyType;
 use crate::sink::text::{is_text, push_base64, push_int};
 
 /// A column in which any cell may be null.
 #[derive(Default)]
 pub(super) struct Column<T> {
     is_present: Vec<bool>,
-    /// Of the cells that are present.
+    /// The values of the cells that are not null.
     pub(super) values: Vec<T>,
 }
 
@@ -30,12 +31,12 @@ impl<T> Column<T> {
 
 /// Byte strings as text, as in the other formats.
 #[derive(Default)]
-pub(super) struct Texts {
+pub(super) struct TextColumn {
     pub(super) lengths: Column<usize>,
     pub(super) bytes: Vec<u8>,
 }
 
-impl Texts {
+impl TextColumn {
     #[inline]
     pub(super) fn push(&mut self, cell: Option<Element<'_>>) {
         let start = self.bytes.len();
@@ -49,17 +50,17 @@ impl Texts {
     }
 }
 
-/// A schema says which [`Slot`] is which column. Those of a key have one cell for all its rows.
+/// The columns of one batch. A [`ColumnSpec`] says which is which. A per-key column has one cell for all rows of a key.
 #[derive(Default)]
-pub(super) struct Table {
+pub(crate) struct BatchColumns {
     /// The number of rows of each key.
     pub(super) rows: Vec<usize>,
-    pub(super) texts: [Texts; 4],
+    pub(super) texts: [TextColumn; 4],
     pub(super) numbers: [Column<i64>; 8],
     pub(super) scores: Column<f64>,
 }
 
-impl Table {
+impl BatchColumns {
     pub(super) fn bytes(&self) -> usize {
         let texts = self.texts.iter().map(|texts| texts.bytes.len() + texts.lengths.bytes());
         texts.chain(self.numbers.iter().map(Column::bytes)).sum::<usize>()
@@ -70,7 +71,7 @@ impl Table {
 
 /// Where a table keeps a column.
 #[derive(Clone, Copy)]
-pub(super) enum Slot {
+pub(super) enum ColumnSlot {
     /// The same in every row.
     Source,
     Text(usize),
@@ -80,16 +81,36 @@ pub(super) enum Slot {
     Score,
 }
 
-pub(super) struct Field {
+pub(super) struct ColumnSpec {
     pub(super) name: &'static str,
-    pub(super) slot: Slot,
-    pub(super) is_of_the_key: bool,
+    pub(super) slot: ColumnSlot,
+    pub(super) is_per_key: bool,
 }
 
-pub(super) const fn of_key(name: &'static str, slot: Slot) -> Field {
-    Field { name, slot, is_of_the_key: true }
+pub(super) const fn per_key(name: &'static str, slot: ColumnSlot) -> ColumnSpec {
+    ColumnSpec { name, slot, is_per_key: true }
 }
 
-pub(super) const fn of_element(name: &'static str, slot: Slot) -> Field {
-    Field { name, slot, is_of_the_key: false }
+pub(super) const fn per_element(name: &'static str, slot: ColumnSlot) -> ColumnSpec {
+    ColumnSpec { name, slot, is_per_key: false }
+}
+
+/// The columns that every row starts with.
+pub(super) const KEY_COLUMNS: &[ColumnSpec] = &[
+    per_key("source", ColumnSlot::Source),
+    per_key("db", ColumnSlot::Number(0)),
+    per_key("key", ColumnSlot::Text(0)),
+    per_key("type", ColumnSlot::Text(1)),
+    per_key("expires_at_ms", ColumnSlot::Number(1)),
+];
+
+impl BatchColumns {
+    /// Adds the cells of [`KEY_COLUMNS`], for the next `rows` rows.
+    pub(super) fn push_key(&mut self, db: u32, key: &[u8], kind: KeyType, expires_at_ms: Option<i64>, rows: usize) {
+        self.rows.push(rows);
+        self.numbers[0].push(Some(db.into()));
+        self.texts[0].push(Some(Element::Bytes(key)));
+        self.texts[1].push(Some(Element::Bytes(kind.name().as_bytes())));
+        self.numbers[1].push(expires_at_ms);
+    }
 }

@@ -1,103 +1,75 @@
 //! A row for each key, with its sizes.
 
-use super::columns::{Field, Slot, Table, of_key};
-use super::file::File;
+use super::columns::{BatchColumns, ColumnSlot, ColumnSpec, per_key};
+use super::file::ParquetFile;
 use crate::diagnostics::{Fault, Losses, Result};
 use crate::encoding::Element;
-use crate::model::{KeyType, Meta};
-use crate::rdb::footprint::{Model, Shape};
+use crate::files::Out;
+use crate::rdb::footprint::{KeySize, MemoryModel, PartialKey};
 use crate::rdb::read::Entry;
-use crate::sink::{Format, Out};
+use crate::sink::Format;
 
-const FIELDS: &[Field] = &[
-    of_key("encoding", Slot::Text(2)),
-    of_key("memory_bytes", Slot::Number(2)),
-    of_key("value_bytes", Slot::Number(3)),
-    of_key("elements", Slot::Number(4)),
-    of_key("largest_element_bytes", Slot::Number(5)),
-    of_key("idle_seconds", Slot::Number(6)),
-    of_key("frequency", Slot::Number(7)),
+const COLUMNS: &[ColumnSpec] = &[
+    per_key("encoding", ColumnSlot::Text(2)),
+    per_key("memory_bytes", ColumnSlot::Number(2)),
+    per_key("value_bytes", ColumnSlot::Number(3)),
+    per_key("elements", ColumnSlot::Number(4)),
+    per_key("largest_element_bytes", ColumnSlot::Number(5)),
+    per_key("idle_seconds", ColumnSlot::Number(6)),
+    per_key("frequency", ColumnSlot::Number(7)),
 ];
 
 pub(crate) struct ParquetSizes {
     pub(crate) source: String,
-    pub(crate) model: Model,
+    pub(crate) model: MemoryModel,
 }
 
 #[derive(Default)]
-pub(crate) struct Chunk {
-    table: Table,
-    /// A batch has one run of a huge value at most, and ends with it.
-    run: Option<Run>,
-}
-
-/// A key's row, less its name.
-struct Sizes {
-    db: u32,
-    kind: KeyType,
-    meta: Meta<'static>,
-    shape: Shape,
-    value_bytes: u64,
-}
-
-/// A run of a huge value, or the sum of its runs so far.
-pub(crate) struct Run {
-    key: Vec<u8>,
-    sizes: Sizes,
-    is_last: bool,
+pub(crate) struct SizesBuffer {
+    table: BatchColumns,
+    /// A batch has at most one chunk of a huge value, and ends with it.
+    chunk: Option<PartialKey>,
 }
 
 impl Format for ParquetSizes {
-    type Chunk = Chunk;
-    type State = (File, Option<Run>);
+    type Buffer = SizesBuffer;
+    /// The file, and the huge key whose chunks are being added up.
+    type State = (ParquetFile, Option<PartialKey>);
+    const IS_FOR_A_SERVER: bool = false;
 
     fn start(&self, out: &mut Out<'_>) -> Result<Self::State> {
-        Ok((super::start(FIELDS, &self.source, out)?, None))
+        Ok((ParquetFile::start(COLUMNS, &self.source, out)?, None))
     }
 
-    fn encode(&self, entry: Entry<'_>, chunk: &mut Chunk, _: &mut Losses) -> Result<(), Fault> {
+    fn encode(&self, entry: Entry<'_>, buffer: &mut SizesBuffer, _: &mut Losses) -> Result<(), Fault> {
         let Entry::Key(record) = entry else { return Ok(()) };
-        let (value, meta) = (&record.value, record.meta.detached());
-        let shape = self.model.measure(value)?;
-        let sizes = Sizes { db: record.db, kind: value.key_type(), meta, shape, value_bytes: value.size() };
-        if value.is_whole() {
-            self.push_row(record.key, &sizes, &mut chunk.table);
+        if record.value.is_whole() {
+            push_row(record.key, &KeySize::of(record, &self.model)?, record.value.size(), &mut buffer.table);
         } else {
-            chunk.run = Some(Run { key: record.key.to_vec(), sizes, is_last: value.ends() });
+            buffer.chunk = Some(PartialKey::of(record, &self.model)?);
         }
         Ok(())
     }
 
-    fn join(&self, chunk: &mut Chunk, (file, open): &mut Self::State, out: &mut Out<'_>) -> Result<()> {
-        if let Some(mut run) = chunk.run.take() {
-            if let Some(earlier) = open.take() {
-                run.sizes.shape.add(&earlier.sizes.shape);
-                run.sizes.value_bytes += earlier.sizes.value_bytes;
-            }
-            if run.is_last {
-                self.push_row(&run.key, &run.sizes, &mut chunk.table);
-            } else {
-                *open = Some(run);
-            }
+    fn write(&self, buffer: &mut SizesBuffer, (file, open): &mut Self::State, out: &mut Out<'_>) -> Result<()> {
+        if let Some(key) = buffer.chunk.take().and_then(|chunk| chunk.add_to(open, &self.model)) {
+            push_row(&key.name, &key.size, key.value_bytes, &mut buffer.table);
         }
-        super::join(&mut chunk.table, file, out)
+        file.write(&mut buffer.table, out)
     }
 
     fn finish(&self, (file, _): Self::State, out: &mut Out<'_>) -> Result<()> {
-        super::finish(file, out)
+        file.finish(out)
     }
 }
 
-impl ParquetSizes {
-    fn push_row(&self, key: &[u8], sizes: &Sizes, table: &mut Table) {
-        let Meta { expires_at_ms, idle_seconds, frequency, .. } = sizes.meta;
-        let footprint = self.model.footprint(key.len(), expires_at_ms.is_some(), &sizes.shape);
-        table.push_key(sizes.db, key, sizes.kind, expires_at_ms, 1);
-        table.texts[2].push(Some(Element::Bytes(footprint.form.name().as_bytes())));
-        let known = [footprint.usage, sizes.value_bytes, footprint.elements, footprint.largest_element].map(Some);
-        let cells = known.into_iter().chain([idle_seconds, frequency.map(u64::from)]);
-        for (column, cell) in table.numbers[2..].iter_mut().zip(cells) {
-            column.push(cell.map(|number| i64::try_from(number).unwrap_or(i64::MAX)));
-        }
+fn push_row(key: &[u8], size: &KeySize, value_bytes: u64, table: &mut BatchColumns) {
+    let KeySize { db, kind, meta, footprint, .. } = *size;
+    table.push_key(db, key, kind, meta.expires_at_ms, 1);
+    table.texts[2].push(Some(Element::Bytes(footprint.form.name().as_bytes())));
+    let known = [footprint.usage, value_bytes, footprint.elements, footprint.largest_element].map(Some);
+    let cells = known.into_iter().chain([meta.idle_seconds, meta.frequency.map(u64::from)]);
+    for (column, cell) in table.numbers[2..].iter_mut().zip(cells) {
+        column.push(cell.map(|number| i64::try_from(number).unwrap_or(i64::MAX)));
     }
 }

@@ -1,4 +1,4 @@
-//! The leaves of a record: byte strings, numbers, stream IDs, and objects that keep their order and their repeats.
+//! The basic values in a record: byte strings, numbers, stream IDs, and objects that keep their order and duplicates.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -12,34 +12,34 @@ use crate::encoding::Element;
 use crate::encoding::number::{parse_double, parse_unsigned};
 use crate::model::StreamId;
 
-/// A JSON string, decoded where it starts with `base64:`. A whole number stands for its digits.
+/// A JSON string, which is decoded if it starts with `base64:`. An integer is accepted as the string of its digits.
 #[derive(PartialEq, Eq, Hash)]
-pub(super) struct Text<'a>(pub(super) Cow<'a, [u8]>);
+pub(super) struct ByteString<'a>(pub(super) Cow<'a, [u8]>);
 
-impl Text<'_> {
+impl ByteString<'_> {
     pub(super) fn element(&self) -> Element<'_> {
         Element::Bytes(&self.0)
     }
 }
 
-struct TextVisitor;
+struct ByteStringVisitor;
 
-impl<'de> Visitor<'de> for TextVisitor {
-    type Value = Text<'de>;
+impl<'de> Visitor<'de> for ByteStringVisitor {
+    type Value = ByteString<'de>;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("a string")
     }
 
     fn visit_borrowed_str<E: Error>(self, text: &'de str) -> Result<Self::Value, E> {
-        if text.starts_with("base64:") { self.visit_str(text) } else { Ok(Text(text.as_bytes().into())) }
+        if text.starts_with("base64:") { self.visit_str(text) } else { Ok(ByteString(text.as_bytes().into())) }
     }
 
     fn visit_str<E: Error>(self, text: &str) -> Result<Self::Value, E> {
         let bytes = text.strip_prefix("base64:").map_or_else(|| Ok(text.into()), |encoded| STANDARD.decode(encoded));
         bytes
-            .map(|bytes| Text(bytes.into()))
-            .map_err(|_| E::custom("what follows `base64:` is not standard, padded base64"))
+            .map(|bytes| ByteString(bytes.into()))
+            .map_err(|_| E::custom("the text after `base64:` is not standard, padded base64"))
     }
 
     fn visit_u64<E: Error>(self, number: u64) -> Result<Self::Value, E> {
@@ -51,23 +51,23 @@ impl<'de> Visitor<'de> for TextVisitor {
     }
 }
 
-impl<'de: 'a, 'a> Deserialize<'de> for Text<'a> {
-    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        from.deserialize_any(TextVisitor)
+impl<'de: 'a, 'a> Deserialize<'de> for ByteString<'a> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(ByteStringVisitor)
     }
 }
 
-/// A whole number, also as `"3"` or `3.0`: pandas writes a column that has gaps as floats.
+/// An integer, which may also be written as `"3"` or `3.0`: pandas writes a column with missing values as floats.
 #[derive(Clone, Copy)]
-pub(super) struct Whole<T>(pub(super) T);
+pub(super) struct Integer<T>(pub(super) T);
 
-struct WholeVisitor;
+struct IntegerVisitor;
 
-impl Visitor<'_> for WholeVisitor {
+impl Visitor<'_> for IntegerVisitor {
     type Value = i128;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a whole number")
+        f.write_str("an integer")
     }
 
     fn visit_u64<E: Error>(self, number: u64) -> Result<i128, E> {
@@ -88,33 +88,33 @@ impl Visitor<'_> for WholeVisitor {
     }
 }
 
-impl<'de, T: TryFrom<i128>> Deserialize<'de> for Whole<T> {
-    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        let number = from.deserialize_any(WholeVisitor)?;
-        T::try_from(number).map(Whole).map_err(|_| D::Error::custom(format!("{number} is out of range")))
+impl<'de, T: TryFrom<i128>> Deserialize<'de> for Integer<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let number = deserializer.deserialize_any(IntegerVisitor)?;
+        T::try_from(number).map(Integer).map_err(|_| D::Error::custom(format!("{number} is out of range")))
     }
 }
 
-/// A number, or a string that holds one or an infinity.
+/// A sorted set score: a number, or a string that holds a number or an infinity.
 pub(super) struct Score(pub(super) f64);
 
 impl<'de> Deserialize<'de> for Score {
-    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        let text = <&serde_json::value::RawValue>::deserialize(from)?.get();
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let text = <&serde_json::value::RawValue>::deserialize(deserializer)?.get();
         let score = parse_double(text.trim_matches('"').as_bytes());
         score.map(Score).ok_or_else(|| D::Error::custom(format!("the score {text} is not a number, `inf` or `-inf`")))
     }
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Id(pub(super) StreamId);
+pub(super) struct JsonStreamId(pub(super) StreamId);
 
-impl<'de> Deserialize<'de> for Id {
-    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        let Text(text) = Text::deserialize(from)?;
+impl<'de> Deserialize<'de> for JsonStreamId {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let ByteString(text) = ByteString::deserialize(deserializer)?;
         let parse = || {
             let dash = memchr::memchr(b'-', &text)?;
-            Some(Id(StreamId { ms: parse_unsigned(&text[..dash])?, seq: parse_unsigned(&text[dash + 1..])? }))
+            Some(JsonStreamId(StreamId { ms: parse_unsigned(&text[..dash])?, seq: parse_unsigned(&text[dash + 1..])? }))
         };
         parse().ok_or_else(|| {
             D::Error::custom(format!("`{}` is not a stream ID such as 1-0", String::from_utf8_lossy(&text)))
@@ -122,11 +122,11 @@ impl<'de> Deserialize<'de> for Id {
     }
 }
 
-/// An object's members.
-pub(super) struct Members<'a, V>(pub(super) Vec<(Text<'a>, V)>);
+/// An object's members, in order and with any duplicates.
+pub(super) struct Members<'a, V>(pub(super) Vec<(ByteString<'a>, V)>);
 
 impl<'de: 'a, 'a, V: Deserialize<'de>> Deserialize<'de> for Members<'a, V> {
-    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         struct MembersVisitor<'a, V>(PhantomData<Members<'a, V>>);
 
         impl<'de: 'a, 'a, V: Deserialize<'de>> Visitor<'de> for MembersVisitor<'a, V> {
@@ -141,6 +141,6 @@ impl<'de: 'a, 'a, V: Deserialize<'de>> Deserialize<'de> for Members<'a, V> {
             }
         }
 
-        from.deserialize_map(MembersVisitor(PhantomData))
+        deserializer.deserialize_map(MembersVisitor(PhantomData))
     }
 }

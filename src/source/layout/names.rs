@@ -1,14 +1,14 @@
-//! What a name says of a file in a data folder.
+//! Classifies the files in a data directory by their names.
 
-/// How the names of our unfinished outputs start.
+/// The prefix of rdbkit's unfinished output files.
 pub(crate) const TEMPORARY_PREFIX: &str = ".rdbkit-";
-pub(crate) const COMPRESSED_ENDINGS: [&str; 4] = [".gz", ".zst", ".zstd", ".lz4"];
+pub(crate) const COMPRESSION_EXTENSIONS: [&str; 4] = [".gz", ".zst", ".zstd", ".lz4"];
 
 pub(super) const DUMP: &[u8] = b"dump.rdb";
 pub(super) const AOF_FILE: &[u8] = b"appendonly.aof";
 pub(super) const AOF_DIRECTORY: &[u8] = b"appendonlydir";
 
-/// The words with which people mark a copy.
+/// The words that people put in the name of a backup copy.
 const COPY_WORDS: [&str; 16] = [
     "backup",
     "backups",
@@ -28,74 +28,81 @@ const COPY_WORDS: [&str; 16] = [
     "tmp",
 ];
 
-/// From the most likely to be what a server loads to the least.
+/// How likely a server is to load a file, judging by its name. The most likely variant comes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Naming {
-    /// Redis's default, or what the configuration says.
+pub(super) enum NameClass {
+    /// Redis's default name, or the one in the configuration.
     Expected,
-    /// What a setting may have chosen.
+    /// A name that the server may have been configured with.
     Custom,
-    /// As a backup may be named. It is read only if nothing else is there.
-    LikeACopy,
-    /// It is never read unless it is named. With the reason.
-    Spare(&'static str),
+    /// A name that suggests a backup. The file is read only if there is nothing else.
+    LikelyCopy,
+    /// The file is read only if the user passes its path. The string says why.
+    Excluded(&'static str),
 }
 
-impl Naming {
-    /// Where there is no configuration to go by. `usual` is the default name for its kind.
-    pub(super) fn of(name: &[u8], usual: &[u8]) -> Naming {
-        if name == usual {
-            return Naming::Expected;
+impl NameClass {
+    /// Classifies `name`. `expected` is the default or configured name for its kind of file.
+    pub(super) fn classify(name: &[u8], expected: &[u8]) -> NameClass {
+        if name == expected {
+            return NameClass::Expected;
         }
         let name = without_compression(name).to_ascii_lowercase();
-        let has_an_added_ending = |ending: &str| {
-            memchr::memmem::rfind(&name, ending.as_bytes()).is_some_and(|at| at + ending.len() < name.len())
+        let has_suffix_after = |extension: &str| {
+            memchr::memmem::rfind(&name, extension.as_bytes()).is_some_and(|at| at + extension.len() < name.len())
         };
-        let is_like_a_copy = has_a_date(&name) || name.ends_with(b"~") || words(&name).any(is_a_copy_word);
+        let looks_like_copy = has_date(&name) || name.ends_with(b"~") || words(&name).any(is_copy_word);
         match &name[..] {
-            _ if name.starts_with(b"temp-") => Naming::Spare("a server had not finished it"),
-            b"backupdir" => Naming::Spare("it holds a backup that BACKUP made"),
-            _ if name.starts_with(b"before-re") => Naming::Spare("it holds what rdbkit saved"),
-            _ if [".rdb", ".aof"].into_iter().any(has_an_added_ending) => Naming::Spare(A_COPY),
-            _ if is_like_a_copy && name.starts_with(AOF_DIRECTORY) => Naming::Spare(A_COPY),
-            _ if is_like_a_copy => Naming::LikeACopy,
-            _ => Naming::Custom,
+            _ if name.starts_with(b"temp-") => {
+                NameClass::Excluded("its name marks it as a server's unfinished temporary file")
+            }
+            b"backupdir" => NameClass::Excluded("it holds a backup made by the BACKUP command"),
+            _ if name.starts_with(b"before-re") => {
+                NameClass::Excluded("it holds the originals that rdbkit saved before a repair or rewrite")
+            }
+            _ if [".rdb", ".aof"].into_iter().any(has_suffix_after) => NameClass::Excluded(LOOKS_LIKE_COPY),
+            _ if looks_like_copy && name.starts_with(AOF_DIRECTORY) => NameClass::Excluded(LOOKS_LIKE_COPY),
+            _ if looks_like_copy => NameClass::LikelyCopy,
+            _ => NameClass::Custom,
         }
     }
 }
 
-pub(super) const A_COPY: &str = "its name is that of a spare copy";
+pub(super) const LOOKS_LIKE_COPY: &str = "its name suggests that it is a backup copy";
 
 fn words(name: &[u8]) -> impl Iterator<Item = &[u8]> {
     name.split(|byte| !byte.is_ascii_alphabetic())
 }
 
-fn is_a_copy_word(word: &[u8]) -> bool {
+fn is_copy_word(word: &[u8]) -> bool {
     COPY_WORDS.iter().any(|known| word == known.as_bytes())
 }
 
-/// A port has at most five digits; a date or a time has more, if need be in groups.
-fn has_a_date(name: &[u8]) -> bool {
+/// Returns whether `name` has six or more digits in a row, ignoring separators. A date or a time does, but a port has
+/// at most five.
+fn has_date(name: &[u8]) -> bool {
     let numbers = name.split(|byte| !byte.is_ascii_digit() && !b"-_.".contains(byte));
     numbers.into_iter().any(|number| number.iter().filter(|byte| byte.is_ascii_digit()).count() >= 6)
 }
 
 pub(crate) fn without_compression(name: &[u8]) -> &[u8] {
-    COMPRESSED_ENDINGS.iter().find_map(|ending| name.strip_suffix(ending.as_bytes())).unwrap_or(name)
+    COMPRESSION_EXTENSIONS.iter().find_map(|extension| name.strip_suffix(extension.as_bytes())).unwrap_or(name)
 }
 
-/// Whether people would give an AOF this name, and nothing else.
-pub(super) fn is_like_an_aof(name: &[u8]) -> bool {
+/// Returns whether `name` contains "append", which people use only for AOFs.
+pub(super) fn has_append_in_name(name: &[u8]) -> bool {
     memchr::memmem::find(&name.to_ascii_lowercase(), b"append").is_some()
 }
 
-/// What rdbkit has not finished, and what macOS adds to a copy.
+/// Returns whether `name` is an unfinished output of rdbkit, or a metadata file that macOS adds to copies.
 pub(super) fn is_clutter(name: &[u8]) -> bool {
     name.starts_with(TEMPORARY_PREFIX.as_bytes()) || name.starts_with(b"._")
 }
 
-/// What lies in a data folder before its server has saved anything.
+/// Returns whether `name` is one of the files that a data directory can hold before the server's first save.
 pub(super) fn holds_no_keys(name: &[u8]) -> bool {
-    let endings = [".conf", ".log", ".pid", ".acl", ".lock", ".sock"];
-    name == b"lost+found" || name.starts_with(b".") || endings.iter().any(|ending| name.ends_with(ending.as_bytes()))
+    let extensions = [".conf", ".log", ".pid", ".acl", ".lock", ".sock"];
+    name == b"lost+found"
+        || name.starts_with(b".")
+        || extensions.iter().any(|extension| name.ends_with(extension.as_bytes()))
 }

@@ -1,8 +1,9 @@
-//! The snapshot's bytes, taken off the link by a thread of their own.
+//! Downloads the snapshot on a separate thread.
 //!
-//! A server drops a replica that stops reading, and holds a forked copy of its memory until then. A replica's newlines
-//! prevent neither, and one that reaches a server that has sent all and closed resets the link, with the snapshot's end
-//! still on its way. So nothing is sent: when the reader stalls, the rest goes to a nameless temporary file.
+//! A server disconnects a replica that stops reading, and keeps a forked copy of its memory until then. Sending
+//! newlines as a replica does prevents neither. Worse, a newline that arrives after the server has sent everything and
+//! closed the connection resets it, and the end of the snapshot is lost. So nothing is sent, and if the reader stalls,
+//! the rest of the snapshot goes to an anonymous temporary file.
 
 use std::fs::File;
 use std::io::{self, Cursor, Read, Seek, Write};
@@ -12,131 +13,137 @@ use std::time::Duration;
 
 use memchr::memmem;
 
-use super::failure;
-use super::link::Link;
+use super::link::{Link, failure};
 use crate::diagnostics::count;
+use crate::source::pinned::temp_file_error;
 
-const CHUNK: usize = 256 << 10;
-const CHUNKS_AHEAD: usize = 8;
-/// Far below any sensible `repl-timeout`.
-const STALL: Duration = Duration::from_secs(1);
+const CHUNK_SIZE: usize = 256 << 10;
+const MAX_CHUNKS_AHEAD: usize = 8;
+/// How long the reader may stall before the rest goes to a file. This is far below any sensible `repl-timeout`.
+const MAX_STALL: Duration = Duration::from_secs(1);
 
-/// How the end of the snapshot is known.
-pub(super) enum End {
+/// How the end of the snapshot is recognized.
+pub(super) enum SnapshotEnd {
     Length(u64),
     Mark(Vec<u8>),
 }
 
-enum Piece {
+enum SnapshotPiece {
     Chunk(Cursor<Vec<u8>>),
+    /// The rest of the snapshot, in a temporary file.
     Rest(File),
-    End,
+    Finished,
 }
 
-pub(super) struct Download {
-    current: Piece,
-    pieces: Receiver<io::Result<Piece>>,
-    /// Each message allows one more chunk to be sent.
-    room: Sender<()>,
+pub(super) struct SnapshotReader {
+    current: SnapshotPiece,
+    pieces: Receiver<io::Result<SnapshotPiece>>,
+    /// Each message permits the download thread to send one more chunk.
+    permit_sender: Sender<()>,
 }
 
-pub(super) fn start(link: Link, end: End) -> io::Result<Download> {
-    let ((sender, pieces), (room, permits)) = (mpsc::channel(), mpsc::channel());
-    let payload = Payload { link, end, received: 0, held: Vec::new(), is_whole: false };
+pub(super) fn start(link: Link, end: SnapshotEnd) -> io::Result<SnapshotReader> {
+    let (sender, pieces) = mpsc::channel();
+    let (permit_sender, permits) = mpsc::channel();
+    let downloader = Downloader { link, end, received: 0, held_back: Vec::new(), is_complete: false };
     thread::Builder::new().spawn(move || {
-        let last = payload.pump(&sender, &permits);
-        // This fails only if the reader has left.
+        let last = downloader.send_pieces(&sender, &permits);
+        // This fails only if the reader has been dropped.
         let _ = sender.send(last);
     })?;
-    Ok(Download { current: Piece::Chunk(Cursor::default()), pieces, room })
+    Ok(SnapshotReader { current: SnapshotPiece::Chunk(Cursor::default()), pieces, permit_sender })
 }
 
-impl Read for Download {
-    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
+impl Read for SnapshotReader {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             match &mut self.current {
-                Piece::Chunk(chunk) if chunk.position() < chunk.get_ref().len() as u64 => return chunk.read(into),
-                Piece::Chunk(_) => {}
-                Piece::Rest(file) => return file.read(into),
-                Piece::End => return Ok(0),
+                SnapshotPiece::Chunk(chunk) if chunk.position() < chunk.get_ref().len() as u64 => {
+                    return chunk.read(buffer);
+                }
+                SnapshotPiece::Chunk(_) => {}
+                SnapshotPiece::Rest(file) => return file.read(buffer),
+                SnapshotPiece::Finished => return Ok(0),
             }
             // This fails once the thread has sent its last piece.
-            let _ = self.room.send(());
+            let _ = self.permit_sender.send(());
             self.current = self.pieces.recv().or_else(|_| failure("the snapshot is incomplete"))??;
         }
     }
 }
 
-struct Payload {
+struct Downloader {
     link: Link,
-    end: End,
+    end: SnapshotEnd,
     received: u64,
-    /// The latest bytes, which may be the start of the mark.
-    held: Vec<u8>,
-    is_whole: bool,
+    /// The last bytes received, which are held back because they may be the start of the EOF mark.
+    held_back: Vec<u8>,
+    is_complete: bool,
 }
 
-impl Payload {
-    /// Sends all pieces but the last, which it returns after hanging up.
-    fn pump(mut self, pieces: &Sender<io::Result<Piece>>, permits: &Receiver<()>) -> io::Result<Piece> {
+impl Downloader {
+    /// Sends all pieces but the last, which it returns after closing the connection.
+    fn send_pieces(
+        mut self,
+        pieces: &Sender<io::Result<SnapshotPiece>>,
+        permits: &Receiver<()>,
+    ) -> io::Result<SnapshotPiece> {
         let mut sent = 0;
-        while !self.is_whole {
-            match if sent < CHUNKS_AHEAD { Ok(()) } else { permits.recv_timeout(STALL) } {
+        while !self.is_complete {
+            match if sent < MAX_CHUNKS_AHEAD { Ok(()) } else { permits.recv_timeout(MAX_STALL) } {
                 Ok(()) => sent += 1,
-                Err(mpsc::RecvTimeoutError::Timeout) => return self.spill().map(Piece::Rest),
+                Err(mpsc::RecvTimeoutError::Timeout) => return self.spill_to_file().map(SnapshotPiece::Rest),
                 Err(mpsc::RecvTimeoutError::Disconnected) => break,
             }
-            if pieces.send(Ok(Piece::Chunk(Cursor::new(self.chunk()?)))).is_err() {
+            if pieces.send(Ok(SnapshotPiece::Chunk(Cursor::new(self.read_chunk()?)))).is_err() {
                 break;
             }
         }
-        Ok(Piece::End)
+        Ok(SnapshotPiece::Finished)
     }
 
-    fn spill(mut self) -> io::Result<File> {
-        let folder = crate::diagnostics::printable_path(&std::env::temp_dir());
-        let failed = |error| {
-            io::Error::other(format!(
-                "{error}, in copying the rest of the snapshot to {folder}; TMPDIR names another place"
-            ))
-        };
+    fn spill_to_file(mut self) -> io::Result<File> {
+        let failed = temp_file_error("the rest of the snapshot");
         let mut file = tempfile::tempfile().map_err(failed)?;
-        while !self.is_whole {
-            file.write_all(&self.chunk()?).map_err(failed)?;
+        while !self.is_complete {
+            file.write_all(&self.read_chunk()?).map_err(failed)?;
         }
         file.rewind().map_err(failed).map(|()| file)
     }
 
-    fn chunk(&mut self) -> io::Result<Vec<u8>> {
-        let mut chunk = std::mem::take(&mut self.held);
+    fn read_chunk(&mut self) -> io::Result<Vec<u8>> {
+        let mut chunk = std::mem::take(&mut self.held_back);
         let mut filled = chunk.len();
-        let left = if let End::Length(length) = self.end { length - self.received } else { u64::MAX };
-        chunk.resize(left.min(CHUNK as u64) as usize, 0);
+        let remaining = if let SnapshotEnd::Length(length) = self.end { length - self.received } else { u64::MAX };
+        chunk.resize(remaining.min(CHUNK_SIZE as u64) as usize, 0);
         while filled < chunk.len() {
-            let read = self.link.read(&mut chunk[filled..]).or_else(|error| failure(self.cut_short(&error)))?;
+            let read =
+                self.link.read(&mut chunk[filled..]).or_else(|error| failure(self.connection_lost_message(&error)))?;
             self.received += read as u64;
-            if let End::Mark(mark) = &self.end {
+            if let SnapshotEnd::Mark(mark) = &self.end {
                 let from = filled.saturating_sub(mark.len());
                 if let Some(at) = memmem::find(&chunk[from..filled + read], mark) {
                     chunk.truncate(from + at);
-                    self.is_whole = true;
+                    self.is_complete = true;
                     return Ok(chunk);
                 }
             }
             filled += read;
         }
         match &self.end {
-            End::Length(length) => self.is_whole = self.received == *length,
-            End::Mark(mark) => self.held = chunk.split_off(CHUNK - mark.len()),
+            SnapshotEnd::Length(length) => self.is_complete = self.received == *length,
+            SnapshotEnd::Mark(mark) => self.held_back = chunk.split_off(CHUNK_SIZE - mark.len()),
         }
         Ok(chunk)
     }
 
-    fn cut_short(&self, error: &io::Error) -> String {
-        let share = match self.end {
-            End::Length(length) => format!("{} of the snapshot's {}", count(self.received, ""), count(length, "byte")),
-            End::Mark(_) => format!("{} of the snapshot", count(self.received, "byte")),
+    fn connection_lost_message(&self, error: &io::Error) -> String {
+        let progress = match self.end {
+            SnapshotEnd::Length(length) => {
+                format!("{} of the snapshot's {}", count(self.received, ""), count(length, "byte"))
+            }
+            SnapshotEnd::Mark(_) => format!("{} of the snapshot", count(self.received, "byte")),
         };
-        format!("the link was lost after {share}: {error}")
+        format!("the connection was lost after {progress}: {error}")
     }
 }

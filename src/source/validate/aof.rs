@@ -1,103 +1,105 @@
-//! The one AOF reader: framing, the command table and the tracker together.
+//! The AOF reader that every job uses. It combines RESP framing, the command table and transaction tracking.
 
 use std::path::PathBuf;
 
-use crate::aof::{self, Command, Context, Damage, StringLimit, Timing, Tracker, Unusable, Words};
+use crate::aof::{self, Command, CommandArgs, CommandContext, Damage, StringLimit, Timing, Tracker, UnusableRange};
 use crate::diagnostics::{Code, Finding, Result, fault, quoted};
 use crate::encoding::number::parse_int;
 use crate::engine::table::{self, Rejection};
-use crate::engine::{Access, Foreseen, Renames, ServerCommand, Spec, takes};
+use crate::engine::{Access, Renames, ResolvedCommand, ServerCommand, Spec, arity_allows};
 use crate::io::Input;
 use crate::model::Servers;
 
-/// Reading goes on after each of these, unless the listener returns an error.
+/// What the reader passes to its listener. Reading continues after each event, unless the listener returns an error.
 #[derive(Clone, Copy)]
 pub(crate) enum Event<'a, T> {
-    /// One that some server loads, if need be with a module.
-    Command(&'a Command<'a, T>, &'a Context),
+    /// A command that at least one server loads, possibly with a module.
+    Command(&'a Command<'a, T>, &'a CommandContext),
     /// A well-formed command that no server loads.
     Refused(&'a Command<'a, T>, &'a Finding),
-    /// A `#TS` line: the commands after it ran in this second or later.
+    /// A `#TS` annotation: the commands after it ran in this second or later.
     Time {
         offset: u64,
         seconds: i64,
     },
     Finding(&'a Finding, Evidence<'a>),
-    /// It follows the finding that explains it.
-    Unusable(&'a Unusable),
+    /// A range that cannot be replayed. This follows the finding that explains why.
+    UnusableRange(&'a UnusableRange),
 }
 
-/// The bytes behind a finding.
+/// The details of the bytes that caused a finding.
 #[derive(Clone, Copy)]
 pub(crate) enum Evidence<'a> {
     None,
     Damage(&'a Damage),
-    /// The offset and the right value of each wrong byte in the command that comes next.
+    /// The offset and the correct value of each wrong byte in the next command.
     WrongLineEnds(&'a [(u64, u8)]),
 }
 
-/// What is found out about each command on the thread that parses it.
-pub(crate) trait Tag: Copy + Send {
-    fn of(words: Words<'_>, renames: &Renames) -> Self;
+/// The result of looking a command up, which is done on the thread that parses it.
+pub(crate) trait CommandTag: Copy + Send {
+    fn look_up(args: CommandArgs<'_>, renames: &Renames) -> Self;
 
-    fn row(self) -> Option<&'static Spec>;
+    fn spec(self) -> Option<&'static Spec>;
 }
 
-impl Tag for Option<&'static Spec> {
+impl CommandTag for Option<&'static Spec> {
     #[inline(always)]
-    fn of(words: Words<'_>, renames: &Renames) -> Self {
-        renames.row(words)
+    fn look_up(args: CommandArgs<'_>, renames: &Renames) -> Self {
+        renames.accepted_spec(args)
     }
 
     #[inline(always)]
-    fn row(self) -> Option<&'static Spec> {
+    fn spec(self) -> Option<&'static Spec> {
         self
     }
 }
 
-impl Tag for Foreseen {
+impl CommandTag for ResolvedCommand {
     #[inline(always)]
-    fn of(words: Words<'_>, renames: &Renames) -> Self {
-        renames.foresee(words)
+    fn look_up(args: CommandArgs<'_>, renames: &Renames) -> Self {
+        renames.resolve_with_hash(args)
     }
 
     #[inline(always)]
-    fn row(self) -> Option<&'static Spec> {
+    fn spec(self) -> Option<&'static Spec> {
         self.spec
     }
 }
 
-/// How to read the commands of one file.
+/// Reads and validates the commands of one file.
 #[derive(Clone, Copy)]
 pub(crate) struct AofReader<'o> {
     pub(crate) renames: &'o Renames,
     pub(crate) limit: StringLimit,
-    /// Whether a server was writing this file, so that a crash explains a broken end.
-    pub(crate) may_be_cut: bool,
+    /// Whether a server was still appending to this file, so that a crash could have truncated it.
+    pub(crate) may_be_truncated: bool,
 }
 
 impl AofReader<'_> {
-    /// Tells `listener` of all that is left of `input`.
+    /// Reads the rest of `input`, and passes each event to `listener`.
     #[inline(always)]
-    pub(crate) fn read<T: Tag>(
+    pub(crate) fn read<T: CommandTag>(
         self,
         input: &mut Input,
         mut listener: impl FnMut(Event<'_, T>) -> Result<()> + Send,
     ) -> Result<()> {
         let file = input.path().to_owned();
-        let tracker = Tracker::new(file.clone(), self.may_be_cut);
-        let mut judge = Judge { renames: self.renames, file, tracker, reported: Vec::new() };
+        let tracker = Tracker::new(file.clone(), self.may_be_truncated);
+        let mut validator = CommandValidator { renames: self.renames, file, tracker, reported: Vec::new() };
         aof::read(
             input,
             self.limit,
             #[inline(always)]
-            |words| T::of(words, self.renames),
+            |args| T::look_up(args, self.renames),
             #[inline(always)]
             |event: aof::Event<'_, T>| {
-                let aof::Event::Command(command) = event else { return judge.other(event, &mut listener) };
-                let context = match command.tag.row() {
-                    Some(spec) if spec.access != Access::Session => judge.tracker.ordinary(),
-                    _ => match judge.unusual(&command, &mut listener)? {
+                let aof::Event::Command(command) = event else {
+                    return validator.handle_non_command(event, &mut listener);
+                };
+                let context = match command.tag.spec() {
+                    Some(spec) if spec.access != Access::Session => validator.tracker.ordinary(),
+                    _ => match validator.validate_unusual(&command, &mut listener)? {
                         Some(context) => context,
                         None => return Ok(()),
                     },
@@ -105,38 +107,39 @@ impl AofReader<'_> {
                 listener(Event::Command(&command, &context))
             },
         )?;
-        judge.tracker.finish(input.offset());
-        judge.pass_on(&mut listener)
+        validator.tracker.finish(input.offset());
+        validator.flush_findings(&mut listener)
     }
 }
 
-type Listener<'l, T> = &'l mut dyn FnMut(Event<'_, T>) -> Result<()>;
+type EventHandler<'l, T> = &'l mut dyn FnMut(Event<'_, T>) -> Result<()>;
 
-struct Judge<'o> {
+struct CommandValidator<'o> {
     renames: &'o Renames,
     file: PathBuf,
     tracker: Tracker,
-    /// The names that have had their one finding.
+    /// The commands that have been reported already. Each is reported only once.
     reported: Vec<&'static str>,
 }
 
-/// Why no server loads a command.
+/// The reason why no server loads a command.
 struct Refusal(Code, String);
 
-impl Judge<'_> {
-    /// Gives `listener` what the tracker has found since the last time.
+impl CommandValidator<'_> {
+    /// Passes the tracker's new findings and unusable ranges to `listener`.
     #[inline]
-    fn pass_on<T>(&mut self, listener: Listener<'_, T>) -> Result<()> {
+    fn flush_findings<T>(&mut self, listener: EventHandler<'_, T>) -> Result<()> {
         let Tracker { findings, unusable, .. } = &mut self.tracker;
         if findings.is_empty() && unusable.is_empty() {
             return Ok(());
         }
         findings.drain(..).try_for_each(|finding| listener(Event::Finding(&finding, Evidence::None)))?;
-        unusable.drain(..).try_for_each(|stretch| listener(Event::Unusable(&stretch)))
+        unusable.drain(..).try_for_each(|range| listener(Event::UnusableRange(&range)))
     }
 
+    /// Handles every event other than a command.
     #[inline(never)]
-    fn other<T>(&mut self, event: aof::Event<'_, T>, listener: Listener<'_, T>) -> Result<()> {
+    fn handle_non_command<T>(&mut self, event: aof::Event<'_, T>, listener: EventHandler<'_, T>) -> Result<()> {
         match event {
             aof::Event::Command(_) => Ok(()),
             aof::Event::Time { offset, seconds } => {
@@ -153,56 +156,65 @@ impl Judge<'_> {
                 listener(Event::Finding(&finding, Evidence::WrongLineEnds(&corrections)))
             }
             aof::Event::Damage(mut damage) => {
-                self.doubt_a_cut(&mut damage);
+                self.reclassify_truncation(&mut damage);
                 listener(Event::Finding(&self.tracker.damage(&damage), Evidence::Damage(&damage)))?;
-                self.pass_on(listener)
+                self.flush_findings(listener)
             }
         }
     }
 
-    /// A count of arguments that the command cannot take was changed, and the command may well be whole.
-    fn doubt_a_cut(&self, damage: &mut Damage) {
+    /// Reclassifies an apparent truncation if the command cannot take the number of arguments that it declares. Then
+    /// that number is damaged, and the command may well be complete.
+    fn reclassify_truncation(&self, damage: &mut Damage) {
         let (Some(declared), [name, rest @ ..]) = (damage.command.declared, &damage.command.first_arguments[..]) else {
             return;
         };
-        let resolved = table::find(self.renames.original(name), || rest.first().map(Vec::as_slice), declared as usize);
-        // A family's row cannot be found before its second word is there.
+        let resolved =
+            table::find(self.renames.original_name(name), || rest.first().map(Vec::as_slice), declared as usize);
+        // A subcommand cannot be looked up until its name has been read.
         if damage.fault.is_truncated() && !rest.is_empty() && matches!(resolved, Err(Rejection::WrongArity(_))) {
             let name = quoted(name);
             damage.is_unfinished = false;
-            damage.fault = fault!(BadCommand, damage.range.start, "{name} cannot take the arguments that it declares");
+            damage.fault =
+                fault!(BadCommand, damage.range.start, "{name} cannot take the number of arguments that it declares");
         }
     }
 
-    /// For a command that concerns the session, or has no row. Returns where it stands, unless it is refused.
+    /// Validates a command that changes the connection's state or is not in the command table. Returns its context, or
+    /// `None` if it is refused.
     #[inline(never)]
-    fn unusual<T: Tag>(&mut self, command: &Command<'_, T>, listener: Listener<'_, T>) -> Result<Option<Context>> {
-        let judged = match command.tag.row() {
-            Some(spec) => self.with_a_row(spec, command),
-            None => self.without_a_row(command),
+    fn validate_unusual<T: CommandTag>(
+        &mut self,
+        command: &Command<'_, T>,
+        listener: EventHandler<'_, T>,
+    ) -> Result<Option<CommandContext>> {
+        let result = match command.tag.spec() {
+            Some(spec) => self.validate_known(spec, command),
+            None => self.validate_unknown(command),
         };
-        if let Err(Refusal(code, message)) = &judged {
+        if let Err(Refusal(code, message)) = &result {
             self.tracker.refused(command.range(), *code);
             listener(Event::Refused(command, &Finding::new(*code, &self.file, message).at(command.offset)))?;
         }
-        self.pass_on(listener).map(|()| judged.ok())
+        self.flush_findings(listener).map(|()| result.ok())
     }
 
     #[inline]
-    fn with_a_row<T>(&mut self, spec: &Spec, command: &Command<'_, T>) -> Result<Context, Refusal> {
+    fn validate_known<T>(&mut self, spec: &Spec, command: &Command<'_, T>) -> Result<CommandContext, Refusal> {
         match spec.name {
             "multi" => return Ok(self.tracker.multi(command.offset)),
             "exec" => return Ok(self.tracker.exec(command.range())),
             "discard" if self.tracker.is_in_a_transaction() => {
-                let message = "a loading server only queues DISCARD, and so loses later writes or crashes";
+                let message = "a server that loads the AOF queues DISCARD instead of running it, and then loses \
+                               later writes or crashes";
                 return Err(Refusal(Code::BadTransaction, message.to_owned()));
             }
             "discard" => {
-                self.tracker.stray_end(command.offset);
-                return Ok(self.tracker.context(Timing::PassedOver));
+                self.tracker.end_without_multi(command.offset);
+                return Ok(self.tracker.context(Timing::Ignored));
             }
             "select" => {
-                let number = command.words.get(1).and_then(parse_int).and_then(|db| i32::try_from(db).ok());
+                let number = command.args.get(1).and_then(parse_int).and_then(|db| i32::try_from(db).ok());
                 if let Some(db) = number.and_then(|db| u32::try_from(db).ok()) {
                     self.tracker.select(db, command.offset);
                 }
@@ -212,35 +224,35 @@ impl Judge<'_> {
         Ok(self.tracker.ordinary())
     }
 
-    fn without_a_row<T>(&mut self, command: &Command<'_, T>) -> Result<Context, Refusal> {
-        let rejection = match self.renames.resolve(command.words) {
+    fn validate_unknown<T>(&mut self, command: &Command<'_, T>) -> Result<CommandContext, Refusal> {
+        let rejection = match self.renames.resolve(command.args) {
             Ok(spec) => {
-                let message = "is in the AOF, but `rename-command` takes that name away, so the server exits";
+                let message = "is in the AOF, but `rename-command` removes that name, so the server will not start";
                 self.report_once(spec.name, Code::RenamedCommand, message, command.offset, Finding::tolerated);
-                return self.with_a_row(spec, command);
+                return self.validate_known(spec, command);
             }
             Err(rejection) => rejection,
         };
-        let name = self.renames.original(command.words.name());
-        if let Some(row) = ServerCommand::named(name).filter(|_| !matches!(rejection, Rejection::WrongArity(_))) {
-            return self.server_command(row, command);
+        let name = self.renames.original_name(command.args.name());
+        if let Some(spec) = ServerCommand::named(name).filter(|_| !matches!(rejection, Rejection::WrongArity(_))) {
+            return self.validate_server_command(spec, command);
         }
         if rejection.code() != Code::UnknownCommand {
-            let description = command.words.with_slice(|args| rejection.describe(args));
+            let description = command.args.with_slice(|args| rejection.describe(args));
             return Err(Refusal(rejection.code(), description));
         }
-        if command.words.len() == 1 && name.len() == b"exec".len() {
+        if command.args.len() == 1 && name.len() == b"exec".len() {
             self.tracker.may_be_exec(command.range());
         }
-        let shown = || quoted(&name[..name.len().min(64)]);
+        let quoted_name = || quoted(&name[..name.len().min(64)]);
         // An unknown command may be a module's, but those have printable names.
         if name.is_empty() || !name.iter().all(u8::is_ascii_graphic) {
-            return Err(Refusal(Code::RefusedCommand, format!("a command's name is not printable: {}", shown())));
+            return Err(Refusal(Code::RefusedCommand, format!("a command's name is not printable: {}", quoted_name())));
         }
-        if let Some(known) = table::one_byte_away(name, command.words.len()) {
+        if let Some(known) = table::one_byte_away(name, command.args.len()) {
             let message = format!(
                 "{} seems to be {} with one byte changed; if it was renamed, add --rename-command",
-                shown(),
+                quoted_name(),
                 known.to_uppercase()
             );
             return Err(Refusal(Code::RefusedCommand, message));
@@ -248,26 +260,30 @@ impl Judge<'_> {
         Ok(self.tracker.ordinary())
     }
 
-    fn server_command<T>(&mut self, row: &'static ServerCommand, command: &Command<'_, T>) -> Result<Context, Refusal> {
-        let servers = command.words.with_slice(|args| row.servers_for(args));
-        if !takes(row.arity, command.words.len()) {
-            let description = command.words.with_slice(|args| Rejection::WrongArity(row.name).describe(args));
+    fn validate_server_command<T>(
+        &mut self,
+        spec: &'static ServerCommand,
+        command: &Command<'_, T>,
+    ) -> Result<CommandContext, Refusal> {
+        let servers = command.args.with_slice(|args| spec.servers_for(args));
+        if !arity_allows(spec.arity, command.args.len()) {
+            let description = command.args.with_slice(|args| Rejection::WrongArity(spec.name).describe(args));
             return Err(Refusal(Code::WrongArity, description));
         }
-        let is_reset = row.name == "reset";
+        let is_reset = spec.name == "reset";
         if servers == Servers::NONE || is_reset && self.tracker.is_in_a_transaction() {
-            let message = format!("no server loads an AOF that holds this {}", row.name.to_uppercase());
+            let message = format!("no server loads an AOF that holds this {}", spec.name.to_uppercase());
             return Err(Refusal(Code::RefusedCommand, message));
         }
         let message = match servers {
             Servers::ALL => "does not belong in an AOF, but a server loads it",
-            _ => "does not belong in an AOF, and older servers do not start on it",
+            _ => "does not belong in an AOF, and older servers fail to load it",
         };
-        self.report_once(row.name, Code::ServerCommand, message, command.offset, Finding::warning);
+        self.report_once(spec.name, Code::ServerCommand, message, command.offset, Finding::warning);
         if is_reset {
             self.tracker.select(0, command.offset);
         }
-        Ok(if row.affects_keys { self.tracker.ordinary() } else { self.tracker.context(Timing::PassedOver) })
+        Ok(if spec.affects_keys { self.tracker.ordinary() } else { self.tracker.context(Timing::Ignored) })
     }
 
     fn report_once(&mut self, name: &'static str, code: Code, message: &str, at: u64, policy: fn(Finding) -> Finding) {

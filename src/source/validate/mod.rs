@@ -1,5 +1,5 @@
-//! The one validation stage. All that is wrong inside a file is judged here, and comes out as findings that carry their
-//! policy. Jobs differ only in what they do with those.
+//! Validates the content of dumps and AOFs for every job. Each problem becomes a finding that carries its policy, and
+//! jobs differ only in what they do with the findings.
 
 pub(crate) mod aof;
 pub(crate) mod dump;

@@ -1,6 +1,6 @@
-//! The dense form: six bits a register, so four registers to each little-endian group of three bytes.
+//! The dense encoding: six bits per register, so four registers in each little-endian group of three bytes.
 
-use super::REGISTERS;
+use super::format::REGISTERS;
 
 pub(super) const LEN: usize = REGISTERS / 4 * 3;
 const BITS: usize = 6;
@@ -21,9 +21,11 @@ pub(super) fn pack(registers: &[u8]) -> impl Iterator<Item = u8> {
     })
 }
 
+/// Sets a register to `rank` if it is lower. Returns whether it changed.
 pub(super) fn raise(body: &mut [u8], index: usize, rank: u8) -> bool {
     let group = &mut body[index / 4 * 3..][..3];
-    let (word, shift) = (load(group), index % 4 * BITS);
+    let word = load(group);
+    let shift = index % 4 * BITS;
     let higher = u32::from(rank) > word >> shift & MASK;
     if higher {
         group.copy_from_slice(&(word & !(MASK << shift) | u32::from(rank) << shift).to_le_bytes()[..3]);

@@ -1,14 +1,15 @@
-//! From elements to registers, and from registers to a count by Ertl's estimator (arXiv:1702.01284).
+//! Hashes elements to registers, and estimates a count from the registers with Ertl's estimator (arXiv:1702.01284).
 
-use super::{INDEX_BITS, REGISTERS};
+use super::format::{INDEX_BITS, REGISTERS};
 
 const RANK_BITS: usize = 64 - INDEX_BITS as usize;
 const SEED: u64 = 0xadc8_3b19;
 /// 1 / (2 ln 2).
 const ALPHA: f64 = 0.721_347_520_444_481_7;
 
-/// The register that an element falls in, and the rank that it shows there.
-pub(super) fn observe(element: &[u8]) -> (usize, u8) {
+/// Returns the index of an element's register, and the element's rank: the position of the first 1 bit in the rest of
+/// its hash.
+pub(super) fn index_and_rank(element: &[u8]) -> (usize, u8) {
     let hash = murmur64a(element);
     let rank = (hash >> INDEX_BITS | 1 << RANK_BITS).trailing_zeros() + 1;
     (hash as usize % REGISTERS, rank as u8)
@@ -28,7 +29,7 @@ fn murmur64a(data: &[u8]) -> u64 {
     fold(scale(fold(hash)))
 }
 
-/// How many registers have each rank.
+/// The number of registers that have each rank.
 pub(super) struct Histogram([u32; 64]);
 
 impl Histogram {
@@ -46,31 +47,31 @@ impl Histogram {
         let saturated = total * tau((total - counts[RANK_BITS + 1]) / total);
         let ranked = counts[1..=RANK_BITS].iter().rfold(saturated, |sum, count| (sum + count) * 0.5);
         let estimate = (ALPHA * total * total / (ranked + total * sigma(counts[0] / total))).round();
-        // Only forged registers overflow; this is what the conversion gives Redis on x86-64.
+        // Only forged registers overflow. Redis's conversion then gives `i64::MIN` on x86-64.
         if estimate < i64::MAX as f64 { estimate as i64 } else { i64::MIN }
     }
 }
 
-/// The correction for registers that are still zero.
-fn sigma(share: f64) -> f64 {
-    if share == 1.0 {
+/// Returns the correction for registers that are still zero.
+fn sigma(fraction: f64) -> f64 {
+    if fraction == 1.0 {
         return f64::INFINITY;
     }
     let powers =
-        std::iter::successors(Some((share * share, 1.0)), |(power, weight)| Some((power * power, weight * 2.0)));
-    converge(share, powers.map(|(power, weight)| power * weight))
+        std::iter::successors(Some((fraction * fraction, 1.0)), |(power, weight)| Some((power * power, weight * 2.0)));
+    converge(fraction, powers.map(|(power, weight)| power * weight))
 }
 
-/// The correction for registers that are full.
-fn tau(share: f64) -> f64 {
-    if share == 0.0 || share == 1.0 {
+/// Returns the correction for registers that are saturated.
+fn tau(fraction: f64) -> f64 {
+    if fraction == 0.0 || fraction == 1.0 {
         return 0.0;
     }
-    let roots = std::iter::successors(Some((share.sqrt(), 0.5)), |(root, weight)| Some((root.sqrt(), weight * 0.5)));
-    converge(1.0 - share, roots.map(|(root, weight)| -((1.0 - root) * (1.0 - root) * weight))) / 3.0
+    let roots = std::iter::successors(Some((fraction.sqrt(), 0.5)), |(root, weight)| Some((root.sqrt(), weight * 0.5)));
+    converge(1.0 - fraction, roots.map(|(root, weight)| -((1.0 - root) * (1.0 - root) * weight))) / 3.0
 }
 
-/// Adds terms until one makes no difference.
+/// Adds terms until one no longer changes the sum.
 fn converge(mut sum: f64, terms: impl Iterator<Item = f64>) -> f64 {
     for term in terms {
         if sum + term == sum {

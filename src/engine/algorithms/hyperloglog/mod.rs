@@ -9,32 +9,16 @@
 
 mod dense;
 mod estimate;
+mod format;
 mod sparse;
 
 use estimate::Histogram;
+pub(crate) use format::Error;
+use format::{CACHE_AT, ENCODING_AT, HEADER_LEN, MAGIC, REGISTERS, STALE};
 
 /// The default of `hll-sparse-max-bytes`.
 pub(crate) const SPARSE_LIMIT: usize = 3000;
 pub(crate) const DENSE_SIZE: usize = HEADER_LEN + dense::LEN;
-
-const REGISTERS: usize = 1 << INDEX_BITS;
-const INDEX_BITS: u32 = 14;
-const MAGIC: &[u8] = b"HYLL";
-const ENCODING_AT: usize = 4;
-const CACHE_AT: usize = 8;
-const HEADER_LEN: usize = 16;
-const STALE: u8 = 0x80;
-
-/// Displays as Redis's error reply.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
-pub(crate) enum Error {
-    #[error("WRONGTYPE Key is not a valid HyperLogLog string value.")]
-    NotHyperLogLog,
-    #[error("INVALIDOBJ Corrupted HLL object detected")]
-    Corrupt,
-    #[error("ERR HLL encoding is not sparse")]
-    NotSparse,
-}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Encoding {
@@ -51,16 +35,17 @@ impl Encoding {
     }
 }
 
-/// The value of a new key. Its cache is valid: `PFADD` goes on to call [`invalidate_cache`], even with no elements.
+/// Returns the value of a new key. Its cached count is valid; `PFADD` then calls [`invalidate_cache`], even if it has
+/// no elements.
 pub(crate) fn empty() -> Vec<u8> {
     let mut value = MAGIC.to_vec();
     value.resize(HEADER_LEN, 0);
     value[ENCODING_AT] = Encoding::Sparse as u8;
-    value.extend(sparse::Run::zeros(REGISTERS).bytes());
+    value.extend(sparse::RegisterRun::zeros(REGISTERS).bytes());
     value
 }
 
-/// Checks the header, which is all that Redis checks before it starts on a value.
+/// Returns the encoding. Checks only the header, as Redis does before it works on a value.
 pub(crate) fn encoding(value: &[u8]) -> Result<Encoding, Error> {
     match value.split_at_checked(HEADER_LEN) {
         Some((header, body)) if header.starts_with(MAGIC) => match header[ENCODING_AT] {
@@ -78,7 +63,8 @@ pub(crate) fn invalidate_cache(value: &mut [u8]) {
     }
 }
 
-/// `PFADD`. Says whether a register changed. As in Redis, elements before an error stay added.
+/// Adds elements, for `PFADD`. Returns whether a register changed. As in Redis, an error does not undo the elements
+/// already added.
 pub(crate) fn add(
     value: &mut Vec<u8>,
     elements: impl IntoIterator<Item = impl AsRef<[u8]>>,
@@ -87,7 +73,7 @@ pub(crate) fn add(
     encoding(value)?;
     let mut changed = false;
     for element in elements {
-        let (index, rank) = estimate::observe(element.as_ref());
+        let (index, rank) = estimate::index_and_rank(element.as_ref());
         changed |= raise(value, index, rank, sparse_limit)?;
     }
     if changed {
@@ -96,14 +82,14 @@ pub(crate) fn add(
     Ok(changed)
 }
 
-/// The count in the header, unless it is stale. Where there is one, `PFCOUNT` writes nothing.
+/// Returns the count cached in the header, unless it is stale. With a cached count, `PFCOUNT` writes nothing.
 pub(crate) fn cached_count(value: &[u8]) -> Result<Option<i64>, Error> {
     encoding(value)?;
     let cache = value[CACHE_AT..].first_chunk().ok_or(Error::NotHyperLogLog)?;
     Ok(Some(i64::from_le_bytes(*cache)).filter(|count| *count >= 0))
 }
 
-/// `PFCOUNT` of one key, which stores the count in the header.
+/// Returns the count and caches it in the header, for `PFCOUNT` of one key.
 pub(crate) fn count(value: &mut [u8]) -> Result<i64, Error> {
     if let Some(count) = cached_count(value)? {
         return Ok(count);
@@ -115,7 +101,7 @@ pub(crate) fn count(value: &mut [u8]) -> Result<i64, Error> {
     Ok(count)
 }
 
-/// `PFDEBUG TODENSE`. Says whether the value was sparse.
+/// Converts the value to the dense encoding. Returns whether it was sparse.
 pub(crate) fn make_dense(value: &mut Vec<u8>) -> Result<bool, Error> {
     if encoding(value)? == Encoding::Dense {
         return Ok(false);
@@ -129,13 +115,13 @@ pub(crate) fn make_dense(value: &mut Vec<u8>) -> Result<bool, Error> {
     Ok(true)
 }
 
-/// `PFDEBUG GETREG`, which leaves the value dense.
+/// Returns the registers, for `PFDEBUG GETREG`. Converts the value to the dense encoding.
 pub(crate) fn registers(value: &mut Vec<u8>) -> Result<Vec<u8>, Error> {
     make_dense(value)?;
     Ok(dense::unpack(&value[HEADER_LEN..]).collect())
 }
 
-/// `PFDEBUG DECODE`.
+/// Returns the sparse encoding as text, for `PFDEBUG DECODE`.
 pub(crate) fn describe_sparse(value: &[u8]) -> Result<String, Error> {
     match encoding(value)? {
         Encoding::Sparse => sparse::describe(&value[HEADER_LEN..]),
@@ -169,13 +155,13 @@ impl Union {
         histogram.estimate()
     }
 
-    /// Ends a `PFMERGE`. The destination is [`empty`], or else was the first value included.
+    /// Writes the union to the destination of a `PFMERGE`, which must be [`empty`] or the first value included.
     pub(crate) fn store(&self, destination: &mut Vec<u8>, sparse_limit: usize) -> Result<(), Error> {
         encoding(destination)?;
         if self.any_dense {
             make_dense(destination)?;
         }
-        // The sparse form depends on the order of updates, so it cannot be written in one go.
+        // The sparse encoding depends on the order of updates, so the registers must be set one at a time.
         for (index, &rank) in self.registers.iter().enumerate().filter(|(_, rank)| **rank > 0) {
             raise(destination, index, rank, sparse_limit)?;
         }
@@ -184,28 +170,28 @@ impl Union {
     }
 }
 
-/// Visits every register, as runs with the index of their first register.
-fn for_each_run(value: &[u8], mut visit: impl FnMut(usize, sparse::Run)) -> Result<(), Error> {
+/// Visits all registers as runs of equal ranks, each with the index of its first register.
+fn for_each_run(value: &[u8], mut visit: impl FnMut(usize, sparse::RegisterRun)) -> Result<(), Error> {
     match encoding(value)? {
         Encoding::Sparse => sparse::for_each_run(&value[HEADER_LEN..], visit),
         Encoding::Dense => {
             let ranks = dense::unpack(&value[HEADER_LEN..]);
-            ranks.enumerate().for_each(|(index, rank)| visit(index, sparse::Run { rank, len: 1 }));
+            ranks.enumerate().for_each(|(index, rank)| visit(index, sparse::RegisterRun { rank, len: 1 }));
             Ok(())
         }
     }
 }
 
-/// Lifts a register to `rank` if it is lower. The header has been checked.
+/// Sets a register to `rank` if it is lower. Returns whether it changed. The header must have been checked.
 fn raise(value: &mut Vec<u8>, index: usize, rank: u8, sparse_limit: usize) -> Result<bool, Error> {
     if value[ENCODING_AT] == Encoding::Sparse as u8 {
         match sparse::raise(value, index, rank, sparse_limit)? {
-            sparse::Outcome::Unchanged => return Ok(false),
-            sparse::Outcome::Raised => {
+            sparse::SparseUpdate::Unchanged => return Ok(false),
+            sparse::SparseUpdate::Raised => {
                 invalidate_cache(value);
                 return Ok(true);
             }
-            sparse::Outcome::NeedsDense => make_dense(value)?,
+            sparse::SparseUpdate::NeedsDense => make_dense(value)?,
         };
     }
     Ok(dense::raise(&mut value[HEADER_LEN..], index, rank))

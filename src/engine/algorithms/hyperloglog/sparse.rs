@@ -1,4 +1,4 @@
-//! The sparse form: runs of equal registers. Each field holds one less than its value.
+//! The sparse encoding: runs of equal registers. Each field holds its value minus one.
 //!
 //! ```text
 //! 00llllll            1 to 64 zeros
@@ -6,30 +6,30 @@
 //! 1rrrrrll            1 to 4 registers of rank 1 to 32
 //! ```
 //!
-//! The same registers can be written in many ways. An update edits the runs exactly where Redis does.
+//! The same registers can be encoded in many ways, so an update edits the runs exactly as Redis does.
 
-use super::{Error, HEADER_LEN, REGISTERS};
+use super::format::{Error, HEADER_LEN, REGISTERS};
 
 const LONG_ZEROS: u8 = 0x40;
 const RANKED: u8 = 0x80;
 const MAX_SHORT_ZEROS: usize = 64;
 const MAX_RANK: u8 = 32;
 const MAX_RANKED_LEN: usize = 4;
-/// Redis looks for runs to join for this many steps after an update, and leaves any others apart.
+/// After an update, Redis looks this many steps ahead for runs to join, and leaves later ones unjoined.
 const JOIN_STEPS: usize = 5;
 
 #[derive(Clone, Copy)]
-pub(super) struct Run {
+pub(super) struct RegisterRun {
     pub(super) rank: u8,
     pub(super) len: usize,
 }
 
-impl Run {
+impl RegisterRun {
     pub(super) fn zeros(len: usize) -> Self {
         Self { rank: 0, len }
     }
 
-    /// The run that starts at `at`, and its width in bytes.
+    /// Returns the run that starts at offset `at`, and its width in bytes.
     fn read(bytes: &[u8], at: usize) -> Option<(Self, usize)> {
         let first = *bytes.get(at)?;
         let low = usize::from(first & 0x3f);
@@ -40,7 +40,7 @@ impl Run {
         })
     }
 
-    /// No bytes for an empty run.
+    /// Returns the encoded run, which has no bytes if the run is empty.
     pub(super) fn bytes(self) -> impl Iterator<Item = u8> + Clone {
         let stored = self.len.saturating_sub(1);
         let (bytes, width) = match self {
@@ -53,10 +53,11 @@ impl Run {
     }
 }
 
-/// Fails unless the runs cover the registers exactly.
-pub(super) fn for_each_run(body: &[u8], mut visit: impl FnMut(usize, Run)) -> Result<(), Error> {
-    let (mut at, mut first) = (0, 0);
-    while let Some((run, width)) = Run::read(body, at).filter(|(run, _)| first + run.len <= REGISTERS) {
+/// Visits each run with the index of its first register. Fails unless the runs cover the registers exactly.
+pub(super) fn for_each_run(body: &[u8], mut visit: impl FnMut(usize, RegisterRun)) -> Result<(), Error> {
+    let mut at = 0;
+    let mut first = 0;
+    while let Some((run, width)) = RegisterRun::read(body, at).filter(|(run, _)| first + run.len <= REGISTERS) {
         visit(first, run);
         at += width;
         first += run.len;
@@ -65,33 +66,36 @@ pub(super) fn for_each_run(body: &[u8], mut visit: impl FnMut(usize, Run)) -> Re
 }
 
 pub(super) fn describe(body: &[u8]) -> Result<String, Error> {
-    let (mut at, mut words) = (0, Vec::new());
+    let mut at = 0;
+    let mut parts = Vec::new();
     while at < body.len() {
-        let (Run { rank, len }, width) = Run::read(body, at).ok_or(Error::Corrupt)?;
-        words.push(match (rank, width) {
+        let (RegisterRun { rank, len }, width) = RegisterRun::read(body, at).ok_or(Error::Corrupt)?;
+        parts.push(match (rank, width) {
             (0, 1) => format!("z:{len}"),
             (0, _) => format!("Z:{len}"),
             _ => format!("v:{rank},{len}"),
         });
         at += width;
     }
-    Ok(words.join(" "))
+    Ok(parts.join(" "))
 }
 
-pub(super) enum Outcome {
+pub(super) enum SparseUpdate {
     Unchanged,
     Raised,
     NeedsDense,
 }
 
-/// `value` includes the header, which counts towards `limit`.
-pub(super) fn raise(value: &mut Vec<u8>, index: usize, rank: u8, limit: usize) -> Result<Outcome, Error> {
+/// Sets a register to `rank` if it is lower. `value` includes the header, which counts towards `limit`.
+pub(super) fn raise(value: &mut Vec<u8>, index: usize, rank: u8, limit: usize) -> Result<SparseUpdate, Error> {
     if rank > MAX_RANK {
-        return Ok(Outcome::NeedsDense);
+        return Ok(SparseUpdate::NeedsDense);
     }
-    let (mut previous, mut at, mut offset) = (HEADER_LEN, HEADER_LEN, index);
+    let mut previous = HEADER_LEN;
+    let mut at = HEADER_LEN;
+    let mut offset = index;
     let (old, width) = loop {
-        let (run, width) = Run::read(value, at).ok_or(Error::Corrupt)?;
+        let (run, width) = RegisterRun::read(value, at).ok_or(Error::Corrupt)?;
         if offset < run.len {
             break (run, width);
         }
@@ -100,25 +104,29 @@ pub(super) fn raise(value: &mut Vec<u8>, index: usize, rank: u8, limit: usize) -
         at += width;
     };
     if old.rank >= rank {
-        return Ok(Outcome::Unchanged);
+        return Ok(SparseUpdate::Unchanged);
     }
-    let pieces = [Run { len: offset, ..old }, Run { rank, len: 1 }, Run { len: old.len - offset - 1, ..old }];
-    let replacement = pieces.into_iter().flat_map(Run::bytes);
+    let pieces = [
+        RegisterRun { len: offset, ..old },
+        RegisterRun { rank, len: 1 },
+        RegisterRun { len: old.len - offset - 1, ..old },
+    ];
+    let replacement = pieces.into_iter().flat_map(RegisterRun::bytes);
     let growth = replacement.clone().count().saturating_sub(width);
     if growth > 0 && value.len() + growth > limit {
-        return Ok(Outcome::NeedsDense);
+        return Ok(SparseUpdate::NeedsDense);
     }
     value.splice(at..at + width, replacement);
     join_runs(value, previous);
-    Ok(Outcome::Raised)
+    Ok(SparseUpdate::Raised)
 }
 
 fn join_runs(value: &mut Vec<u8>, mut at: usize) {
     for _ in 0..JOIN_STEPS {
-        let Some((run, width)) = Run::read(value, at) else { return };
-        match Run::read(value, at + width) {
+        let Some((run, width)) = RegisterRun::read(value, at) else { return };
+        match RegisterRun::read(value, at + width) {
             Some((next, _)) if run.rank > 0 && next.rank == run.rank && run.len + next.len <= MAX_RANKED_LEN => {
-                value.splice(at..at + 2, Run { len: run.len + next.len, ..run }.bytes());
+                value.splice(at..at + 2, RegisterRun { len: run.len + next.len, ..run }.bytes());
             }
             _ => at += width,
         }

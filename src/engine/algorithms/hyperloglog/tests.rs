@@ -2,7 +2,7 @@
 
 use super::*;
 
-fn of_numbers(numbers: std::ops::Range<u32>, sparse_limit: usize) -> Vec<u8> {
+fn from_numbers(numbers: std::ops::Range<u32>, sparse_limit: usize) -> Vec<u8> {
     let mut value = empty();
     assert_eq!(add(&mut value, numbers.map(|number| number.to_string()), sparse_limit), Ok(true));
     value
@@ -21,7 +21,8 @@ fn a_small_set_is_sparse_and_caches_its_count() {
 
 #[test]
 fn a_value_turns_dense_at_the_limit_and_keeps_its_registers() {
-    let (mut sparse, mut dense) = (of_numbers(0..1000, SPARSE_LIMIT), of_numbers(0..1000, 100));
+    let mut sparse = from_numbers(0..1000, SPARSE_LIMIT);
+    let mut dense = from_numbers(0..1000, 100);
     assert_eq!([&sparse, &dense].map(|value| encoding(value).unwrap().name()), ["sparse", "dense"]);
     assert_eq!((count(&mut sparse), count(&mut dense)), (Ok(1001), Ok(1001)));
     assert_eq!(registers(&mut sparse), registers(&mut dense));
@@ -31,21 +32,21 @@ fn a_value_turns_dense_at_the_limit_and_keeps_its_registers() {
 #[test]
 fn a_merge_is_dense_if_any_source_is() {
     let mut union = Union::new();
-    union.include(&of_numbers(0..500, SPARSE_LIMIT)).unwrap();
-    union.include(&of_numbers(400..1000, 0)).unwrap();
+    union.include(&from_numbers(0..500, SPARSE_LIMIT)).unwrap();
+    union.include(&from_numbers(400..1000, 0)).unwrap();
     let mut merged = empty();
     union.store(&mut merged, SPARSE_LIMIT).unwrap();
-    assert_eq!((union.count(), merged), (1001, of_numbers(0..1000, 0)));
+    assert_eq!((union.count(), merged), (1001, from_numbers(0..1000, 0)));
 }
 
 #[test]
 fn damaged_values_are_errors() {
-    let sound = of_numbers(0..20, SPARSE_LIMIT);
-    for len in 0..sound.len() {
+    let valid = from_numbers(0..20, SPARSE_LIMIT);
+    for len in 0..valid.len() {
         let expected = if len < HEADER_LEN { Error::NotHyperLogLog } else { Error::Corrupt };
-        assert_eq!(count(&mut sound[..len].to_vec()), Err(expected));
-        assert_eq!(make_dense(&mut sound[..len].to_vec()), Err(expected));
+        assert_eq!(count(&mut valid[..len].to_vec()), Err(expected));
+        assert_eq!(make_dense(&mut valid[..len].to_vec()), Err(expected));
     }
-    assert_eq!(add(&mut sound[..HEADER_LEN].to_vec(), ["a"], SPARSE_LIMIT), Err(Error::Corrupt));
-    assert_eq!(Union::new().include(&[&sound[..], b"\x7f\xff"].concat()), Err(Error::Corrupt));
+    assert_eq!(add(&mut valid[..HEADER_LEN].to_vec(), ["a"], SPARSE_LIMIT), Err(Error::Corrupt));
+    assert_eq!(Union::new().include(&[&valid[..], b"\x7f\xff"].concat()), Err(Error::Corrupt));
 }

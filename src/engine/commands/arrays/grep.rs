@@ -1,21 +1,21 @@
-//! `ARGREP`: the indexes of the values that pass some tests.
+//! `ARGREP`, which finds the indexes of the values that match some predicates.
 
 use memchr::memmem;
 use regex::bytes::{Regex, RegexBuilder};
 
+use super::indexes::{parse_index, parse_limit};
 use super::read::reply_slots;
-use super::{index, limit};
 use crate::encoding::glob;
-use crate::engine::args::{Rest, is};
+use crate::engine::args::{ArgCursor, is};
 use crate::engine::types::Array;
 use crate::engine::{Args, Engine, Failure, Outcome};
 
-const MAX_TESTS: usize = 250;
-const MAX_EXPRESSION: usize = 2048;
-/// For each compiled expression.
+const MAX_PREDICATES: usize = 250;
+const MAX_REGEX_LEN: usize = 2048;
+/// The size limit of each compiled regular expression.
 const MAX_PROGRAM_BYTES: usize = 1 << 20;
 
-enum Test {
+enum Predicate {
     Exact(Vec<u8>),
     Contains(Vec<u8>),
     Glob(Vec<u8>),
@@ -24,21 +24,23 @@ enum Test {
 
 #[derive(Default)]
 struct Grep {
-    tests: Vec<Test>,
+    predicates: Vec<Predicate>,
     needs_all: bool,
     ignores_case: bool,
     with_values: bool,
     limit: Option<usize>,
 }
 
-pub(super) fn run(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    // `None` is the highest index in use.
-    let bound = |word: &[u8]| match word {
+pub(super) fn grep(engine: &mut Engine, args: Args<'_>) -> Outcome {
+    // `None` stands for the highest index in use.
+    let bound = |arg: &[u8]| match arg {
         b"-" => Ok(Some(0)),
         b"+" => Ok(None),
-        _ => index(word).map(Some),
+        _ => parse_index(arg).map(Some),
     };
-    let (from, to, grep) = (bound(args[2])?, bound(args[3])?, Grep::parse(Rest(&args[4..]))?);
+    let from = bound(args[2])?;
+    let to = bound(args[3])?;
+    let grep = Grep::parse(ArgCursor(&args[4..]))?;
     let array = engine.keys.read::<Array>(args[1])?.unwrap_or_default();
     let last = array.end().saturating_sub(1);
     let found = array.between(from.unwrap_or(last), to.unwrap_or(last)).filter(|(_, value)| grep.accepts(value));
@@ -47,22 +49,23 @@ pub(super) fn run(engine: &mut Engine, args: Args<'_>) -> Outcome {
 }
 
 impl Grep {
-    fn parse(mut rest: Rest<'_>) -> Outcome<Self> {
-        let (mut grep, mut tests) = (Grep::default(), Vec::new());
-        while let Ok(word) = rest.word() {
-            match &word.to_ascii_lowercase()[..] {
+    fn parse(mut rest: ArgCursor<'_>) -> Outcome<Self> {
+        let mut grep = Grep::default();
+        let mut predicates = Vec::new();
+        while let Ok(arg) = rest.next_arg() {
+            match &arg.to_ascii_lowercase()[..] {
                 b"exact" | b"match" | b"glob" | b"re" => {
-                    let pattern = rest.word()?;
-                    if tests.len() == MAX_TESTS {
-                        return Err(Failure::error(format!("ERR too many predicates, maximum is {MAX_TESTS}")));
+                    let pattern = rest.next_arg()?;
+                    if predicates.len() == MAX_PREDICATES {
+                        return Err(Failure::error(format!("ERR too many predicates, maximum is {MAX_PREDICATES}")));
                     }
-                    if is(word, "re") && pattern.len() > MAX_EXPRESSION {
-                        let text = format!("ERR regular expression is too long, maximum is {MAX_EXPRESSION} bytes");
+                    if is(arg, "re") && pattern.len() > MAX_REGEX_LEN {
+                        let text = format!("ERR regular expression is too long, maximum is {MAX_REGEX_LEN} bytes");
                         return Err(Failure::error(text));
                     }
-                    tests.push((word, pattern));
+                    predicates.push((arg, pattern));
                 }
-                b"limit" => grep.limit = Some(limit(rest.word()?)?),
+                b"limit" => grep.limit = Some(parse_limit(rest.next_arg()?)?),
                 b"withvalues" => grep.with_values = true,
                 b"nocase" => grep.ignores_case = true,
                 b"and" => grep.needs_all = true,
@@ -70,34 +73,37 @@ impl Grep {
                 _ => return Err(Failure::SYNTAX),
             }
         }
-        grep.tests = tests.into_iter().map(|(kind, pattern)| grep.test(kind, pattern)).collect::<Outcome<_>>()?;
-        if grep.tests.is_empty() { Err(Failure::SYNTAX) } else { Ok(grep) }
+        grep.predicates = predicates
+            .into_iter()
+            .map(|(kind, pattern)| grep.parse_predicate(kind, pattern))
+            .collect::<Outcome<_>>()?;
+        if grep.predicates.is_empty() { Err(Failure::SYNTAX) } else { Ok(grep) }
     }
 
-    fn test(&self, kind: &[u8], pattern: &[u8]) -> Outcome<Test> {
+    fn parse_predicate(&self, kind: &[u8], pattern: &[u8]) -> Outcome<Predicate> {
         let folded = || if self.ignores_case { pattern.to_ascii_lowercase() } else { pattern.to_vec() };
         Ok(match kind {
-            _ if is(kind, "exact") => Test::Exact(folded()),
-            _ if is(kind, "match") => Test::Contains(folded()),
-            _ if is(kind, "glob") => Test::Glob(folded()),
-            _ => Test::Expression(compile(pattern, self.ignores_case)?),
+            _ if is(kind, "exact") => Predicate::Exact(folded()),
+            _ if is(kind, "match") => Predicate::Contains(folded()),
+            _ if is(kind, "glob") => Predicate::Glob(folded()),
+            _ => Predicate::Expression(compile(pattern, self.ignores_case)?),
         })
     }
 
     fn accepts(&self, value: &[u8]) -> bool {
         let lowered = self.ignores_case.then(|| value.to_ascii_lowercase());
         let folded = lowered.as_deref().unwrap_or(value);
-        let passes = |test: &Test| match test {
-            Test::Exact(text) => folded == text,
-            Test::Contains(text) => memmem::find(folded, text).is_some(),
-            Test::Glob(pattern) => glob::matches(pattern, folded),
-            Test::Expression(expression) => expression.is_match(value),
+        let passes = |predicate: &Predicate| match predicate {
+            Predicate::Exact(text) => folded == text,
+            Predicate::Contains(text) => memmem::find(folded, text).is_some(),
+            Predicate::Glob(pattern) => glob::matches(pattern, folded),
+            Predicate::Expression(expression) => expression.is_match(value),
         };
-        if self.needs_all { self.tests.iter().all(passes) } else { self.tests.iter().any(passes) }
+        if self.needs_all { self.predicates.iter().all(passes) } else { self.predicates.iter().any(passes) }
     }
 }
 
-fn invalid(reason: &str) -> Failure {
+fn invalid_regex(reason: &str) -> Failure {
     Failure::error(format!("ERR invalid regular expression: {reason}"))
 }
 
@@ -108,14 +114,17 @@ fn compile(pattern: &[u8], ignores_case: bool) -> Outcome<Regex> {
     let mut builder = RegexBuilder::new(&translate(pattern)?);
     builder.unicode(false).dot_matches_new_line(true).case_insensitive(ignores_case).size_limit(MAX_PROGRAM_BYTES);
     builder.build().map_err(|error| match error {
-        regex::Error::CompiledTooBig(_) => invalid("Out of memory"),
-        _ => invalid("Invalid regexp"),
+        regex::Error::CompiledTooBig(_) => invalid_regex("Out of memory"),
+        _ => invalid_regex("Invalid regexp"),
     })
 }
 
-/// A POSIX extended expression over bytes, in the syntax of the `regex` crate.
+/// Translates a POSIX extended regular expression over bytes to the syntax of the `regex` crate.
 fn translate(mut rest: &[u8]) -> Outcome<String> {
-    let (mut out, mut open, mut groups, mut back_reference) = (String::new(), 0usize, 0usize, None);
+    let mut out = String::new();
+    let mut open = 0usize;
+    let mut groups = 0usize;
+    let mut back_reference = None;
     let mut has_operand = false;
     while let Some(&byte) = rest.split_off_first() {
         if !has_operand && matches!(byte, b'*' | b'+' | b'?' | b'{') {
@@ -124,12 +133,14 @@ fn translate(mut rest: &[u8]) -> Outcome<String> {
         has_operand = !matches!(byte, b'(' | b'|');
         match byte {
             b'(' => {
-                (open, groups) = (open + 1, groups + 1);
+                open += 1;
+                groups += 1;
                 out.push('(');
                 let extensions = ["?:", "?i:", "?-i:", "?i", "?-i"];
                 if let Some(extension) = extensions.into_iter().find(|start| rest.starts_with(start.as_bytes())) {
                     out.push_str(extension);
-                    (rest, has_operand) = (&rest[extension.len()..], true);
+                    rest = &rest[extension.len()..];
+                    has_operand = true;
                 }
             }
             b')' if open > 0 => {
@@ -137,12 +148,12 @@ fn translate(mut rest: &[u8]) -> Outcome<String> {
                 out.push(')');
             }
             b'*' | b'+' | b'?' if matches!(rest, [b'*' | b'+', ..]) => {
-                return Err(invalid("Invalid use of repetition operators"));
+                return Err(invalid_regex("Invalid use of repetition operators"));
             }
             b'*' | b'+' | b'?' | b'|' | b'.' | b'^' | b'$' => out.push(byte.into()),
-            b'{' => repetition(&mut rest, &mut out)?,
-            b'[' => class(&mut rest, &mut out)?,
-            b'\\' => match *rest.split_off_first().ok_or_else(|| invalid("Trailing backslash"))? {
+            b'{' => translate_repetition(&mut rest, &mut out)?,
+            b'[' => translate_class(&mut rest, &mut out)?,
+            b'\\' => match *rest.split_off_first().ok_or_else(|| invalid_regex("Trailing backslash"))? {
                 digit @ b'0'..=b'9' => back_reference = back_reference.max(Some(usize::from(digit - b'0'))),
                 b'e' => push_literal(&mut out, 0x1b),
                 next if b"dDsSwWbB<>afnrtx".contains(&next) => out.extend(['\\', next.into()]),
@@ -152,8 +163,8 @@ fn translate(mut rest: &[u8]) -> Outcome<String> {
         }
     }
     match back_reference {
-        _ if open > 0 => Err(invalid("Missing ')'")),
-        Some(group) if group > groups => Err(invalid("Invalid back reference")),
+        _ if open > 0 => Err(invalid_regex("Missing ')'")),
+        Some(group) if group > groups => Err(invalid_regex("Invalid back reference")),
         Some(_) => Err(Failure::fixed("ERR regular expression backreferences are not supported")),
         None => Ok(out),
     }
@@ -163,25 +174,25 @@ fn push_literal(out: &mut String, byte: u8) {
     if byte.is_ascii_alphanumeric() { out.push(byte.into()) } else { out.push_str(&format!("\\x{byte:02x}")) }
 }
 
-/// Takes the bytes up to `end`, and `end` too.
+/// Consumes the bytes through `end`, and returns those before it.
 fn take_until<'a>(rest: &mut &'a [u8], end: &[u8]) -> Option<&'a str> {
     let taken = rest.split_off(..memmem::find(rest, end)? + end.len())?;
     str::from_utf8(&taken[..taken.len() - end.len()]).ok()
 }
 
-/// What follows a `{`.
-fn repetition(rest: &mut &[u8], out: &mut String) -> Outcome {
-    let counts = take_until(rest, b"}").ok_or_else(|| invalid("Missing '}'"))?;
-    let (least, most) = counts.split_once(',').unwrap_or((counts, counts));
+/// Translates a bounded repetition, starting after its `{`.
+fn translate_repetition(rest: &mut &[u8], out: &mut String) -> Outcome {
+    let counts = take_until(rest, b"}").ok_or_else(|| invalid_regex("Missing '}'"))?;
+    let (min, max) = counts.split_once(',').unwrap_or((counts, counts));
     let parse = |count: &str, default| if count.is_empty() { Some(default) } else { count.parse::<u32>().ok() };
-    let bounds = parse(least, 0).zip(parse(most, u32::MAX)).filter(|(least, most)| least <= most && !counts.is_empty());
-    let (least, _) = bounds.ok_or_else(|| invalid("Invalid contents of {}"))?;
-    out.push_str(&format!("{{{least},{most}}}"));
+    let bounds = parse(min, 0).zip(parse(max, u32::MAX)).filter(|(min, max)| min <= max && !counts.is_empty());
+    let (min, _) = bounds.ok_or_else(|| invalid_regex("Invalid contents of {}"))?;
+    out.push_str(&format!("{{{min},{max}}}"));
     Ok(())
 }
 
-/// What follows a `[`. A backslash is plain there, and so is a `]` that comes first.
-fn class(rest: &mut &[u8], out: &mut String) -> Outcome {
+/// Translates a bracket expression, starting after its `[`. A backslash is literal there, and so is a leading `]`.
+fn translate_class(rest: &mut &[u8], out: &mut String) -> Outcome {
     const NAMES: [&str; 12] =
         ["alnum", "alpha", "blank", "cntrl", "digit", "graph", "lower", "print", "punct", "space", "upper", "xdigit"];
     out.push('[');
@@ -192,7 +203,7 @@ fn class(rest: &mut &[u8], out: &mut String) -> Outcome {
     let start = out.len();
     loop {
         match *rest {
-            [] => return Err(invalid("Missing ']'")),
+            [] => return Err(invalid_regex("Missing ']'")),
             [b']', after @ ..] if out.len() > start => {
                 out.push(']');
                 *rest = after;
@@ -201,11 +212,11 @@ fn class(rest: &mut &[u8], out: &mut String) -> Outcome {
             [b'[', b':', after @ ..] => {
                 *rest = after;
                 let name = take_until(rest, b":]").filter(|name| NAMES.contains(name));
-                out.push_str(&format!("[:{}:]", name.ok_or_else(|| invalid("Unknown character class name"))?));
+                out.push_str(&format!("[:{}:]", name.ok_or_else(|| invalid_regex("Unknown character class name"))?));
             }
             [low, b'-', high, after @ ..] if *high != b']' => {
                 if low > high {
-                    return Err(invalid("Invalid character range"));
+                    return Err(invalid_regex("Invalid character range"));
                 }
                 out.push_str(&format!("\\x{low:02x}-\\x{high:02x}"));
                 *rest = after;

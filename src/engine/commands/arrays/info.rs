@@ -1,17 +1,17 @@
-//! `ARINFO`. The figures on layout are those of a server that was given these values in order.
+//! `ARINFO`. It reports the layout that Redis would have if it had been given these values in index order.
 
-use crate::engine::args::Rest;
+use crate::engine::args::ArgCursor;
 use crate::engine::types::Array;
 use crate::engine::value::Collection;
 use crate::engine::{Args, Engine, Failure, Outcome};
 
-/// A server cuts the indexes into slices of this size.
+/// Redis divides the indexes into slices of this size.
 const SLICE_SIZE: u64 = 4096;
-/// Past this many slices, its directory gets a second level, of blocks of this size.
+/// With more slices than this, Redis's slice directory gets a second level, made of blocks of this size.
 const BLOCK_SIZE: u64 = 2048;
-/// A slice with more values is dense: a window of slots, not a list.
+/// A slice with more values than this is dense: it stores a window of slots instead of a list.
 const MAX_SPARSE: u64 = 10;
-const LEAST_CAPACITY: u64 = 4;
+const MIN_CAPACITY: u64 = 4;
 
 struct Slice {
     first: u64,
@@ -19,8 +19,8 @@ struct Slice {
     count: u64,
 }
 
-pub(super) fn run(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    let mut rest = Rest(&args[2..]);
+pub(super) fn info(engine: &mut Engine, args: Args<'_>) -> Outcome {
+    let mut rest = ArgCursor(&args[2..]);
     let is_full = rest.option("full");
     rest.end()?;
     let array = engine.keys.read::<Array>(args[1])?.ok_or(Failure::NO_SUCH_KEY)?;
@@ -67,10 +67,10 @@ pub(super) fn run(engine: &mut Engine, args: Args<'_>) -> Outcome {
 }
 
 fn capacity(needed: u64) -> u64 {
-    needed.next_power_of_two().max(LEAST_CAPACITY)
+    needed.next_power_of_two().max(MIN_CAPACITY)
 }
 
-/// The lowest index that has a value in each stretch of `size`, a power of two.
+/// Returns the lowest used index in each aligned span of `size` indexes. `size` must be a power of two.
 fn first_indexes(array: &Array, size: u64) -> Vec<u64> {
     let first_from = |start: u64| array.between(start, u64::MAX).next().map(|(index, _)| index);
     std::iter::successors(first_from(0), |index| first_from((index | (size - 1)).checked_add(1)?)).collect()

@@ -1,13 +1,13 @@
-//! Reading values by index.
+//! The commands that read an array.
 
-use super::{index, limit, ring_backwards};
+use super::indexes::{parse_index, parse_limit, ring_backwards};
 use crate::engine::args::{self, is};
 use crate::engine::types::{Array, Bytes};
 use crate::engine::value::Collection;
 use crate::engine::{Args, Engine, Failure, Outcome};
 use crate::resp::Replies;
 
-/// Redis's limit on a reply that may be all gaps.
+/// Redis's limit on the range of `ARGETRANGE`, whose reply includes the empty slots.
 const MAX_SLOTS: u64 = 1_000_000;
 
 pub(super) fn get_each(engine: &mut Engine, args: Args<'_>) -> Outcome {
@@ -17,8 +17,8 @@ pub(super) fn get_each(engine: &mut Engine, args: Args<'_>) -> Outcome {
 
 pub(super) fn get(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let array = engine.keys.read::<Array>(args[1])?.unwrap_or_default();
-    for word in &args[2..] {
-        let value = array.get(index(word)?);
+    for arg in &args[2..] {
+        let value = array.get(parse_index(arg)?);
         engine.budget.claim(value.map_or(0, |value| value.len()))?;
         engine.reply.bulk_or_null(value);
     }
@@ -26,8 +26,9 @@ pub(super) fn get(engine: &mut Engine, args: Args<'_>) -> Outcome {
 }
 
 pub(super) fn get_range(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    let (from, to) = (index(args[2])?, index(args[3])?);
-    let (array, count) = (engine.keys.read::<Array>(args[1])?.unwrap_or_default(), from.abs_diff(to) + 1);
+    let (from, to) = (parse_index(args[2])?, parse_index(args[3])?);
+    let array = engine.keys.read::<Array>(args[1])?.unwrap_or_default();
+    let count = from.abs_diff(to) + 1;
     if count > MAX_SLOTS {
         return Err(Failure::error(format!("ERR range exceeds maximum of {MAX_SLOTS} items")));
     }
@@ -64,7 +65,7 @@ pub(super) fn last_items(engine: &mut Engine, args: Args<'_>) -> Outcome {
     };
     let newest_first = match args[3..] {
         [] => false,
-        [word] if is(word, "rev") => true,
+        [arg] if is(arg, "rev") => true,
         [_] => return Err(Failure::SYNTAX),
         _ => return Err(Failure::wrong_arity(args[0])),
     };
@@ -82,10 +83,10 @@ pub(super) fn last_items(engine: &mut Engine, args: Args<'_>) -> Outcome {
 }
 
 pub(super) fn scan(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    let (from, to) = (index(args[2])?, index(args[3])?);
+    let (from, to) = (parse_index(args[2])?, parse_index(args[3])?);
     let limit = match args[4..] {
         [] => usize::MAX,
-        [word, count] if is(word, "limit") => limit(count)?,
+        [arg, count] if is(arg, "limit") => parse_limit(count)?,
         [_, _] => return Err(Failure::SYNTAX),
         _ => return Err(Failure::wrong_arity(args[0])),
     };
@@ -95,7 +96,8 @@ pub(super) fn scan(engine: &mut Engine, args: Args<'_>) -> Outcome {
 }
 
 pub(super) fn reply_slots<'a>(reply: &mut Replies, slots: impl Iterator<Item = (u64, &'a Bytes)>, with_values: bool) {
-    let (header, mut count) = (reply.defer(), 0);
+    let header = reply.defer();
+    let mut count = 0;
     for (index, value) in slots {
         count += 1;
         if with_values {

@@ -1,20 +1,21 @@
-//! Setting, appending and deleting values.
+//! The commands that set, append and delete an array's values.
 
-use super::{cursor, index, ring_backwards};
+use super::indexes::{parse_cursor, parse_index, ring_backwards};
 use crate::engine::args;
 use crate::engine::types::Array;
 use crate::engine::value::Collection;
 use crate::engine::{Args, Class, Engine, Failure, Outcome};
 
 pub(super) fn set(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    let (start, values) = (index(args[2])?, &args[3..]);
+    let start = parse_index(args[2])?;
+    let values = &args[3..];
     let end = start.checked_add(values.len() as u64).ok_or(Failure::fixed("ERR array index overflow"))?;
     fill(engine, args[1], (start..end).zip(values.iter().copied()), "arset")
 }
 
 pub(super) fn set_each(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let (pairs, []) = args[2..].as_chunks() else { return Err(Failure::wrong_arity(args[0])) };
-    let slots = pairs.iter().map(|[at, value]| Ok((index(at)?, *value))).collect::<Outcome<Vec<_>>>()?;
+    let slots = pairs.iter().map(|[at, value]| Ok((parse_index(at)?, *value))).collect::<Outcome<Vec<_>>>()?;
     fill(engine, args[1], slots.into_iter(), "armset")
 }
 
@@ -31,13 +32,13 @@ fn fill<'a>(
 }
 
 pub(super) fn delete(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    let ranges = args[2..].iter().map(|word| index(word).map(|index| (index, index)));
+    let ranges = args[2..].iter().map(|arg| parse_index(arg).map(|index| (index, index)));
     clear(engine, args[1], ranges.collect::<Outcome<_>>()?, "ardel")
 }
 
 pub(super) fn delete_ranges(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let (pairs, []) = args[2..].as_chunks() else { return Err(Failure::wrong_arity(args[0])) };
-    let ranges = pairs.iter().map(|[from, to]| Ok((index(from)?, index(to)?)));
+    let ranges = pairs.iter().map(|[from, to]| Ok((parse_index(from)?, parse_index(to)?)));
     clear(engine, args[1], ranges.collect::<Outcome<_>>()?, "ardelrange")
 }
 
@@ -46,14 +47,15 @@ fn clear(engine: &mut Engine, key: &[u8], ranges: Vec<(u64, u64)>, event: &'stat
         (ranges.into_iter().map(|(from, to)| array.clear(from.min(to)..=from.max(to))).sum(), array.len())
     });
     if cleared > 0 {
-        engine.shrunk(Class::Array, event, key, left);
+        engine.elements_removed(Class::Array, event, key, left);
     }
     engine.reply.int(cleared);
     Ok(())
 }
 
 pub(super) fn insert(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    let (array, values) = (engine.keys.write_or_create::<Array>(args[1])?, &args[2..]);
+    let array = engine.keys.write_or_create::<Array>(args[1])?;
+    let values = &args[2..];
     array.cursor.checked_add(values.len() as u64).ok_or(Failure::fixed("ERR insert index overflow"))?;
     values.iter().for_each(|value| append(array, value));
     engine.reply.unsigned(array.cursor - 1);
@@ -70,11 +72,12 @@ pub(super) fn insert_in_ring(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let size @ 1.. = args::int(args[2]).or(Err(Failure::fixed("ERR invalid size")))? else {
         return Err(Failure::fixed("ERR size must be positive"));
     };
-    let (array, size) = (engine.keys.write_or_create::<Array>(args[1])?, size as u64);
-    // An array does not record the size of its ring: its end stands for it.
+    let array = engine.keys.write_or_create::<Array>(args[1])?;
+    let size = size as u64;
+    // An array does not store the size of its ring, so its end is taken as the size.
     let has_wrapped = (1..array.end()).contains(&array.cursor);
     if size < array.end() || size > array.end() && has_wrapped {
-        *array = unrolled(array, size as usize);
+        *array = unroll_ring(array, size as usize);
     }
     for value in &args[3..] {
         array.cursor %= size;
@@ -85,8 +88,8 @@ pub(super) fn insert_in_ring(engine: &mut Engine, args: Args<'_>) -> Outcome {
     Ok(())
 }
 
-/// Up to `size` of a ring's newest values, as far back as the first gap, oldest first from index 0.
-fn unrolled(ring: &Array, size: usize) -> Array {
+/// Returns up to `size` of a ring's newest values, going back no further than the first gap. The oldest is at index 0.
+fn unroll_ring(ring: &Array, size: usize) -> Array {
     let newest = ring.cursor.checked_sub(1).map_or(ring.end() - 1, |last| last % ring.end());
     let kept: Vec<_> = ring_backwards(newest, ring.end()).map_while(|index| ring.get(index)).take(size).collect();
     let mut array = Array::default();
@@ -95,7 +98,7 @@ fn unrolled(ring: &Array, size: usize) -> Array {
 }
 
 pub(super) fn seek(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    let cursor = cursor(args[2])?;
+    let cursor = parse_cursor(args[2])?;
     let exists = engine.keys.write::<Array>(args[1])?.map(|array| array.cursor = cursor).is_some();
     if exists {
         engine.changed(Class::Array, "arseek", args[1]);

@@ -13,28 +13,25 @@ enum Operator {
     Or,
     Xor,
     Not,
-    /// In the first, and in none of the others.
+    /// The bits that are set in the first source and in none of the others.
     Diff,
-    /// In one of the others, and not in the first.
+    /// The bits that are set in any of the other sources but not in the first.
     Diff1,
-    /// In the first, and in one of the others.
+    /// The bits that are set in the first source and in any of the others.
     AndOr,
-    /// In exactly one.
+    /// The bits that are set in exactly one source.
     One,
 }
 
 impl Operator {
-    fn named(word: &[u8]) -> Option<Self> {
+    fn from_name(arg: &[u8]) -> Option<Self> {
         use Operator::*;
         let names = ["and", "or", "xor", "not", "diff", "diff1", "andor", "one"];
-        names
-            .into_iter()
-            .zip([And, Or, Xor, Not, Diff, Diff1, AndOr, One])
-            .find(|(name, _)| is(word, name))
-            .map(|x| x.1)
+        let operators = [And, Or, Xor, Not, Diff, Diff1, AndOr, One];
+        names.into_iter().zip(operators).find_map(|(name, operator)| is(arg, name).then_some(operator))
     }
 
-    /// A source that is shorter than `length` goes on with zeros.
+    /// Combines the sources, padding those shorter than `length` with zeros.
     fn apply(self, first: &[u8], others: &[Cow<'_, [u8]>], length: usize) -> Vec<u8> {
         let mut result = vec![0; length];
         let all = others.iter().map(|source| &**source).chain([first]);
@@ -75,14 +72,16 @@ fn fold(result: &mut [u8], source: &[u8], operation: impl Fn(u8, u8) -> u8) {
 }
 
 pub(super) fn servers(args: Args<'_>) -> Servers {
-    match Operator::named(args[1]) {
+    match Operator::from_name(args[1]) {
         Some(Operator::Diff | Operator::Diff1 | Operator::AndOr | Operator::One) => const { Servers::since(8, 2) },
         _ => Servers::ALL,
     }
 }
 
 pub(super) fn combine(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    let (operator, destination, keys) = (Operator::named(args[1]).ok_or(Failure::SYNTAX)?, args[2], &args[3..]);
+    let operator = Operator::from_name(args[1]).ok_or(Failure::SYNTAX)?;
+    let destination = args[2];
+    let keys = &args[3..];
     match (operator, keys.len()) {
         (Operator::Not, 2..) => return Err(Failure::fixed("ERR BITOP NOT must be called with a single source key.")),
         (Operator::Diff | Operator::Diff1 | Operator::AndOr, 1) => {

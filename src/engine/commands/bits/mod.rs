@@ -1,14 +1,15 @@
-//! Strings as arrays of bits. Bit 0 is the highest of the first byte.
+//! The commands that treat a string as an array of bits. Bit 0 is the highest bit of the first byte.
 
 mod combine;
 mod fields;
+mod offsets;
 
 use std::ops::Range;
 
-use super::strings::{LONGEST_FOR_CLIENTS, clamped_span, with_room};
-use crate::encoding::number::parse_int;
+use self::offsets::{bit, padded_string, parse_offset};
+use super::string_buffer::clamped_span;
 use crate::engine::args::{self, is};
-use crate::engine::{Args, Class, Engine, Failure, Mode, Outcome, Spec};
+use crate::engine::{Args, Class, Engine, Failure, Outcome, Spec};
 
 pub(super) const COMMANDS: &[Spec] = &[
     Spec::write("setbit", 4, set_bit),
@@ -20,40 +21,14 @@ pub(super) const COMMANDS: &[Spec] = &[
     Spec::read("bitfield_ro", -2, fields::read_only).since(6, 0),
 ];
 
-/// The offset of a bit, given in units of `unit` bits.
-#[inline]
-fn offset(mode: Mode, word: &[u8], unit: u32) -> Outcome<usize> {
-    let offset = parse_int(word).and_then(|number| usize::try_from(number.checked_mul(unit.into())?).ok());
-    offset
-        .filter(|offset| mode == Mode::Replay || offset / 8 < LONGEST_FOR_CLIENTS)
-        .ok_or(Failure::fixed("ERR bit offset is not an integer or out of range"))
-}
-
-#[inline]
-fn bit(text: &[u8], offset: usize) -> bool {
-    text.get(offset / 8).is_some_and(|byte| byte & 0x80 >> (offset % 8) != 0)
-}
-
-/// The string at `key`, padded to hold `bits` bits, and whether it had to be.
-#[inline]
-fn padded<'a>(engine: &'a mut Engine, key: &[u8], bits: usize) -> Outcome<(&'a mut [u8], bool)> {
-    let length = bits.div_ceil(8);
-    let text = with_room(engine, key, length)?;
-    let grows = text.len() < length;
-    if grows {
-        text.resize(length, 0);
-    }
-    Ok((text, grows))
-}
-
 fn set_bit(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    let offset = offset(engine.mode, args[2], 1)?;
+    let offset = parse_offset(engine.mode, args[2], 1)?;
     let new = match args[3] {
         b"0" => false,
         b"1" => true,
         _ => return Err(Failure::fixed("ERR bit is not an integer or out of range")),
     };
-    let (text, has_grown) = padded(engine, args[1], offset + 1)?;
+    let (text, has_grown) = padded_string(engine, args[1], offset + 1)?;
     let old = bit(text, offset);
     text[offset / 8] ^= u8::from(old != new) << (7 - offset % 8);
     if has_grown || old != new {
@@ -64,21 +39,22 @@ fn set_bit(engine: &mut Engine, args: Args<'_>) -> Outcome {
 }
 
 fn get_bit(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    let offset = offset(engine.mode, args[2], 1)?;
+    let offset = parse_offset(engine.mode, args[2], 1)?;
     engine.reply.flag(engine.keys.read_string(args[1])?.is_some_and(|text| bit(&text, offset)));
     Ok(())
 }
 
-/// The bits in the unit that `word` names.
-fn unit(word: Option<&&[u8]>) -> Outcome<usize> {
-    match word {
-        Some(word) if is(word, "bit") => Ok(1),
-        Some(word) if !is(word, "byte") => Err(Failure::SYNTAX),
+/// Parses `BIT` or `BYTE`, and returns the number of bits in that unit.
+fn parse_unit(arg: Option<&&[u8]>) -> Outcome<usize> {
+    match arg {
+        Some(arg) if is(arg, "bit") => Ok(1),
+        Some(arg) if !is(arg, "byte") => Err(Failure::SYNTAX),
         _ => Ok(8),
     }
 }
 
-/// The bits from `start` to `end`, as those before the first whole byte, the whole bytes, and the bits after them.
+/// Splits the range from `start` to `end` into the bits before its first whole byte, its whole bytes, and the bits
+/// after them.
 fn split(text: &[u8], start: i64, end: i64, unit: usize) -> (Range<usize>, &[u8], Range<usize>) {
     let span = clamped_span(start, end, text.len() * 8 / unit);
     let (start, end) = (span.start * unit, span.end * unit);
@@ -90,15 +66,15 @@ fn split(text: &[u8], start: i64, end: i64, unit: usize) -> (Range<usize>, &[u8]
 fn count(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let (start, end, unit) = match args.len() {
         2 => (0, -1, 8),
-        4 | 5 => (args::int(args[2])?, args::int(args[3])?, unit(args.get(4))?),
+        4 | 5 => (args::int(args[2])?, args::int(args[3])?, parse_unit(args.get(4))?),
         _ => return Err(Failure::SYNTAX),
     };
     let text = engine.keys.read_string(args[1])?.filter(|_| start >= 0 || start <= end).unwrap_or_default();
     let (head, bytes, tail) = split(&text, start, end, unit);
-    let (words, bytes) = bytes.as_chunks();
-    let whole = words.iter().map(|word| u64::from_ne_bytes(*word)).chain(bytes.iter().map(|&byte| byte.into()));
-    let loose = head.chain(tail).filter(|&offset| bit(&text, offset)).count();
-    engine.reply.int(loose + whole.map(|word| word.count_ones() as usize).sum::<usize>());
+    let (chunks, bytes) = bytes.as_chunks();
+    let whole = chunks.iter().map(|chunk| u64::from_ne_bytes(*chunk)).chain(bytes.iter().map(|&byte| byte.into()));
+    let partial = head.chain(tail).filter(|&offset| bit(&text, offset)).count();
+    engine.reply.int(partial + whole.map(|bits| bits.count_ones() as usize).sum::<usize>());
     Ok(())
 }
 
@@ -110,8 +86,10 @@ fn position(engine: &mut Engine, args: Args<'_>) -> Outcome {
     if args.len() > 6 {
         return Err(Failure::SYNTAX);
     }
-    let number = |index: usize| args.get(index).map(|word| args::int(word)).transpose();
-    let (start, unit, end) = (number(3)?, unit(args.get(5))?, number(4)?);
+    let number = |index: usize| args.get(index).map(|arg| args::int(arg)).transpose();
+    let start = number(3)?;
+    let unit = parse_unit(args.get(5))?;
+    let end = number(4)?;
     let Some(text) = engine.keys.read_string(args[1])? else {
         engine.reply.int(-i8::from(wanted));
         return Ok(());
@@ -119,7 +97,7 @@ fn position(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let (head, bytes, tail) = split(&text, start.unwrap_or(0), end.unwrap_or(-1), unit);
     let skipped = bytes.iter().take_while(|&&byte| byte == if wanted { 0 } else { 0xff }).count();
     let found = head.clone().chain(head.end + 8 * skipped..tail.end).find(|&offset| bit(&text, offset) == wanted);
-    // With no end given, zeros follow the string.
+    // If no end is given, the string counts as followed by zeros.
     let beyond = Some(tail.end).filter(|&after| !wanted && end.is_none() && head.start < after);
     engine.reply.int(found.or(beyond).map_or(-1, |offset| offset as i64));
     Ok(())

@@ -1,4 +1,4 @@
-//! Commands for keys of any type.
+//! The commands for keys of any type.
 
 mod dump;
 mod expiry;
@@ -7,9 +7,9 @@ mod object;
 use std::borrow::Cow;
 
 use super::session::database_number;
-use super::time::Time;
-use crate::engine::args::{self, Rest};
-use crate::engine::database::Held;
+use super::time::TimeFormat;
+use crate::engine::args::{self, ArgCursor};
+use crate::engine::database::ValueWithMeta;
 use crate::engine::spec::Keys;
 use crate::engine::value::Value;
 use crate::engine::{Args, Class, Engine, Failure, Mode, Outcome, Spec};
@@ -23,26 +23,28 @@ pub(super) const COMMANDS: &[Spec] = &[
     Spec::read("touch", -2, exists).keys(1, -1, 1).since(3, 2),
     Spec::read("type", 2, key_type),
     Spec::write("rename", 3, rename).keys(1, 2, 1),
-    Spec::write("renamenx", 3, rename_if_free).keys(1, 2, 1),
+    Spec::write("renamenx", 3, rename_if_absent).keys(1, 2, 1),
     Spec::write("copy", -3, copy).keys(1, 2, 1).since(6, 2),
     Spec::write("move", 3, move_key),
     Spec::write("migrate", -6, migrate).with_keys(Keys::None),
-    Spec::write("expire", -3, |engine, args| expiry::set(engine, args, Time::Seconds)).options(expiry::servers),
-    Spec::write("pexpire", -3, |engine, args| expiry::set(engine, args, Time::Millis)).options(expiry::servers),
-    Spec::write("expireat", -3, |engine, args| expiry::set(engine, args, Time::UnixSeconds)).options(expiry::servers),
-    Spec::write("pexpireat", -3, |engine, args| expiry::set(engine, args, Time::UnixMillis)).options(expiry::servers),
+    Spec::write("expire", -3, |engine, args| expiry::set(engine, args, TimeFormat::Seconds)).options(expiry::servers),
+    Spec::write("pexpire", -3, |engine, args| expiry::set(engine, args, TimeFormat::Millis)).options(expiry::servers),
+    Spec::write("expireat", -3, |engine, args| expiry::set(engine, args, TimeFormat::UnixSeconds))
+        .options(expiry::servers),
+    Spec::write("pexpireat", -3, |engine, args| expiry::set(engine, args, TimeFormat::UnixMillis))
+        .options(expiry::servers),
     Spec::write("persist", 2, expiry::persist),
-    Spec::read("ttl", 2, |engine, args| expiry::get(engine, args, Time::Seconds)),
-    Spec::read("pttl", 2, |engine, args| expiry::get(engine, args, Time::Millis)),
-    Spec::read("expiretime", 2, |engine, args| expiry::get(engine, args, Time::UnixSeconds)).since(7, 0),
-    Spec::read("pexpiretime", 2, |engine, args| expiry::get(engine, args, Time::UnixMillis)).since(7, 0),
+    Spec::read("ttl", 2, |engine, args| expiry::get(engine, args, TimeFormat::Seconds)),
+    Spec::read("pttl", 2, |engine, args| expiry::get(engine, args, TimeFormat::Millis)),
+    Spec::read("expiretime", 2, |engine, args| expiry::get(engine, args, TimeFormat::UnixSeconds)).since(7, 0),
+    Spec::read("pexpiretime", 2, |engine, args| expiry::get(engine, args, TimeFormat::UnixMillis)).since(7, 0),
     Spec::read("dump", 2, dump::dump),
     Spec::write("restore", -4, dump::restore).options(dump::servers),
     Spec::write("restore-asking", -4, dump::restore).since(3, 0).options(dump::servers),
     Spec::read("object|encoding", 3, object::encoding).keys(2, 2, 1),
     Spec::read("object|idletime", 3, object::idle_time).keys(2, 2, 1),
     Spec::read("object|freq", 3, object::frequency).keys(2, 2, 1).since(4, 0),
-    Spec::read("object|refcount", 3, object::references).keys(2, 2, 1),
+    Spec::read("object|refcount", 3, object::refcount).keys(2, 2, 1),
     Spec::read("object|help", 2, object::help).with_keys(Keys::None).since(4, 0),
     Spec::write("bless|set", -4, |engine, args| object::bless(engine, args, true)).keys(2, 2, 1).since(8, 12),
     Spec::write("bless|clear", -4, |engine, args| object::bless(engine, args, false)).keys(2, 2, 1).since(8, 12),
@@ -61,7 +63,7 @@ fn exists(engine: &mut Engine, args: Args<'_>) -> Outcome {
     Ok(())
 }
 
-/// What `TYPE` replies.
+/// Returns the type name that `TYPE` replies with.
 pub(super) fn type_name(value: &Value) -> Cow<'static, str> {
     let module = value.as_packed().and_then(|stored| stored.module());
     module.map_or(value.key_type().name().into(), |module| module.name().into())
@@ -73,67 +75,72 @@ fn key_type(engine: &mut Engine, args: Args<'_>) -> Outcome {
 }
 
 fn rename(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    let (from, to) = (args[1], args[2]);
+    let from = args[1];
+    let to = args[2];
     if from == to {
         engine.keys.get(from).ok_or(Failure::NO_SUCH_KEY)?;
     } else {
-        give_new_name(engine, from, to)?;
+        rename_key(engine, from, to)?;
     }
     engine.reply.ok();
     Ok(())
 }
 
-fn rename_if_free(engine: &mut Engine, args: Args<'_>) -> Outcome {
+fn rename_if_absent(engine: &mut Engine, args: Args<'_>) -> Outcome {
     engine.keys.get(args[1]).ok_or(Failure::NO_SUCH_KEY)?;
     let is_free = engine.keys.get(args[2]).is_none();
     if is_free {
-        give_new_name(engine, args[1], args[2])?;
+        rename_key(engine, args[1], args[2])?;
     }
     engine.reply.flag(is_free);
     Ok(())
 }
 
-fn give_new_name(engine: &mut Engine, from: &[u8], to: &[u8]) -> Outcome {
+fn rename_key(engine: &mut Engine, from: &[u8], to: &[u8]) -> Outcome {
     let held = engine.keys.take(from).ok_or(Failure::NO_SUCH_KEY)?;
     let module = held.value.as_packed().and_then(|stored| stored.module());
     engine.keys.put(to, held);
     engine.changed(Class::Generic, "rename_from", from);
     engine.changed(Class::Generic, "rename_to", to);
-    if engine.mode == Mode::Replay && module.is_some_and(ModuleId::is_of_time_series) {
-        return Err(Failure::Unsupported("what a new name does to the compaction rules of a time series".into()));
+    if engine.mode == Mode::Replay && module.is_some_and(ModuleId::is_time_series) {
+        return Err(Failure::Unsupported("the effect of a rename on the compaction rules of a time series".into()));
     }
     Ok(())
 }
 
-/// Whether database `db` has `key`, once it has had its chance to expire.
+/// Returns whether database `db` has `key`, after deleting the key if it has expired.
 fn exists_in(engine: &mut Engine, db: u32, key: &[u8]) -> bool {
-    let own = engine.keys.selected();
+    let selected = engine.keys.selected();
     engine.keys.select(db);
-    engine.expire_if_due(key);
+    engine.expire_if_needed(key);
     let exists = engine.keys.get(key).is_some();
-    engine.keys.select(own);
+    engine.keys.select(selected);
     exists
 }
 
 fn copy(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    let (from, to, own) = (args[1], args[2], engine.keys.selected());
-    let (mut rest, mut db, mut replace) = (Rest(&args[3..]), own, false);
+    let from = args[1];
+    let to = args[2];
+    let selected = engine.keys.selected();
+    let mut rest = ArgCursor(&args[3..]);
+    let mut db = selected;
+    let mut replace = false;
     while !rest.is_empty() {
-        match rest.word()? {
-            word if args::is(word, "replace") => replace = true,
-            word if args::is(word, "db") => db = database_number(rest.word()?)?,
+        match rest.next_arg()? {
+            arg if args::is(arg, "replace") => replace = true,
+            arg if args::is(arg, "db") => db = database_number(rest.next_arg()?)?,
             _ => return Err(Failure::SYNTAX),
         }
     }
-    if db == own && from == to {
+    if db == selected && from == to {
         return Err(SAME_KEY);
     }
     let is_free = !exists_in(engine, db, to) || replace;
     let source = engine.keys.position(from).filter(|_| is_free);
     if let Some(position) = source {
         let value = &engine.keys.entries()[position].1;
-        engine.budget.claim(value.weight())?;
-        let held = Held::new(value.clone(), engine.keys.meta_at(position));
+        engine.budget.claim(value.estimated_size())?;
+        let held = ValueWithMeta::new(value.clone(), engine.keys.meta_at(position));
         engine.keys.database(db).put(to, held);
         engine.effects.changed(db, Class::Generic, "copy_to", to);
     }
@@ -142,8 +149,10 @@ fn copy(engine: &mut Engine, args: Args<'_>) -> Outcome {
 }
 
 fn move_key(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    let (key, db, own) = (args[1], database_number(args[2])?, engine.keys.selected());
-    if db == own {
+    let key = args[1];
+    let db = database_number(args[2])?;
+    let selected = engine.keys.selected();
+    if db == selected {
         return Err(SAME_KEY);
     }
     let held = if exists_in(engine, db, key) { None } else { engine.keys.take(key) };
@@ -156,7 +165,8 @@ fn move_key(engine: &mut Engine, args: Args<'_>) -> Outcome {
     Ok(())
 }
 
-/// A server logs `DEL` in its place. Neither a log nor a client may make us connect to an address.
+/// Refuses `MIGRATE`, because neither an AOF nor a client may make rdbkit connect to an address. A real server
+/// propagates `DEL` instead.
 fn migrate(_: &mut Engine, _: Args<'_>) -> Outcome {
     Err(Failure::Unsupported("MIGRATE, which would connect to another server".into()))
 }

@@ -1,4 +1,4 @@
-//! What is known of a key beside its content: `OBJECT` and `BLESS`.
+//! `OBJECT` and `BLESS`, which report and set a key's metadata.
 
 use crate::encoding::number::parse_int;
 use crate::engine::args::is;
@@ -8,10 +8,10 @@ use crate::model::{KeyType, Meta};
 use crate::rdb::format::{Encoding, node};
 use crate::rdb::read;
 
-/// Redis 8 embeds a string in its key's allocation while the two together are no longer than this.
-const EMBEDDED: usize = 41;
+/// Redis 8 embeds a string in its key's allocation if their combined length is at most this.
+const MAX_EMBEDDED_LEN: usize = 41;
 /// The default of `list-max-listpack-size`.
-const LIST_NODE: u64 = 8192;
+const MAX_LIST_NODE_SIZE: u64 = 8192;
 
 pub(super) fn encoding(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let name = engine.keys.get(args[2]).map(|value| encoding_name(args[2], value)).transpose()?;
@@ -20,21 +20,23 @@ pub(super) fn encoding(engine: &mut Engine, args: Args<'_>) -> Outcome {
 }
 
 fn encoding_name(key: &[u8], value: &Value) -> Outcome<&'static str> {
-    Ok(match value {
-        Value::Buffer(_) | Value::LargePacked(_) if value.key_type() == KeyType::String => "raw",
-        _ if value.key_type() == KeyType::String => match value.read_string()? {
-            text if parse_int(&text).is_some() => "int",
-            text if key.len() + text.len() <= EMBEDDED => "embstr",
-            _ => "raw",
-        },
-        _ => value.as_packed().map(stored_encoding_name).or(value.unpacked_encoding_name()).unwrap_or("raw"),
+    if value.key_type() != KeyType::String {
+        return Ok(value.as_packed().map(stored_encoding_name).or(value.unpacked_encoding_name()).unwrap_or("raw"));
+    }
+    if matches!(value, Value::Buffer(_) | Value::LargePacked(_)) {
+        return Ok("raw");
+    }
+    Ok(match value.read_string()? {
+        text if parse_int(&text).is_some() => "int",
+        text if key.len() + text.len() <= MAX_EMBEDDED_LEN => "embstr",
+        _ => "raw",
     })
 }
 
-/// The form that the file has, by its name in Redis 8.
+/// Returns Redis 8's name for the encoding that the value has in the dump.
 fn stored_encoding_name(stored: read::Value<'_>) -> &'static str {
     use Encoding::*;
-    let is_one_small_node = |start: &[u8]| stored.bytes().starts_with(start) && stored.size() <= LIST_NODE;
+    let is_one_small_node = |start: &[u8]| stored.bytes().starts_with(start) && stored.size() <= MAX_LIST_NODE_SIZE;
     match stored.encoding {
         Quicklist if is_one_small_node(&[1, node::PACKED as u8]) => "listpack",
         QuicklistOfZiplists if is_one_small_node(&[1]) => "listpack",
@@ -53,7 +55,7 @@ fn stored_encoding_name(stored: read::Value<'_>) -> &'static str {
     }
 }
 
-fn reply_about(engine: &mut Engine, key: &[u8], number: fn(Meta<'_>) -> u64) -> Outcome {
+fn reply_meta(engine: &mut Engine, key: &[u8], number: fn(Meta<'_>) -> u64) -> Outcome {
     match engine.keys.position(key) {
         Some(position) => engine.reply.int(number(engine.keys.meta_at(position))),
         None => engine.reply.null(),
@@ -62,16 +64,17 @@ fn reply_about(engine: &mut Engine, key: &[u8], number: fn(Meta<'_>) -> u64) -> 
 }
 
 pub(super) fn idle_time(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    reply_about(engine, args[2], |meta| meta.idle_seconds.unwrap_or(0))
+    reply_meta(engine, args[2], |meta| meta.idle_seconds.unwrap_or(0))
 }
 
-/// There is no eviction policy here to refuse by, so a key with no recorded frequency has 0.
+/// Replies with 0 for a key that has no recorded frequency. Redis refuses unless its eviction policy is LFU, but there
+/// is no such policy here.
 pub(super) fn frequency(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    reply_about(engine, args[2], |meta| meta.frequency.unwrap_or(0).into())
+    reply_meta(engine, args[2], |meta| meta.frequency.unwrap_or(0).into())
 }
 
-pub(super) fn references(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    reply_about(engine, args[2], |_| 1)
+pub(super) fn refcount(engine: &mut Engine, args: Args<'_>) -> Outcome {
+    reply_meta(engine, args[2], |_| 1)
 }
 
 pub(super) fn help(engine: &mut Engine, _: Args<'_>) -> Outcome {
@@ -86,7 +89,7 @@ pub(super) fn help(engine: &mut Engine, _: Args<'_>) -> Outcome {
 }
 
 pub(super) fn bless(engine: &mut Engine, args: Args<'_>, no_evict: bool) -> Outcome {
-    if !args[3..].iter().all(|word| is(word, "no-evict")) {
+    if !args[3..].iter().all(|arg| is(arg, "no-evict")) {
         return Err(Failure::SYNTAX);
     }
     let position = engine.keys.position(args[2]).ok_or(Failure::NO_SUCH_KEY)?;

@@ -1,13 +1,13 @@
-//! The words of a search for places.
+//! Parses the arguments of a geo search.
 
-use super::{locate, meters_per_unit, point};
-use crate::engine::algorithms::geo::{Point, Search, Shape};
-use crate::engine::args::{self, Rest};
+use super::points::{locate, parse_point, parse_unit};
+use crate::engine::algorithms::geo::{GeoSearch, GeoShape, Point};
+use crate::engine::args::{self, ArgCursor};
 use crate::engine::types::SortedSet;
 use crate::engine::{Args, Failure, Outcome};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Form {
+pub(super) enum SearchCommand {
     /// `GEORADIUS`
     AroundPoint,
     /// `GEORADIUSBYMEMBER`
@@ -17,18 +17,18 @@ pub(super) enum Form {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Order {
+pub(super) enum DistanceOrder {
     NearestFirst,
     FarthestFirst,
 }
 
 #[derive(Default)]
-pub(super) struct Query<'a> {
-    /// `None` only where the key is missing.
-    pub(super) search: Option<Search>,
-    pub(super) order: Option<Order>,
+pub(super) struct GeoQuery<'a> {
+    /// The search to run. It is `None` only if the key does not exist.
+    pub(super) search: Option<GeoSearch>,
+    pub(super) order: Option<DistanceOrder>,
     pub(super) count: Option<usize>,
-    /// The first `count` that are found will do.
+    /// `ANY`: stop at the first `count` matches.
     pub(super) takes_any: bool,
     pub(super) with_distance: bool,
     pub(super) with_score: bool,
@@ -37,63 +37,73 @@ pub(super) struct Query<'a> {
     pub(super) stores_distance: bool,
 }
 
-/// Where to search, as far as the words have said.
+/// The search area, as far as it has been parsed.
 #[derive(Default)]
-struct Region {
+struct SearchArea {
     center: Option<Point>,
     is_from_member: bool,
-    /// With the meters in its unit.
-    shape: Option<(Shape, f64)>,
+    /// The shape, and the number of meters in its unit.
+    shape: Option<(GeoShape, f64)>,
 }
 
-impl<'a> Query<'a> {
-    pub(super) fn parse(args: Args<'a>, form: Form, may_store: bool, set: Option<&SortedSet>) -> Outcome<Self> {
-        let (mut query, mut region, mut rest) = (Query::default(), Region::default(), Rest(&args[2..]));
+impl<'a> GeoQuery<'a> {
+    pub(super) fn parse(
+        args: Args<'a>,
+        form: SearchCommand,
+        may_store: bool,
+        set: Option<&SortedSet>,
+    ) -> Outcome<Self> {
+        let mut query = GeoQuery::default();
+        let mut area = SearchArea::default();
+        let mut rest = ArgCursor(&args[2..]);
         match form {
-            Form::AroundPoint => {
-                region.center = Some(point(rest.word()?, rest.word()?)?);
-                region.shape = Some(circle(&mut rest)?);
+            SearchCommand::AroundPoint => {
+                area.center = Some(parse_point(rest.next_arg()?, rest.next_arg()?)?);
+                area.shape = Some(parse_circle(&mut rest)?);
             }
-            Form::AroundMember if set.is_none() => rest = Rest(&args[5..]),
-            Form::AroundMember => {
-                region.center_on(set, rest.word()?)?;
-                region.shape = Some(circle(&mut rest)?);
+            SearchCommand::AroundMember if set.is_none() => rest = ArgCursor(&args[5..]),
+            SearchCommand::AroundMember => {
+                area.center_on(set, rest.next_arg()?)?;
+                area.shape = Some(parse_circle(&mut rest)?);
             }
-            Form::Search if may_store => (query.destination, rest) = (Some(args[1]), Rest(&args[3..])),
-            Form::Search => {}
+            SearchCommand::Search if may_store => {
+                query.destination = Some(args[1]);
+                rest = ArgCursor(&args[3..]);
+            }
+            SearchCommand::Search => {}
         }
         while !rest.is_empty() {
             let is_taken = query.take_option(&mut rest)?
                 || may_store && query.take_store_option(&mut rest, form)?
-                || form == Form::Search && region.take_option(&mut rest, set)?;
+                || form == SearchCommand::Search && area.take_option(&mut rest, set)?;
             if !is_taken {
                 return Err(Failure::SYNTAX);
             }
         }
-        if query.destination.is_some() && query.details() > 0 {
-            let what = if form == Form::Search { "GEOSEARCHSTORE" } else { "STORE option in GEORADIUS" };
+        if query.destination.is_some() && query.detail_count() > 0 {
+            let what = if form == SearchCommand::Search { "GEOSEARCHSTORE" } else { "STORE option in GEORADIUS" };
             let text = format!("ERR {what} is not compatible with WITHDIST, WITHHASH and WITHCOORD options");
             return Err(Failure::error(text));
         }
-        if form == Form::Search {
-            region.check(args[0])?;
+        if form == SearchCommand::Search {
+            area.check(args[0])?;
         }
         if query.takes_any && query.count.is_none() {
             return Err(Failure::fixed("ERR the ANY argument requires COUNT argument"));
         }
         if query.count.is_some() && !query.takes_any {
-            query.order.get_or_insert(Order::NearestFirst);
+            query.order.get_or_insert(DistanceOrder::NearestFirst);
         }
-        query.search = region.into_search();
+        query.search = area.into_search();
         Ok(query)
     }
 
-    /// How many things a reply says of each place beside its name.
-    pub(super) fn details(&self) -> usize {
+    /// Returns how many items the reply has for each match, besides its name.
+    pub(super) fn detail_count(&self) -> usize {
         usize::from(self.with_distance) + usize::from(self.with_score) + usize::from(self.with_position)
     }
 
-    fn take_option(&mut self, rest: &mut Rest<'a>) -> Outcome<bool> {
+    fn take_option(&mut self, rest: &mut ArgCursor<'a>) -> Outcome<bool> {
         if rest.option("withdist") {
             self.with_distance = true;
         } else if rest.option("withhash") {
@@ -103,9 +113,9 @@ impl<'a> Query<'a> {
         } else if rest.option("any") {
             self.takes_any = true;
         } else if rest.option("asc") {
-            self.order = Some(Order::NearestFirst);
+            self.order = Some(DistanceOrder::NearestFirst);
         } else if rest.option("desc") {
-            self.order = Some(Order::FarthestFirst);
+            self.order = Some(DistanceOrder::FarthestFirst);
         } else if rest.option("count") {
             let count @ 1.. = rest.int()? else { return Err(Failure::fixed("ERR COUNT must be > 0")) };
             self.count = Some(count as usize);
@@ -115,20 +125,20 @@ impl<'a> Query<'a> {
         Ok(true)
     }
 
-    fn take_store_option(&mut self, rest: &mut Rest<'a>, form: Form) -> Outcome<bool> {
+    fn take_store_option(&mut self, rest: &mut ArgCursor<'a>, form: SearchCommand) -> Outcome<bool> {
         let stores_distance = rest.option("storedist");
-        if !stores_distance && (form == Form::Search || !rest.option("store")) {
+        if !stores_distance && (form == SearchCommand::Search || !rest.option("store")) {
             return Ok(false);
         }
         self.stores_distance = stores_distance;
-        if form != Form::Search {
-            self.destination = Some(rest.word()?);
+        if form != SearchCommand::Search {
+            self.destination = Some(rest.next_arg()?);
         }
         Ok(true)
     }
 }
 
-impl Region {
+impl SearchArea {
     fn center_on(&mut self, set: Option<&SortedSet>, member: &[u8]) -> Outcome {
         const MISSING: Failure = Failure::fixed("ERR could not decode requested zset member");
         self.center = set.map(|set| locate(set, member).ok_or(MISSING)).transpose()?;
@@ -141,22 +151,25 @@ impl Region {
     }
 
     fn is_polygon(&self) -> bool {
-        matches!(self.shape, Some((Shape::Polygon(_), _)))
+        matches!(self.shape, Some((GeoShape::Polygon(_), _)))
     }
 
-    /// An option may be repeated, but not follow one that rules it out.
-    fn take_option(&mut self, rest: &mut Rest<'_>, set: Option<&SortedSet>) -> Outcome<bool> {
-        let (left, shape, is_polygon) = (rest.0.len(), self.shape.as_ref().map(|(shape, _)| shape), self.is_polygon());
+    /// Consumes the next option if it describes the area. An option may be repeated, but must not follow one that
+    /// conflicts with it.
+    fn take_option(&mut self, rest: &mut ArgCursor<'_>, set: Option<&SortedSet>) -> Outcome<bool> {
+        let remaining = rest.0.len();
+        let is_polygon = self.is_polygon();
+        let shape = self.shape.as_ref().map(|(shape, _)| shape);
         if !is_polygon && (self.is_from_member || self.center.is_none()) && rest.option("frommember") {
-            self.center_on(set, rest.word()?)?;
+            self.center_on(set, rest.next_arg()?)?;
         } else if !is_polygon && !self.is_from_member && rest.option("fromlonlat") {
-            self.center = Some(point(rest.word()?, rest.word()?)?);
-        } else if left > 2 && matches!(shape, None | Some(Shape::Circle { .. })) && rest.option("byradius") {
-            self.shape = Some(circle(rest)?);
-        } else if left > 3 && matches!(shape, None | Some(Shape::Box { .. })) && rest.option("bybox") {
-            self.shape = Some(rectangle(rest)?);
-        } else if left > 2 && (shape.is_none() || is_polygon) && !self.has_center() && rest.option("bypolygon") {
-            self.shape = Some((polygon(rest)?, 1.0));
+            self.center = Some(parse_point(rest.next_arg()?, rest.next_arg()?)?);
+        } else if remaining > 2 && matches!(shape, None | Some(GeoShape::Circle { .. })) && rest.option("byradius") {
+            self.shape = Some(parse_circle(rest)?);
+        } else if remaining > 3 && matches!(shape, None | Some(GeoShape::Box { .. })) && rest.option("bybox") {
+            self.shape = Some(parse_box(rest)?);
+        } else if remaining > 2 && (shape.is_none() || is_polygon) && !self.has_center() && rest.option("bypolygon") {
+            self.shape = Some((parse_polygon(rest)?, 1.0));
         } else {
             return Ok(false);
         }
@@ -172,37 +185,40 @@ impl Region {
         Err(Failure::error([b"ERR exactly one of ", missing.as_bytes(), b" can be specified for ", command].concat()))
     }
 
-    fn into_search(self) -> Option<Search> {
+    fn into_search(self) -> Option<GeoSearch> {
         let (shape, meters_per_unit) = self.shape?;
-        let center = if let Shape::Polygon(corners) = &shape { Point::amid(corners) } else { self.center? };
-        Some(Search { center, shape, meters_per_unit })
+        let center = if let GeoShape::Polygon(vertices) = &shape { Point::centroid(vertices) } else { self.center? };
+        Some(GeoSearch { center, shape, meters_per_unit })
     }
 }
 
-fn length(rest: &mut Rest<'_>, name: &str) -> Outcome<f64> {
-    args::float(rest.word()?).map_err(|_| Failure::error(format!("ERR need numeric {name}")))
+fn parse_length(rest: &mut ArgCursor<'_>, name: &str) -> Outcome<f64> {
+    args::float(rest.next_arg()?).map_err(|_| Failure::error(format!("ERR need numeric {name}")))
 }
 
-fn circle(rest: &mut Rest<'_>) -> Outcome<(Shape, f64)> {
-    let radius = length(rest, "radius")?;
+fn parse_circle(rest: &mut ArgCursor<'_>) -> Outcome<(GeoShape, f64)> {
+    let radius = parse_length(rest, "radius")?;
     if radius < 0.0 {
         return Err(Failure::fixed("ERR radius cannot be negative"));
     }
-    Ok((Shape::Circle { radius }, meters_per_unit(rest.word()?)?))
+    Ok((GeoShape::Circle { radius }, parse_unit(rest.next_arg()?)?))
 }
 
-fn rectangle(rest: &mut Rest<'_>) -> Outcome<(Shape, f64)> {
-    let (width, height) = (length(rest, "width")?, length(rest, "height")?);
+fn parse_box(rest: &mut ArgCursor<'_>) -> Outcome<(GeoShape, f64)> {
+    let (width, height) = (parse_length(rest, "width")?, parse_length(rest, "height")?);
     if width < 0.0 || height < 0.0 {
         return Err(Failure::fixed("ERR height or width cannot be negative"));
     }
-    Ok((Shape::Box { width, height }, meters_per_unit(rest.word()?)?))
+    Ok((GeoShape::Box { width, height }, parse_unit(rest.next_arg()?)?))
 }
 
-fn polygon(rest: &mut Rest<'_>) -> Outcome<Shape> {
-    let corners = rest.int().or(Err(Failure::fixed("ERR invalid number of vertices")))?;
-    if !(3..=rest.0.len() as i64 / 2).contains(&corners) {
+fn parse_polygon(rest: &mut ArgCursor<'_>) -> Outcome<GeoShape> {
+    let vertices = rest.int().or(Err(Failure::fixed("ERR invalid number of vertices")))?;
+    if !(3..=rest.0.len() as i64 / 2).contains(&vertices) {
         return Err(Failure::fixed("ERR GEOSEARCH BYPOLYGON must have at least 3 vertices"));
     }
-    (0..corners).map(|_| point(rest.word()?, rest.word()?)).collect::<Outcome<_>>().map(Shape::Polygon)
+    (0..vertices)
+        .map(|_| parse_point(rest.next_arg()?, rest.next_arg()?))
+        .collect::<Outcome<_>>()
+        .map(GeoShape::Polygon)
 }

@@ -1,8 +1,9 @@
 //! The commands that set, clear and report the expiries of a hash's fields.
 
-use super::options::{Expire, Expiry, Extended, only_fields};
-use super::{log, read};
-use crate::engine::commands::time::Time;
+use super::options::{ExArgs, ExpireArgs, FieldExpiry, parse_field_names};
+use super::propagate::propagate_parts;
+use super::read;
+use crate::engine::commands::time::TimeFormat;
 use crate::engine::types::Hash;
 use crate::engine::value::Collection;
 use crate::engine::{Args, Class, Engine, Failure, Outcome};
@@ -15,7 +16,7 @@ const NOT_CHANGED: i8 = 0;
 const CHANGED: i8 = 1;
 const DELETED: i8 = 2;
 
-/// Most of these commands look at the key's type before their own words.
+/// Checks the key's type, which most of these commands do before they parse their arguments.
 fn check_type(engine: &Engine, key: &[u8]) -> Outcome {
     match engine.keys.get(key) {
         Some(value) if value.key_type() != KeyType::Hash => Err(Failure::WRONG_TYPE),
@@ -23,8 +24,8 @@ fn check_type(engine: &Engine, key: &[u8]) -> Outcome {
     }
 }
 
-/// Gives a deadline to the fields whose present expiry `applies` accepts, or deletes them if it has passed. `each` is
-/// told what became of every name.
+/// Sets the expiry of the fields whose current expiry `applies` accepts, or deletes them if the time has passed. Calls
+/// `each` with the value and the result of every field.
 fn expire_fields(
     engine: &mut Engine,
     key: &[u8],
@@ -32,7 +33,9 @@ fn expire_fields(
     applies: impl Fn(Option<i64>) -> bool,
     mut each: impl FnMut(&mut Replies, Option<&[u8]>, i8),
 ) -> Outcome {
-    let (is_past, mut absent, mut changed) = (engine.is_past(deadline_ms), Hash::default(), Vec::new());
+    let is_past = engine.is_past(deadline_ms);
+    let mut absent = Hash::default();
+    let mut changed = Vec::new();
     let hash = engine.keys.write::<Hash>(key)?.unwrap_or(&mut absent);
     let before = hash.len();
     hash.prepare_for_expiries();
@@ -50,29 +53,32 @@ fn expire_fields(
             CHANGED => hash.set_expiry(name, Some(deadline_ms)),
             _ => continue,
         }
-        changed.extend(engine.effects.is_wanted.then_some(name));
+        changed.extend(engine.effects.is_recording.then_some(name));
     }
-    let (left, has_expiries) = (hash.len(), hash.next_to_expire().is_some());
+    let left = hash.len();
+    let has_expiries = hash.next_to_expire().is_some();
     engine.keys.has_field_expiries |= has_expiries;
     if left < before {
-        engine.shrunk(Class::Hash, "hdel", key, left);
-        log(engine, &[&[b"HDEL", key], &changed]);
+        engine.elements_removed(Class::Hash, "hdel", key, left);
+        propagate_parts(engine, &[&[b"HDEL", key], &changed]);
     } else if !changed.is_empty() {
         engine.changed(Class::Hash, "hexpire", key);
-        let (time, count) = (deadline_ms.to_string(), changed.len().to_string());
-        log(engine, &[&[b"HPEXPIREAT", key, time.as_bytes(), b"FIELDS", count.as_bytes()], &changed]);
+        let time = deadline_ms.to_string();
+        let count = changed.len().to_string();
+        propagate_parts(engine, &[&[b"HPEXPIREAT", key, time.as_bytes(), b"FIELDS", count.as_bytes()], &changed]);
     }
     Ok(())
 }
 
-/// Clears the expiries of fields. `each` is told what became of every name.
+/// Clears the expiries of fields. Calls `each` with the value and the result of every field.
 fn persist_fields(
     engine: &mut Engine,
     key: &[u8],
     names: Args<'_>,
     mut each: impl FnMut(&mut Replies, Option<&[u8]>, i8),
 ) -> Outcome {
-    let (mut absent, mut has_changed) = (Hash::default(), false);
+    let mut absent = Hash::default();
+    let mut has_changed = false;
     let hash = engine.keys.write::<Hash>(key)?.unwrap_or(&mut absent);
     for name in names {
         let field = hash.get(name);
@@ -85,7 +91,10 @@ fn persist_fields(
     }
     if has_changed {
         engine.changed(Class::Hash, "hpersist", key);
-        log(engine, &[&[b"HPERSIST", key, b"FIELDS", itoa::Buffer::new().format(names.len()).as_bytes()], names]);
+        propagate_parts(
+            engine,
+            &[&[b"HPERSIST", key, b"FIELDS", itoa::Buffer::new().format(names.len()).as_bytes()], names],
+        );
     }
     Ok(())
 }
@@ -98,23 +107,23 @@ fn reply_value(reply: &mut Replies, value: Option<&[u8]>, _: i8) {
     reply.bulk_or_null(value);
 }
 
-pub(super) fn expire(engine: &mut Engine, args: Args<'_>, time: Time) -> Outcome {
+pub(super) fn expire(engine: &mut Engine, args: Args<'_>, time: TimeFormat) -> Outcome {
     check_type(engine, args[1])?;
-    let expire = Expire::parse(engine, args, time)?;
+    let expire = ExpireArgs::parse(engine, args, time)?;
     engine.reply.array(expire.names.len());
     expire_fields(engine, args[1], (expire.names, expire.deadline_ms), |old| expire.applies_to(old), reply_result)
 }
 
 pub(super) fn persist(engine: &mut Engine, args: Args<'_>) -> Outcome {
     check_type(engine, args[1])?;
-    let names = only_fields(args)?;
+    let names = parse_field_names(args)?;
     engine.reply.array(names.len());
     persist_fields(engine, args[1], names, reply_result)
 }
 
-pub(super) fn report(engine: &mut Engine, args: Args<'_>, time: Time) -> Outcome {
+pub(super) fn report(engine: &mut Engine, args: Args<'_>, time: TimeFormat) -> Outcome {
     let hash = engine.keys.read::<Hash>(args[1])?.unwrap_or_default();
-    let names = only_fields(args)?;
+    let names = parse_field_names(args)?;
     engine.reply.array(names.len());
     for name in names {
         match hash.get(name).map(|field| field.expires_at_ms) {
@@ -130,24 +139,25 @@ pub(super) fn report(engine: &mut Engine, args: Args<'_>, time: Time) -> Outcome
 
 pub(super) fn get(engine: &mut Engine, args: Args<'_>) -> Outcome {
     check_type(engine, args[1])?;
-    let Extended { fields: names, expiry, .. } = Extended::parse_get(engine, args)?;
-    if expiry == Expiry::Keep {
+    let ExArgs { fields: names, expiry, .. } = ExArgs::parse_get(engine, args)?;
+    if expiry == FieldExpiry::Keep {
         return read::reply_values(engine, args[1], names);
     }
-    // A name may be repeated, and its value with it.
+    // A field may be named repeatedly, so the reply can be larger than the hash.
     if let Some(hash) = engine.keys.write::<Hash>(args[1])? {
         engine.budget.claim(names.iter().filter_map(|name| hash.get(name)).map(|field| field.value.len()).sum())?;
         hash.prepare_for_expiries();
     }
     engine.reply.array(names.len());
     match expiry {
-        Expiry::At(deadline_ms) => expire_fields(engine, args[1], (names, deadline_ms), |_| true, reply_value),
+        FieldExpiry::At(deadline_ms) => expire_fields(engine, args[1], (names, deadline_ms), |_| true, reply_value),
         _ => persist_fields(engine, args[1], names, reply_value),
     }
 }
 
 pub(super) fn set(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    let (key, options) = (args[1], Extended::parse_set(engine, args)?);
+    let key = args[1];
+    let options = ExArgs::parse_set(engine, args)?;
     let (pairs, _) = options.fields.as_chunks::<2>();
     let is_allowed = options.key_must_exist.is_none() && options.fields_must_exist.is_none() || {
         let hash = engine.keys.write::<Hash>(key)?;
@@ -159,38 +169,42 @@ pub(super) fn set(engine: &mut Engine, args: Args<'_>) -> Outcome {
     if !is_allowed {
         return Ok(());
     }
-    let is_past = matches!(options.expiry, Expiry::At(time) if engine.is_past(time));
+    let is_past = matches!(options.expiry, FieldExpiry::At(time) if engine.is_past(time));
     let hash = engine.keys.write_or_create::<Hash>(key)?;
     hash.prepare_for(pairs.len());
     for [name, value] in pairs {
-        let put = if options.expiry == Expiry::Clear { Hash::insert } else { Hash::update };
+        let put = if options.expiry == FieldExpiry::Clear { Hash::insert } else { Hash::update };
         put(hash, name, value);
         match options.expiry {
-            Expiry::At(_) if is_past => {
+            FieldExpiry::At(_) if is_past => {
                 hash.prepare_for_expiries();
                 hash.remove(name);
             }
-            Expiry::At(time) => hash.set_expiry(name, Some(time)),
+            FieldExpiry::At(time) => hash.set_expiry(name, Some(time)),
             _ => {}
         }
     }
     let left = hash.len();
     engine.changed(Class::Hash, "hset", key);
     if is_past {
-        engine.shrunk(Class::Hash, "hdel", key, left);
-        log(engine, &[&[b"HDEL", key], &pairs.iter().map(|[name, _]| *name).collect::<Vec<_>>()]);
+        engine.elements_removed(Class::Hash, "hdel", key, left);
+        propagate_parts(engine, &[&[b"HDEL", key], &pairs.iter().map(|[name, _]| *name).collect::<Vec<_>>()]);
         return Ok(());
     }
-    let (mut time, mut count) = (itoa::Buffer::new(), itoa::Buffer::new());
+    let mut time = itoa::Buffer::new();
+    let mut count = itoa::Buffer::new();
     let expiry: Args<'_> = match options.expiry {
-        Expiry::Clear => &[],
-        Expiry::Keep => &[b"KEEPTTL"],
-        Expiry::At(deadline_ms) => {
+        FieldExpiry::Clear => &[],
+        FieldExpiry::Keep => &[b"KEEPTTL"],
+        FieldExpiry::At(deadline_ms) => {
             engine.keys.has_field_expiries = true;
             engine.changed(Class::Hash, "hexpire", key);
             &[b"PXAT", time.format(deadline_ms).as_bytes()]
         }
     };
-    log(engine, &[&[b"HSETEX", key], expiry, &[b"FIELDS", count.format(pairs.len()).as_bytes()], options.fields]);
+    propagate_parts(
+        engine,
+        &[&[b"HSETEX", key], expiry, &[b"FIELDS", count.format(pairs.len()).as_bytes()], options.fields],
+    );
     Ok(())
 }

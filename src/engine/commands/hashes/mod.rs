@@ -1,14 +1,16 @@
-//! Hashes: the table of their commands, and those that know nothing of expiries.
+//! The table of hash commands, and the write commands that take no expiry.
 //!
-//! Setting a field clears its expiry; adding to its number keeps it.
+//! Setting a field clears its expiry; incrementing it does not.
 
 mod expiry;
 mod options;
+mod propagate;
 mod read;
 
-use read::Parts;
+use propagate::propagate_parts;
+use read::FieldParts;
 
-use super::time::Time;
+use super::time::TimeFormat;
 use crate::encoding::number::parse_int;
 use crate::engine::algorithms::long_double::LongDouble;
 use crate::engine::spec::Keys;
@@ -18,7 +20,7 @@ use crate::engine::{Args, Class, Engine, Failure, Outcome, Spec, args};
 use crate::model::Servers;
 
 pub(super) const COMMANDS: &[Spec] = &[
-    Spec::write("hset", -4, set).options(several_fields),
+    Spec::write("hset", -4, set).options(servers_for_hset),
     Spec::write("hmset", -4, set_many),
     Spec::write("hsetnx", 4, set_if_new),
     Spec::write("hdel", -3, remove),
@@ -27,24 +29,32 @@ pub(super) const COMMANDS: &[Spec] = &[
     Spec::write("hgetdel", -5, get_and_remove).since(8, 0).valkey(9, 1),
     Spec::write("hsetex", -6, expiry::set).since(8, 0).valkey(9, 0).options(options::servers_for_set),
     Spec::write("hgetex", -5, expiry::get).since(8, 0).valkey(9, 0),
-    expiring(Spec::write("hexpire", -6, |engine, args| expiry::expire(engine, args, Time::Seconds))),
-    expiring(Spec::write("hpexpire", -6, |engine, args| expiry::expire(engine, args, Time::Millis))),
-    expiring(Spec::write("hexpireat", -6, |engine, args| expiry::expire(engine, args, Time::UnixSeconds))),
-    expiring(Spec::write("hpexpireat", -6, |engine, args| expiry::expire(engine, args, Time::UnixMillis)))
-        .options(options::servers_for_expire),
-    expiring(Spec::write("hpersist", -5, expiry::persist)),
-    expiring(Spec::read("httl", -5, |engine, args| expiry::report(engine, args, Time::Seconds))),
-    expiring(Spec::read("hpttl", -5, |engine, args| expiry::report(engine, args, Time::Millis))),
-    expiring(Spec::read("hexpiretime", -5, |engine, args| expiry::report(engine, args, Time::UnixSeconds))),
-    expiring(Spec::read("hpexpiretime", -5, |engine, args| expiry::report(engine, args, Time::UnixMillis))),
+    since_field_expiry(Spec::write("hexpire", -6, |engine, args| expiry::expire(engine, args, TimeFormat::Seconds))),
+    since_field_expiry(Spec::write("hpexpire", -6, |engine, args| expiry::expire(engine, args, TimeFormat::Millis))),
+    since_field_expiry(Spec::write("hexpireat", -6, |engine, args| {
+        expiry::expire(engine, args, TimeFormat::UnixSeconds)
+    })),
+    since_field_expiry(Spec::write("hpexpireat", -6, |engine, args| {
+        expiry::expire(engine, args, TimeFormat::UnixMillis)
+    }))
+    .options(options::servers_for_expire),
+    since_field_expiry(Spec::write("hpersist", -5, expiry::persist)),
+    since_field_expiry(Spec::read("httl", -5, |engine, args| expiry::report(engine, args, TimeFormat::Seconds))),
+    since_field_expiry(Spec::read("hpttl", -5, |engine, args| expiry::report(engine, args, TimeFormat::Millis))),
+    since_field_expiry(Spec::read("hexpiretime", -5, |engine, args| {
+        expiry::report(engine, args, TimeFormat::UnixSeconds)
+    })),
+    since_field_expiry(Spec::read("hpexpiretime", -5, |engine, args| {
+        expiry::report(engine, args, TimeFormat::UnixMillis)
+    })),
     Spec::read("hget", 3, read::get),
     Spec::read("hmget", -3, read::get_many),
     Spec::read("hexists", 3, read::exists),
     Spec::read("hlen", 2, read::length),
     Spec::read("hstrlen", 3, read::value_length).since(3, 2),
-    Spec::read("hkeys", 2, |engine, args| read::all(engine, args, Parts::Names)),
-    Spec::read("hvals", 2, |engine, args| read::all(engine, args, Parts::Values)),
-    Spec::read("hgetall", 2, |engine, args| read::all(engine, args, Parts::Both)),
+    Spec::read("hkeys", 2, |engine, args| read::all(engine, args, FieldParts::Names)),
+    Spec::read("hvals", 2, |engine, args| read::all(engine, args, FieldParts::Values)),
+    Spec::read("hgetall", 2, |engine, args| read::all(engine, args, FieldParts::Both)),
     Spec::read("hrandfield", -2, read::random).since(6, 2),
     Spec::read("hscan", -3, read::scan),
     Spec::write("himport|set", -5, import).keys(2, 2, 1).since(8, 10),
@@ -53,28 +63,22 @@ pub(super) const COMMANDS: &[Spec] = &[
     Spec::read("himport|discardall", 2, import).with_keys(Keys::None).since(8, 10),
 ];
 
-/// One of the commands that came with the expiry of fields.
-const fn expiring(spec: Spec) -> Spec {
+/// Marks a command as available since field expiry was added.
+const fn since_field_expiry(spec: Spec) -> Spec {
     spec.since(7, 4).valkey(9, 0)
 }
 
-fn several_fields(args: Args<'_>) -> Servers {
+fn servers_for_hset(args: Args<'_>) -> Servers {
     if args.len() > 4 { const { Servers::since(4, 0) } } else { Servers::ALL }
 }
 
-/// Its sets of field names belong to a connection, which the engine does not know. A log holds `RESTORE` instead.
+/// Refuses `HIMPORT`, whose field sets belong to a connection, which the engine does not track. An AOF holds `RESTORE`
+/// instead.
 fn import(_: &mut Engine, _: Args<'_>) -> Outcome {
     Err(Failure::Unsupported("HIMPORT".into()))
 }
 
-/// Logs the parts, one after the other, as a command in place of the one that was sent.
-fn log(engine: &mut Engine, parts: &[Args<'_>]) {
-    if engine.effects.is_wanted {
-        engine.log_instead(&parts.concat());
-    }
-}
-
-/// Returns the number of new fields.
+/// Sets the field-value pairs, and returns the number of new fields.
 #[inline]
 fn set_pairs(engine: &mut Engine, args: Args<'_>) -> Outcome<usize> {
     let (pairs, []) = args[2..].as_chunks() else { return Err(Failure::wrong_arity(args[0])) };
@@ -108,7 +112,7 @@ fn remove(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let (removed, left) =
         hash.map_or((0, 0), |hash| (args[2..].iter().filter(|name| hash.remove(name)).count(), hash.len()));
     if removed > 0 {
-        engine.shrunk(Class::Hash, "hdel", args[1], left);
+        engine.elements_removed(Class::Hash, "hdel", args[1], left);
     }
     engine.reply.int(removed);
     Ok(())
@@ -117,7 +121,8 @@ fn remove(engine: &mut Engine, args: Args<'_>) -> Outcome {
 fn get_and_remove(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let mut absent = Hash::default();
     let hash = engine.keys.write::<Hash>(args[1])?.unwrap_or(&mut absent);
-    let (names, before) = (options::only_fields(args)?, hash.len());
+    let names = options::parse_field_names(args)?;
+    let before = hash.len();
     engine.reply.array(names.len());
     for name in names {
         engine.reply.bulk_or_null(hash.get(name).map(|field| field.value));
@@ -125,15 +130,15 @@ fn get_and_remove(engine: &mut Engine, args: Args<'_>) -> Outcome {
     }
     let left = hash.len();
     if left < before {
-        engine.shrunk(Class::Hash, "hdel", args[1], left);
-        log(engine, &[&[b"HDEL", args[1]], names]);
+        engine.elements_removed(Class::Hash, "hdel", args[1], left);
+        propagate_parts(engine, &[&[b"HDEL", args[1]], names]);
     }
     Ok(())
 }
 
 fn add_integer(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let increment = args::int(args[3])?;
-    // What can fail below needs the field, so a new hash is never left empty.
+    // The steps below can fail only for an existing field, so a new hash is never left empty.
     let hash = engine.keys.write_or_create::<Hash>(args[1])?;
     let old = hash.get(args[2]).map_or(Some(0), |field| parse_int(field.value));
     let old = old.ok_or(Failure::fixed("ERR hash value is not an integer"))?;
@@ -156,7 +161,7 @@ fn add_float(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let sum = sum.to_string().into_bytes();
     hash.update(args[2], &sum);
     engine.changed(Class::Hash, "hincrbyfloat", args[1]);
-    log(engine, &[&[b"HSETEX", args[1], b"KEEPTTL", b"FIELDS", b"1", args[2], &sum]]);
+    propagate_parts(engine, &[&[b"HSETEX", args[1], b"KEEPTTL", b"FIELDS", b"1", args[2], &sum]]);
     engine.reply.bulk(sum);
     Ok(())
 }

@@ -1,4 +1,4 @@
-//! Reading the fields of a hash.
+//! The commands that read a hash.
 
 use crate::engine::args::{self, Scan};
 use crate::engine::commands::sample;
@@ -7,24 +7,24 @@ use crate::engine::value::Collection;
 use crate::engine::{Args, Engine, Failure, Outcome};
 use crate::resp::Replies;
 
-/// What a reply holds of each field.
+/// Which parts of each field a reply includes.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Parts {
+pub(super) enum FieldParts {
     Names,
     Values,
     Both,
 }
 
-impl Parts {
+impl FieldParts {
     fn count(self) -> usize {
-        1 + usize::from(self == Parts::Both)
+        1 + usize::from(self == FieldParts::Both)
     }
 
     fn reply(self, reply: &mut Replies, field: Field<'_>) {
-        if self != Parts::Values {
+        if self != FieldParts::Values {
             reply.bulk(field.name);
         }
-        if self != Parts::Names {
+        if self != FieldParts::Names {
             reply.bulk(field.value);
         }
     }
@@ -66,10 +66,10 @@ pub(super) fn value_length(engine: &mut Engine, args: Args<'_>) -> Outcome {
     Ok(())
 }
 
-pub(super) fn all(engine: &mut Engine, args: Args<'_>, parts: Parts) -> Outcome {
+pub(super) fn all(engine: &mut Engine, args: Args<'_>, parts: FieldParts) -> Outcome {
     let hash = engine.keys.read::<Hash>(args[1])?.unwrap_or_default();
     match parts {
-        Parts::Both => engine.reply.map(hash.len()),
+        FieldParts::Both => engine.reply.map(hash.len()),
         _ => engine.reply.array(hash.len()),
     }
     hash.iter().for_each(|field| parts.reply(&mut engine.reply, field));
@@ -77,13 +77,13 @@ pub(super) fn all(engine: &mut Engine, args: Args<'_>, parts: Parts) -> Outcome 
 }
 
 pub(super) fn random(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    let count = args.get(2).map(|word| sample::signed_count(word)).transpose()?;
+    let count = args.get(2).map(|arg| sample::signed_count(arg)).transpose()?;
     let parts = match args.get(3..).unwrap_or_default() {
-        [] => Parts::Names,
-        [word] if args::is(word, "withvalues") => Parts::Both,
+        [] => FieldParts::Names,
+        [arg] if args::is(arg, "withvalues") => FieldParts::Both,
         _ => return Err(Failure::SYNTAX),
     };
-    if parts == Parts::Both && count.is_some_and(|count| count.abs() > i64::MAX / 2) {
+    if parts == FieldParts::Both && count.is_some_and(|count| count.abs() > i64::MAX / 2) {
         return Err(Failure::fixed("ERR value is out of range"));
     }
     let hash = engine.keys.read::<Hash>(args[1])?.unwrap_or_default();
@@ -92,7 +92,7 @@ pub(super) fn random(engine: &mut Engine, args: Args<'_>) -> Outcome {
     }
     let positions = sample::positions(&mut engine.rng, hash.len(), count.unwrap_or(1));
     engine.budget.claim(positions.len().saturating_mul(8))?;
-    let is_nested = parts == Parts::Both && engine.reply.is_resp3();
+    let is_nested = parts == FieldParts::Both && engine.reply.is_resp3();
     match count {
         Some(_) => engine.reply.array(positions.len() * if is_nested { 1 } else { parts.count() }),
         None if hash.len() == 0 => engine.reply.null(),
@@ -111,10 +111,12 @@ pub(super) fn random(engine: &mut Engine, args: Args<'_>) -> Outcome {
 pub(super) fn scan(engine: &mut Engine, args: Args<'_>) -> Outcome {
     Scan::cursor(args[2])?;
     let hash = engine.keys.read::<Hash>(args[1])?;
-    let (mut next, mut found, mut parts) = (0, Vec::new(), Parts::Both);
+    let mut next = 0;
+    let mut found = Vec::new();
+    let mut parts = FieldParts::Both;
     if let Some(hash) = &hash {
         let scan = Scan::parse(&args[2..], |rest| {
-            rest.option("novalues").then(|| parts = Parts::Names).ok_or(Failure::SYNTAX)
+            rest.option("novalues").then(|| parts = FieldParts::Names).ok_or(Failure::SYNTAX)
         })?;
         if hash.is_large() {
             let positions = scan.positions(hash.len());

@@ -1,10 +1,12 @@
-//! Lists: adding, finding and editing items.
+//! The table of list commands, and the commands that add, find and edit items.
 
+mod ends;
 mod moving;
-mod take;
+mod pop;
 
+use self::ends::push_name;
 use super::sample::signed_count;
-use crate::engine::args::{self, Rest};
+use crate::engine::args::{self, ArgCursor};
 use crate::engine::types::{End, List};
 use crate::engine::value::Collection;
 use crate::engine::{Args, Class, Engine, Failure, Mode, Outcome, Spec};
@@ -13,10 +15,10 @@ use crate::model::Servers;
 pub(super) const COMMANDS: &[Spec] = &[
     Spec::write("lpush", -3, |engine, args| push(engine, args, End::Head)),
     Spec::write("rpush", -3, |engine, args| push(engine, args, End::Tail)),
-    Spec::write("lpushx", -3, |engine, args| push_if_exists(engine, args, End::Head)).options(several_items),
-    Spec::write("rpushx", -3, |engine, args| push_if_exists(engine, args, End::Tail)).options(several_items),
-    Spec::write("lpop", -2, |engine, args| take::pop(engine, args, End::Head)).options(counted_pop),
-    Spec::write("rpop", -2, |engine, args| take::pop(engine, args, End::Tail)).options(counted_pop),
+    Spec::write("lpushx", -3, |engine, args| push_if_exists(engine, args, End::Head)).options(servers_for_pushx),
+    Spec::write("rpushx", -3, |engine, args| push_if_exists(engine, args, End::Tail)).options(servers_for_pushx),
+    Spec::write("lpop", -2, |engine, args| pop::pop(engine, args, End::Head)).options(servers_for_pop),
+    Spec::write("rpop", -2, |engine, args| pop::pop(engine, args, End::Tail)).options(servers_for_pop),
     Spec::write("ltrim", 4, trim),
     Spec::write("lset", 4, set),
     Spec::write("lrem", 4, remove),
@@ -24,35 +26,30 @@ pub(super) const COMMANDS: &[Spec] = &[
     Spec::write("rpoplpush", 3, moving::rotate).keys(1, 2, 1),
     Spec::write("lmove", 5, moving::move_one).keys(1, 2, 1).since(6, 2),
     Spec::write("lmovem", -5, moving::move_many).keys(1, 2, 1).since(8, 10),
-    Spec::write("lmpop", -4, take::pop_many).counted_keys(1).since(7, 0),
-    Spec::write("blpop", -3, |engine, args| take::blocking_pop(engine, args, End::Head)).keys(1, -2, 1).blocking(),
-    Spec::write("brpop", -3, |engine, args| take::blocking_pop(engine, args, End::Tail)).keys(1, -2, 1).blocking(),
+    Spec::write("lmpop", -4, pop::pop_many).counted_keys(1).since(7, 0),
+    Spec::write("blpop", -3, |engine, args| pop::blocking_pop(engine, args, End::Head)).keys(1, -2, 1).blocking(),
+    Spec::write("brpop", -3, |engine, args| pop::blocking_pop(engine, args, End::Tail)).keys(1, -2, 1).blocking(),
     Spec::write("brpoplpush", 4, moving::blocking_rotate).keys(1, 2, 1).blocking(),
     Spec::write("blmove", 6, moving::blocking_move_one).keys(1, 2, 1).since(6, 2).blocking(),
     Spec::write("blmovem", -6, moving::blocking_move_many).keys(1, 2, 1).since(8, 10).blocking(),
-    Spec::write("blmpop", -5, take::blocking_pop_many).counted_keys(2).since(7, 0).blocking(),
+    Spec::write("blmpop", -5, pop::blocking_pop_many).counted_keys(2).since(7, 0).blocking(),
     Spec::read("llen", 2, length),
     Spec::read("lindex", 3, index),
     Spec::read("lrange", 4, range),
     Spec::read("lpos", -3, position).since(6, 0),
 ];
 
-fn several_items(args: Args<'_>) -> Servers {
+fn servers_for_pushx(args: Args<'_>) -> Servers {
     if args.len() > 3 { const { Servers::since(4, 0) } } else { Servers::ALL }
 }
 
-fn counted_pop(args: Args<'_>) -> Servers {
+fn servers_for_pop(args: Args<'_>) -> Servers {
     if args.len() > 2 { const { Servers::since(6, 2) } } else { Servers::ALL }
 }
 
-/// The name of the command that pushes at `end`, which is also its event.
-fn push_name(end: End) -> &'static str {
-    if end == End::Head { "lpush" } else { "rpush" }
-}
-
-/// An index that counts from the tail where it is negative, if it is within the list.
-fn resolve(word: &[u8], length: usize) -> Outcome<Option<usize>> {
-    let index = args::int(word)?;
+/// Parses an index, which counts from the tail if it is negative. Returns `None` if it is outside the list.
+fn parse_index(arg: &[u8], length: usize) -> Outcome<Option<usize>> {
+    let index = args::int(arg)?;
     Ok(usize::try_from(if index < 0 { index + length as i64 } else { index }).ok().filter(|&index| index < length))
 }
 
@@ -76,12 +73,12 @@ fn push_if_exists(engine: &mut Engine, args: Args<'_>, end: End) -> Outcome {
 fn trim(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let (start, stop) = (args::int(args[2])?, args::int(args[3])?);
     if let Some(list) = engine.keys.write::<List>(args[1])? {
-        let kept = args::span(start, stop, list.len());
+        let kept = args::index_range(start, stop, list.len());
         if kept.len() < list.len() {
             list.trim(kept.clone());
         }
-        // Redis announces a trim that removes nothing too.
-        engine.shrunk(Class::List, "ltrim", args[1], kept.len());
+        // Redis sends the notification even if the trim removes nothing.
+        engine.elements_removed(Class::List, "ltrim", args[1], kept.len());
     }
     engine.reply.ok();
     Ok(())
@@ -89,7 +86,7 @@ fn trim(engine: &mut Engine, args: Args<'_>) -> Outcome {
 
 fn set(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let list = engine.keys.write::<List>(args[1])?.ok_or(Failure::NO_SUCH_KEY)?;
-    let index = resolve(args[2], list.len())?.ok_or(Failure::fixed("ERR index out of range"))?;
+    let index = parse_index(args[2], list.len())?.ok_or(Failure::fixed("ERR index out of range"))?;
     list.replace(index, args[3]);
     engine.changed(Class::List, "lset", args[1]);
     engine.reply.ok();
@@ -97,14 +94,14 @@ fn set(engine: &mut Engine, args: Args<'_>) -> Outcome {
 }
 
 fn remove(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    // Older servers logged the one count that has no opposite, too.
+    // Older servers accepted and propagated a count of `i64::MIN`, so a replay accepts it too.
     let count = if engine.mode == Mode::Serve { signed_count(args[2])? } else { args::int(args[2])? };
     let from = if count < 0 { End::Tail } else { End::Head };
-    let most = if count == 0 { usize::MAX } else { count.unsigned_abs() as usize };
+    let limit = if count == 0 { usize::MAX } else { count.unsigned_abs() as usize };
     let list = engine.keys.write::<List>(args[1])?;
-    let (removed, left) = list.map_or((0, 0), |list| (list.remove(args[3], from, most), list.len()));
+    let (removed, left) = list.map_or((0, 0), |list| (list.remove(args[3], from, limit), list.len()));
     if removed > 0 {
-        engine.shrunk(Class::List, "lrem", args[1], left);
+        engine.elements_removed(Class::List, "lrem", args[1], left);
     }
     engine.reply.int(removed);
     Ok(())
@@ -136,7 +133,7 @@ fn length(engine: &mut Engine, args: Args<'_>) -> Outcome {
 
 fn index(engine: &mut Engine, args: Args<'_>) -> Outcome {
     match engine.keys.read::<List>(args[1])? {
-        Some(list) => engine.reply.bulk_or_null(resolve(args[2], list.len())?.map(|index| list.at(index))),
+        Some(list) => engine.reply.bulk_or_null(parse_index(args[2], list.len())?.map(|index| list.at(index))),
         None => engine.reply.null(),
     }
     Ok(())
@@ -145,7 +142,7 @@ fn index(engine: &mut Engine, args: Args<'_>) -> Outcome {
 fn range(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let (start, stop) = (args::int(args[2])?, args::int(args[3])?);
     let list = engine.keys.read::<List>(args[1])?.unwrap_or_default();
-    let indexes = args::span(start, stop, list.len());
+    let indexes = args::index_range(start, stop, list.len());
     engine.reply.array(indexes.len());
     list.range(indexes).for_each(|item| engine.reply.bulk(item));
     Ok(())
@@ -154,21 +151,24 @@ fn range(engine: &mut Engine, args: Args<'_>) -> Outcome {
 fn position(engine: &mut Engine, args: Args<'_>) -> Outcome {
     const ZERO_RANK: &str = "ERR RANK can't be zero: use 1 to start from the first match, 2 from the second ... \
                              or use negative to start from the end of the list";
-    let (mut rest, mut rank, mut count, mut reach) = (Rest(&args[3..]), 1, None, 0);
+    let mut rest = ArgCursor(&args[3..]);
+    let mut rank = 1;
+    let mut count = None;
+    let mut max_len = 0;
     while !rest.is_empty() {
         if rest.option("rank") {
-            rank = Some(signed_count(rest.word()?)?).filter(|&rank| rank != 0).ok_or(Failure::fixed(ZERO_RANK))?;
+            rank = Some(signed_count(rest.next_arg()?)?).filter(|&rank| rank != 0).ok_or(Failure::fixed(ZERO_RANK))?;
         } else if rest.option("count") {
-            count = Some(args::at_least(0, rest.word()?, "ERR COUNT can't be negative")?);
+            count = Some(args::at_least(0, rest.next_arg()?, "ERR COUNT can't be negative")?);
         } else if rest.option("maxlen") {
-            reach = args::at_least(0, rest.word()?, "ERR MAXLEN can't be negative")?;
+            max_len = args::at_least(0, rest.next_arg()?, "ERR MAXLEN can't be negative")?;
         } else {
             return Err(Failure::SYNTAX);
         }
     }
     let zero_is_all = |limit| if limit == 0 { usize::MAX } else { limit };
     let list = engine.keys.read::<List>(args[1])?.unwrap_or_default();
-    let items = list.walk(if rank < 0 { End::Tail } else { End::Head }).take(zero_is_all(reach));
+    let items = list.walk(if rank < 0 { End::Tail } else { End::Head }).take(zero_is_all(max_len));
     let found = items.filter(|(_, item)| *item == args[2]).map(|(index, _)| index);
     let found: Vec<_> = found.skip(rank.unsigned_abs() as usize - 1).take(count.map_or(1, zero_is_all)).collect();
     match count {

@@ -1,43 +1,43 @@
-//! Moving items from the end of one list to another, and waiting for them.
+//! The commands that move items from one list to another, and their blocking forms.
 
 use std::time::Duration;
 
-use super::push_name;
-use super::take::{end, pop_event};
-use crate::engine::commands::popping::{positive_count, wait};
+use super::ends::{parse_end, pop_event, push_name};
+use crate::engine::commands::pop::{block_on_keys, positive_count};
 use crate::engine::types::{Bytes, End, List};
 use crate::engine::value::Collection;
 use crate::engine::{Args, Class, Engine, Failure, Outcome, args};
 use crate::resp::Replies;
 
-/// Items on their way from one list to another, or to the same.
+/// A move of items from one list to another, or within one list.
 struct Move<'a> {
     source: &'a [u8],
     destination: &'a [u8],
     from: End,
     to: End,
-    /// `None` for the commands that move one item and reply with it alone.
-    batch: Option<Batch>,
+    /// The batch of `LMOVEM`. It is `None` for the commands that move one item and reply with it alone.
+    batch: Option<MoveBatch>,
 }
 
 #[derive(Clone, Copy)]
-struct Batch {
+struct MoveBatch {
     count: usize,
-    /// Nothing moves unless there are that many.
+    /// `EXACTLY`: nothing moves unless the source has `count` items.
     is_exact: bool,
-    /// The items keep their order, whichever the ends. Otherwise they are pushed one by one.
+    /// `BULK`: the items keep their order, whichever ends are used. Otherwise they are pushed one by one.
     is_bulk: bool,
 }
 
-impl Batch {
-    const ONE: Batch = Batch { count: 1, is_exact: true, is_bulk: true };
+impl MoveBatch {
+    const ONE: MoveBatch = MoveBatch { count: 1, is_exact: true, is_bulk: true };
 
-    fn parse(words: Args<'_>) -> Outcome<Batch> {
-        match *words {
-            [] => Ok(Batch::ONE),
+    fn parse(args: Args<'_>) -> Outcome<MoveBatch> {
+        match *args {
+            [] => Ok(MoveBatch::ONE),
             [limit, count, order] if args::is(limit, "count") || args::is(limit, "exactly") => {
-                let (count, is_bulk) = (positive_count(count)?, args::is(order, "bulk"));
-                let batch = Batch { count, is_exact: args::is(limit, "exactly"), is_bulk };
+                let count = positive_count(count)?;
+                let is_bulk = args::is(order, "bulk");
+                let batch = MoveBatch { count, is_exact: args::is(limit, "exactly"), is_bulk };
                 if is_bulk || args::is(order, "obo") { Ok(batch) } else { Err(Failure::SYNTAX) }
             }
             _ => Err(Failure::SYNTAX),
@@ -51,16 +51,16 @@ impl<'a> Move<'a> {
     }
 
     fn parse(args: Args<'a>) -> Outcome<Self> {
-        Ok(Move { from: end(args[3])?, to: end(args[4])?, ..Move::rotation(args) })
+        Ok(Move { from: parse_end(args[3])?, to: parse_end(args[4])?, ..Move::rotation(args) })
     }
 
-    /// Returns the number of items moved, and replies unless that is 0.
+    /// Returns the number of items moved. Writes the reply unless that number is 0.
     fn run(&self, engine: &mut Engine) -> Outcome<usize> {
-        let batch = self.batch.unwrap_or(Batch::ONE);
-        let fits_destination = engine.keys.write::<List>(self.destination).map(drop);
+        let batch = self.batch.unwrap_or(MoveBatch::ONE);
+        let destination_type_check = engine.keys.write::<List>(self.destination).map(drop);
         let source = engine.keys.write::<List>(self.source)?;
         let Some(source) = source.filter(|list| !batch.is_exact || list.len() >= batch.count) else { return Ok(0) };
-        fits_destination?;
+        destination_type_check?;
         let mut items = Vec::new();
         source.pop(self.from, batch.count, |item| items.push(Bytes::from(item)));
         let is_same = self.source == self.destination;
@@ -84,35 +84,36 @@ impl<'a> Move<'a> {
             engine.changed(Class::List, push_name(self.to), self.destination);
         } else {
             engine.changed(Class::List, push_name(self.to), self.destination);
-            engine.shrunk(Class::List, pop_event(self.from), self.source, left);
+            engine.elements_removed(Class::List, pop_event(self.from), self.source, left);
         }
         Ok(items.len())
     }
 
-    fn nothing(&self) -> fn(&mut Replies) {
+    fn null_reply(&self) -> fn(&mut Replies) {
         if self.batch.is_some() { Replies::null_array } else { Replies::null }
     }
 
     fn run_now(&self, engine: &mut Engine) -> Outcome {
         if self.run(engine)? == 0 {
-            self.nothing()(&mut engine.reply);
+            self.null_reply()(&mut engine.reply);
         }
         Ok(())
     }
 
-    /// What is logged is `name` with the `operands`, as a command that does not wait.
+    /// Moves the items or blocks. Propagates the non-blocking command `name` with `operands`.
     fn run_or_wait(&self, engine: &mut Engine, timeout: Option<Duration>, name: &[u8], operands: Args<'_>) -> Outcome {
         let moved = self.run(engine)?;
         if moved == 0 {
-            return wait(engine, &[self.source], timeout, self.nothing());
+            return block_on_keys(engine, &[self.source], timeout, self.null_reply());
         }
-        let (mut words, mut digits) = ([&[name], operands].concat(), itoa::Buffer::new());
+        let mut args = [&[name], operands].concat();
+        let mut digits = itoa::Buffer::new();
         if let Some(batch) = self.batch {
-            words.extend(
+            args.extend(
                 ["EXACTLY", digits.format(moved), if batch.is_bulk { "BULK" } else { "OBO" }].map(str::as_bytes),
             );
         }
-        engine.log_instead(&words);
+        engine.propagate_as(&args);
         Ok(())
     }
 }
@@ -127,7 +128,7 @@ pub(super) fn move_one(engine: &mut Engine, args: Args<'_>) -> Outcome {
 
 pub(super) fn move_many(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let ends = Move::parse(args)?;
-    Move { batch: Some(Batch::parse(&args[5..])?), ..ends }.run_now(engine)
+    Move { batch: Some(MoveBatch::parse(&args[5..])?), ..ends }.run_now(engine)
 }
 
 pub(super) fn blocking_rotate(engine: &mut Engine, args: Args<'_>) -> Outcome {
@@ -139,6 +140,7 @@ pub(super) fn blocking_move_one(engine: &mut Engine, args: Args<'_>) -> Outcome 
 }
 
 pub(super) fn blocking_move_many(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    let (ends, timeout) = (Move::parse(args)?, args::timeout(args[5])?);
-    Move { batch: Some(Batch::parse(&args[6..])?), ..ends }.run_or_wait(engine, timeout, b"LMOVEM", &args[1..5])
+    let ends = Move::parse(args)?;
+    let timeout = args::timeout(args[5])?;
+    Move { batch: Some(MoveBatch::parse(&args[6..])?), ..ends }.run_or_wait(engine, timeout, b"LMOVEM", &args[1..5])
 }

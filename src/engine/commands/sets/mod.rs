@@ -1,8 +1,8 @@
-//! Sets, one at a time.
+//! The table of set commands, and the commands that act on a single set.
 
 mod algebra;
 
-use algebra::Operation;
+use algebra::{SetOperation, reply_members};
 
 use super::sample;
 use crate::engine::args::{self, Scan};
@@ -10,25 +10,24 @@ use crate::engine::types::{Bytes, Set};
 use crate::engine::value::Collection;
 use crate::engine::{Args, Class, Engine, Failure, Outcome, Spec};
 use crate::model::Servers;
-use crate::resp::Replies;
 
 #[rustfmt::skip]
 pub(super) const COMMANDS: &[Spec] = &[
     Spec::write("sadd", -3, add),
     Spec::write("srem", -3, remove),
-    Spec::write("spop", -2, pop).options(counted_pop),
+    Spec::write("spop", -2, pop).options(servers_for_pop),
     Spec::write("smove", 4, move_member).keys(1, 2, 1),
-    Spec::write("sinterstore", -3, |engine, args| Operation::Intersection.store(engine, args)).keys(1, -1, 1),
-    Spec::write("sunionstore", -3, |engine, args| Operation::Union.store(engine, args)).keys(1, -1, 1),
-    Spec::write("sdiffstore", -3, |engine, args| Operation::Difference.store(engine, args)).keys(1, -1, 1),
-    Spec::read("sinter", -2, |engine, args| Operation::Intersection.reply(engine, args)).keys(1, -1, 1),
-    Spec::read("sunion", -2, |engine, args| Operation::Union.reply(engine, args)).keys(1, -1, 1),
-    Spec::read("sdiff", -2, |engine, args| Operation::Difference.reply(engine, args)).keys(1, -1, 1),
-    Spec::read("sintercard", -3, |engine, args| Operation::Intersection.count(engine, args))
+    Spec::write("sinterstore", -3, |engine, args| SetOperation::Intersection.store(engine, args)).keys(1, -1, 1),
+    Spec::write("sunionstore", -3, |engine, args| SetOperation::Union.store(engine, args)).keys(1, -1, 1),
+    Spec::write("sdiffstore", -3, |engine, args| SetOperation::Difference.store(engine, args)).keys(1, -1, 1),
+    Spec::read("sinter", -2, |engine, args| SetOperation::Intersection.reply(engine, args)).keys(1, -1, 1),
+    Spec::read("sunion", -2, |engine, args| SetOperation::Union.reply(engine, args)).keys(1, -1, 1),
+    Spec::read("sdiff", -2, |engine, args| SetOperation::Difference.reply(engine, args)).keys(1, -1, 1),
+    Spec::read("sintercard", -3, |engine, args| SetOperation::Intersection.count(engine, args))
         .counted_keys(1).since(7, 0),
-    Spec::read("sunioncard", -3, |engine, args| Operation::Union.count(engine, args))
+    Spec::read("sunioncard", -3, |engine, args| SetOperation::Union.count(engine, args))
         .counted_keys(1).since(8, 10),
-    Spec::read("sdiffcard", -3, |engine, args| Operation::Difference.count(engine, args))
+    Spec::read("sdiffcard", -3, |engine, args| SetOperation::Difference.count(engine, args))
         .counted_keys(1).since(8, 10),
     Spec::read("scard", 2, length),
     Spec::read("sismember", 3, contains),
@@ -38,16 +37,11 @@ pub(super) const COMMANDS: &[Spec] = &[
     Spec::read("sscan", -3, scan),
 ];
 
-fn counted_pop(args: Args<'_>) -> Servers {
+fn servers_for_pop(args: Args<'_>) -> Servers {
     if args.len() > 2 { const { Servers::since(3, 2) } } else { Servers::ALL }
 }
 
-fn reply_with(reply: &mut Replies, set: &Set) {
-    reply.set(set.len());
-    set.iter().for_each(|member| reply.element(member));
-}
-
-/// The word after the key, where nothing may follow it.
+/// Returns the argument after the key, if any. It must be the last one.
 fn optional_count<'a>(args: Args<'a>) -> Outcome<Option<&'a [u8]>> {
     if args.len() > 3 { Err(Failure::SYNTAX) } else { Ok(args.get(2).copied()) }
 }
@@ -68,16 +62,17 @@ fn remove(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let (removed, left) =
         set.map_or((0, 0), |set| (args[2..].iter().filter(|member| set.remove(member)).count(), set.len()));
     if removed > 0 {
-        engine.shrunk(Class::Set, "srem", args[1], left);
+        engine.elements_removed(Class::Set, "srem", args[1], left);
     }
     engine.reply.int(removed);
     Ok(())
 }
 
 fn pop(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    let count =
-        optional_count(args)?.map(|word| args::at_least(0, word, "ERR value is out of range, must be positive"));
-    let (count, mut taken, mut left) = (count.transpose()?, Vec::new(), 0);
+    let count = optional_count(args)?.map(|arg| args::at_least(0, arg, "ERR value is out of range, must be positive"));
+    let count = count.transpose()?;
+    let mut taken = Vec::new();
+    let mut left = 0;
     if let Some(set) = engine.keys.write::<Set>(args[1])? {
         let positions = sample::positions(&mut engine.rng, set.len(), count.unwrap_or(1) as i64);
         taken.extend(positions.map(|position| Bytes::from(set.at(position))));
@@ -95,28 +90,30 @@ fn pop(engine: &mut Engine, args: Args<'_>) -> Outcome {
     if taken.is_empty() {
         return Ok(());
     }
-    engine.shrunk(Class::Set, "spop", args[1], left);
+    engine.elements_removed(Class::Set, "spop", args[1], left);
     if count.is_some() && left == 0 {
-        engine.log_instead(&[b"DEL", args[1]]);
-    } else if engine.effects.is_wanted {
-        let words: Vec<_> = [b"SREM", args[1]].into_iter().chain(taken.iter().map(|member| &**member)).collect();
-        engine.log_instead(&words);
+        engine.propagate_as(&[b"DEL", args[1]]);
+    } else if engine.effects.is_recording {
+        let argv: Vec<_> = [b"SREM", args[1]].into_iter().chain(taken.iter().map(|member| &**member)).collect();
+        engine.propagate_as(&argv);
     }
     Ok(())
 }
 
 fn move_member(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    let (source, destination, member) = (args[1], args[2], args[3]);
-    let fits_destination = engine.keys.write::<Set>(destination).map(drop);
+    let source = args[1];
+    let destination = args[2];
+    let member = args[3];
+    let destination_type_check = engine.keys.write::<Set>(destination).map(drop);
     let Some(set) = engine.keys.write::<Set>(source)? else {
         engine.reply.flag(false);
         return Ok(());
     };
-    fits_destination?;
+    destination_type_check?;
     engine.reply.flag(set.contains(member));
     if source != destination && set.remove(member) {
         let left = set.len();
-        engine.shrunk(Class::Set, "srem", source, left);
+        engine.elements_removed(Class::Set, "srem", source, left);
         if engine.keys.write_or_create::<Set>(destination)?.insert(member) {
             engine.changed(Class::Set, "sadd", destination);
         }
@@ -141,7 +138,7 @@ fn contains_each(engine: &mut Engine, args: Args<'_>) -> Outcome {
 }
 
 fn members(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    reply_with(&mut engine.reply, &engine.keys.read::<Set>(args[1])?.unwrap_or_default());
+    reply_members(&mut engine.reply, &engine.keys.read::<Set>(args[1])?.unwrap_or_default());
     Ok(())
 }
 
@@ -168,11 +165,15 @@ fn random(engine: &mut Engine, args: Args<'_>) -> Outcome {
 fn scan(engine: &mut Engine, args: Args<'_>) -> Outcome {
     Scan::cursor(args[2])?;
     let set = engine.keys.read::<Set>(args[1])?;
-    let (mut next, mut found) = (0, Vec::new());
+    let mut next = 0;
+    let mut found = Vec::new();
     if let Some(set) = set.as_deref() {
-        let scan = Scan::parse(&args[2..], |rest| match rest.option("novalues") {
-            true => Err(Failure::fixed("ERR NOVALUES option can only be used in HSCAN")),
-            false => Err(Failure::SYNTAX),
+        let scan = Scan::parse(&args[2..], |rest| {
+            if rest.option("novalues") {
+                Err(Failure::fixed("ERR NOVALUES option can only be used in HSCAN"))
+            } else {
+                Err(Failure::SYNTAX)
+            }
         })?;
         if let Set::Large(_) = set {
             let positions = scan.positions(set.len());

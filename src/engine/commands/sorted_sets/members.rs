@@ -1,8 +1,8 @@
-//! Adding, removing and looking up members one by one.
+//! The commands that add, remove and look up individual members.
 
-use super::{End, Layout};
+use super::layout::{ReplyLayout, ScoreEnd};
 use crate::encoding::double::{push_as_redis, push_general};
-use crate::engine::args::{self, Rest, Scan, is};
+use crate::engine::args::{self, ArgCursor, Scan, is};
 use crate::engine::commands::sample;
 use crate::engine::types::{Scored, SortedSet};
 use crate::engine::value::Collection;
@@ -19,16 +19,16 @@ pub(crate) struct AddOptions {
 }
 
 impl AddOptions {
-    /// Whether `word` is an option, which is then set.
+    /// Sets the option that `arg` names. Returns whether it names one.
     #[inline]
-    pub(crate) fn take(&mut self, word: &[u8]) -> bool {
-        let option = match word {
-            _ if is(word, "nx") => &mut self.only_new,
-            _ if is(word, "xx") => &mut self.only_existing,
-            _ if is(word, "gt") => &mut self.only_greater,
-            _ if is(word, "lt") => &mut self.only_less,
-            _ if is(word, "ch") => &mut self.counts_changes,
-            _ if is(word, "incr") => &mut self.increments,
+    pub(crate) fn set_flag(&mut self, arg: &[u8]) -> bool {
+        let option = match arg {
+            _ if is(arg, "nx") => &mut self.only_new,
+            _ if is(arg, "xx") => &mut self.only_existing,
+            _ if is(arg, "gt") => &mut self.only_greater,
+            _ if is(arg, "lt") => &mut self.only_less,
+            _ if is(arg, "ch") => &mut self.counts_changes,
+            _ if is(arg, "incr") => &mut self.increments,
             _ => return false,
         };
         *option = true;
@@ -48,7 +48,7 @@ impl AddOptions {
         }))
     }
 
-    /// The score that a member is to have, which may be NaN; `None` if it is to be left alone.
+    /// Returns a member's new score, which may be NaN, or `None` if the options leave the member unchanged.
     #[inline]
     fn new_score(self, old: Option<f64>, given: f64) -> Option<f64> {
         let Some(old) = old else { return (!self.only_existing).then_some(given) };
@@ -68,7 +68,7 @@ pub(super) fn increment(engine: &mut Engine, args: Args<'_>) -> Outcome {
 
 #[inline]
 fn add_with(engine: &mut Engine, args: Args<'_>, mut options: AddOptions) -> Outcome {
-    let taken = args[2..].iter().take_while(|word| options.take(word)).count();
+    let taken = args[2..].iter().take_while(|arg| options.set_flag(arg)).count();
     let (pairs @ [_, ..], []) = args[2 + taken..].as_chunks() else { return Err(Failure::SYNTAX) };
     options.check(pairs.len())?;
     if let [[score, member]] = pairs {
@@ -78,15 +78,18 @@ fn add_with(engine: &mut Engine, args: Args<'_>, mut options: AddOptions) -> Out
     add_scored(engine, args[1], options, &scored?)
 }
 
-/// `scored` is not empty.
+/// Adds or updates members and replies, for `ZADD`, `ZINCRBY` and `GEOADD`. `scored` must not be empty.
 pub(crate) fn add_scored(engine: &mut Engine, key: &[u8], options: AddOptions, scored: &[Scored<'_>]) -> Outcome {
-    let set = match options.only_existing {
-        true => engine.keys.write::<SortedSet>(key)?,
-        false => Some(engine.keys.write_or_create::<SortedSet>(key)?),
+    let set = if options.only_existing {
+        engine.keys.write::<SortedSet>(key)?
+    } else {
+        Some(engine.keys.write_or_create::<SortedSet>(key)?)
     };
-    let (mut added, mut updated, mut last) = (0usize, 0, None);
+    let mut added = 0usize;
+    let mut updated = 0;
+    let mut last = None;
     if let Some(set) = set {
-        set.expect(scored.len());
+        set.prepare_for(scored.len());
         for &(member, given) in scored {
             let (old, new) = set.update(member, |old| {
                 last = options.new_score(old, given);
@@ -113,7 +116,7 @@ pub(super) fn remove(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let (removed, left) =
         set.map_or((0, 0), |set| (args[2..].iter().filter(|member| set.remove(member)).count(), set.len()));
     if removed > 0 {
-        engine.shrunk(Class::SortedSet, "zrem", args[1], left);
+        engine.elements_removed(Class::SortedSet, "zrem", args[1], left);
     }
     engine.reply.int(removed);
     Ok(())
@@ -140,14 +143,15 @@ pub(super) fn score(engine: &mut Engine, args: Args<'_>) -> Outcome {
     Ok(())
 }
 
-pub(super) fn rank(engine: &mut Engine, args: Args<'_>, from: End) -> Outcome {
+pub(super) fn rank(engine: &mut Engine, args: Args<'_>, from: ScoreEnd) -> Outcome {
     let with_score = match args[3..] {
         [] => false,
-        [word] if is(word, "withscore") => true,
+        [arg] if is(arg, "withscore") => true,
         [_] => return Err(Failure::SYNTAX),
         _ => return Err(Failure::wrong_arity(args[0])),
     };
-    let (set, reply) = (engine.keys.read::<SortedSet>(args[1])?.unwrap_or_default(), &mut engine.reply);
+    let set = engine.keys.read::<SortedSet>(args[1])?.unwrap_or_default();
+    let reply = &mut engine.reply;
     match set.rank(args[2]).map(|(rank, score)| (from.ranks(rank..rank + 1, 0..set.len()).start, score)) {
         Some((rank, score)) if with_score => {
             reply.array(2);
@@ -162,8 +166,8 @@ pub(super) fn rank(engine: &mut Engine, args: Args<'_>, from: End) -> Outcome {
 }
 
 pub(super) fn random(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    let mut rest = Rest(&args[2..]);
-    let count = rest.word().ok().map(sample::signed_count).transpose()?;
+    let mut rest = ArgCursor(&args[2..]);
+    let count = rest.next_arg().ok().map(sample::signed_count).transpose()?;
     let with_scores = rest.option("withscores");
     rest.end()?;
     let wanted = count.map_or(1, i64::unsigned_abs) as usize;
@@ -172,14 +176,15 @@ pub(super) fn random(engine: &mut Engine, args: Args<'_>) -> Outcome {
     }
     let Engine { keys, reply, budget, rng, .. } = engine;
     let set = keys.read::<SortedSet>(args[1])?.unwrap_or_default();
-    let (len, layout) = (set.len(), Layout::usual(reply, with_scores));
+    let len = set.len();
+    let layout = ReplyLayout::for_protocol(reply, with_scores);
     let at = |rank: usize| set.range(rank..rank + 1).next();
     match count {
         _ if !reply.is_wanted() => {}
         None => reply.bulk_or_null(rng.choice(0..len).and_then(at).map(|(member, _)| member)),
         Some(count) if count > 0 && wanted >= len => {
             layout.header(reply, len);
-            layout.items(reply, &set, 0..len, End::Max);
+            layout.items(reply, &set, 0..len, ScoreEnd::Max);
         }
         Some(count) => {
             let ranks = sample::positions(rng, len, count);
@@ -196,15 +201,16 @@ pub(super) fn random(engine: &mut Engine, args: Args<'_>) -> Outcome {
 
 pub(super) fn scan(engine: &mut Engine, args: Args<'_>) -> Outcome {
     Scan::cursor(args[2])?;
-    let (set, reply) = (engine.keys.read::<SortedSet>(args[1])?, &mut engine.reply);
+    let set = engine.keys.read::<SortedSet>(args[1])?;
+    let reply = &mut engine.reply;
     let mut with_scores = true;
-    // Redis looks at the options only if there is something to scan.
-    let scan = Scan::parse(if set.is_some() { &args[2..] } else { &args[2..3] }, |rest| match rest.word()? {
-        word if is(word, "noscores") => {
+    // Redis parses the options only if the key exists.
+    let scan = Scan::parse(if set.is_some() { &args[2..] } else { &args[2..3] }, |rest| match rest.next_arg()? {
+        arg if is(arg, "noscores") => {
             with_scores = false;
             Ok(())
         }
-        word if is(word, "novalues") => Err(Failure::fixed("ERR NOVALUES option can only be used in HSCAN")),
+        arg if is(arg, "novalues") => Err(Failure::fixed("ERR NOVALUES option can only be used in HSCAN")),
         _ => Err(Failure::SYNTAX),
     })?;
     let set = set.unwrap_or_default();
@@ -222,7 +228,7 @@ pub(super) fn scan(engine: &mut Engine, args: Args<'_>) -> Outcome {
     for (member, score) in found {
         reply.bulk(member);
         if with_scores {
-            // Redis prints the scores of a large set with all 17 digits here, and only here.
+            // Only in `ZSCAN` does Redis print the scores of a large set with all 17 digits.
             let mut text = Vec::new();
             if set.table().is_some() {
                 push_general(&mut text, score, 17)

@@ -1,51 +1,19 @@
-//! Taking members from either end.
+//! The commands that pop the members with the lowest or highest scores.
 
-use std::ops::Range;
-
-use super::Layout;
-use crate::engine::args::{self, is};
-use crate::engine::commands::popping::{PopMany, reply_key_and_count, wait};
+use super::layout::{ReplyLayout, ScoreEnd};
+use crate::engine::args;
+use crate::engine::commands::pop::{PopMany, block_on_keys, reply_key_and_count};
 use crate::engine::types::SortedSet;
 use crate::engine::value::Collection;
 use crate::engine::{Args, Class, Engine, Failure, Outcome};
 use crate::resp::Replies;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum End {
-    Min,
-    Max,
-}
-
-impl End {
-    fn named(word: &[u8]) -> Outcome<End> {
-        match word {
-            _ if is(word, "min") => Ok(End::Min),
-            _ if is(word, "max") => Ok(End::Max),
-            _ => Err(Failure::SYNTAX),
-        }
-    }
-
-    /// The ranks, among `all`, of the members at `places` when counting from this end.
-    pub(super) fn ranks(self, places: Range<usize>, all: Range<usize>) -> Range<usize> {
-        let (start, end) = (places.start.min(all.len()), places.end.min(all.len()));
-        match self {
-            End::Min => all.start + start..all.start + end,
-            End::Max => all.end - end..all.end - start,
-        }
-    }
-
-    /// The name of the plain command, and of its event.
-    fn pop_name(self) -> &'static str {
-        if self == End::Min { "zpopmin" } else { "zpopmax" }
-    }
-}
-
-pub(super) fn from_key(engine: &mut Engine, args: Args<'_>, end: End) -> Outcome {
+pub(super) fn from_key(engine: &mut Engine, args: Args<'_>, end: ScoreEnd) -> Outcome {
     let (count, layout) = match args[2..] {
-        [] => (1, Layout::Flat),
+        [] => (1, ReplyLayout::Flat),
         [count] => (
             args::at_least(0, count, "ERR value is out of range, must be positive")?,
-            Layout::usual(&engine.reply, true),
+            ReplyLayout::for_protocol(&engine.reply, true),
         ),
         _ => return Err(Failure::SYNTAX),
     };
@@ -55,31 +23,32 @@ pub(super) fn from_key(engine: &mut Engine, args: Args<'_>, end: End) -> Outcome
     Ok(())
 }
 
-pub(super) fn one_or_wait(engine: &mut Engine, args: Args<'_>, end: End) -> Outcome {
-    let (keys, timeout) = (&args[1..args.len() - 1], args::timeout(args[args.len() - 1])?);
+pub(super) fn blocking_pop(engine: &mut Engine, args: Args<'_>, end: ScoreEnd) -> Outcome {
+    let keys = &args[1..args.len() - 1];
+    let timeout = args::timeout(args[args.len() - 1])?;
     for key in keys {
         let header = |reply: &mut Replies, _| {
             reply.array(3);
             reply.bulk(key);
         };
-        if pop(engine, key, end, 1, Layout::Flat, header)?.is_some() {
-            engine.log_instead(&[end.pop_name().as_bytes(), key]);
+        if pop(engine, key, end, 1, ReplyLayout::Flat, header)?.is_some() {
+            engine.propagate_as(&[end.pop_name().as_bytes(), key]);
             return Ok(());
         }
     }
-    wait(engine, keys, timeout, Replies::null_array)
+    block_on_keys(engine, keys, timeout, Replies::null_array)
 }
 
-/// `words` starts at the number of keys. With a `timeout`, this is the blocking form.
-pub(super) fn many(engine: &mut Engine, words: Args<'_>, timeout: Option<&[u8]>) -> Outcome {
-    let PopMany { keys, end, count } = PopMany::parse(words, End::named)?;
+/// Handles `ZMPOP`, or `BZMPOP` if there is a `timeout`. `args` starts at `numkeys`.
+pub(super) fn many(engine: &mut Engine, args: Args<'_>, timeout: Option<&[u8]>) -> Outcome {
+    let PopMany { keys, end, count } = PopMany::parse(args, ScoreEnd::from_name)?;
     let timeout = timeout.map(args::timeout).transpose()?;
     for key in keys {
         let header = |reply: &mut Replies, count| reply_key_and_count(reply, key, count);
-        if let Some(popped) = pop(engine, key, end, count, Layout::Pairs, header)? {
+        if let Some(popped) = pop(engine, key, end, count, ReplyLayout::Pairs, header)? {
             let mut digits = itoa::Buffer::new();
-            let words = [end.pop_name().as_bytes(), key, digits.format(popped).as_bytes()];
-            engine.log_instead(&words);
+            let args = [end.pop_name().as_bytes(), key, digits.format(popped).as_bytes()];
+            engine.propagate_as(&args);
             return Ok(());
         }
     }
@@ -87,16 +56,17 @@ pub(super) fn many(engine: &mut Engine, words: Args<'_>, timeout: Option<&[u8]>)
         engine.reply.null_array();
         return Ok(());
     };
-    wait(engine, keys, timeout, Replies::null_array)
+    block_on_keys(engine, keys, timeout, Replies::null_array)
 }
 
-/// Returns the number of members taken, which `header` is told first; with none, nothing is replied.
+/// Pops up to `count` members and returns their number, which it first passes to `header`. If there are none, writes no
+/// reply and returns `None`.
 fn pop(
     engine: &mut Engine,
     key: &[u8],
-    end: End,
+    end: ScoreEnd,
     count: usize,
-    layout: Layout,
+    layout: ReplyLayout,
     header: impl FnOnce(&mut Replies, usize),
 ) -> Outcome<Option<usize>> {
     let Some(set) = engine.keys.write::<SortedSet>(key)?.filter(|_| count > 0) else { return Ok(None) };
@@ -105,6 +75,6 @@ fn pop(
     layout.items(&mut engine.reply, set, ranks.clone(), end);
     set.remove_ranks(ranks.clone());
     let left = set.len();
-    engine.shrunk(Class::SortedSet, end.pop_name(), key, left);
+    engine.elements_removed(Class::SortedSet, end.pop_name(), key, left);
     Ok(Some(ranks.len()))
 }

@@ -1,22 +1,24 @@
-//! Adding entries, and setting what a stream remembers of them.
+//! `XADD`, and the commands that set a stream's last ID and its idempotency state.
 
 use std::borrow::Cow;
 
 use xxhash_rust::xxh3::Xxh3;
 
+use super::ids;
+use super::replies::reply_id;
 use super::trim::Trim;
-use super::{ids, reply_id};
-use crate::engine::args::{self, Rest, is};
+use crate::engine::args::{self, ArgCursor, is};
 use crate::engine::types::Stream;
 use crate::engine::{Args, Class, Engine, Failure, Mode, Outcome};
 use crate::model::{Servers, StreamId};
 
 #[derive(Default)]
-struct Options<'a> {
+struct XaddOptions<'a> {
     needs_key: bool,
     trim: Trim,
-    /// The producer, and its own ID for the message unless that comes from the fields.
-    sender: Option<(&'a [u8], Option<&'a [u8]>)>,
+    /// The producer ID and the idempotent ID. `IDMPAUTO` gives no idempotent ID, because it derives one from the
+    /// fields.
+    idempotency: Option<(&'a [u8], Option<&'a [u8]>)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,59 +30,60 @@ enum NewId {
     Exactly(StreamId),
 }
 
-/// For `XADD` and `XTRIM`. Only the words before the ID are options.
+/// Returns the servers that accept this `XADD` or `XTRIM`. Only the arguments before the ID are options.
 pub(super) fn servers(args: Args<'_>) -> Servers {
-    let (mut servers, mut words) = (Servers::ALL, args[2..].iter());
-    while let Some(word) = words.next() {
-        let (needed, values) = match word {
+    let mut servers = Servers::ALL;
+    let mut argv = args[2..].iter();
+    while let Some(arg) = argv.next() {
+        let (needed, values) = match arg {
             [.., b'-', b'*'] => return servers.and(const { Servers::since(7, 0) }),
             [b'0'..=b'9' | b'*', ..] => break,
-            _ if is(word, "maxlen") => (Servers::ALL, 1),
-            _ if is(word, "minid") || is(word, "limit") => (const { Servers::since(6, 2) }, 1),
-            _ if is(word, "nomkstream") => (const { Servers::since(6, 2) }, 0),
-            _ if is(word, "idmpauto") => (const { Servers::since(8, 6) }, 1),
-            _ if is(word, "idmp") => (const { Servers::since(8, 6) }, 2),
-            _ if super::delete::Policy::named(word).is_some() => (const { Servers::since(8, 2) }, 0),
+            _ if is(arg, "maxlen") => (Servers::ALL, 1),
+            _ if is(arg, "minid") || is(arg, "limit") => (const { Servers::since(6, 2) }, 1),
+            _ if is(arg, "nomkstream") => (const { Servers::since(6, 2) }, 0),
+            _ if is(arg, "idmpauto") => (const { Servers::since(8, 6) }, 1),
+            _ if is(arg, "idmp") => (const { Servers::since(8, 6) }, 2),
+            _ if super::delete::DeletePolicy::from_name(arg).is_some() => (const { Servers::since(8, 2) }, 0),
             _ => break,
         };
         servers = servers.and(needed);
-        if words.by_ref().take(values).last().is_some_and(|value| values == 1 && matches!(*value, b"=" | b"~")) {
-            words.next();
+        if argv.by_ref().take(values).last().is_some_and(|value| values == 1 && matches!(*value, b"=" | b"~")) {
+            argv.next();
         }
     }
     servers
 }
 
-impl<'a> Options<'a> {
-    /// Takes the options and the ID.
-    fn parse(rest: &mut Rest<'a>, mode: Mode) -> Outcome<(Self, NewId)> {
-        let mut options = Options::default();
-        while rest.0.first().is_some_and(|word| word.first().is_some_and(u8::is_ascii_alphabetic)) {
+impl<'a> XaddOptions<'a> {
+    /// Consumes the options and the ID.
+    fn parse(rest: &mut ArgCursor<'a>, mode: Mode) -> Outcome<(Self, NewId)> {
+        let mut options = XaddOptions::default();
+        while rest.0.first().is_some_and(|arg| arg.first().is_some_and(u8::is_ascii_alphabetic)) {
             if rest.option("nomkstream") {
                 options.needs_key = true;
             } else if rest.0.len() > 1 && rest.option("idmpauto") {
-                options.set_sender("IDMPAUTO", rest.word()?, None)?;
+                options.set_idempotency("IDMPAUTO", rest.next_arg()?, None)?;
             } else if rest.0.len() > 2 && rest.option("idmp") {
-                options.set_sender("IDMP", rest.word()?, Some(rest.word()?))?;
+                options.set_idempotency("IDMP", rest.next_arg()?, Some(rest.next_arg()?))?;
             } else if !options.trim.take_option(rest, mode)? {
                 break;
             }
         }
-        let id = match rest.word() {
+        let id = match rest.next_arg() {
             Ok(b"*") | Err(_) => NewId::Any,
-            Ok([ms @ .., b'-', b'*']) => NewId::At(ids::number(ms)?),
-            Ok(word) => NewId::Exactly(ids::exact(word)?),
+            Ok([ms @ .., b'-', b'*']) => NewId::At(ids::parse_half(ms)?),
+            Ok(arg) => NewId::Exactly(ids::parse(arg)?),
         };
-        if options.sender.is_some() && id != NewId::Any && mode == Mode::Serve {
+        if options.idempotency.is_some() && id != NewId::Any && mode == Mode::Serve {
             return Err(Failure::fixed("ERR syntax error, IDMP/IDMPAUTO can be used only with auto-generated IDs"));
         }
         options.trim.verify(mode, false)?;
         Ok((options, id))
     }
 
-    fn set_sender(&mut self, option: &str, producer: &'a [u8], message: Option<&'a [u8]>) -> Outcome {
+    fn set_idempotency(&mut self, option: &str, producer: &'a [u8], message: Option<&'a [u8]>) -> Outcome {
         let empty = |what| Err(Failure::error(format!("ERR syntax error, {option} requires a non-empty {what} ID")));
-        match (self.sender.replace((producer, message)), producer, message) {
+        match (self.idempotency.replace((producer, message)), producer, message) {
             (Some(_), ..) => Err(Failure::fixed("ERR syntax error, IDMP/IDMPAUTO specified multiple times")),
             (_, [], _) => empty("producer"),
             (.., Some([])) => empty("idempotent"),
@@ -105,12 +108,13 @@ impl NewId {
 }
 
 pub(super) fn add(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    let (key, mut rest) = (args[1], Rest(&args[2..]));
-    let (options, wanted) = Options::parse(&mut rest, engine.mode)?;
+    let key = args[1];
+    let mut rest = ArgCursor(&args[2..]);
+    let (options, wanted) = XaddOptions::parse(&mut rest, engine.mode)?;
     let (fields @ [_, ..], []) = rest.0.as_chunks() else { return Err(Failure::wrong_arity(b"xadd")) };
     if wanted == NewId::Exactly(StreamId::MIN) {
-        // This is how Redis 5 writes an empty stream.
-        if engine.mode == Mode::Replay && options.trim.empties() {
+        // Redis 5 writes an empty stream to an AOF this way.
+        if engine.mode == Mode::Replay && options.trim.removes_all() {
             return engine.keys.write_or_create::<Stream>(key).map(drop);
         }
         return Err(Failure::fixed("ERR The ID specified in XADD must be greater than 0-0"));
@@ -120,17 +124,19 @@ pub(super) fn add(engine: &mut Engine, args: Args<'_>) -> Outcome {
         return Ok(());
     }
     let stream = engine.keys.write_or_create::<Stream>(key)?;
-    let sender =
-        options.sender.map(|(producer, own)| (producer, own.map_or_else(|| digest(fields).into(), Cow::Borrowed)));
-    if let Some((producer, message)) = &sender {
+    let idempotency = options
+        .idempotency
+        .map(|(producer, given)| (producer, given.map_or_else(|| digest(fields).into(), Cow::Borrowed)));
+    if let Some((producer, message)) = &idempotency {
         if engine.mode == Mode::Serve {
             stream.producers.expire(producer, engine.now_ms);
         }
         if let Some(earlier) = stream.producers.find(producer, message) {
-            // The server had forgotten the message and added it anew, but a server that loads its log forgets none.
+            // The original server had expired this idempotent ID and so added the entry again. A server that is loading
+            // an AOF expires none, so it drops the entry.
             if wanted != NewId::Any {
                 return Err(Failure::error(format!(
-                    "ERR a loading server takes it for a duplicate of entry {earlier}"
+                    "ERR a server that loads this AOF treats the entry as a duplicate of entry {earlier}"
                 )));
             }
             stream.producers.duplicates = stream.producers.duplicates.saturating_add(1);
@@ -141,7 +147,7 @@ pub(super) fn add(engine: &mut Engine, args: Args<'_>) -> Outcome {
     }
     let id = wanted.after(stream.history.last_id, engine.now_ms)?;
     stream.history.add(id, fields);
-    if let Some((producer, message)) = &sender {
+    if let Some((producer, message)) = &idempotency {
         stream.producers.record(producer, message, id);
     }
     let trimmed = options.trim.apply(stream);
@@ -150,23 +156,26 @@ pub(super) fn add(engine: &mut Engine, args: Args<'_>) -> Outcome {
     if trimmed.count > 0 {
         engine.changed(Class::Stream, "xtrim", key);
     }
-    if engine.effects.is_wanted {
-        let (trim, id) = (trimmed.exact_words(), ids::text(id));
-        let mut words = vec![&b"XADD"[..], key];
-        match options.sender {
-            Some((producer, Some(message))) => words.extend([b"IDMP", producer, message]),
-            Some((producer, None)) => words.extend([b"IDMPAUTO", producer]),
+    if engine.effects.is_recording {
+        let trim = trimmed.exact_args();
+        let id = ids::to_bytes(id);
+        let mut argv = vec![&b"XADD"[..], key];
+        match options.idempotency {
+            Some((producer, Some(message))) => argv.extend([b"IDMP", producer, message]),
+            Some((producer, None)) => argv.extend([b"IDMPAUTO", producer]),
             None => {}
         }
-        words.extend(trim.iter().chain([&id]).map(Vec::as_slice).chain(rest.0.iter().copied()));
-        engine.log_instead(&words);
+        argv.extend(trim.iter().chain([&id]).map(Vec::as_slice).chain(rest.0.iter().copied()));
+        engine.propagate_as(&argv);
     }
     Ok(())
 }
 
-/// The message ID that `IDMPAUTO` derives from the fields, whatever their order. Dumps hold it, so it is Redis's.
+/// Returns the idempotent ID that `IDMPAUTO` derives from the fields, whatever their order. Dumps store it, so it must
+/// match Redis's.
 fn digest(fields: &[[&[u8]; 2]]) -> Vec<u8> {
-    let (mut sums, mut mixed) = ([0_u64; 2], 0);
+    let mut sums = [0_u64; 2];
+    let mut mixed = 0;
     for [name, value] in fields {
         let mut hasher = Xxh3::new();
         [name, &(name.len() as u64).to_le_bytes()[..], value].into_iter().for_each(|part| hasher.update(part));
@@ -180,13 +189,15 @@ fn digest(fields: &[[&[u8]; 2]]) -> Vec<u8> {
 
 pub(super) fn set_id(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let too_low = |what: &str| Failure::error(format!("ERR The ID specified in XSETID is smaller than {what}"));
-    let (id, mut rest) = (ids::exact(args[2])?, Rest(&args[3..]));
-    let (mut added, mut max_deleted) = (None, StreamId::MIN);
+    let id = ids::parse(args[2])?;
+    let mut rest = ArgCursor(&args[3..]);
+    let mut added = None;
+    let mut max_deleted = StreamId::MIN;
     while !rest.is_empty() {
         if rest.option("entriesadded") {
             added = Some(u64::try_from(rest.int()?).map_err(|_| Failure::fixed("ERR entries_added must be positive"))?);
         } else if rest.option("maxdeletedid") {
-            max_deleted = ids::exact(rest.word()?)?;
+            max_deleted = ids::parse(rest.next_arg()?)?;
             if id < max_deleted {
                 return Err(too_low("the provided max_deleted_entry_id"));
             }
@@ -194,10 +205,10 @@ pub(super) fn set_id(engine: &mut Engine, args: Args<'_>) -> Outcome {
             return Err(Failure::SYNTAX);
         }
     }
-    let remembers_deletions = !engine.may_replay_for(const { Servers::before(7, 0) });
+    let tracks_max_deleted_id = !engine.may_be_aof_from(const { Servers::before(7, 0) });
     let stream = engine.keys.write::<Stream>(args[1])?.ok_or(Failure::NO_SUCH_KEY)?;
     let history = &mut stream.history;
-    if remembers_deletions && id < history.max_deleted_id {
+    if tracks_max_deleted_id && id < history.max_deleted_id {
         return Err(too_low("current max_deleted_entry_id"));
     }
     if history.entries.last().is_some_and(|last| id < last.id) {
@@ -218,9 +229,10 @@ pub(super) fn set_id(engine: &mut Engine, args: Args<'_>) -> Outcome {
 
 pub(super) fn configure(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let producers = &mut engine.keys.write::<Stream>(args[1])?.ok_or(Failure::NO_SUCH_KEY)?.producers;
-    let (mut duration, mut size) = (None, None);
+    let mut duration = None;
+    let mut size = None;
     for pair in args[2..].chunks(2) {
-        let (setting, name, most, unit) = match pair {
+        let (setting, name, max, unit) = match pair {
             [option, _] if is(option, "idmp-duration") => (&mut duration, "IDMP-DURATION", 86_400, "seconds"),
             [option, _] if is(option, "idmp-maxsize") => (&mut size, "IDMP-MAXSIZE", 10_000, "entries"),
             _ => return Err(Failure::SYNTAX),
@@ -229,8 +241,8 @@ pub(super) fn configure(engine: &mut Engine, args: Args<'_>) -> Outcome {
             return Err(Failure::error(format!("ERR {name} specified multiple times")));
         }
         let number = args::int(pair[1])?;
-        if !(1..=most).contains(&number) {
-            return Err(Failure::error(format!("ERR {name} must be between 1 and {most} {unit}")));
+        if !(1..=max).contains(&number) {
+            return Err(Failure::error(format!("ERR {name} must be between 1 and {max} {unit}")));
         }
         *setting = Some(number as u64);
     }
@@ -239,7 +251,7 @@ pub(super) fn configure(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let new = (duration.unwrap_or(old.0), size.unwrap_or(old.1));
     if new != old {
         (producers.duration_seconds, producers.max_entries) = new;
-        producers.forget_all();
+        producers.clear();
         engine.changed(Class::Silent, "", args[1]);
     }
     engine.reply.ok();
@@ -247,7 +259,9 @@ pub(super) fn configure(engine: &mut Engine, args: Args<'_>) -> Outcome {
 }
 
 pub(super) fn record_message(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    let (producer, message, id) = (args[2], args[3], ids::exact(args[4])?);
+    let producer = args[2];
+    let message = args[3];
+    let id = ids::parse(args[4])?;
     if producer.is_empty() {
         return Err(Failure::fixed("ERR producer ID must be non-empty"));
     }

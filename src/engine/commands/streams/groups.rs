@@ -1,7 +1,8 @@
 //! `XGROUP`.
 
-use super::{bad_subcommand, ids, no_group};
-use crate::engine::args::Rest;
+use super::ids;
+use super::lookup::{bad_subcommand, no_group};
+use crate::engine::args::ArgCursor;
 use crate::engine::types::Stream;
 use crate::engine::types::stream::Group;
 use crate::engine::{Args, Class, Engine, Failure, Keyspace, Outcome};
@@ -11,9 +12,11 @@ const NO_KEY: Failure = Failure::fixed(
      option to create an empty stream automatically.",
 );
 
-/// Whether `MKSTREAM` was given, and the count after `ENTRIESREAD`.
-fn options(args: Args<'_>, may_make_stream: bool) -> Outcome<(bool, Option<u64>)> {
-    let (mut rest, mut makes_stream, mut entries_read) = (Rest(&args[5..]), false, None);
+/// Returns whether `MKSTREAM` was given, and the count after `ENTRIESREAD`.
+fn parse_options(args: Args<'_>, may_make_stream: bool) -> Outcome<(bool, Option<u64>)> {
+    let mut rest = ArgCursor(&args[5..]);
+    let mut makes_stream = false;
+    let mut entries_read = None;
     while !rest.is_empty() {
         if may_make_stream && rest.option("mkstream") {
             makes_stream = true;
@@ -34,14 +37,14 @@ fn named_group<'a>(keys: &'a mut Keyspace, args: Args<'_>) -> Outcome<&'a mut Gr
 }
 
 pub(super) fn create(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    let (makes_stream, entries_read) = options(args, true)?;
+    let (makes_stream, entries_read) = parse_options(args, true)?;
     if engine.keys.write::<Stream>(args[2])?.is_none() && !makes_stream {
         return Err(NO_KEY);
     }
     if args.len() > 8 {
         return Err(bad_subcommand("XGROUP", args));
     }
-    let id = (args[4] != b"$").then(|| ids::exact(args[4])).transpose()?;
+    let id = (args[4] != b"$").then(|| ids::parse(args[4])).transpose()?;
     let stream = engine.keys.write_or_create::<Stream>(args[2])?;
     if stream.groups.contains_key(args[3]) {
         return Err(Failure::fixed("BUSYGROUP Consumer Group name already exists"));
@@ -54,13 +57,13 @@ pub(super) fn create(engine: &mut Engine, args: Args<'_>) -> Outcome {
 }
 
 pub(super) fn set_id(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    let (_, entries_read) = options(args, false)?;
+    let (_, entries_read) = parse_options(args, false)?;
     let stream = &mut **engine.keys.write::<Stream>(args[2])?.ok_or(NO_KEY)?;
     let group = stream.groups.get_mut(args[3]).ok_or_else(|| no_group(args[2], args[3]))?;
     if args.len() > 7 {
         return Err(bad_subcommand("XGROUP", args));
     }
-    group.last_delivered_id = if args[4] == b"$" { stream.history.last_id } else { ids::or_extreme(args[4], 0)? };
+    group.last_delivered_id = if args[4] == b"$" { stream.history.last_id } else { ids::parse_bound(args[4], 0)? };
     group.entries_read = entries_read.min(Some(stream.history.entries_added));
     engine.reply.ok();
     engine.changed(Class::Stream, "xgroup-setid", args[2]);
@@ -80,7 +83,7 @@ pub(super) fn create_consumer(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let group = named_group(&mut engine.keys, args)?;
     let is_new = !group.consumers().contains_key(args[4]);
     if is_new {
-        group.meet(args[4], engine.stamp_ms);
+        group.touch_consumer(args[4], engine.stream_time_ms);
         engine.changed(Class::Stream, "xgroup-createconsumer", args[2]);
     }
     engine.reply.flag(is_new);
@@ -100,9 +103,9 @@ pub(super) fn help(engine: &mut Engine, _: Args<'_>) -> Outcome {
     engine.reply.help(&[
         "XGROUP <subcommand> ..., where the subcommand is one of:",
         "CREATE <key> <group> <id|$> [MKSTREAM] [ENTRIESREAD <count>]",
-        "    Add a group that reads on from <id>. MKSTREAM makes the stream if it is missing.",
+        "    Create a group that reads the entries after <id>. MKSTREAM creates the stream if it is missing.",
         "SETID <key> <group> <id|$> [ENTRIESREAD <count>]",
-        "    Let the group read on from <id>.",
+        "    Make the group read the entries after <id>.",
         "DESTROY <key> <group>",
         "    Delete the group, with its consumers and pending entries.",
         "CREATECONSUMER <key> <group> <consumer>",

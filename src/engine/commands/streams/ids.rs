@@ -1,4 +1,4 @@
-//! Entry IDs as commands spell them.
+//! Parses and formats stream entry IDs.
 
 use std::ops::RangeInclusive;
 
@@ -7,59 +7,59 @@ use crate::model::StreamId;
 
 pub(super) const INVALID: Failure = Failure::fixed("ERR Invalid stream ID specified as stream command argument");
 
-/// Redis reads no longer word as an ID.
-const LONGEST: usize = 127;
+/// The length of the longest argument that Redis parses as an ID.
+const MAX_ID_LEN: usize = 127;
 
-/// One half of an ID. As in Redis, it may have spaces, a plus sign or zeros in front.
-pub(super) fn number(word: &[u8]) -> Outcome<u64> {
-    let word = word.trim_ascii_start();
-    let digits = word.strip_prefix(b"+").unwrap_or(word);
+/// Parses one half of an ID. As in Redis, it may have leading spaces, a plus sign or leading zeros.
+pub(super) fn parse_half(arg: &[u8]) -> Outcome<u64> {
+    let arg = arg.trim_ascii_start();
+    let digits = arg.strip_prefix(b"+").unwrap_or(arg);
     let append = |number: u64, digit: &u8| number.checked_mul(10)?.checked_add(char::from(*digit).to_digit(10)?.into());
     digits.iter().try_fold(0, append).filter(|_| !digits.is_empty()).ok_or(INVALID)
 }
 
-fn with_default(word: &[u8], seq: u64) -> Outcome<StreamId> {
-    match word.iter().position(|&byte| byte == b'-') {
-        _ if word.len() > LONGEST => Err(INVALID),
-        Some(dash) => Ok(StreamId { ms: number(&word[..dash])?, seq: number(&word[dash + 1..])? }),
-        None => Ok(StreamId { ms: number(word)?, seq }),
+fn parse_with_default_seq(arg: &[u8], seq: u64) -> Outcome<StreamId> {
+    match arg.iter().position(|&byte| byte == b'-') {
+        _ if arg.len() > MAX_ID_LEN => Err(INVALID),
+        Some(dash) => Ok(StreamId { ms: parse_half(&arg[..dash])?, seq: parse_half(&arg[dash + 1..])? }),
+        None => Ok(StreamId { ms: parse_half(arg)?, seq }),
     }
 }
 
-/// `5-1`, or `5` for `5-0`.
-pub(super) fn exact(word: &[u8]) -> Outcome<StreamId> {
-    with_default(word, 0)
+/// Parses an ID such as `5-1`, or `5` for `5-0`.
+pub(super) fn parse(arg: &[u8]) -> Outcome<StreamId> {
+    parse_with_default_seq(arg, 0)
 }
 
-/// Verifies all of `words` before it gives the first.
-pub(super) fn all_exact(words: Args<'_>) -> Outcome<impl Iterator<Item = StreamId>> {
-    words.iter().try_for_each(|word| exact(word).map(drop))?;
-    Ok(words.iter().flat_map(|word| exact(word)))
+/// Parses IDs, and checks all of them before it yields the first.
+pub(super) fn parse_all(args: Args<'_>) -> Outcome<impl Iterator<Item = StreamId>> {
+    args.iter().try_for_each(|arg| parse(arg).map(drop))?;
+    Ok(args.iter().flat_map(|arg| parse(arg)))
 }
 
-/// Also `-` and `+`. `seq` is for a word that gives none.
-pub(super) fn or_extreme(word: &[u8], seq: u64) -> Outcome<StreamId> {
-    match word {
+/// Parses an ID, `-` or `+`. `seq` is the default sequence number.
+pub(super) fn parse_bound(arg: &[u8], seq: u64) -> Outcome<StreamId> {
+    match arg {
         b"-" => Ok(StreamId::MIN),
         b"+" => Ok(StreamId::MAX),
-        _ => with_default(word, seq),
+        _ => parse_with_default_seq(arg, seq),
     }
 }
 
-/// The first ID of an interval; `(` leaves the named one out.
-pub(super) fn start(word: &[u8]) -> Outcome<StreamId> {
-    let Some(excluded) = word.strip_prefix(b"(") else { return or_extreme(word, 0) };
-    exact(excluded)?.next().ok_or(Failure::fixed("ERR invalid start ID for the interval"))
+/// Parses the start of an interval. A leading `(` makes it exclusive.
+pub(super) fn parse_start(arg: &[u8]) -> Outcome<StreamId> {
+    let Some(excluded) = arg.strip_prefix(b"(") else { return parse_bound(arg, 0) };
+    parse(excluded)?.next().ok_or(Failure::fixed("ERR invalid start ID for the interval"))
 }
 
-pub(super) fn interval(first: &[u8], last: &[u8]) -> Outcome<RangeInclusive<StreamId>> {
-    let first = start(first)?;
-    let Some(excluded) = last.strip_prefix(b"(") else { return Ok(first..=or_extreme(last, u64::MAX)?) };
-    let last = with_default(excluded, u64::MAX)?.previous();
+pub(super) fn parse_interval(first: &[u8], last: &[u8]) -> Outcome<RangeInclusive<StreamId>> {
+    let first = parse_start(first)?;
+    let Some(excluded) = last.strip_prefix(b"(") else { return Ok(first..=parse_bound(last, u64::MAX)?) };
+    let last = parse_with_default_seq(excluded, u64::MAX)?.previous();
     Ok(first..=last.ok_or(Failure::fixed("ERR invalid end ID for the interval"))?)
 }
 
-pub(super) fn text(id: StreamId) -> Vec<u8> {
+pub(super) fn to_bytes(id: StreamId) -> Vec<u8> {
     let mut text = Vec::with_capacity(24);
     id.push_to(&mut text);
     text

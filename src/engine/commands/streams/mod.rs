@@ -1,4 +1,4 @@
-//! Streams.
+//! The table of stream commands.
 
 mod add;
 mod claim;
@@ -6,18 +6,17 @@ mod delete;
 mod groups;
 mod ids;
 mod info;
-mod journal;
+mod lookup;
+mod propagate;
 mod range;
 mod read;
+mod replies;
 mod trim;
 
 use crate::engine::args::is;
 use crate::engine::spec::Keys;
-use crate::engine::types::Stream;
-use crate::engine::types::stream::{Entry, Group, History, Parts};
-use crate::engine::{Args, Failure, Keyspace, Outcome, Spec};
-use crate::model::{Servers, StreamId};
-use crate::resp::Replies;
+use crate::engine::{Args, Spec};
+use crate::model::Servers;
 
 pub(super) const COMMANDS: &[Spec] = &[
     Spec::write("xadd", -5, add::add).since(5, 0).options(add::servers),
@@ -30,11 +29,11 @@ pub(super) const COMMANDS: &[Spec] = &[
     Spec::write("xack", -4, delete::acknowledge).since(5, 0),
     Spec::write("xackdel", -6, delete::acknowledge_and_delete).since(8, 2),
     Spec::write("xclaim", -6, claim::claim).since(5, 0),
-    Spec::write("xautoclaim", -6, claim::claim_idle).since(6, 2),
+    Spec::write("xautoclaim", -6, claim::auto_claim).since(6, 2),
     Spec::write("xnack", -7, claim::release).since(8, 8),
     Spec::write("xreadgroup", -7, read::read_group).since(5, 0).with_keys(Keys::Find(read::keys)).blocking(),
-    Spec::write("xgroup|create", -5, groups::create).since(5, 0).keys(2, 2, 1).options(counts_reads),
-    Spec::write("xgroup|setid", -5, groups::set_id).since(5, 0).keys(2, 2, 1).options(counts_reads),
+    Spec::write("xgroup|create", -5, groups::create).since(5, 0).keys(2, 2, 1).options(servers_for_xgroup),
+    Spec::write("xgroup|setid", -5, groups::set_id).since(5, 0).keys(2, 2, 1).options(servers_for_xgroup),
     Spec::write("xgroup|destroy", 4, groups::destroy).since(5, 0).keys(2, 2, 1),
     Spec::write("xgroup|createconsumer", 5, groups::create_consumer).since(6, 2).keys(2, 2, 1),
     Spec::write("xgroup|delconsumer", 5, groups::delete_consumer).since(5, 0).keys(2, 2, 1),
@@ -54,55 +53,6 @@ fn since_7_if(is_needed: bool) -> Servers {
     if is_needed { const { Servers::since(7, 0) } } else { Servers::ALL }
 }
 
-fn counts_reads(args: Args<'_>) -> Servers {
-    since_7_if(args[5..].iter().any(|word| is(word, "entriesread")))
-}
-
-/// A group with its stream's entries, if both are there.
-fn find_group<'a>(keys: &'a mut Keyspace, key: &[u8], name: &[u8]) -> Outcome<Option<(&'a History, &'a mut Group)>> {
-    let Some(stream) = keys.write::<Stream>(key)? else { return Ok(None) };
-    let Parts { history, groups, .. } = &mut **stream;
-    Ok(groups.get_mut(name).map(|group| (&*history, group)))
-}
-
-fn no_key_or_group(key: &[u8], group: &[u8]) -> Failure {
-    Failure::error([b"NOGROUP No such key '", key, b"' or consumer group '", group, b"'"].concat())
-}
-
-fn no_group(key: &[u8], group: &[u8]) -> Failure {
-    Failure::error([b"NOGROUP No such consumer group '", group, b"' for key name '", key, b"'"].concat())
-}
-
-fn bad_subcommand(family: &str, args: Args<'_>) -> Failure {
-    let help = format!("'. Try {family} HELP.");
-    Failure::error([b"ERR unknown subcommand or wrong number of arguments for '", args[1], help.as_bytes()].concat())
-}
-
-fn reply_id(reply: &mut Replies, id: StreamId) {
-    if reply.is_wanted() {
-        reply.bulk(ids::text(id));
-    }
-}
-
-fn reply_entry(reply: &mut Replies, entry: Entry<'_>) {
-    reply.array(2);
-    reply_id_and_fields(reply, entry);
-}
-
-fn reply_id_and_fields(reply: &mut Replies, entry: Entry<'_>) {
-    if reply.is_wanted() {
-        reply_id(reply, entry.id);
-        reply.array(2 * entry.fields().count());
-        entry.fields().flat_map(|(name, value)| [name, value]).for_each(|text| reply.bulk(text));
-    }
-}
-
-/// An array of as many items as there turn out to be.
-fn reply_each<T>(reply: &mut Replies, items: impl Iterator<Item = T>, mut one: impl FnMut(&mut Replies, T)) {
-    let (header, mut count) = (reply.defer(), 0);
-    for item in items {
-        one(reply, item);
-        count += 1;
-    }
-    reply.fill(header, |reply| reply.array(count));
+fn servers_for_xgroup(args: Args<'_>) -> Servers {
+    since_7_if(args[5..].iter().any(|arg| is(arg, "entriesread")))
 }

@@ -1,23 +1,25 @@
-//! Strings.
+//! The table of string commands, and the commands that edit or delete a string.
 
 mod counters;
 mod lcs;
 mod options;
+mod read;
 mod set;
 
-use super::time::Time;
-use crate::engine::args::{self, Rest};
+use super::string_buffer::{check_length, growable_string};
+use super::time::TimeFormat;
+use crate::engine::args::{self, ArgCursor};
 use crate::engine::spec::Keys;
-use crate::engine::value::Value;
-use crate::engine::{Args, Class, Engine, Failure, Mode, Outcome, Spec};
-use options::{Comparison, Condition, Expiry, Options, Syntax};
+use crate::engine::{Args, Class, Engine, Failure, Outcome, Spec};
+use options::{Comparison, Condition, ExpiryOption, OptionSyntax, SetOptions};
+use read::{get, get_many, get_range, length};
 
 pub(super) const COMMANDS: &[Spec] = &[
     Spec::write("set", -3, set::set).options(set::servers),
     Spec::write("setnx", 3, set::if_absent),
-    Spec::write("setex", 4, |engine, args| set::expiring(engine, args, Time::Seconds)),
-    Spec::write("psetex", 4, |engine, args| set::expiring(engine, args, Time::Millis)),
-    Spec::write("getset", 3, set::exchange),
+    Spec::write("setex", 4, |engine, args| set::expiring(engine, args, TimeFormat::Seconds)),
+    Spec::write("psetex", 4, |engine, args| set::expiring(engine, args, TimeFormat::Millis)),
+    Spec::write("getset", 3, set::get_and_set),
     Spec::write("mset", -3, set::many).keys(1, -1, 2),
     Spec::write("msetnx", -3, set::many_if_absent).keys(1, -1, 2),
     Spec::write("msetex", -4, set::many_expiring)
@@ -45,74 +47,6 @@ pub(super) const COMMANDS: &[Spec] = &[
     Spec::read("lcs", -3, lcs::lcs).keys(1, 2, 1).since(7, 0),
 ];
 
-/// The default of `proto-max-bulk-len`.
-pub(super) const LONGEST_FOR_CLIENTS: usize = 512 << 20;
-const LONGEST_IN_A_LOG: usize = u32::MAX as usize;
-
-/// A log's server may have had a higher limit, so Redis applies none while it loads one.
-#[inline]
-fn check_length(mode: Mode, length: usize) -> Outcome {
-    match mode {
-        Mode::Serve if length > LONGEST_FOR_CLIENTS => {
-            Err(Failure::fixed("ERR string exceeds maximum allowed size (proto-max-bulk-len)"))
-        }
-        _ if length > LONGEST_IN_A_LOG => {
-            Err(Failure::Limit("a string would be longer than the limit of 4 GiB".into()))
-        }
-        _ => Ok(()),
-    }
-}
-
-/// The string at `key`, made if need be, with room for a `new` length. It is not lengthened yet.
-#[inline]
-pub(super) fn with_room<'a>(engine: &'a mut Engine, key: &[u8], new: usize) -> Outcome<&'a mut Vec<u8>> {
-    let position = engine.keys.position(key);
-    let old =
-        position.map_or(Ok(0), |position| engine.keys.value_at_mut(position).write_string().map(|text| text.len()))?;
-    if new > old {
-        check_length(engine.mode, new)?;
-        engine.budget.claim(new - old)?;
-    }
-    match position {
-        Some(position) => engine.keys.value_at_mut(position).write_string(),
-        None => engine.keys.get_or_create(key, || Value::Buffer(Box::new(Vec::with_capacity(new)))).0.write_string(),
-    }
-}
-
-#[inline]
-fn get(engine: &mut Engine, key: &[u8]) -> Outcome {
-    engine.reply.bulk_or_null(engine.keys.read_string(key)?);
-    Ok(())
-}
-
-fn get_many(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    engine.reply.array(args.len() - 1);
-    for key in &args[1..] {
-        let text = engine.keys.read_string(key).ok().flatten();
-        engine.budget.claim(text.as_ref().map_or(0, |text| text.len()))?;
-        engine.reply.bulk_or_null(text);
-    }
-    Ok(())
-}
-
-fn length(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    engine.reply.int(engine.keys.read_string(args[1])?.map_or(0, |text| text.len()));
-    Ok(())
-}
-
-/// Like [`args::span`], but an end before the first position means the first.
-pub(super) fn clamped_span(start: i64, end: i64, length: usize) -> std::ops::Range<usize> {
-    args::span(start, end.max(-(length as i64)), length)
-}
-
-fn get_range(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    let (start, end) = (args::int(args[2])?, args::int(args[3])?);
-    let text = engine.keys.read_string(args[1])?.unwrap_or_default();
-    let span = if start < 0 && end < start { 0..0 } else { clamped_span(start, end, text.len()) };
-    engine.reply.bulk(&text[span]);
-    Ok(())
-}
-
 fn append(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let (value, is_new) = engine.keys.get_or_create(args[1], || args[2].into());
     let mut length = args[2].len();
@@ -133,7 +67,7 @@ fn set_range(engine: &mut Engine, args: Args<'_>) -> Outcome {
     if args[3].is_empty() {
         return length(engine, args);
     }
-    let text = with_room(engine, args[1], end)?;
+    let text = growable_string(engine, args[1], end)?;
     let length = text.len().max(end);
     text.resize(length, 0);
     text[start..end].copy_from_slice(args[3]);
@@ -144,17 +78,18 @@ fn set_range(engine: &mut Engine, args: Args<'_>) -> Outcome {
 
 fn get_and_delete(engine: &mut Engine, args: Args<'_>) -> Outcome {
     get(engine, args[1])?;
-    engine.delete_instead(args[1]);
+    engine.delete_and_propagate(args[1]);
     Ok(())
 }
 
 fn get_and_expire(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    let (key, options) = (args[1], Options::parse(Rest(&args[2..]), Syntax::GetEx)?);
+    let key = args[1];
+    let options = SetOptions::parse(ArgCursor(&args[2..]), OptionSyntax::GetEx)?;
     get(engine, key)?;
     let Some(position) = engine.keys.position(key) else { return Ok(()) };
     if let Some(deadline) = options.expiry.deadline(engine, args[0])? {
         engine.expire_at(position, key, deadline);
-    } else if options.expiry == Expiry::Persist {
+    } else if options.expiry == ExpiryOption::Persist {
         engine.persist(key);
     }
     Ok(())
@@ -172,21 +107,21 @@ fn delete_if(engine: &mut Engine, args: Args<'_>) -> Outcome {
             let text = value.read_string();
             let text = text.or(Err(Failure::fixed("ERR Key should be of string type if conditions are specified")))?;
             let invalid = Failure::fixed("ERR Invalid condition. Use IFEQ, IFNE, IFDEQ, or IFDNE");
-            Comparison::named(name).ok_or(invalid)?.holds(&text, operand)?
+            Comparison::from_name(name).ok_or(invalid)?.holds(&text, operand)?
         }
         (value, _) => value.is_some(),
     };
-    delete_if_so(engine, args[1], holds)
+    delete_and_reply(engine, args[1], holds)
 }
 
 fn delete_if_equal(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let holds = Condition::Compare(Comparison::Equal, args[2]).holds(engine.keys.get(args[1]))?;
-    delete_if_so(engine, args[1], holds)
+    delete_and_reply(engine, args[1], holds)
 }
 
-fn delete_if_so(engine: &mut Engine, key: &[u8], holds: bool) -> Outcome {
+fn delete_and_reply(engine: &mut Engine, key: &[u8], holds: bool) -> Outcome {
     if holds {
-        engine.delete_instead(key);
+        engine.delete_and_propagate(key);
     }
     engine.reply.flag(holds);
     Ok(())

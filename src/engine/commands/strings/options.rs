@@ -1,7 +1,7 @@
-//! The conditions and expiries that `SET` and its relatives take.
+//! Parses the conditions and expiries of `SET`, `MSETEX` and `GETEX`.
 
-use crate::engine::args::{self, Rest, is};
-use crate::engine::commands::time::{Time, invalid_expiry};
+use crate::engine::args::{self, ArgCursor, is};
+use crate::engine::commands::time::{TimeFormat, invalid_expiry};
 use crate::engine::value::Value;
 use crate::engine::{Engine, Failure, Outcome};
 
@@ -18,11 +18,11 @@ pub(super) fn digest(text: &[u8]) -> String {
 }
 
 impl Comparison {
-    pub(super) fn named(word: &[u8]) -> Option<Self> {
+    pub(super) fn from_name(arg: &[u8]) -> Option<Self> {
         use Comparison::*;
         [("ifeq", Equal), ("ifne", Different), ("ifdeq", EqualDigest), ("ifdne", DifferentDigest)]
             .into_iter()
-            .find_map(|(name, comparison)| is(word, name).then_some(comparison))
+            .find_map(|(name, comparison)| is(arg, name).then_some(comparison))
     }
 
     fn wants_equality(self) -> bool {
@@ -59,7 +59,7 @@ impl Condition<'_> {
         }
     }
 
-    /// An option may be repeated, but not contradicted.
+    /// Sets the condition. An option may be repeated, but not contradicted.
     fn replace(&mut self, new: Self) -> Outcome {
         match (std::mem::replace(self, new), new) {
             (Condition::Compare(old, _), Condition::Compare(new, _)) if old == new => Ok(()),
@@ -70,68 +70,68 @@ impl Condition<'_> {
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) enum Expiry<'a> {
+pub(super) enum ExpiryOption<'a> {
     #[default]
-    Unstated,
+    NotGiven,
     Keep,
     Persist,
-    At(Time, &'a [u8]),
+    At(TimeFormat, &'a [u8]),
 }
 
-impl Expiry<'_> {
-    /// `command` is named in the error.
+impl ExpiryOption<'_> {
+    /// Returns the expiry time, if one was given. `command` is the name to use in an error.
     #[inline]
     pub(super) fn deadline(self, engine: &Engine, command: &[u8]) -> Outcome<Option<i64>> {
-        let Expiry::At(time, word) = self else { return Ok(None) };
-        let amount = args::int(word)?;
+        let ExpiryOption::At(time, arg) = self else { return Ok(None) };
+        let amount = args::int(arg)?;
         time.deadline(amount, engine.now_ms).filter(|_| amount > 0).map(Some).ok_or_else(|| invalid_expiry(command))
     }
 
-    /// An option may be repeated, but not contradicted.
+    /// Sets the expiry. An option may be repeated, but not contradicted.
     #[inline]
     fn replace(&mut self, new: Self) -> Outcome {
         match (std::mem::replace(self, new), new) {
-            (Expiry::Unstated, _) => Ok(()),
-            (Expiry::At(old, _), Expiry::At(new, _)) if old == new => Ok(()),
+            (ExpiryOption::NotGiven, _) => Ok(()),
+            (ExpiryOption::At(old, _), ExpiryOption::At(new, _)) if old == new => Ok(()),
             (old, _) if old == new => Ok(()),
             _ => Err(Failure::SYNTAX),
         }
     }
 }
 
-/// The command whose options are read.
+/// The command whose options are being parsed.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Syntax {
+pub(super) enum OptionSyntax {
     Set,
     MSetEx,
     GetEx,
 }
 
 #[derive(Default)]
-pub(super) struct Options<'a> {
+pub(super) struct SetOptions<'a> {
     pub(super) condition: Condition<'a>,
-    pub(super) expiry: Expiry<'a>,
+    pub(super) expiry: ExpiryOption<'a>,
     pub(super) get: bool,
 }
 
-impl<'a> Options<'a> {
+impl<'a> SetOptions<'a> {
     #[inline]
-    pub(super) fn parse(mut rest: Rest<'a>, syntax: Syntax) -> Outcome<Self> {
-        let mut options = Options::default();
+    pub(super) fn parse(mut rest: ArgCursor<'a>, syntax: OptionSyntax) -> Outcome<Self> {
+        let mut options = SetOptions::default();
         while !rest.is_empty() {
-            let word = rest.word()?;
-            match (Time::of_option(word), syntax) {
-                (Some(time), _) => options.expiry.replace(Expiry::At(time, rest.word()?))?,
-                (_, Syntax::GetEx) if is(word, "persist") => options.expiry.replace(Expiry::Persist)?,
-                (_, Syntax::GetEx) => return Err(Failure::SYNTAX),
-                _ if is(word, "keepttl") => options.expiry.replace(Expiry::Keep)?,
-                _ if is(word, "nx") => options.condition.replace(Condition::Absent)?,
-                _ if is(word, "xx") => options.condition.replace(Condition::Present)?,
-                (_, Syntax::MSetEx) => return Err(Failure::SYNTAX),
-                _ if is(word, "get") => options.get = true,
+            let arg = rest.next_arg()?;
+            match (TimeFormat::from_option(arg), syntax) {
+                (Some(time), _) => options.expiry.replace(ExpiryOption::At(time, rest.next_arg()?))?,
+                (_, OptionSyntax::GetEx) if is(arg, "persist") => options.expiry.replace(ExpiryOption::Persist)?,
+                (_, OptionSyntax::GetEx) => return Err(Failure::SYNTAX),
+                _ if is(arg, "keepttl") => options.expiry.replace(ExpiryOption::Keep)?,
+                _ if is(arg, "nx") => options.condition.replace(Condition::Absent)?,
+                _ if is(arg, "xx") => options.condition.replace(Condition::Present)?,
+                (_, OptionSyntax::MSetEx) => return Err(Failure::SYNTAX),
+                _ if is(arg, "get") => options.get = true,
                 _ => {
-                    let comparison = Comparison::named(word).ok_or(Failure::SYNTAX)?;
-                    options.condition.replace(Condition::Compare(comparison, rest.word()?))?;
+                    let comparison = Comparison::from_name(arg).ok_or(Failure::SYNTAX)?;
+                    options.condition.replace(Condition::Compare(comparison, rest.next_arg()?))?;
                 }
             }
         }

@@ -1,111 +1,121 @@
-//! Giving keys new strings.
+//! `SET` and the other commands that replace a key's value with a string.
 
-use super::get;
-use super::options::{Comparison, Condition, Expiry, Options, Syntax};
-use crate::engine::args::{self, Rest, is};
-use crate::engine::commands::time::Time;
+use super::options::{Comparison, Condition, ExpiryOption, OptionSyntax, SetOptions};
+use super::read::get;
+use crate::engine::args::{self, ArgCursor, is};
+use crate::engine::commands::time::TimeFormat;
 use crate::engine::{Args, Class, Engine, Failure, Outcome};
 use crate::model::Servers;
 
-/// What becomes of a key's expiry when it gets a new string.
+/// What happens to a key's expiry when the key is set.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Lifetime {
-    Endless,
-    Kept,
-    Until(i64),
+pub(super) enum ExpiryUpdate {
+    Clear,
+    Keep,
+    At(i64),
 }
 
-impl Lifetime {
+impl ExpiryUpdate {
     #[inline]
-    fn of(expiry: Expiry<'_>, engine: &Engine, command: &[u8]) -> Outcome<Self> {
-        let otherwise = if expiry == Expiry::Keep { Lifetime::Kept } else { Lifetime::Endless };
-        Ok(expiry.deadline(engine, command)?.map_or(otherwise, Lifetime::Until))
+    fn of(expiry: ExpiryOption<'_>, engine: &Engine, command: &[u8]) -> Outcome<Self> {
+        let otherwise = if expiry == ExpiryOption::Keep { ExpiryUpdate::Keep } else { ExpiryUpdate::Clear };
+        Ok(expiry.deadline(engine, command)?.map_or(otherwise, ExpiryUpdate::At))
     }
 
-    /// Logs `words` and the option that gives this lifetime.
+    /// Propagates `args`, followed by the option that has this effect on the expiry.
     #[inline]
-    pub(super) fn log(self, engine: &mut Engine, words: Args<'_>) {
-        if engine.effects.is_wanted {
+    pub(super) fn propagate(self, engine: &mut Engine, args: Args<'_>) {
+        if engine.effects.is_recording {
             let mut digits = itoa::Buffer::new();
             let option: Args<'_> = match self {
-                Lifetime::Endless => &[],
-                Lifetime::Kept => &[b"KEEPTTL"],
-                Lifetime::Until(deadline) => &[b"PXAT", digits.format(deadline).as_bytes()],
+                ExpiryUpdate::Clear => &[],
+                ExpiryUpdate::Keep => &[b"KEEPTTL"],
+                ExpiryUpdate::At(deadline) => &[b"PXAT", digits.format(deadline).as_bytes()],
             };
-            engine.log_instead(&[words, option].concat());
+            engine.propagate_as(&[args, option].concat());
         }
     }
 
     #[inline]
-    pub(super) fn is_over(self, engine: &Engine) -> bool {
-        matches!(self, Lifetime::Until(deadline) if engine.is_past(deadline))
+    pub(super) fn has_passed(self, engine: &Engine) -> bool {
+        matches!(self, ExpiryUpdate::At(deadline) if engine.is_past(deadline))
     }
 }
 
-/// Stores `text`, and announces that as `event`.
+/// Stores `text` at `key`, and sends the notification `event`.
 #[inline]
-pub(super) fn store(engine: &mut Engine, key: &[u8], text: &[u8], lifetime: Lifetime, event: &'static str) {
-    let expires_at_ms = match lifetime {
-        Lifetime::Endless => None,
-        Lifetime::Kept => engine.keys.expiry(key),
-        Lifetime::Until(deadline) => Some(deadline),
+pub(super) fn store(engine: &mut Engine, key: &[u8], text: &[u8], expiry_update: ExpiryUpdate, event: &'static str) {
+    let expires_at_ms = match expiry_update {
+        ExpiryUpdate::Clear => None,
+        ExpiryUpdate::Keep => engine.keys.expiry(key),
+        ExpiryUpdate::At(deadline) => Some(deadline),
     };
     engine.keys.set(key, text.into(), expires_at_ms);
     engine.changed(Class::String, event, key);
-    if let Lifetime::Until(_) = lifetime {
+    if let ExpiryUpdate::At(_) = expiry_update {
         engine.changed(Class::Generic, "expire", key);
     }
 }
 
-/// As [`store`], logged as a plain `SET`; a lifetime that is over deletes the key.
+/// Stores `text` and propagates a plain `SET`. If the new expiry has passed, deletes the key instead.
 #[inline]
-pub(super) fn store_as_set(engine: &mut Engine, key: &[u8], text: &[u8], lifetime: Lifetime, event: &'static str) {
-    if lifetime.is_over(engine) {
-        return engine.delete_instead(key);
+pub(super) fn store_as_set(
+    engine: &mut Engine,
+    key: &[u8],
+    text: &[u8],
+    expiry_update: ExpiryUpdate,
+    event: &'static str,
+) {
+    if expiry_update.has_passed(engine) {
+        return engine.delete_and_propagate(key);
     }
-    store(engine, key, text, lifetime, event);
-    lifetime.log(engine, &[b"SET", key, text]);
+    store(engine, key, text, expiry_update, event);
+    expiry_update.propagate(engine, &[b"SET", key, text]);
 }
 
 pub(super) fn servers(args: Args<'_>) -> Servers {
-    let (mut words, mut servers) = (args[3..].iter(), Servers::ALL);
-    let (mut gets, mut if_absent) = (false, false);
-    while let Some(word) = words.next() {
-        let (knowing, has_operand) = match (Time::of_option(word), word.len()) {
-            (Some(Time::Seconds | Time::Millis), _) => (Servers::ALL, true),
+    let mut argv = args[3..].iter();
+    let mut servers = Servers::ALL;
+    let mut gets = false;
+    let mut if_absent = false;
+    while let Some(arg) = argv.next() {
+        let (supporting, has_operand) = match (TimeFormat::from_option(arg), arg.len()) {
+            (Some(TimeFormat::Seconds | TimeFormat::Millis), _) => (Servers::ALL, true),
             (Some(_), _) => (const { Servers::since(6, 2) }, true),
             (None, 2) => (Servers::ALL, false),
             (None, 3) => (const { Servers::since(6, 2) }, false),
-            _ => match Comparison::named(word) {
+            _ => match Comparison::from_name(arg) {
                 Some(Comparison::Equal) => (const { Servers::since(8, 4).or(Servers::since_valkey(8, 1)) }, true),
                 Some(_) => (const { Servers::since(8, 4) }, true),
                 None => (const { Servers::since(6, 0) }, false),
             },
         };
-        (gets, if_absent) = (gets || is(word, "get"), if_absent || is(word, "nx"));
-        servers = servers.and(knowing);
+        gets |= is(arg, "get");
+        if_absent |= is(arg, "nx");
+        servers = servers.and(supporting);
         if has_operand {
-            words.next();
+            argv.next();
         }
     }
     if gets && if_absent { servers.and(const { Servers::since(7, 0) }) } else { servers }
 }
 
 pub(super) fn set(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    let (key, text) = (args[1], args[2]);
+    let key = args[1];
+    let text = args[2];
     if args.len() == 3 {
-        store(engine, key, text, Lifetime::Endless, "set");
+        store(engine, key, text, ExpiryUpdate::Clear, "set");
         engine.reply.ok();
         return Ok(());
     }
-    let options = Options::parse(Rest(&args[3..]), Syntax::Set)?;
-    let lifetime = Lifetime::of(options.expiry, engine, args[0])?;
+    let options = SetOptions::parse(ArgCursor(&args[3..]), OptionSyntax::Set)?;
+    let expiry_update = ExpiryUpdate::of(options.expiry, engine, args[0])?;
     if options.get {
         get(engine, key)?;
     }
     let holds = options.condition == Condition::Always || options.condition.holds(engine.keys.get(key))?;
     if holds {
-        store_as_set(engine, key, text, lifetime, "set");
+        store_as_set(engine, key, text, expiry_update, "set");
     }
     match (options.get, holds) {
         (true, _) => {}
@@ -124,16 +134,16 @@ pub(super) fn if_absent(engine: &mut Engine, args: Args<'_>) -> Outcome {
     Ok(())
 }
 
-pub(super) fn expiring(engine: &mut Engine, args: Args<'_>, time: Time) -> Outcome {
-    let lifetime = Lifetime::of(Expiry::At(time, args[2]), engine, args[0])?;
-    store_as_set(engine, args[1], args[3], lifetime, "set");
+pub(super) fn expiring(engine: &mut Engine, args: Args<'_>, time: TimeFormat) -> Outcome {
+    let expiry_update = ExpiryUpdate::of(ExpiryOption::At(time, args[2]), engine, args[0])?;
+    store_as_set(engine, args[1], args[3], expiry_update, "set");
     engine.reply.ok();
     Ok(())
 }
 
-pub(super) fn exchange(engine: &mut Engine, args: Args<'_>) -> Outcome {
+pub(super) fn get_and_set(engine: &mut Engine, args: Args<'_>) -> Outcome {
     get(engine, args[1])?;
-    store_as_set(engine, args[1], args[2], Lifetime::Endless, "set");
+    store_as_set(engine, args[1], args[2], ExpiryUpdate::Clear, "set");
     Ok(())
 }
 
@@ -148,7 +158,7 @@ fn holds_for_all(engine: &Engine, pairs: Pairs<'_>, condition: Condition<'_>) ->
 }
 
 fn store_all(engine: &mut Engine, pairs: Pairs<'_>) {
-    pairs.iter().for_each(|[key, text]| store(engine, key, text, Lifetime::Endless, "set"));
+    pairs.iter().for_each(|[key, text]| store(engine, key, text, ExpiryUpdate::Clear, "set"));
 }
 
 pub(super) fn many(engine: &mut Engine, args: Args<'_>) -> Outcome {
@@ -172,21 +182,22 @@ pub(super) fn many_expiring(engine: &mut Engine, args: Args<'_>) -> Outcome {
     let count = i32::try_from(args::at_least(1, args[1], INVALID)?).or(Err(Failure::fixed(INVALID)))? as usize;
     let (head, rest) =
         args.split_at_checked(2 + 2 * count).ok_or(Failure::fixed("ERR wrong number of key-value pairs"))?;
-    let (pairs, options) = (head[2..].as_chunks().0, Options::parse(Rest(rest), Syntax::MSetEx)?);
-    let lifetime = Lifetime::of(options.expiry, engine, args[0])?;
+    let pairs = head[2..].as_chunks().0;
+    let options = SetOptions::parse(ArgCursor(rest), OptionSyntax::MSetEx)?;
+    let expiry_update = ExpiryUpdate::of(options.expiry, engine, args[0])?;
     let holds = holds_for_all(engine, pairs, options.condition);
     if holds {
         for [key, text] in pairs {
-            // Unlike `SET`, Redis stores a key whose deadline has passed, and announces the deadline first.
-            if let Lifetime::Until(deadline) = lifetime {
+            // Unlike in `SET`, Redis stores a key whose expiry has passed, and sends the `expire` event first.
+            if let ExpiryUpdate::At(deadline) = expiry_update {
                 engine.keys.set(key, (*text).into(), Some(deadline));
                 engine.changed(Class::Generic, "expire", key);
                 engine.changed(Class::String, "set", key);
             } else {
-                store(engine, key, text, lifetime, "set");
+                store(engine, key, text, expiry_update, "set");
             }
         }
-        lifetime.log(engine, head);
+        expiry_update.propagate(engine, head);
     }
     engine.reply.flag(holds);
     Ok(())

@@ -1,17 +1,18 @@
-//! `cjson.decode`, which takes any number that `strtod` does, and any bytes in a string.
+//! `cjson.decode`, which accepts any number that `strtod` does, and any bytes in a string.
 
 use mlua::{Result, Table, Value};
 
-use super::super::native::{Call, until_nul};
-use super::{ARRAY_MARK, Setting, Settings};
+use super::super::native::Call;
+use super::super::values::until_nul;
+use super::{ARRAY_MARK, JsonSettings, Setting};
 
-pub(super) fn decode(call: &Call, settings: &Settings) -> Result<Value> {
+pub(super) fn decode(call: &Call, settings: &JsonSettings) -> Result<Value> {
     let text = call.string(1)?.as_bytes();
     if matches!(*text, [0, _, ..] | [_, 0, ..]) {
         return Err(call.fail("JSON parser does not support UTF-16 or UTF-32"));
     }
     call.budget.charge(text.len() / 8)?;
-    let mut decoder = Decoder { call, settings, text: until_nul(&text), at: 0, token_at: 0 };
+    let mut decoder = JsonDecoder { call, settings, text: until_nul(&text), at: 0, token_at: 0 };
     let first = decoder.token()?;
     let value = decoder.value(first, 0)?;
     match decoder.token()? {
@@ -22,42 +23,42 @@ pub(super) fn decode(call: &Call, settings: &Settings) -> Result<Value> {
 
 enum Token {
     /// One of `{}[]:,`.
-    Mark(u8),
+    Punctuation(u8),
     Scalar(Value),
     End,
     Invalid(&'static str),
 }
 
 impl Token {
-    /// As errors call it.
+    /// Returns the token's name in error messages.
     fn name(&self) -> &'static str {
         match self {
-            Self::Mark(b'{') => "T_OBJ_BEGIN",
-            Self::Mark(b'}') => "T_OBJ_END",
-            Self::Mark(b'[') => "T_ARR_BEGIN",
-            Self::Mark(b']') => "T_ARR_END",
-            Self::Mark(b':') => "T_COLON",
-            Self::Mark(_) => "T_COMMA",
+            Self::Punctuation(b'{') => "T_OBJ_BEGIN",
+            Self::Punctuation(b'}') => "T_OBJ_END",
+            Self::Punctuation(b'[') => "T_ARR_BEGIN",
+            Self::Punctuation(b']') => "T_ARR_END",
+            Self::Punctuation(b':') => "T_COLON",
+            Self::Punctuation(_) => "T_COMMA",
             Self::Scalar(Value::String(_)) => "T_STRING",
             Self::Scalar(Value::Number(_)) => "T_NUMBER",
             Self::Scalar(Value::Boolean(_)) => "T_BOOLEAN",
             Self::Scalar(_) => "T_NULL",
             Self::End => "T_END",
-            Self::Invalid(flaw) => flaw,
+            Self::Invalid(problem) => problem,
         }
     }
 }
 
-struct Decoder<'a> {
+struct JsonDecoder<'a> {
     call: &'a Call<'a>,
-    settings: &'a Settings,
+    settings: &'a JsonSettings,
     text: &'a [u8],
     at: usize,
-    /// Where the latest token starts, or where it goes wrong.
+    /// The offset of the latest token, or of the error in it.
     token_at: usize,
 }
 
-impl Decoder<'_> {
+impl JsonDecoder<'_> {
     fn unexpected(&self, expected: &str, found: &Token) -> mlua::Error {
         self.call.fail(format!("Expected {expected} but found {} at character {}", found.name(), self.token_at + 1))
     }
@@ -65,30 +66,31 @@ impl Decoder<'_> {
     fn value(&mut self, first: Token, depth: usize) -> Result<Value> {
         let (close, expected) = match first {
             Token::Scalar(value) => return Ok(value),
-            Token::Mark(b'[') => (b']', "comma or array end"),
-            Token::Mark(b'{') => (b'}', "comma or object end"),
+            Token::Punctuation(b'[') => (b']', "comma or array end"),
+            Token::Punctuation(b'{') => (b'}', "comma or object end"),
             _ => return Err(self.unexpected("value", &first)),
         };
         if depth >= self.settings.get(Setting::DecodeDepth) {
-            let (depth, at) = (depth + 1, self.at);
+            let depth = depth + 1;
+            let at = self.at;
             return Err(self.call.fail(format!("Found too many nested data structures ({depth}) at character {at}")));
         }
         self.call.budget.descend(depth, |depth| self.table(close, expected, depth))
     }
 
-    /// The rest of an array or object. An error says that `expected` should have followed an element.
+    /// Decodes the rest of an array or object. `expected` names, for an error, what should follow an element.
     fn table(&mut self, close: u8, expected: &str, depth: usize) -> Result<Value> {
         let table = self.new_table(close == b']')?;
         let mut token = self.token()?;
-        if matches!(token, Token::Mark(mark) if mark == close) {
+        if matches!(token, Token::Punctuation(byte) if byte == close) {
             return Ok(Value::Table(table));
         }
         for index in 1.. {
             let (key, first) = if close == b']' { (Value::Integer(index), token) } else { self.member(token)? };
             table.raw_set(key, self.value(first, depth)?)?;
             token = match self.token()? {
-                Token::Mark(b',') => self.token()?,
-                Token::Mark(mark) if mark == close => break,
+                Token::Punctuation(b',') => self.token()?,
+                Token::Punctuation(byte) if byte == close => break,
                 other => return Err(self.unexpected(expected, &other)),
             };
         }
@@ -103,13 +105,13 @@ impl Decoder<'_> {
         Ok(table)
     }
 
-    /// A member's key, and the first token of its value.
+    /// Returns an object member's key, and the first token of its value.
     fn member(&mut self, first: Token) -> Result<(Value, Token)> {
         let Token::Scalar(key @ Value::String(_)) = first else {
             return Err(self.unexpected("object key string", &first));
         };
         match self.token()? {
-            Token::Mark(b':') => Ok((key, self.token()?)),
+            Token::Punctuation(b':') => Ok((key, self.token()?)),
             other => Err(self.unexpected("colon", &other)),
         }
     }
@@ -122,14 +124,14 @@ impl Decoder<'_> {
         let lenient = self.settings.is_on(Setting::DecodeInvalidNumbers);
         let (token, len) = match *rest {
             [] => (Token::End, 0),
-            [mark @ (b'{' | b'}' | b'[' | b']' | b':' | b','), ..] => (Token::Mark(mark), 1),
+            [byte @ (b'{' | b'}' | b'[' | b']' | b':' | b','), ..] => (Token::Punctuation(byte), 1),
             [b'"', ..] => return self.string(),
-            [b'-' | b'0'..=b'9', ..] if !lenient && is_beyond_json(rest) => (Token::Invalid("invalid number"), 0),
+            [b'-' | b'0'..=b'9', ..] if !lenient && is_non_json_number(rest) => (Token::Invalid("invalid number"), 0),
             [b'-' | b'0'..=b'9', ..] => self.number(rest)?,
             _ if rest.starts_with(b"true") => (Token::Scalar(Value::Boolean(true)), 4),
             _ if rest.starts_with(b"false") => (Token::Scalar(Value::Boolean(false)), 5),
             _ if rest.starts_with(b"null") => (Token::Scalar(Value::NULL), 4),
-            _ if lenient && is_beyond_json(rest) => self.number(rest)?,
+            _ if lenient && is_non_json_number(rest) => self.number(rest)?,
             _ => (Token::Invalid("invalid token"), 0),
         };
         self.at += len;
@@ -140,7 +142,7 @@ impl Decoder<'_> {
         let text = &text[..number_len(text)];
         let number = match String::from_utf8_lossy(text).parse() {
             Ok(number) => Some(number),
-            // Lua reads hexadecimal.
+            // Lua parses hexadecimal numbers, which Rust does not.
             Err(_) => self.call.lua.coerce_number(self.call.new_string(text)?)?,
         };
         Ok((number.map_or(Token::Invalid("invalid number"), |number| Token::Scalar(Value::Number(number))), text.len()))
@@ -149,7 +151,7 @@ impl Decoder<'_> {
     fn string(&mut self) -> Result<Token> {
         let mut out = Vec::new();
         self.at += 1;
-        let flaw = loop {
+        let problem = loop {
             let rest = &self.text[self.at..];
             let (plain, rest) = rest.split_at(memchr::memchr2(b'"', b'\\', rest).unwrap_or(rest.len()));
             out.extend_from_slice(plain);
@@ -176,11 +178,11 @@ impl Decoder<'_> {
             self.at += len;
         };
         self.token_at = self.at;
-        Ok(Token::Invalid(flaw))
+        Ok(Token::Invalid(problem))
     }
 }
 
-/// A `\uXXXX`, or a surrogate pair of them, and its length.
+/// Decodes a `\uXXXX` escape or a surrogate pair of them. Returns the character and the length of the escape.
 fn unicode_escape(text: &[u8]) -> Option<(char, usize)> {
     let units = text.chunks_exact(6).take(2).map_while(|escape| {
         let mut digits = escape.strip_prefix(b"\\u")?.iter();
@@ -190,19 +192,19 @@ fn unicode_escape(text: &[u8]) -> Option<(char, usize)> {
     Some((letter, 6 * letter.len_utf16()))
 }
 
-fn starts_with_word(text: &[u8], word: &str) -> bool {
+fn starts_with_ignore_case(text: &[u8], word: &str) -> bool {
     text.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word.as_bytes()))
 }
 
-/// Whether this starts a number that only C would take.
-fn is_beyond_json(text: &[u8]) -> bool {
+/// Returns whether `text` starts with a number that C accepts but JSON does not.
+fn is_non_json_number(text: &[u8]) -> bool {
     let magnitude = text.strip_prefix(b"-").unwrap_or(text);
     text.starts_with(b"+")
         || matches!(magnitude, [b'0', b'x' | b'X' | b'0'..=b'9', ..])
-        || ["inf", "nan"].iter().any(|word| starts_with_word(magnitude, word))
+        || ["inf", "nan"].iter().any(|word| starts_with_ignore_case(magnitude, word))
 }
 
-/// How much of `text` `strtod` would take.
+/// Returns the number of bytes of `text` that `strtod` would consume.
 fn number_len(text: &[u8]) -> usize {
     let after_sign = |at: usize| at + usize::from(matches!(text.get(at), Some(b'+' | b'-')));
     let after_digits =
@@ -214,13 +216,13 @@ fn number_len(text: &[u8]) -> usize {
         if end - start == usize::from(has_point) {
             return None;
         }
-        let exponent = starts_with_word(&text[end..], marker).then(|| after_sign(end + 1));
+        let exponent = starts_with_ignore_case(&text[end..], marker).then(|| after_sign(end + 1));
         Some(exponent.and_then(|at| Some(after_digits(at, 10)).filter(|&past| past > at)).unwrap_or(end))
     };
     let start = after_sign(0);
-    if let Some(word) = ["infinity", "inf", "nan"].iter().find(|word| starts_with_word(&text[start..], word)) {
+    if let Some(word) = ["infinity", "inf", "nan"].iter().find(|word| starts_with_ignore_case(&text[start..], word)) {
         return start + word.len();
     }
-    let hexadecimal = starts_with_word(&text[start..], "0x").then(|| after_number(start + 2, 16, "p")).flatten();
+    let hexadecimal = starts_with_ignore_case(&text[start..], "0x").then(|| after_number(start + 2, 16, "p")).flatten();
     hexadecimal.or_else(|| after_number(start, 10, "e")).unwrap_or(0)
 }

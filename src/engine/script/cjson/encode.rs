@@ -2,28 +2,29 @@
 
 use mlua::{Result, Table, Value};
 
-use super::super::native::{Call, as_number, is_true, type_name};
+use super::super::native::Call;
 use super::super::number;
-use super::{ARRAY_MARK, Setting, Settings};
+use super::super::values::{as_number, is_true, type_name};
+use super::{ARRAY_MARK, JsonSettings, Setting};
 
-pub(super) fn encode(call: &Call, settings: &Settings) -> Result<Value> {
-    let mut encoder = Encoder { call, settings, out: Vec::new() };
+pub(super) fn encode(call: &Call, settings: &JsonSettings) -> Result<Value> {
+    let mut encoder = JsonEncoder { call, settings, out: Vec::new() };
     encoder.value(call.get(1), 0)?;
     call.new_string(encoder.out)
 }
 
-struct Encoder<'a> {
+struct JsonEncoder<'a> {
     call: &'a Call<'a>,
-    settings: &'a Settings,
+    settings: &'a JsonSettings,
     out: Vec<u8>,
 }
 
-impl Encoder<'_> {
+impl JsonEncoder<'_> {
     fn write(&mut self, text: impl AsRef<[u8]>) -> Result<()> {
         self.call.budget.append(&mut self.out, text.as_ref())
     }
 
-    fn refuse(&self, kind: &str, reason: &str) -> mlua::Error {
+    fn cannot_encode(&self, kind: &str, reason: &str) -> mlua::Error {
         self.call.fail(format!("Cannot serialise {kind}: {reason}"))
     }
 
@@ -42,15 +43,15 @@ impl Encoder<'_> {
         match (value, as_number(value)) {
             (_, Some(number)) => self.number(number),
             (Value::String(text), _) => self.string(&text.as_bytes()),
-            (Value::Boolean(truth), _) => self.write(if *truth { "true" } else { "false" }),
+            (Value::Boolean(flag), _) => self.write(if *flag { "true" } else { "false" }),
             _ if value.is_nil() || value.is_null() => self.write("null"),
-            _ => Err(self.refuse(type_name(value), "type not supported")),
+            _ => Err(self.cannot_encode(type_name(value), "type not supported")),
         }
     }
 
     fn number(&mut self, number: f64) -> Result<()> {
         match self.settings.get(Setting::EncodeInvalidNumbers) {
-            0 if !number.is_finite() => Err(self.refuse("number", "must not be NaN or Inf")),
+            0 if !number.is_finite() => Err(self.cannot_encode("number", "must not be NaN or Inf")),
             1 if number.is_nan() => self.write("nan"),
             2 if !number.is_finite() => self.write("null"),
             _ => self.write(number::general(number, self.settings.get(Setting::Precision))),
@@ -76,23 +77,25 @@ impl Encoder<'_> {
         self.write("\"")
     }
 
-    /// `None` for a table that is written as an object, as an empty one is.
+    /// Returns the length of an array, or `None` for a table that is encoded as an object, such as an empty one.
     fn array_len(&self, table: &Table) -> Result<Option<usize>> {
         if let Some(metatable) = table.metatable()
             && is_true(&metatable.raw_get(ARRAY_MARK)?)
         {
             return Ok(Some(table.raw_len()));
         }
-        let (mut items, mut len) = (0, 0);
+        let mut items = 0;
+        let mut len = 0;
         for pair in table.pairs::<Value, Value>() {
             self.call.budget.charge(1)?;
             let Some(index @ 1..) = pair?.0.as_i32() else { return Ok(None) };
-            (items, len) = (items + 1, len.max(index as usize));
+            items += 1;
+            len = len.max(index as usize);
         }
         let ratio = self.settings.get(Setting::SparseRatio);
         let sparse = ratio > 0 && len > items * ratio && len > self.settings.get(Setting::SparseSafeLen);
         if sparse && !self.settings.is_on(Setting::SparseAsObject) {
-            return Err(self.refuse("table", "excessively sparse array"));
+            return Err(self.cannot_encode("table", "excessively sparse array"));
         }
         Ok((len > 0 && !sparse).then_some(len))
     }
@@ -125,7 +128,7 @@ impl Encoder<'_> {
                 self.number(number)?;
                 self.write("\"")?;
             }
-            _ => return Err(self.refuse(type_name(key), "table key must be a number or string")),
+            _ => return Err(self.cannot_encode(type_name(key), "table key must be a number or string")),
         }
         self.write(":")
     }

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicI32, Ordering};
 
 use mlua::{IntoLua, Lua, MultiValue, Result, Table, Value};
 
-use super::native::{Call, Module};
+use super::native::{Call, LuaModule};
 
 /// A table whose metatable has this field is an array even when it is empty.
 const ARRAY_MARK: &str = "__is_cjson_array";
@@ -24,36 +24,36 @@ enum Setting {
     DecodeDepth,
     Precision,
     KeepBuffer,
-    /// Off, on, or as `null`.
+    /// One of `off`, `on` and `null`.
     EncodeInvalidNumbers,
     DecodeInvalidNumbers,
     MarkArrays,
 }
 
-enum Domain {
+enum AllowedValues {
     Numbers(RangeInclusive<i32>),
-    /// A value is its word's index. The first two may also be given as booleans.
-    Words(&'static [&'static str]),
+    /// One of these names, stored as its index. The first two may also be given as booleans.
+    Names(&'static [&'static str]),
 }
 
 impl Setting {
-    /// In the order of the variants.
+    /// The default of each setting, in the order of the variants.
     const DEFAULTS: [i32; 10] = [0, 2, 10, 1000, 1000, 14, 1, 0, 1, 0];
 
-    fn domain(self) -> Domain {
+    fn allowed_values(self) -> AllowedValues {
         match self {
-            Self::SparseRatio | Self::SparseSafeLen => Domain::Numbers(0..=i32::MAX),
-            Self::EncodeDepth | Self::DecodeDepth => Domain::Numbers(1..=i32::MAX),
-            Self::Precision => Domain::Numbers(1..=14),
-            Self::EncodeInvalidNumbers => Domain::Words(&["off", "on", "null"]),
+            Self::SparseRatio | Self::SparseSafeLen => AllowedValues::Numbers(0..=i32::MAX),
+            Self::EncodeDepth | Self::DecodeDepth => AllowedValues::Numbers(1..=i32::MAX),
+            Self::Precision => AllowedValues::Numbers(1..=14),
+            Self::EncodeInvalidNumbers => AllowedValues::Names(&["off", "on", "null"]),
             Self::SparseAsObject | Self::KeepBuffer | Self::DecodeInvalidNumbers | Self::MarkArrays => {
-                Domain::Words(SWITCH)
+                AllowedValues::Names(SWITCH)
             }
         }
     }
 }
 
-/// Each function sets what its arguments give, and returns all of its settings.
+/// The functions that change settings. Each sets those that it has arguments for, and returns all of its settings.
 const SETTERS: [(&str, &[Setting]); 8] = [
     ("encode_sparse_array", &[Setting::SparseAsObject, Setting::SparseRatio, Setting::SparseSafeLen]),
     ("encode_max_depth", &[Setting::EncodeDepth]),
@@ -65,10 +65,10 @@ const SETTERS: [(&str, &[Setting]); 8] = [
     ("decode_array_with_array_mt", &[Setting::MarkArrays]),
 ];
 
-/// As in Redis, a change lasts beyond the script that made it.
-struct Settings([AtomicI32; Setting::DEFAULTS.len()]);
+/// The current settings. As in Redis, a change outlasts the script that made it.
+struct JsonSettings([AtomicI32; Setting::DEFAULTS.len()]);
 
-impl Settings {
+impl JsonSettings {
     fn get(&self, setting: Setting) -> usize {
         self.0[setting as usize].load(Ordering::Relaxed) as usize
     }
@@ -85,10 +85,10 @@ impl Settings {
             if !call.get(position).is_nil() {
                 self.0[setting as usize].store(read_setting(call, position, setting)?, Ordering::Relaxed);
             }
-            match (setting.domain(), self.get(setting)) {
-                (Domain::Numbers(_), number) => number.into_lua(call.lua),
-                (Domain::Words(_), switch @ (0 | 1)) => Ok(Value::Boolean(switch == 1)),
-                (Domain::Words(words), index) => words[index].into_lua(call.lua),
+            match (setting.allowed_values(), self.get(setting)) {
+                (AllowedValues::Numbers(_), number) => number.into_lua(call.lua),
+                (AllowedValues::Names(_), switch @ (0 | 1)) => Ok(Value::Boolean(switch == 1)),
+                (AllowedValues::Names(names), index) => names[index].into_lua(call.lua),
             }
         };
         settings.iter().zip(1..).map(apply).collect()
@@ -96,25 +96,25 @@ impl Settings {
 }
 
 fn read_setting(call: &Call, position: usize, setting: Setting) -> Result<i32> {
-    match (setting.domain(), call.get(position)) {
-        (Domain::Numbers(range), _) => {
+    match (setting.allowed_values(), call.get(position)) {
+        (AllowedValues::Numbers(range), _) => {
             let number = Some(call.integer(position)? as i32).filter(|number| range.contains(number));
             let (min, max) = range.into_inner();
             number.ok_or_else(|| call.bad_argument(1, &format!("expected integer between {min} and {max}")))
         }
-        (Domain::Words(_), Value::Boolean(on)) => Ok(i32::from(*on)),
-        (Domain::Words(words), _) => {
+        (AllowedValues::Names(_), Value::Boolean(on)) => Ok(i32::from(*on)),
+        (AllowedValues::Names(names), _) => {
             let word = call.string(position)?.to_string_lossy();
-            let index = words.iter().position(|known| *known == word).map(|index| index as i32);
+            let index = names.iter().position(|known| *known == word).map(|index| index as i32);
             index.ok_or_else(|| call.bad_argument(position, &format!("invalid option '{word}'")))
         }
     }
 }
 
 pub(super) fn table(lua: &Lua) -> Result<Table> {
-    let module = Module::new(lua)?;
-    let shared = Arc::new(Settings(Setting::DEFAULTS.map(AtomicI32::new)));
-    let codec = |name, convert: fn(&Call, &Settings) -> Result<Value>| {
+    let module = LuaModule::new(lua)?;
+    let shared = Arc::new(JsonSettings(Setting::DEFAULTS.map(AtomicI32::new)));
+    let codec = |name, convert: fn(&Call, &JsonSettings) -> Result<Value>| {
         let settings = Arc::clone(&shared);
         module.define(name, move |call| match call.args.len() {
             1 => convert(call, &settings),

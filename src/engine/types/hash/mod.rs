@@ -1,20 +1,20 @@
-//! A hash, whose fields may expire, in the three forms that Redis has.
+//! A hash, whose fields may expire, in Redis's three encodings: listpack, listpackex and hashtable.
 
+mod expiring;
 mod table;
-mod timed;
 
-use table::Table;
-use timed::Timed;
+use expiring::ExpiringPack;
+use table::LargeHash;
 
 use super::Pack;
+use super::collection::{Collection, visit_stored};
 use crate::encoding::Element;
-use crate::engine::value::{Collection, tell};
 use crate::model::{KeyType, Visitor, ignore_elements};
 use crate::rdb::format::Encoding;
 use crate::rdb::read;
 
-const MAX_PACKED: usize = 512;
-const MAX_PACKED_LENGTH: usize = 64;
+const MAX_LISTPACK_ENTRIES: usize = 512;
+const MAX_LISTPACK_VALUE: usize = 64;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Field<'a> {
@@ -25,15 +25,15 @@ pub(crate) struct Field<'a> {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Hash {
-    /// Names and values in turn, in the order of their arrival.
+    /// Alternating names and values, in insertion order.
     Small(Pack),
-    Boxed(Box<Form>),
+    Boxed(Box<HashForm>),
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Form {
-    Timed(Timed),
-    Table(Table),
+pub(crate) enum HashForm {
+    Expiring(ExpiringPack),
+    Table(LargeHash),
 }
 
 impl Default for Hash {
@@ -43,25 +43,26 @@ impl Default for Hash {
 }
 
 #[inline]
-fn fits_a_pack(name: &[u8], value: &[u8]) -> bool {
-    name.len().max(value.len()) <= MAX_PACKED_LENGTH
+fn fits_in_pack(name: &[u8], value: &[u8]) -> bool {
+    name.len().max(value.len()) <= MAX_LISTPACK_VALUE
 }
 
-/// Each field with the place of its name.
+/// Returns each field with the offset of its name.
 #[inline]
 fn pairs(pack: &Pack) -> impl Iterator<Item = (usize, Field<'_>)> {
     let mut entries = pack.iter();
     std::iter::from_fn(move || {
-        let ((place, name), (_, value)) = (entries.next()?, entries.next()?);
-        Some((place, Field { name, value, expires_at_ms: None }))
+        let (offset, name) = entries.next()?;
+        let (_, value) = entries.next()?;
+        Some((offset, Field { name, value, expires_at_ms: None }))
     })
 }
 
-/// The places that the name and the value of a field take.
+/// Returns the byte range of a field's name and value.
 #[inline]
 fn find_pair(pack: &Pack, name: &[u8]) -> Option<std::ops::Range<usize>> {
-    let (place, field) = pairs(pack).find(|(_, field)| field.name == name)?;
-    Some(place..place + 2 + name.len() + field.value.len())
+    let (offset, field) = pairs(pack).find(|(_, field)| field.name == name)?;
+    Some(offset..offset + 2 + name.len() + field.value.len())
 }
 
 impl Hash {
@@ -70,23 +71,23 @@ impl Hash {
         match self {
             Hash::Small(pack) => pairs(pack).map(|(_, field)| field).find(|field| field.name == name),
             Hash::Boxed(form) => match &**form {
-                Form::Timed(timed) => timed.iter().find(|field| field.name == name),
-                Form::Table(table) => table.get(name),
+                HashForm::Expiring(pack) => pack.iter().find(|field| field.name == name),
+                HashForm::Table(table) => table.get(name),
             },
         }
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = Field<'_>> {
-        let (pack, timed) = match self {
+        let (pack, expiring) = match self {
             Hash::Small(pack) => (Some(pack), None),
-            Hash::Boxed(form) => (None, if let Form::Timed(timed) = &**form { Some(timed) } else { None }),
+            Hash::Boxed(form) => (None, if let HashForm::Expiring(pack) = &**form { Some(pack) } else { None }),
         };
         let large = self.table().into_iter().flat_map(|table| (0..table.len()).map(|position| table.at(position)));
         let small = pack.into_iter().flat_map(pairs).map(|(_, field)| field);
-        small.chain(timed.into_iter().flat_map(Timed::iter)).chain(large)
+        small.chain(expiring.into_iter().flat_map(ExpiringPack::iter)).chain(large)
     }
 
-    /// The field at a `position` below the length, in the order of [`Self::iter`].
+    /// Returns the field at `position` in the order of [`Self::iter`]. The position must be below the length.
     pub(crate) fn at(&self, position: usize) -> Field<'_> {
         self.table().map_or_else(|| self.iter().nth(position).unwrap_or_default(), |table| table.at(position))
     }
@@ -95,31 +96,31 @@ impl Hash {
         self.table().is_some()
     }
 
-    /// The name of the field that expires first, and when.
+    /// Returns the name and expiry of the field that expires first.
     #[inline]
     pub(crate) fn next_to_expire(&self) -> Option<(&[u8], i64)> {
         let Hash::Boxed(form) = self else { return None };
         match &**form {
-            Form::Timed(timed) => timed.iter().next().and_then(|field| Some((field.name, field.expires_at_ms?))),
-            Form::Table(table) => table.next_to_expire(),
+            HashForm::Expiring(pack) => pack.iter().next().and_then(|field| Some((field.name, field.expires_at_ms?))),
+            HashForm::Table(table) => table.next_to_expire(),
         }
     }
 
-    /// Redis chooses the form by the number of fields that one command brings, new or not.
+    /// Prepares for a command that sets `fields` fields. Redis chooses the encoding by that number, new or not.
     #[inline]
     pub(crate) fn prepare_for(&mut self, fields: usize) {
-        if fields > MAX_PACKED {
-            self.enlarge();
+        if fields > MAX_LISTPACK_ENTRIES {
+            self.convert_to_table();
         }
     }
 
-    /// Gives a field a value and no expiry. Returns whether it is new.
+    /// Sets a field's value and clears its expiry. Returns whether the field is new.
     #[inline]
     pub(crate) fn insert(&mut self, name: &[u8], value: &[u8]) -> bool {
         self.put(name, value, false)
     }
 
-    /// As [`Self::insert`], but the field's expiry stays.
+    /// Sets a field's value and keeps its expiry. Returns whether the field is new.
     #[inline]
     pub(crate) fn update(&mut self, name: &[u8], value: &[u8]) -> bool {
         self.put(name, value, true)
@@ -127,91 +128,93 @@ impl Hash {
 
     #[inline]
     fn put(&mut self, name: &[u8], value: &[u8], keeps_expiry: bool) -> bool {
-        if !fits_a_pack(name, value) {
-            self.enlarge();
+        if !fits_in_pack(name, value) {
+            self.convert_to_table();
         }
         let is_new = match self {
             Hash::Small(pack) => {
                 let found = find_pair(pack, name);
                 match &found {
-                    Some(places) => pack.splice(places.start + 1 + name.len()..places.end, 1, &[value]),
+                    Some(span) => pack.splice(span.start + 1 + name.len()..span.end, 1, &[value]),
                     None => pack.push(&[name, value]),
                 }
                 found.is_none()
             }
             Hash::Boxed(form) => match &mut **form {
-                Form::Timed(timed) => timed.put(name, value, keeps_expiry),
-                Form::Table(table) => return table.put(name, value, keeps_expiry),
+                HashForm::Expiring(pack) => pack.put(name, value, keeps_expiry),
+                HashForm::Table(table) => return table.put(name, value, keeps_expiry),
             },
         };
-        if self.len() > MAX_PACKED {
-            self.enlarge();
+        if self.len() > MAX_LISTPACK_ENTRIES {
+            self.convert_to_table();
         }
         is_new
     }
 
-    /// Whether the field was there.
+    /// Removes a field, and returns whether it existed.
     #[inline]
     pub(crate) fn remove(&mut self, name: &[u8]) -> bool {
         match self {
-            Hash::Small(pack) => find_pair(pack, name).map(|places| pack.splice(places, 2, &[])).is_some(),
+            Hash::Small(pack) => find_pair(pack, name).map(|span| pack.splice(span, 2, &[])).is_some(),
             Hash::Boxed(form) => match &mut **form {
-                Form::Timed(timed) => timed.remove(name),
-                Form::Table(table) => table.remove(name),
+                HashForm::Expiring(pack) => pack.remove(name),
+                HashForm::Table(table) => table.remove(name),
             },
         }
     }
 
-    /// Does nothing if there is no such field.
+    /// Sets or clears a field's expiry. Does nothing if there is no such field.
     pub(crate) fn set_expiry(&mut self, name: &[u8], expires_at_ms: Option<i64>) {
         if expires_at_ms.is_some() {
             self.prepare_for_expiries();
         }
         if let Hash::Boxed(form) = self {
             match &mut **form {
-                Form::Timed(timed) => timed.set_expiry(name, expires_at_ms),
-                Form::Table(table) => table.set_expiry(name, expires_at_ms),
+                HashForm::Expiring(pack) => pack.set_expiry(name, expires_at_ms),
+                HashForm::Table(table) => table.set_expiry(name, expires_at_ms),
             }
         }
     }
 
-    /// Redis changes the form as soon as a command might set an expiry.
+    /// Converts a listpack to a listpackex, which Redis does as soon as a command might set an expiry.
     pub(crate) fn prepare_for_expiries(&mut self) {
         if let Hash::Small(_) = self {
-            *self = Hash::Boxed(Box::new(Form::Timed(self.iter().collect())));
+            *self = Hash::Boxed(Box::new(HashForm::Expiring(self.iter().collect())));
         }
     }
 
-    fn table(&self) -> Option<&Table> {
+    fn table(&self) -> Option<&LargeHash> {
         let Hash::Boxed(form) = self else { return None };
-        if let Form::Table(table) = &**form { Some(table) } else { None }
+        if let HashForm::Table(table) = &**form { Some(table) } else { None }
     }
 
-    fn enlarge(&mut self) {
+    fn convert_to_table(&mut self) {
         if !self.is_large() {
-            *self = Hash::Boxed(Box::new(Form::Table(self.iter().collect())));
+            *self = Hash::Boxed(Box::new(HashForm::Table(self.iter().collect())));
         }
     }
 }
 
-/// A small hash that is still packed is built anew for each read, so that must not take a search for each field.
+/// Builds a hash without searching it for each field, because a small packed hash is unpacked again for every read.
 #[derive(Default)]
-struct Unpacker {
+struct HashUnpacker {
     hash: Hash,
-    /// A bit for the hash of each name so far. A name whose bit is clear is no repeat.
+    /// A Bloom filter of the names so far. A name whose bit is clear is not a duplicate.
     seen: [u64; 32],
 }
 
-impl Visitor for Unpacker {
+impl Visitor for HashUnpacker {
     fn field(&mut self, name: Element<'_>, value: Element<'_>, expires_at_ms: Option<i64>) {
-        let mut digits = (itoa::Buffer::new(), itoa::Buffer::new());
-        let (name, value) = (name.bytes(&mut digits.0), value.bytes(&mut digits.1));
+        let mut name_digits = itoa::Buffer::new();
+        let mut value_digits = itoa::Buffer::new();
+        let name = name.bytes(&mut name_digits);
+        let value = value.bytes(&mut value_digits);
         let bit = super::hash(name) as usize;
         let word = &mut self.seen[bit / 64 % 32];
         let is_new = *word >> (bit % 64) & 1 == 0;
         *word |= 1 << (bit % 64);
         match &mut self.hash {
-            Hash::Small(pack) if is_new && pack.len() < 2 * MAX_PACKED && fits_a_pack(name, value) => {
+            Hash::Small(pack) if is_new && pack.len() < 2 * MAX_LISTPACK_ENTRIES && fits_in_pack(name, value) => {
                 pack.push(&[name, value]);
             }
             hash => drop(hash.insert(name, value)),
@@ -220,8 +223,8 @@ impl Visitor for Unpacker {
         self.hash.prepare_for_expiries();
         if let Hash::Boxed(form) = &mut self.hash {
             match &mut **form {
-                Form::Timed(timed) => timed.restore_expiry(name, time),
-                Form::Table(table) => table.set_expiry(name, expires_at_ms),
+                HashForm::Expiring(pack) => pack.restore_expiry(name, time),
+                HashForm::Table(table) => table.set_expiry(name, expires_at_ms),
             }
         }
     }
@@ -234,7 +237,7 @@ impl Collection for Hash {
     const TYPE: KeyType = KeyType::Hash;
 
     fn unpack(stored: &read::Value<'_>) -> Self {
-        tell(stored, Unpacker::default()).hash
+        visit_stored(stored, HashUnpacker::default()).hash
     }
 
     fn visit(&self, visitor: &mut impl Visitor) {
@@ -250,8 +253,10 @@ impl Collection for Hash {
     fn encoding_name(&self) -> &'static str {
         match self {
             Hash::Small(_) => "listpack",
-            _ if self.is_large() => "hashtable",
-            _ => "listpackex",
+            Hash::Boxed(form) => match **form {
+                HashForm::Expiring(_) => "listpackex",
+                HashForm::Table(_) => "hashtable",
+            },
         }
     }
 
@@ -260,8 +265,8 @@ impl Collection for Hash {
         match self {
             Hash::Small(pack) => pack.len() / 2,
             Hash::Boxed(form) => match &**form {
-                Form::Timed(timed) => timed.len(),
-                Form::Table(table) => table.len(),
+                HashForm::Expiring(pack) => pack.len(),
+                HashForm::Table(table) => table.len(),
             },
         }
     }
@@ -274,12 +279,14 @@ mod tests {
     use super::*;
 
     #[test]
-    fn it_agrees_with_a_map_in_every_form() {
+    fn hash_matches_a_map_in_every_encoding() {
         let mut rng = fastrand::Rng::with_seed(1);
         for (names, actions, form) in [(40, 4, "listpack"), (40, 6, "listpackex"), (1500, 6, "hashtable")] {
-            let (mut hash, mut model) = (Hash::default(), BTreeMap::<_, (Vec<u8>, Option<i64>)>::new());
+            let mut hash = Hash::default();
+            let mut model = BTreeMap::<_, (Vec<u8>, Option<i64>)>::new();
             for _ in 0..3000 {
-                let (name, value) = (rng.u32(..names).to_string().into_bytes(), vec![rng.u8(..); rng.usize(..=64)]);
+                let name = rng.u32(..names).to_string().into_bytes();
+                let value = vec![rng.u8(..); rng.usize(..=64)];
                 let old = model.get(&name).and_then(|(_, expiry)| *expiry);
                 match rng.u8(..actions) {
                     0 => assert_eq!(hash.remove(&name), model.remove(&name).is_some()),

@@ -1,4 +1,4 @@
-//! A large hash. Its expiries are kept apart, so that one with none pays a pointer for them.
+//! A large hash. Its expiries are stored separately, so that a hash without any pays only for a pointer.
 
 use std::collections::BTreeSet;
 
@@ -6,7 +6,7 @@ use super::Field;
 use crate::engine::types::{Bytes, Dict};
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Table {
+pub(crate) struct LargeHash {
     values: Dict<Bytes>,
     expiries: Option<Box<Expiries>>,
 }
@@ -17,7 +17,7 @@ struct Expiries {
     by_time: BTreeSet<(i64, Bytes)>,
 }
 
-impl Table {
+impl LargeHash {
     pub(super) fn len(&self) -> usize {
         self.values.len()
     }
@@ -72,9 +72,9 @@ impl Table {
     }
 }
 
-impl<'a> FromIterator<Field<'a>> for Table {
+impl<'a> FromIterator<Field<'a>> for LargeHash {
     fn from_iter<I: IntoIterator<Item = Field<'a>>>(fields: I) -> Self {
-        let mut table = Table::default();
+        let mut table = LargeHash::default();
         for field in fields {
             table.put(field.name, field.value, false);
             table.set_expiry(field.name, field.expires_at_ms);

@@ -3,14 +3,14 @@
 use std::ops::Range;
 
 use super::Scored;
-use crate::engine::algorithms::ranked::Ranked;
+use crate::engine::algorithms::ranked::RankedTree;
 use crate::engine::types::Dict;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Large {
     pub(super) scores: Dict<f64>,
     /// Each score with its member's position in `scores`.
-    pub(super) order: Ranked<(f64, u32)>,
+    pub(super) order: RankedTree<(f64, u32)>,
 }
 
 impl Large {
@@ -18,7 +18,7 @@ impl Large {
         let mut order: Vec<_> = scores.entries().iter().zip(0..).map(|((_, score), at)| (*score, at)).collect();
         let member = |position: u32| &scores.entries()[position as usize].0;
         order.sort_unstable_by(|a, b| (a.0 + 0.0).total_cmp(&(b.0 + 0.0)).then_with(|| member(a.1).cmp(member(b.1))));
-        Large { order: Ranked::from_sorted(order), scores }
+        Large { order: RankedTree::from_sorted(order), scores }
     }
 
     #[inline]
@@ -30,12 +30,12 @@ impl Large {
         self.order.range(ranks).map(|item| self.scored(item))
     }
 
-    /// The rank that it has, or would have. Members are fetched only to break ties.
+    /// Returns the rank that the member has, or would have. Other members are read only to break ties.
     pub(super) fn rank(&self, (member, score): Scored<'_>) -> usize {
         self.order.partition_point(|item| item.0 < score || item.0 == score && self.scored(item).0 < member)
     }
 
-    /// `position` is the member's, if it is there.
+    /// Sets a member's score. `position` is its position in `scores`, if it exists.
     pub(super) fn set(&mut self, position: Option<usize>, (member, score): Scored<'_>) {
         if let Some(position) = position {
             let old = std::mem::replace(self.scores.value_at_mut(position), score);

@@ -1,4 +1,4 @@
-//! A sorted set: members in the order of their scores, and of their bytes where scores are equal.
+//! A sorted set: members ordered by score, and by their bytes where scores are equal.
 
 mod large;
 mod small;
@@ -6,9 +6,9 @@ mod small;
 use std::ops::Range;
 
 use self::large::Large;
+use super::collection::{Collection, visit_stored};
 use super::{Dict, Pack};
 use crate::encoding::Element;
-use crate::engine::value::{Collection, tell};
 use crate::model::{KeyType, Visitor, ignore_elements};
 use crate::rdb::format::Encoding;
 use crate::rdb::read;
@@ -29,7 +29,7 @@ impl Default for SortedSet {
 }
 
 impl SortedSet {
-    /// In the smallest form that holds them.
+    /// Creates a sorted set in the smallest encoding that holds `scores`.
     pub(crate) fn from_scores(scores: Dict<f64>) -> Self {
         if !small::fits(&scores) {
             return SortedSet::large(scores);
@@ -42,13 +42,13 @@ impl SortedSet {
         SortedSet::Small(pack)
     }
 
-    /// In the form that holds any score as it is.
+    /// Creates a sorted set in the large encoding, which keeps every score exactly, including -0.
     pub(crate) fn large(scores: Dict<f64>) -> Self {
         SortedSet::Large(Box::new(Large::new(scores)))
     }
 
-    /// Roughly the bytes that a member takes in a large set.
-    pub(crate) fn cost_of(member: &[u8]) -> usize {
+    /// Returns the approximate size of a member in a large set, in bytes.
+    pub(crate) fn member_size(member: &[u8]) -> usize {
         64 + member.len()
     }
 
@@ -60,11 +60,11 @@ impl SortedSet {
         }
     }
 
-    /// With the member's score.
+    /// Returns the member's rank and score.
     pub(crate) fn rank(&self, member: &[u8]) -> Option<(usize, f64)> {
         let score = self.score(member)?;
         let rank = match self {
-            SortedSet::Small(_) => self.iter().position(|(own, _)| own == member)?,
+            SortedSet::Small(_) => self.iter().position(|(other, _)| other == member)?,
             SortedSet::Large(large) => large.rank((member, score)),
         };
         Some((rank, score))
@@ -72,37 +72,38 @@ impl SortedSet {
 
     /// Prepares for a command that adds up to `members`.
     #[inline]
-    pub(crate) fn expect(&mut self, members: usize) {
+    pub(crate) fn prepare_for(&mut self, members: usize) {
         if members > small::MAX_LEN {
-            self.enlarge();
+            self.convert_to_large();
         }
     }
 
-    /// `decide` is told the member's score, and gives the one that it is to have instead, if any. Returns both.
+    /// Passes the member's score to `decide`, and sets the score that it returns, if any. Returns the old score and the
+    /// result of `decide`.
     #[inline]
     pub(crate) fn update(
         &mut self,
         member: &[u8],
         decide: impl FnOnce(Option<f64>) -> Option<f64>,
     ) -> (Option<f64>, Option<f64>) {
-        let (place, old) = match self {
+        let (offset, old) = match self {
             SortedSet::Small(pack) => small::find(pack, member),
             SortedSet::Large(large) => large.scores.position(member).map(|at| (at, large.scores.entries()[at].1)),
         }
         .unzip();
         let new = decide(old);
         let Some(score) = new.filter(|_| new != old) else { return (old, new) };
-        if old.is_none() && (self.len() >= small::MAX_LEN || member.len() > small::MAX_MEMBER) {
-            self.enlarge();
+        if old.is_none() && (self.len() >= small::MAX_LEN || member.len() > small::MAX_MEMBER_LEN) {
+            self.convert_to_large();
         }
         match self {
             SortedSet::Small(pack) => {
-                if let Some(place) = place {
-                    pack.splice(pack.span(place), 1, &[]);
+                if let Some(offset) = offset {
+                    pack.splice(pack.span(offset), 1, &[]);
                 }
                 small::insert(pack, (member, small::stored_score(score)));
             }
-            SortedSet::Large(large) => large.set(place, (member, score)),
+            SortedSet::Large(large) => large.set(offset, (member, score)),
         }
         (old, new)
     }
@@ -111,7 +112,7 @@ impl SortedSet {
     pub(crate) fn remove(&mut self, member: &[u8]) -> bool {
         match self {
             SortedSet::Small(pack) => {
-                small::find(pack, member).map(|(place, _)| pack.splice(pack.span(place), 1, &[])).is_some()
+                small::find(pack, member).map(|(offset, _)| pack.splice(pack.span(offset), 1, &[])).is_some()
             }
             SortedSet::Large(large) => large
                 .scores
@@ -122,41 +123,41 @@ impl SortedSet {
         }
     }
 
-    /// `ranks` lie within the set.
+    /// Removes the members at `ranks`, which must lie within the set.
     pub(crate) fn remove_ranks(&mut self, ranks: Range<usize>) {
         match self {
             _ if ranks.is_empty() => {}
             SortedSet::Small(pack) => {
-                let place = |rank| pack.iter().nth(rank).map_or(pack.end(), |(place, _)| place);
-                pack.splice(place(ranks.start)..place(ranks.end), ranks.len(), &[]);
+                let offset = |rank| pack.iter().nth(rank).map_or(pack.end(), |(offset, _)| offset);
+                pack.splice(offset(ranks.start)..offset(ranks.end), ranks.len(), &[]);
             }
-            // Building again is cheaper than mending, and gives the memory back.
+            // Rebuilding is cheaper than so many removals, and frees their memory.
             SortedSet::Large(large) if ranks.len() > large.order.len() / 2 => {
                 let kept = large.range(0..ranks.start).chain(large.range(ranks.end..large.order.len()));
-                **large = Large::new(by_member(kept));
+                **large = Large::new(scores_by_member(kept));
             }
             SortedSet::Large(large) => ranks.rev().for_each(|rank| large.remove(rank)),
         }
     }
 
-    /// In ascending order.
+    /// Returns the members in ascending order.
     pub(crate) fn iter(&self) -> impl Iterator<Item = Scored<'_>> {
         let (small, large) = self.forms();
         let small = small.into_iter().flat_map(Pack::iter).map(|(_, entry)| small::split(entry));
         small.chain(large.into_iter().flat_map(|large| large.range(0..large.order.len())))
     }
 
-    /// In ascending order. Ranks past the end are left out.
+    /// Returns the members at `ranks`, in ascending order. Ranks past the end are ignored.
     pub(crate) fn range(&self, ranks: Range<usize>) -> impl DoubleEndedIterator<Item = Scored<'_>> {
         let (small, large) = self.forms();
         let small: Vec<_> = small.into_iter().flat_map(|_| self.iter().take(ranks.end).skip(ranks.start)).collect();
         small.into_iter().chain(large.map(|large| large.range(ranks)).into_iter().flatten())
     }
 
-    /// The ranks of the members that are neither `below` nor `above` some range.
+    /// Returns the ranks of the members that are neither `below` nor `above` a range.
     ///
-    /// A range of names among unequal scores has no one answer. For a small set, this is the run that Redis finds when
-    /// it walks from the low end, or with `from_top` from the high one.
+    /// A lexicographic range is ambiguous if the scores differ. For a small set, this returns the members that Redis
+    /// finds when it walks from the low end, or with `from_top` from the high end.
     pub(crate) fn ranks_within(
         &self,
         below: impl Fn(Scored<'_>) -> bool,
@@ -167,12 +168,14 @@ impl SortedSet {
             let start = large.order.partition_point(|item| below(large.scored(item)));
             return start..large.order.partition_point(|item| !above(large.scored(item))).max(start);
         }
-        let (mut is_below, mut is_above) = (0u128, 0u128);
+        let mut is_below = 0u128;
+        let mut is_above = 0u128;
         for (rank, scored) in self.iter().enumerate() {
             is_below |= u128::from(below(scored)) << rank;
             is_above |= u128::from(above(scored)) << rank;
         }
-        let (len, has) = (self.len(), |bits: u128, rank: usize| bits >> rank & 1 == 1);
+        let len = self.len();
+        let has = |bits: u128, rank: usize| bits >> rank & 1 == 1;
         if len == 0 || has(is_above, 0) || has(is_below, len - 1) {
             0..0
         } else if from_top {
@@ -184,7 +187,7 @@ impl SortedSet {
         }
     }
 
-    /// The members of a large set by position, for a scan.
+    /// Returns the hash table of a large set, for `ZSCAN`.
     pub(crate) fn table(&self) -> Option<&Dict<f64>> {
         self.forms().1.map(|large| &large.scores)
     }
@@ -197,15 +200,15 @@ impl SortedSet {
     }
 
     #[inline]
-    fn enlarge(&mut self) {
+    fn convert_to_large(&mut self) {
         if let SortedSet::Small(_) = self {
-            *self = SortedSet::large(by_member(self.iter()));
+            *self = SortedSet::large(scores_by_member(self.iter()));
         }
     }
 }
 
-/// Of a repeated member, the first score is kept.
-pub(crate) fn by_member<'a>(members: impl Iterator<Item = Scored<'a>>) -> Dict<f64> {
+/// Collects scores by member. If a member repeats, its first score is kept.
+pub(crate) fn scores_by_member<'a>(members: impl Iterator<Item = Scored<'a>>) -> Dict<f64> {
     let mut scores = Dict::default();
     for (member, score) in members {
         scores.position_or_add(member, || score);
@@ -213,21 +216,22 @@ pub(crate) fn by_member<'a>(members: impl Iterator<Item = Scored<'a>>) -> Dict<f
     scores
 }
 
-/// Fills a pack while the members fit one, and then a table, which is ordered once at the end.
+/// Fills a pack while the members fit in one, and then a hash table, which is sorted once at the end.
 #[derive(Default)]
-struct Unpacker {
+struct SortedSetUnpacker {
     pack: Pack,
     highest: Option<f64>,
     scores: Option<Dict<f64>>,
 }
 
-impl Visitor for Unpacker {
+impl Visitor for SortedSetUnpacker {
     fn scored(&mut self, member: Element<'_>, score: f64) {
         let mut digits = itoa::Buffer::new();
-        let (member, pack) = (member.bytes(&mut digits), &mut self.pack);
-        if self.scores.is_some() || pack.len() == small::MAX_LEN || member.len() > small::MAX_MEMBER {
+        let member = member.bytes(&mut digits);
+        let pack = &mut self.pack;
+        if self.scores.is_some() || pack.len() == small::MAX_LEN || member.len() > small::MAX_MEMBER_LEN {
             let scores =
-                self.scores.get_or_insert_with(|| by_member(pack.iter().map(|(_, entry)| small::split(entry))));
+                self.scores.get_or_insert_with(|| scores_by_member(pack.iter().map(|(_, entry)| small::split(entry))));
             scores.position_or_add(member, || score);
         } else if self.highest.is_none_or(|highest| highest < score) {
             self.highest = Some(score);
@@ -245,7 +249,7 @@ impl Collection for SortedSet {
     const TYPE: KeyType = KeyType::SortedSet;
 
     fn unpack(stored: &read::Value<'_>) -> Self {
-        let Unpacker { pack, scores, .. } = tell(stored, Unpacker::default());
+        let SortedSetUnpacker { pack, scores, .. } = visit_stored(stored, SortedSetUnpacker::default());
         scores.map_or(SortedSet::Small(pack), SortedSet::from_scores)
     }
 
@@ -278,13 +282,15 @@ mod tests {
     use super::*;
 
     #[test]
-    fn it_agrees_with_a_sorted_vector_in_both_forms() {
-        for (members, form) in [(100, "listpack"), (600, "skiplist")] {
-            let (mut rng, mut set) = (fastrand::Rng::with_seed(1), SortedSet::default());
+    fn sorted_set_matches_a_sorted_vector_in_both_encodings() {
+        for (members, encoding) in [(100, "listpack"), (600, "skiplist")] {
+            let mut rng = fastrand::Rng::with_seed(1);
+            let mut set = SortedSet::default();
             let mut model: Vec<(f64, Vec<u8>)> = Vec::new();
             for _ in 0..3000 {
-                let (member, score) = (rng.u32(..members).to_string().into_bytes(), f64::from(rng.i8(-20..20)));
-                let rank = model.iter().position(|(_, own)| *own == member);
+                let member = rng.u32(..members).to_string().into_bytes();
+                let score = f64::from(rng.i8(-20..20));
+                let rank = model.iter().position(|(_, other)| *other == member);
                 assert_eq!(set.rank(&member), rank.map(|rank| (rank, model[rank].0)));
                 match rng.u16(..300) {
                     0 => {
@@ -297,15 +303,16 @@ mod tests {
                     _ => {
                         assert_eq!(set.update(&member, |_| Some(score)).0, rank.map(|rank| model.remove(rank).0));
                         let item = (score, member);
-                        model.insert(model.partition_point(|own| *own < item), item);
+                        model.insert(model.partition_point(|other| *other < item), item);
                     }
                 }
-                let ranks = model.partition_point(|own| own.0 < score)..model.partition_point(|own| own.0 <= score);
-                let found = set.ranks_within(|own| own.1 < score, |own| own.1 > score, rng.bool());
-                assert!(set.range(found).rev().eq(model[ranks].iter().rev().map(|own| (&own.1[..], own.0))));
+                let ranks =
+                    model.partition_point(|other| other.0 < score)..model.partition_point(|other| other.0 <= score);
+                let found = set.ranks_within(|other| other.1 < score, |other| other.1 > score, rng.bool());
+                assert!(set.range(found).rev().eq(model[ranks].iter().rev().map(|other| (&other.1[..], other.0))));
             }
-            assert!(set.iter().eq(model.iter().map(|own| (&own.1[..], own.0))));
-            assert_eq!(set.encoding_name(), form);
+            assert!(set.iter().eq(model.iter().map(|other| (&other.1[..], other.0))));
+            assert_eq!(set.encoding_name(), encoding);
         }
     }
 }

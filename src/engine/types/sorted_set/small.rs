@@ -1,11 +1,11 @@
-//! A small sorted set is a pack in order. An entry is the score's eight bytes, then the member.
+//! A small sorted set, stored as a sorted pack. An entry is the score's eight bytes, then the member.
 
 use super::Scored;
 use crate::engine::types::{Dict, Pack};
 
 pub(super) const MAX_LEN: usize = 128;
-pub(super) const MAX_MEMBER: usize = 64;
-const SCORE: usize = size_of::<f64>();
+pub(super) const MAX_MEMBER_LEN: usize = 64;
+const SCORE_LEN: usize = size_of::<f64>();
 
 #[inline]
 fn precedes((member, score): Scored<'_>, (other, other_score): Scored<'_>) -> bool {
@@ -13,10 +13,10 @@ fn precedes((member, score): Scored<'_>, (other, other_score): Scored<'_>) -> bo
 }
 
 pub(super) fn fits(scores: &Dict<f64>) -> bool {
-    scores.len() <= MAX_LEN && scores.entries().iter().all(|(member, _)| member.len() <= MAX_MEMBER)
+    scores.len() <= MAX_LEN && scores.entries().iter().all(|(member, _)| member.len() <= MAX_MEMBER_LEN)
 }
 
-/// Redis packs a whole score as an integer, which turns -0 into 0.
+/// Returns the score as a listpack stores it. Redis writes a whole score as an integer, which turns -0 into 0.
 pub(super) fn stored_score(score: f64) -> f64 {
     score + 0.0
 }
@@ -26,27 +26,27 @@ pub(super) fn split(entry: &[u8]) -> Scored<'_> {
     entry.split_first_chunk().map_or((entry, 0.0), |(score, member)| (member, f64::from_le_bytes(*score)))
 }
 
-/// The member's place and score.
+/// Returns the member's offset and score.
 #[inline]
 pub(super) fn find(pack: &Pack, member: &[u8]) -> Option<(usize, f64)> {
-    // Members tend to share a prefix, so the last byte rules most out without a call to compare them.
-    let is_it = |own: &[u8]| own.last() == member.last() && own == member;
+    // Members often share a prefix, so the last byte rules out most of them without a full comparison.
+    let is_match = |other: &[u8]| other.last() == member.last() && other == member;
     pack.iter()
-        .map(|(place, entry)| (place, split(entry)))
-        .find(|(_, (own, _))| is_it(own))
-        .map(|(at, own)| (at, own.1))
+        .map(|(offset, entry)| (offset, split(entry)))
+        .find(|(_, (other, _))| is_match(other))
+        .map(|(at, other)| (at, other.1))
 }
 
 #[inline]
 pub(super) fn insert(pack: &mut Pack, scored: Scored<'_>) {
-    let place = pack.iter().find(|(_, entry)| precedes(scored, split(entry))).map_or(pack.end(), |(place, _)| place);
-    put(pack, place, scored);
+    let offset = pack.iter().find(|(_, entry)| precedes(scored, split(entry))).map_or(pack.end(), |(offset, _)| offset);
+    put(pack, offset, scored);
 }
 
 #[inline]
-pub(super) fn put(pack: &mut Pack, place: usize, (member, score): Scored<'_>) {
-    let mut entry = [0; SCORE + MAX_MEMBER];
-    entry[..SCORE].copy_from_slice(&score.to_le_bytes());
-    entry[SCORE..][..member.len()].copy_from_slice(member);
-    pack.splice(place..place, 0, &[&entry[..SCORE + member.len()]]);
+pub(super) fn put(pack: &mut Pack, offset: usize, (member, score): Scored<'_>) {
+    let mut entry = [0; SCORE_LEN + MAX_MEMBER_LEN];
+    entry[..SCORE_LEN].copy_from_slice(&score.to_le_bytes());
+    entry[SCORE_LEN..][..member.len()].copy_from_slice(member);
+    pack.splice(offset..offset, 0, &[&entry[..SCORE_LEN + member.len()]]);
 }

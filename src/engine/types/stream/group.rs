@@ -1,4 +1,4 @@
-//! A consumer group: who was given which entry, and has yet to acknowledge it.
+//! A consumer group: its consumers, and the entries that were delivered but not yet acknowledged.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -6,48 +6,48 @@ use std::sync::Arc;
 use crate::model::{self, StreamId};
 
 /// A consumer's name, shared with each of its deliveries.
-pub(crate) type Name = Arc<[u8]>;
+pub(crate) type ConsumerName = Arc<[u8]>;
 
 #[derive(Clone, Default)]
 pub(crate) struct Group {
     pub(crate) last_delivered_id: StreamId,
     pub(crate) entries_read: Option<u64>,
     pending: BTreeMap<StreamId, Delivery>,
-    consumers: BTreeMap<Name, Consumer>,
-    /// The number of deliveries and releases so far.
-    turns: u64,
-    /// Only `XREADGROUP ... CLAIM` needs this order, so it is kept from the first such call on.
-    by_age: Option<BTreeMap<Age, StreamId>>,
+    consumers: BTreeMap<ConsumerName, Consumer>,
+    /// The number of deliveries and releases so far, which gives each its sequence number.
+    last_sequence: u64,
+    /// The pending entries by idle time. Only `XREADGROUP ... CLAIM` needs this, so the first such call builds it.
+    by_idle_time: Option<BTreeMap<IdleOrder, StreamId>>,
 }
 
 #[derive(Clone)]
 pub(crate) struct Delivery {
-    /// `None` once `XNACK` has released the entry.
-    pub(crate) owner: Option<Name>,
+    /// The consumer, or `None` once `XNACK` has released the entry.
+    pub(crate) owner: Option<ConsumerName>,
     pub(crate) at_ms: i64,
     pub(crate) count: u64,
-    turn: u64,
+    sequence: u64,
 }
 
-/// Released entries first, then by time, then by turn.
-type Age = (Option<i64>, u64);
+/// A sort key that puts released entries first, then orders by delivery time, then by sequence number.
+type IdleOrder = (Option<i64>, u64);
 
 #[derive(Clone)]
 pub(crate) struct Consumer {
     pub(crate) seen_at_ms: i64,
-    /// -1 until it is given an entry.
+    /// The consumer's active time, which is -1 until an entry is delivered to it.
     pub(crate) active_at_ms: i64,
     pub(crate) pending: BTreeSet<StreamId>,
 }
 
 impl Delivery {
-    /// A released entry has waited long enough for anyone.
-    pub(crate) fn has_waited(&self, least_ms: i64, now_ms: i64) -> bool {
-        self.owner.is_none() || least_ms <= 0 || now_ms.saturating_sub(self.at_ms) >= least_ms
+    /// Returns whether the entry has been idle for at least `min_ms`. A released entry always counts as idle.
+    pub(crate) fn is_idle_for(&self, min_ms: i64, now_ms: i64) -> bool {
+        self.owner.is_none() || min_ms <= 0 || now_ms.saturating_sub(self.at_ms) >= min_ms
     }
 
-    fn age(&self) -> Age {
-        (self.owner.as_ref().map(|_| self.at_ms), self.turn)
+    fn idle_order(&self) -> IdleOrder {
+        (self.owner.as_ref().map(|_| self.at_ms), self.sequence)
     }
 }
 
@@ -60,7 +60,7 @@ impl Group {
         &self.pending
     }
 
-    pub(crate) fn consumers(&self) -> &BTreeMap<Name, Consumer> {
+    pub(crate) fn consumers(&self) -> &BTreeMap<ConsumerName, Consumer> {
         &self.consumers
     }
 
@@ -68,14 +68,14 @@ impl Group {
         self.pending.len() - self.consumers.values().map(|consumer| consumer.pending.len()).sum::<usize>()
     }
 
-    /// Notes that a consumer was seen. Also returns whether it is new.
-    pub(crate) fn meet(&mut self, name: &[u8], at_ms: i64) -> (Name, bool) {
+    /// Updates a consumer's seen time, creating the consumer if needed. Returns its name and whether it is new.
+    pub(crate) fn touch_consumer(&mut self, name: &[u8], at_ms: i64) -> (ConsumerName, bool) {
         use std::ops::Bound::Included;
         if let Some((name, known)) = self.consumers.range_mut::<[u8], _>((Included(name), Included(name))).next() {
             known.seen_at_ms = at_ms;
             return (name.clone(), false);
         }
-        let name = Name::from(name);
+        let name = ConsumerName::from(name);
         self.consumers.insert(name.clone(), Consumer { seen_at_ms: at_ms, active_at_ms: -1, pending: BTreeSet::new() });
         (name, true)
     }
@@ -86,18 +86,18 @@ impl Group {
         }
     }
 
-    /// Returns how many pending entries went with the consumer.
+    /// Removes a consumer, and returns the number of pending entries removed with it.
     pub(crate) fn remove_consumer(&mut self, name: &[u8]) -> Option<usize> {
         let consumer = self.consumers.remove(name)?;
         Some(consumer.pending.into_iter().filter(|&id| self.acknowledge(id)).count())
     }
 
-    /// Makes `id` pending for `owner`, whom the group has met, or for nobody.
-    pub(crate) fn assign(&mut self, id: StreamId, owner: Option<&Name>, at_ms: i64, count: u64) {
-        self.turns += 1;
-        let delivery = Delivery { owner: owner.cloned(), at_ms, count, turn: self.turns };
-        if let Some(by_age) = &mut self.by_age {
-            by_age.insert(delivery.age(), id);
+    /// Makes `id` pending for `owner`, which must be an existing consumer, or for no consumer.
+    pub(crate) fn assign(&mut self, id: StreamId, owner: Option<&ConsumerName>, at_ms: i64, count: u64) {
+        self.last_sequence += 1;
+        let delivery = Delivery { owner: owner.cloned(), at_ms, count, sequence: self.last_sequence };
+        if let Some(by_idle_time) = &mut self.by_idle_time {
+            by_idle_time.insert(delivery.idle_order(), id);
         }
         if let Some(earlier) = self.pending.insert(id, delivery) {
             self.unlink(id, &earlier);
@@ -107,36 +107,36 @@ impl Group {
         }
     }
 
-    /// Returns whether `id` was pending.
+    /// Acknowledges `id`, and returns whether it was pending.
     pub(crate) fn acknowledge(&mut self, id: StreamId) -> bool {
         self.pending.remove(&id).map(|delivery| self.unlink(id, &delivery)).is_some()
     }
 
     fn unlink(&mut self, id: StreamId, delivery: &Delivery) {
-        if let Some(by_age) = &mut self.by_age {
-            by_age.remove(&delivery.age());
+        if let Some(by_idle_time) = &mut self.by_idle_time {
+            by_idle_time.remove(&delivery.idle_order());
         }
         if let Some(consumer) = delivery.owner.as_ref().and_then(|name| self.consumers.get_mut(name)) {
             consumer.pending.remove(&id);
         }
     }
 
-    /// The pending entries, from the one that has waited longest.
-    pub(crate) fn longest_waiting(&mut self) -> impl Iterator<Item = (StreamId, &Delivery)> {
+    /// Returns the pending entries, starting with the one that has been idle longest.
+    pub(crate) fn pending_by_idle_time(&mut self) -> impl Iterator<Item = (StreamId, &Delivery)> {
         let pending = &self.pending;
-        let index = || pending.iter().map(|(id, delivery)| (delivery.age(), *id)).collect();
-        self.by_age.get_or_insert_with(index).values().map(|id| (*id, &pending[id]))
+        let index = || pending.iter().map(|(id, delivery)| (delivery.idle_order(), *id)).collect();
+        self.by_idle_time.get_or_insert_with(index).values().map(|id| (*id, &pending[id]))
     }
 
-    pub(super) fn from_model(stored: &model::Group) -> Self {
+    pub(super) fn from_model(stored: &model::ConsumerGroup) -> Self {
         let mut group = Group::new(stored.last_delivered_id, stored.entries_read);
-        let assign = |group: &mut Group, ids: &[StreamId], owner: Option<&Name>| {
+        let assign = |group: &mut Group, ids: &[StreamId], owner: Option<&ConsumerName>| {
             for pending in ids.iter().filter_map(|id| Some(stored.pending[stored.find_pending(*id)?])) {
                 group.assign(pending.id, owner, pending.delivered_at_ms, pending.deliveries);
             }
         };
         for model::Consumer { name, seen_at_ms, active_at_ms, pending } in &stored.consumers {
-            let name = Name::from(name.as_slice());
+            let name = ConsumerName::from(name.as_slice());
             let consumer = Consumer { seen_at_ms: *seen_at_ms, active_at_ms: *active_at_ms, pending: BTreeSet::new() };
             group.consumers.insert(name.clone(), consumer);
             assign(&mut group, pending, Some(&name));
@@ -145,23 +145,23 @@ impl Group {
         group
     }
 
-    pub(super) fn to_model(&self, name: &[u8], entries_added: u64) -> model::Group {
+    pub(super) fn to_model(&self, name: &[u8], entries_added: u64) -> model::ConsumerGroup {
         let pending = self.pending.iter();
         let mut released: Vec<_> = pending.clone().filter(|(_, delivery)| delivery.owner.is_none()).collect();
-        released.sort_by_key(|(_, delivery)| delivery.turn);
-        let consumer = |(name, consumer): (&Name, &Consumer)| model::Consumer {
+        released.sort_by_key(|(_, delivery)| delivery.sequence);
+        let consumer = |(name, consumer): (&ConsumerName, &Consumer)| model::Consumer {
             name: name.to_vec(),
             seen_at_ms: consumer.seen_at_ms,
             active_at_ms: consumer.active_at_ms,
             pending: consumer.pending.iter().copied().collect(),
         };
-        model::Group {
+        model::ConsumerGroup {
             name: name.to_vec(),
             last_delivered_id: self.last_delivered_id,
-            // A wrong ENTRIESREAD can lead the count past this, and a server refuses such a dump.
+            // A wrong ENTRIESREAD can push the count past `entries_added`, and a server refuses such a dump.
             entries_read: self.entries_read.map(|read| read.min(entries_added)),
             pending: pending
-                .map(|(&id, last)| model::Pending { id, delivered_at_ms: last.at_ms, deliveries: last.count })
+                .map(|(&id, last)| model::PendingEntry { id, delivered_at_ms: last.at_ms, deliveries: last.count })
                 .collect(),
             consumers: self.consumers.iter().map(consumer).collect(),
             released: released.into_iter().map(|(id, _)| *id).collect(),

@@ -1,4 +1,4 @@
-//! A stream: entries in the order of their IDs, counters, and consumer groups. It may be empty.
+//! A stream: entries ordered by ID, counters and consumer groups. Unlike other collections, it may be empty.
 
 mod entries;
 mod group;
@@ -8,20 +8,20 @@ use std::collections::BTreeMap;
 use std::ops::{Deref, DerefMut};
 
 pub(crate) use entries::{Entries, Entry, Threshold};
-pub(crate) use group::{Delivery, Group, Name};
+pub(crate) use group::{ConsumerName, Delivery, Group};
 pub(crate) use producers::Producers;
 
+use super::collection::{Collection, visit_stored};
 use crate::encoding::Element;
-use crate::engine::value::{Collection, tell};
 use crate::model::{KeyType, StreamId, StreamState, Visitor, ignore_elements};
 use crate::rdb::format::Encoding;
 use crate::rdb::read;
 
 #[derive(Clone, Default)]
-pub(crate) struct Stream(Box<Parts>);
+pub(crate) struct Stream(Box<StreamData>);
 
 #[derive(Clone, Default)]
-pub(crate) struct Parts {
+pub(crate) struct StreamData {
     pub(crate) history: History,
     pub(crate) groups: Groups,
     pub(crate) producers: Producers,
@@ -29,7 +29,7 @@ pub(crate) struct Parts {
 
 pub(crate) type Groups = BTreeMap<Vec<u8>, Group>;
 
-/// The entries, and what is remembered of those that are gone.
+/// The entries, and the counters that also cover deleted entries.
 #[derive(Clone, Default)]
 pub(crate) struct History {
     pub(crate) entries: Entries,
@@ -39,14 +39,14 @@ pub(crate) struct History {
 }
 
 impl History {
-    /// `id` is above `last_id`.
+    /// Appends an entry. `id` must be greater than `last_id`.
     pub(crate) fn add(&mut self, id: StreamId, fields: &[[&[u8]; 2]]) {
         self.entries.push(id, fields);
         self.last_id = id;
         self.entries_added += u64::from(self.entries_added < i64::MAX as u64);
     }
 
-    /// Returns whether the entry was there.
+    /// Deletes an entry, and returns whether it existed.
     pub(crate) fn delete(&mut self, id: StreamId) -> bool {
         let existed = self.entries.remove(id);
         if existed {
@@ -59,30 +59,31 @@ impl History {
         self.entries.first().map_or(StreamId::MIN, |entry| entry.id)
     }
 
-    /// Moves `group` on to the entry `id`, the next that it has not read.
+    /// Advances `group` to the entry `id`, which is its next unread entry.
     pub(crate) fn advance(&self, group: &mut Group, id: StreamId) {
         let last = std::mem::replace(&mut group.last_delivered_id, id);
         group.entries_read = match group.entries_read {
-            Some(read) if last >= self.first_id() && !self.has_gap_from(last) => Some(read.saturating_add(1)),
+            Some(read) if last >= self.first_id() && !self.has_deletions_from(last) => Some(read.saturating_add(1)),
             _ => self.added_up_to(id),
         };
     }
 
-    /// How many entries `group` has yet to read, where deletions have not made that unknowable.
+    /// Returns the number of entries that `group` has yet to read, or `None` if deletions make it unknown.
     pub(crate) fn lag(&self, group: &Group) -> Option<i64> {
-        let (last, length) = (group.last_delivered_id, self.entries.len());
+        let last = group.last_delivered_id;
+        let length = self.entries.len();
         if length == 0 || last.max(self.max_deleted_id) < self.first_id() {
             return Some(length as i64);
         }
-        let read = group.entries_read.filter(|_| !self.has_gap_from(last)).or_else(|| self.added_up_to(last))?;
+        let read = group.entries_read.filter(|_| !self.has_deletions_from(last)).or_else(|| self.added_up_to(last))?;
         Some(self.entries_added.wrapping_sub(read) as i64)
     }
 
-    fn has_gap_from(&self, id: StreamId) -> bool {
+    fn has_deletions_from(&self, id: StreamId) -> bool {
         self.max_deleted_id != StreamId::MIN && id <= self.max_deleted_id
     }
 
-    /// How many entries had been added when `id` was the last, where the counters tell. The stream is not empty.
+    /// Returns the number of entries added up to `id`, if the counters determine it. The stream must not be empty.
     fn added_up_to(&self, id: StreamId) -> Option<u64> {
         let first = self.first_id();
         if id != StreamId::MIN && id < self.max_deleted_id {
@@ -90,22 +91,22 @@ impl History {
         } else if id >= self.last_id {
             (id == self.last_id).then_some(self.entries_added)
         } else {
-            let gone = self.entries_added.saturating_sub(self.entries.len() as u64);
-            (id <= first && !self.has_gap_from(first)).then_some(gone + u64::from(id == first))
+            let deleted = self.entries_added.saturating_sub(self.entries.len() as u64);
+            (id <= first && !self.has_deletions_from(first)).then_some(deleted + u64::from(id == first))
         }
     }
 }
 
 impl Deref for Stream {
-    type Target = Parts;
+    type Target = StreamData;
 
-    fn deref(&self) -> &Parts {
+    fn deref(&self) -> &StreamData {
         &self.0
     }
 }
 
 impl DerefMut for Stream {
-    fn deref_mut(&mut self) -> &mut Parts {
+    fn deref_mut(&mut self) -> &mut StreamData {
         &mut self.0
     }
 }
@@ -114,7 +115,7 @@ impl Collection for Stream {
     const TYPE: KeyType = KeyType::Stream;
 
     fn unpack(stored: &read::Value<'_>) -> Self {
-        tell(stored, Stream::default())
+        visit_stored(stored, Stream::default())
     }
 
     fn visit(&self, visitor: &mut impl Visitor) {
@@ -157,7 +158,8 @@ impl Visitor for Stream {
 
     fn stream_state(&mut self, state: StreamState) {
         let history = &mut self.history;
-        (history.last_id, history.max_deleted_id) = (state.last_id, state.max_deleted_id);
+        history.last_id = state.last_id;
+        history.max_deleted_id = state.max_deleted_id;
         history.entries_added = state.entries_added;
         self.groups = state.groups.iter().map(|group| (group.name.clone(), Group::from_model(group))).collect();
         self.producers = state.idempotence.map(Producers::from_model).unwrap_or_default();

@@ -1,4 +1,4 @@
-//! What lets `XADD ... IDMP` recognise a message that it has been sent before.
+//! The state with which `XADD ... IDMP` recognises a duplicate message.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
@@ -29,8 +29,10 @@ impl Messages {
         }
     }
 
-    fn drop_oldest_while(&mut self, mut is_stale: impl FnMut(usize, StreamId) -> bool) {
-        while let Some(oldest) = self.oldest_first.pop_front_if(|old| is_stale(self.entries.len(), self.entries[old])) {
+    fn drop_oldest_while(&mut self, mut should_drop: impl FnMut(usize, StreamId) -> bool) {
+        while let Some(oldest) =
+            self.oldest_first.pop_front_if(|old| should_drop(self.entries.len(), self.entries[old]))
+        {
             self.entries.remove(&oldest);
         }
     }
@@ -54,29 +56,29 @@ impl Producers {
         self.added = self.added.saturating_add(1);
     }
 
-    /// Forgets the messages of `producer` that are older than the duration.
+    /// Removes the messages of `producer` that are older than the duration.
     pub(crate) fn expire(&mut self, producer: &[u8], now_ms: i64) {
-        let horizon = self.horizon(now_ms);
+        let cutoff_ms = self.cutoff_ms(now_ms);
         if let Some(messages) = self.by_name.get_mut(producer) {
-            messages.drop_oldest_while(|_, id| id.ms <= horizon);
+            messages.drop_oldest_while(|_, id| id.ms <= cutoff_ms);
         }
     }
 
-    pub(crate) fn forget_all(&mut self) {
+    pub(crate) fn clear(&mut self) {
         self.by_name.clear();
     }
 
-    /// For each producer with messages within the duration, their number.
+    /// Returns the number of unexpired messages of each producer that has any.
     pub(crate) fn tracked(&self, now_ms: i64) -> impl Iterator<Item = usize> + Clone {
-        let horizon = self.horizon(now_ms);
-        let fresh = move |messages: &Messages| {
-            let stale = messages.oldest_first.iter().take_while(|old| messages.entries[*old].ms <= horizon);
-            messages.entries.len() - stale.count()
+        let cutoff_ms = self.cutoff_ms(now_ms);
+        let unexpired = move |messages: &Messages| {
+            let expired = messages.oldest_first.iter().take_while(|old| messages.entries[*old].ms <= cutoff_ms);
+            messages.entries.len() - expired.count()
         };
-        self.by_name.values().map(fresh).filter(|&count| count > 0)
+        self.by_name.values().map(unexpired).filter(|&count| count > 0)
     }
 
-    fn horizon(&self, now_ms: i64) -> u64 {
+    fn cutoff_ms(&self, now_ms: i64) -> u64 {
         (now_ms.max(0) as u64).saturating_sub(self.duration_seconds * 1000)
     }
 

@@ -1,13 +1,13 @@
 //! The expiries of fields and members, in their three stored forms.
 
-use super::{Value, Walk, partner};
+use super::{Value, ValueWalker, required_next};
 use crate::diagnostics::{Fault, fault, quoted};
 use crate::encoding::listpack::Listpack;
 use crate::encoding::{Element, Elements};
 use crate::model::Visitor;
 use crate::rdb::format::MAX_ELEMENT_EXPIRY;
 
-impl<V: Visitor> Walk<'_, '_, V> {
+impl<V: Visitor> ValueWalker<'_, '_, V> {
     pub(super) fn relative_expiry(&mut self) -> Result<Option<i64>, Fault> {
         match (self.body.offset(), self.body.length()?) {
             (_, 0) => Ok(None),
@@ -16,21 +16,24 @@ impl<V: Visitor> Walk<'_, '_, V> {
     }
 }
 
-/// A listpack is sorted by expiry, with "never" last. `latest` is the one before, and starts at 0.
+/// Reads an expiry from a listpack, which is sorted by expiry with non-expiring elements last. `latest` is the previous
+/// expiry, and starts at 0.
 pub(super) fn packed_expiry(rest: &mut Listpack<'_>, latest: &mut i64) -> Result<Option<i64>, Fault> {
     let at = rest.position() as u64;
-    let expiry = match partner(rest)? {
+    let expiry = match required_next(rest)? {
         Element::Int(time) => absolute_expiry(time, at)?,
-        Element::Bytes(text) => return Err(fault!(BadExpiry, at, "an element expires at {}", quoted(text))),
+        Element::Bytes(text) => {
+            return Err(fault!(BadExpiry, at, "an element has the non-numeric expiry {}", quoted(text)));
+        }
     };
     let time = expiry.unwrap_or(i64::MAX);
     if std::mem::replace(latest, time) > time {
-        return Err(fault!(BadOrder, at, "an element that expires at {time} follows one that lives longer"));
+        return Err(fault!(BadOrder, at, "an element that expires at {time} follows one that expires later"));
     }
     Ok(expiry)
 }
 
-/// Zero stands for "never".
+/// Checks an absolute expiry. Zero means that there is none.
 pub(super) fn absolute_expiry(time: i64, at: u64) -> Result<Option<i64>, Fault> {
     match time {
         0 => Ok(None),

@@ -1,7 +1,7 @@
-//! Hashes: plain, packed, with expiring fields, from templates, and under paths.
+//! Hashes: plain, packed, with expiring fields, with templates, and path hashes.
 
 use super::expiry::{absolute_expiry, bad_expiry, is_live, packed_expiry};
-use super::{Walk, Walked, for_packed, partner};
+use super::{ValueWalker, WalkSummary, for_each_packed, required_next};
 use crate::diagnostics::{Fault, fault};
 use crate::encoding::listpack::Listpack;
 use crate::encoding::ziplist::Ziplist;
@@ -12,24 +12,23 @@ use crate::rdb::format::Encoding;
 use crate::rdb::read::string::Scratch;
 use crate::rdb::read::template;
 
-impl<V: Visitor> Walk<'_, '_, V> {
+impl<V: Visitor> ValueWalker<'_, '_, V> {
     #[inline(always)]
     pub(super) fn plain_field(&mut self) -> Result<(), Fault> {
         let field = self.body.element(&mut self.scratch)?;
         self.body.element(&mut Scratch::default()).map(|value| self.visitor.field(field, value, None))
     }
 
-    pub(super) fn packed_hash(&mut self) -> Result<(), Fault> {
-        macro_rules! pairs_of {
-            ($container:ident) => {
-                for_packed!(self, $container, |field, rest| self.visitor.field(field, partner(&mut rest)?, None))
-            };
-        }
-        match self.value.encoding {
-            Encoding::HashListpack => pairs_of!(Listpack),
-            Encoding::HashZiplist => pairs_of!(Ziplist),
-            _ => pairs_of!(Zipmap),
-        }
+    pub(super) fn listpack_hash(&mut self) -> Result<(), Fault> {
+        for_each_packed!(self, Listpack, |field, rest| self.visitor.field(field, required_next(&mut rest)?, None))
+    }
+
+    pub(super) fn ziplist_hash(&mut self) -> Result<(), Fault> {
+        for_each_packed!(self, Ziplist, |field, rest| self.visitor.field(field, required_next(&mut rest)?, None))
+    }
+
+    pub(super) fn zipmap_hash(&mut self) -> Result<(), Fault> {
+        for_each_packed!(self, Zipmap, |field, rest| self.visitor.field(field, required_next(&mut rest)?, None))
     }
 
     pub(super) fn expiring_field(&mut self) -> Result<(), Fault> {
@@ -37,10 +36,12 @@ impl<V: Visitor> Walk<'_, '_, V> {
         let mut expiry = match self.value.encoding {
             Encoding::ExpiringHash => self.relative_expiry()?,
             Encoding::ExpiringHashRc => absolute_expiry(self.body.length()? as i64, at)?,
+            // Valkey stores the expiry after the value.
             _ => None,
         };
-        let mut second = Scratch::default();
-        let (field, value) = (self.body.element(&mut self.scratch)?, self.body.element(&mut second)?);
+        let mut value_scratch = Scratch::default();
+        let field = self.body.element(&mut self.scratch)?;
+        let value = self.body.element(&mut value_scratch)?;
         if self.value.encoding == Encoding::ValkeyExpiringHash {
             expiry = match self.body.i64_le()? {
                 -1 => None,
@@ -49,17 +50,18 @@ impl<V: Visitor> Walk<'_, '_, V> {
             };
         }
         if is_live(expiry, self.value) {
-            self.visitor.field(field, value, self.value.shown_expiry(expiry));
+            self.visitor.field(field, value, self.value.adjusted_expiry(expiry));
         }
         Ok(())
     }
 
     pub(super) fn expiring_hash_listpack(&mut self) -> Result<(), Fault> {
         let mut latest = 0;
-        for_packed!(self, Listpack, |field, rest| {
-            let (value, expiry) = (partner(&mut rest)?, packed_expiry(&mut rest, &mut latest)?);
+        for_each_packed!(self, Listpack, |field, rest| {
+            let value = required_next(&mut rest)?;
+            let expiry = packed_expiry(&mut rest, &mut latest)?;
             if is_live(expiry, self.value) {
-                self.visitor.field(field, value, self.value.shown_expiry(expiry));
+                self.visitor.field(field, value, self.value.adjusted_expiry(expiry));
             }
         })
     }
@@ -75,12 +77,12 @@ impl<V: Visitor> Walk<'_, '_, V> {
                 _ => return Err(fault!(BadTemplate, 0, "a hash does not start with the number of its template")),
             };
             for name in names.iter() {
-                self.visitor.field(Element::Bytes(name), partner(&mut values)?, None);
+                self.visitor.field(Element::Bytes(name), required_next(&mut values)?, None);
             }
             if values.next()?.is_some() {
                 return Err(fault!(BadTemplate, 0, "a hash has more values than its template has names"));
             }
-            self.walked = Walked { elements: names.len() as u64, back_lengths: values.disputed(), ..self.walked };
+            self.walked = WalkSummary { elements: names.len() as u64, back_lengths: values.disputed(), ..self.walked };
             Ok(())
         })
     }

@@ -1,4 +1,4 @@
-//! One function for each encoding: it verifies the value and tells a visitor its elements.
+//! One function for each encoding, which verifies the value and passes its elements to a visitor.
 
 mod expiry;
 mod hash;
@@ -6,7 +6,8 @@ mod set;
 
 use super::layout::Header;
 use super::string::Scratch;
-use super::value::{Value, Walked};
+use super::summary::WalkSummary;
+use super::value::{Tolerance, Value};
 use super::{module, stream, stream_state};
 use crate::diagnostics::{Fault, fault};
 use crate::encoding::double::push_as_redis;
@@ -16,20 +17,53 @@ use crate::encoding::{Cursor, Element, Elements, roaring};
 use crate::model::Visitor;
 use crate::rdb::format::{Encoding, node, slot_tag};
 
-pub(super) struct Walk<'w, 'a, V> {
+impl Value<'_> {
+    /// Verifies the value, unless it has already been walked.
+    #[inline(always)]
+    pub(crate) fn verify(&self) -> Result<WalkSummary, Fault> {
+        match self.walked() {
+            Some(walked) => Ok(walked),
+            None => self.walk(&mut ()),
+        }
+    }
+
+    /// Verifies the value and passes its elements to `visitor`. After a fault, the visitor may have received some of
+    /// them.
+    #[inline(always)]
+    pub(crate) fn walk<V: Visitor>(&self, visitor: &mut V) -> Result<WalkSummary, Fault> {
+        let mut body = self.body;
+        let walked = if self.encoding == Encoding::String {
+            ValueWalker::string(&mut body, visitor).map(|()| WalkSummary::default())?
+        } else {
+            let header = match self.chunk {
+                Some(chunk) => Header { units: chunk.units, ..chunk.header },
+                None => Header::read(self.encoding, &mut body)?,
+            };
+            ValueWalker::new(self, header, body, visitor).collection()?
+        };
+        if let Tolerance::Report(outcome) = self.tolerance {
+            outcome.walked.set(Some(walked));
+        }
+        Ok(walked)
+    }
+}
+
+struct ValueWalker<'w, 'a, V> {
     value: &'w Value<'a>,
     header: Header,
     body: Cursor<'a>,
     visitor: &'w mut V,
-    walked: Walked,
+    walked: WalkSummary,
     scratch: Scratch,
 }
 
-/// Runs `$each` for each `$first` element of the next string, a `$container`, with `$rest` to take more from.
-macro_rules! for_packed {
+/// Opens the next string as a `$container` and runs `$each` for each group of entries. `$first` is the group's first
+/// entry, and `$each` takes the others from `$rest`.
+macro_rules! for_each_packed {
     ($walk:ident, $container:ident, |$first:ident, $rest:ident| $each:expr) => {
         $walk.body.container(&mut $walk.scratch, |bytes| {
-            let (mut $rest, mut groups) = ($container::open(bytes)?, 0);
+            let mut $rest = $container::open(bytes)?;
+            let mut groups = 0;
             while let Some($first) = $rest.next()? {
                 $each;
                 groups += 1;
@@ -40,23 +74,23 @@ macro_rules! for_packed {
         })
     };
 }
-use for_packed;
+use for_each_packed;
 
-impl<'w, 'a, V: Visitor> Walk<'w, 'a, V> {
+impl<'w, 'a, V: Visitor> ValueWalker<'w, 'a, V> {
     #[inline(always)]
-    pub(super) fn new(value: &'w Value<'a>, header: Header, body: Cursor<'a>, visitor: &'w mut V) -> Self {
-        Walk { value, header, body, visitor, walked: Walked::default(), scratch: Scratch::default() }
+    fn new(value: &'w Value<'a>, header: Header, body: Cursor<'a>, visitor: &'w mut V) -> Self {
+        ValueWalker { value, header, body, visitor, walked: WalkSummary::default(), scratch: Scratch::default() }
     }
 
     #[inline(always)]
-    pub(super) fn string(body: &mut Cursor<'_>, visitor: &mut V) -> Result<(), Fault> {
+    fn string(body: &mut Cursor<'_>, visitor: &mut V) -> Result<(), Fault> {
         if !V::NEEDS_TEXT {
             return body.verify_string();
         }
         body.element(&mut Scratch::default()).map(|value| visitor.string(value))
     }
 
-    pub(super) fn collection(mut self) -> Result<Walked, Fault> {
+    fn collection(mut self) -> Result<WalkSummary, Fault> {
         use Encoding::*;
         match self.value.encoding {
             String => Self::string(&mut self.body, self.visitor),
@@ -65,14 +99,16 @@ impl<'w, 'a, V: Visitor> Walk<'w, 'a, V> {
             Quicklist => self.nodes(Self::quicklist_node),
             Set => self.units(Self::plain_member),
             SetIntset => self.intset(),
-            SetListpack => for_packed!(self, Listpack, |member, rest| self.visitor.member(member, None)),
+            SetListpack => for_each_packed!(self, Listpack, |member, rest| self.visitor.member(member, None)),
             ExpiringSet => self.units(Self::expiring_member),
             ExpiringSetListpack => self.expiring_set_listpack(),
             SortedSet => self.units(Self::scored_member),
             SortedSetText => self.units(Self::member_with_text_score),
             SortedSetZiplist | SortedSetListpack => self.packed_sorted_set(),
             Hash => self.units(Self::plain_field),
-            HashZipmap | HashZiplist | HashListpack => self.packed_hash(),
+            HashZipmap => self.zipmap_hash(),
+            HashZiplist => self.ziplist_hash(),
+            HashListpack => self.listpack_hash(),
             ExpiringHashRc | ExpiringHash | ValkeyExpiringHash => self.units(Self::expiring_field),
             ExpiringHashListpackRc | ExpiringHashListpack => self.expiring_hash_listpack(),
             TemplateListpack | TemplateListpackRef => self.template_listpack(),
@@ -87,7 +123,7 @@ impl<'w, 'a, V: Visitor> Walk<'w, 'a, V> {
         Ok(self.walked)
     }
 
-    /// Where each unit is one element.
+    /// Walks a value in which each unit is one element.
     #[inline(always)]
     fn units(&mut self, unit: impl Fn(&mut Self) -> Result<(), Fault>) -> Result<(), Fault> {
         self.walked.elements += self.header.units;
@@ -108,12 +144,12 @@ impl<'w, 'a, V: Visitor> Walk<'w, 'a, V> {
     }
 
     fn ziplist_items(&mut self) -> Result<(), Fault> {
-        for_packed!(self, Ziplist, |item, rest| self.visitor.item(item))
+        for_each_packed!(self, Ziplist, |item, rest| self.visitor.item(item))
     }
 
     fn quicklist_node(&mut self) -> Result<(), Fault> {
         match (self.body.offset(), self.body.length()?) {
-            (_, node::PACKED) => for_packed!(self, Listpack, |item, rest| self.visitor.item(item)),
+            (_, node::PACKED) => for_each_packed!(self, Listpack, |item, rest| self.visitor.item(item)),
             (at, node::PLAIN) if self.body.peek()? == 0 => Err(fault!(BadValue, at, "a list has an empty plain node")),
             (_, node::PLAIN) => self.plain_item().map(|()| self.walked.elements += 1),
             (at, kind) => Err(fault!(BadValue, at, "a list has a node of the unknown kind {kind}")),
@@ -121,12 +157,12 @@ impl<'w, 'a, V: Visitor> Walk<'w, 'a, V> {
     }
 
     fn stream(&mut self) -> Result<(), Fault> {
-        let mut seen = self.value.run.map(|run| run.stream).unwrap_or_default();
+        let mut seen = self.value.chunk.map(|chunk| chunk.stream).unwrap_or_default();
         for _ in 0..self.header.units {
             match stream::node(&mut self.body, &mut self.scratch, &mut seen, &mut self.walked, self.visitor)? {
                 None => {}
-                // The later runs were framed by that count, so they cannot know the true length.
-                Some(wrong) if wrong.is_of_live_entries && !self.value.ends() => return Err(wrong.fault),
+                // The later chunks were framed using that count, so they cannot know the true length.
+                Some(wrong) if wrong.is_live_count && !self.value.ends() => return Err(wrong.fault),
                 Some(wrong) => self.value.tolerate(wrong.fault, &mut self.walked)?,
             }
         }
@@ -148,9 +184,11 @@ impl<'w, 'a, V: Visitor> Walk<'w, 'a, V> {
     }
 
     fn array(&mut self) -> Result<(), Fault> {
-        let (mut previous, mut text) = (None, Vec::new());
+        let mut previous = None;
+        let mut text = Vec::new();
         for _ in 0..self.header.units {
-            let (at, index) = (self.body.offset(), self.body.length()?);
+            let at = self.body.offset();
+            let index = self.body.length()?;
             if index == u64::MAX || previous.replace(index) >= Some(index) {
                 return Err(fault!(BadOrder, at, "an array's index {index} is repeated, out of order or out of range"));
             }
@@ -174,7 +212,9 @@ impl<'w, 'a, V: Visitor> Walk<'w, 'a, V> {
     }
 
     fn bitmap(&mut self) -> Result<(), Fault> {
-        let (at, length, mut highest) = (self.body.offset(), self.body.length()?, None);
+        let at = self.body.offset();
+        let length = self.body.length()?;
+        let mut highest = None;
         self.visitor.bitmap(length);
         self.body.container(&mut self.scratch, |bytes| {
             roaring::for_each_range(bytes, |first, last| {
@@ -183,7 +223,11 @@ impl<'w, 'a, V: Visitor> Walk<'w, 'a, V> {
             })
         })?;
         if length >= 1 << 60 || highest.is_some_and(|bit| bit / 8 >= length) {
-            return Err(fault!(BadValue, at, "a bitmap's length, {length} bytes, does not fit its bits"));
+            return Err(fault!(
+                BadValue,
+                at,
+                "a bitmap's length, {length} bytes, is out of range or too short for its bits"
+            ));
         }
         Ok(())
     }
@@ -197,13 +241,14 @@ impl<'w, 'a, V: Visitor> Walk<'w, 'a, V> {
     }
 }
 
-/// The entry that must follow the one just read.
+/// Returns the next entry, which must exist to complete the current group.
 #[inline(always)]
-fn partner<'a>(rest: &mut impl Elements<'a>) -> Result<Element<'a>, Fault> {
+fn required_next<'a>(rest: &mut impl Elements<'a>) -> Result<Element<'a>, Fault> {
     rest.next()?.ok_or_else(|| fault!(BadValue, rest.position(), "the last element lacks its value, score or expiry"))
 }
 
-/// An array stores text as a double only where this gives the text back; `1` would be an integer, so it is `1.0`.
+/// Formats a double from an array slot. An array stores text as a double only if this gives the text back, and `1`
+/// would be stored as an integer, so a whole number becomes `1.0`.
 fn slot_text(number: f64, text: &mut Vec<u8>) -> &[u8] {
     text.clear();
     push_as_redis(text, number);

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::expiry::{is_live, packed_expiry};
-use super::{Walk, Walked, for_packed, partner};
+use super::{ValueWalker, WalkSummary, for_each_packed, required_next};
 use crate::diagnostics::{Fault, fault, quoted};
 use crate::encoding::listpack::Listpack;
 use crate::encoding::number::parse_double;
@@ -12,7 +12,7 @@ use crate::encoding::{Element, Elements, intset};
 use crate::model::Visitor;
 use crate::rdb::format::Encoding;
 
-impl<V: Visitor> Walk<'_, '_, V> {
+impl<V: Visitor> ValueWalker<'_, '_, V> {
     #[inline(always)]
     pub(super) fn plain_member(&mut self) -> Result<(), Fault> {
         self.body.element(&mut self.scratch).map(|member| self.visitor.member(member, None))
@@ -31,17 +31,17 @@ impl<V: Visitor> Walk<'_, '_, V> {
         let expiry = self.relative_expiry()?;
         let member = self.body.element(&mut self.scratch)?;
         if is_live(expiry, self.value) {
-            self.visitor.member(member, self.value.shown_expiry(expiry));
+            self.visitor.member(member, self.value.adjusted_expiry(expiry));
         }
         Ok(())
     }
 
     pub(super) fn expiring_set_listpack(&mut self) -> Result<(), Fault> {
         let mut latest = 0;
-        for_packed!(self, Listpack, |member, rest| {
+        for_each_packed!(self, Listpack, |member, rest| {
             let expiry = packed_expiry(&mut rest, &mut latest)?;
             if is_live(expiry, self.value) {
-                self.visitor.member(member, self.value.shown_expiry(expiry));
+                self.visitor.member(member, self.value.adjusted_expiry(expiry));
             }
         })
     }
@@ -77,18 +77,19 @@ impl<V: Visitor> Walk<'_, '_, V> {
 
 fn sorted_pairs<'a>(
     mut pairs: impl Elements<'a>,
-    walked: &mut Walked,
+    walked: &mut WalkSummary,
     visitor: &mut impl Visitor,
 ) -> Result<(), Fault> {
     let mut previous: Option<(f64, Element<'_>)> = None;
     while let Some(member) = pairs.next()? {
         let at = pairs.position() as u64;
-        let score = score(member, partner(&mut pairs)?, at)?;
+        let score = score(member, required_next(&mut pairs)?, at)?;
         if let Some((last_score, last)) = previous.replace((score, member))
             && (last_score > score || last_score == score && compare_text(last, member) == Ordering::Greater)
         {
-            let (member, last) = (quoted(&member.to_vec()), quoted(&last.to_vec()));
-            return Err(fault!(BadOrder, at, "in a sorted set, member {member} follows the higher {last}"));
+            let member = quoted(&member.to_vec());
+            let last = quoted(&last.to_vec());
+            return Err(fault!(BadOrder, at, "in a sorted set, member {member} is out of order: it follows {last}"));
         }
         walked.elements += 1;
         visitor.scored(member, score);
@@ -111,5 +112,5 @@ fn score(member: Element<'_>, stored: Element<'_>, at: u64) -> Result<f64, Fault
 
 #[cold]
 fn bad_score(member: Element<'_>, score: Element<'_>, at: u64) -> Fault {
-    fault!(BadScore, at, "member {} has the score {}", quoted(&member.to_vec()), quoted(&score.to_vec()))
+    fault!(BadScore, at, "member {} has the invalid score {}", quoted(&member.to_vec()), quoted(&score.to_vec()))
 }

@@ -1,23 +1,24 @@
-//! `XREAD` and `XREADGROUP`: the entries after an ID, from several streams, perhaps after a wait.
+//! `XREAD` and `XREADGROUP`, which read the entries after an ID from several streams, and may block.
 
-mod answer;
 mod reader;
 mod request;
+mod response;
 
-use self::answer::Answer;
-use self::reader::Reader;
-use self::request::Request;
-use super::journal::Journal;
-use super::{find_group, ids, no_key_or_group, reply_entry};
+use self::reader::{GroupReader, entries_after};
+use self::request::ReadRequest;
+use self::response::ReadResponse;
+use super::ids;
+use super::lookup::{find_group, no_key_or_group};
+use super::propagate::GroupPropagator;
+use super::replies::reply_entry;
 use crate::engine::types::Stream;
-use crate::engine::types::stream::{Entry, History};
 use crate::engine::{Args, Engine, Failure, Outcome};
 use crate::model::StreamId;
 use crate::resp::Replies;
 
 pub(super) fn keys<'a>(args: Args<'a>, each: &mut dyn FnMut(&'a [u8])) {
     // Of the two commands, only XREADGROUP can have a group.
-    let request = Request::parse(args, false, 0).or_else(|_| Request::parse(args, true, 0));
+    let request = ReadRequest::parse(args, false, 0).or_else(|_| ReadRequest::parse(args, true, 0));
     request.iter().flat_map(|request| request.keys).for_each(|key| each(key));
 }
 
@@ -29,16 +30,13 @@ fn reply_streams(reply: &mut Replies, streams: usize) {
     }
 }
 
-fn entries_after(history: &History, id: StreamId) -> impl Iterator<Item = Entry<'_>> {
-    id.next().into_iter().flat_map(|first| history.entries.range(first..=StreamId::MAX))
-}
-
 pub(super) fn read(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    let request = Request::parse(args, false, engine.now_ms)?;
-    let (header, mut positions) = (engine.reply.defer(), Vec::new());
-    let mut answer = Answer::new(&request, &mut engine.reply);
+    let request = ReadRequest::parse(args, false, engine.now_ms)?;
+    let header = engine.reply.defer();
+    let mut positions = Vec::new();
+    let mut response = ReadResponse::new(&request, &mut engine.reply);
     for (key, id) in request.keys.iter().zip(request.ids) {
-        engine.budget.claim(answer.reply.bytes.len() - answer.start)?;
+        engine.budget.claim(response.reply.bytes.len() - response.start)?;
         let stream = engine.keys.read::<Stream>(key)?.unwrap_or_default();
         let history = &stream.history;
         let after = match *id {
@@ -50,30 +48,32 @@ pub(super) fn read(engine: &mut Engine, args: Args<'_>) -> Outcome {
                      option.",
                 ));
             }
-            _ => ids::exact(id)?,
+            _ => ids::parse(id)?,
         };
         positions.push(after);
-        answer.stream(key, false, |answer| {
+        response.stream(key, false, |response| {
             for entry in entries_after(history, after) {
-                if !answer.admit() {
+                if !response.try_add_entry() {
                     break;
                 }
-                reply_entry(answer.reply, entry);
+                reply_entry(response.reply, entry);
             }
         });
     }
-    let streams = answer.streams;
+    let streams = response.streams;
     if streams == 0 {
-        let unchanged = args[..args.len() - positions.len()].iter().map(|word| word.to_vec());
-        request.wait(engine.may_block, || Some(unchanged.chain(positions.into_iter().map(ids::text)).collect()))?;
+        let unchanged = args[..args.len() - positions.len()].iter().map(|arg| arg.to_vec());
+        request.block_if_requested(engine.may_block, || {
+            Some(unchanged.chain(positions.into_iter().map(ids::to_bytes)).collect())
+        })?;
     }
     engine.reply.fill(header, |reply| reply_streams(reply, streams));
     Ok(())
 }
 
-/// Where in its own pending entries a consumer reads on; `None` asks for new entries.
-fn history_position(word: &[u8]) -> Outcome<Option<StreamId>> {
-    match word {
+/// Parses the ID after which a consumer reads its own pending entries. `None` asks for new entries.
+fn parse_group_read_id(arg: &[u8]) -> Outcome<Option<StreamId>> {
+    match arg {
         b">" => Ok(None),
         [sign @ (b'$' | b'+')] => Err(Failure::error(format!(
             "ERR The {0} ID is meaningless in the context of XREADGROUP: you want to read the history of this \
@@ -81,12 +81,12 @@ fn history_position(word: &[u8]) -> Outcome<Option<StreamId>> {
              empty result set.",
             char::from(*sign)
         ))),
-        _ => ids::exact(word).map(|id| (id != StreamId::MAX).then_some(id)),
+        _ => ids::parse(arg).map(|id| (id != StreamId::MAX).then_some(id)),
     }
 }
 
 pub(super) fn read_group(engine: &mut Engine, args: Args<'_>) -> Outcome {
-    let request = Request::parse(args, true, engine.now_ms)?;
+    let request = ReadRequest::parse(args, true, engine.now_ms)?;
     let (group_name, consumer) = request.reader.unwrap_or_default();
     let mut positions = Vec::new();
     for (key, id) in request.keys.iter().zip(request.ids) {
@@ -94,29 +94,31 @@ pub(super) fn read_group(engine: &mut Engine, args: Args<'_>) -> Outcome {
             let text = no_key_or_group(key, group_name);
             return Err(Failure::error([&text.text()[..], b" in XREADGROUP with GROUP option"].concat()));
         }
-        positions.push(history_position(id)?);
+        positions.push(parse_group_read_id(id)?);
     }
-    let (header, now_ms, stamp_ms) = (engine.reply.defer(), engine.now_ms, engine.stamp_ms);
-    let mut answer = Answer::new(&request, &mut engine.reply);
+    let header = engine.reply.defer();
+    let now_ms = engine.now_ms;
+    let stamp_ms = engine.stream_time_ms;
+    let mut response = ReadResponse::new(&request, &mut engine.reply);
     for (key, position) in request.keys.iter().zip(positions) {
-        let mut journal = Journal::new(&mut engine.effects, engine.keys.selected(), key, group_name);
+        let mut propagator = GroupPropagator::new(&mut engine.effects, engine.keys.selected(), key, group_name);
         let Some((history, group)) = find_group(&mut engine.keys, key, group_name)? else { continue };
-        let (consumer, is_new) = group.meet(consumer, stamp_ms);
+        let (consumer, is_new) = group.touch_consumer(consumer, stamp_ms);
         if is_new {
-            journal.new_consumer(&consumer);
+            propagator.new_consumer(&consumer);
         }
-        let mut reader = Reader { history, group, consumer, journal, now_ms, stamp_ms };
-        answer.stream(key, position.is_some(), |answer| match position {
-            Some(after) => reader.own_entries(answer, after),
+        let mut reader = GroupReader { history, group, consumer, propagator, now_ms, stamp_ms };
+        response.stream(key, position.is_some(), |response| match position {
+            Some(after) => reader.read_pending(response, after),
             None => {
-                reader.idle_entries(answer);
-                reader.new_entries(answer);
+                reader.claim_idle(response);
+                reader.read_new(response);
             }
         });
     }
-    let streams = answer.streams;
+    let streams = response.streams;
     if streams == 0 {
-        request.wait(engine.may_block, || None)?;
+        request.block_if_requested(engine.may_block, || None)?;
     }
     engine.reply.fill(header, |reply| reply_streams(reply, streams));
     Ok(())
