@@ -1,24 +1,20 @@
-//! Writes a source as a dump that a given server loads, and checks the result.
+//! Writes a dump from keys that the program makes itself.
 //!
-//! `cargo run --example write_dump -- testdata/sample.rdb valkey-9.1 for-valkey.rdb`
+//! `cargo run --example write_dump -- seed.rdb`
 
 use std::error::Error;
 
-use rdbkit::{ErrorKind, Source};
+use rdbkit::{DumpWriter, Key, Value};
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let arguments: Vec<String> = std::env::args().skip(1).collect();
-    let [source, target, output] = &arguments[..] else {
-        return Err("usage: write_dump SOURCE TARGET OUTPUT".into());
-    };
-    match Source::open(source)?.write_dump(output, Some(target)) {
-        Ok(warnings) => warnings.iter().for_each(|warning| eprintln!("warning: {warning}")),
-        Err(losses) if losses.kind() == ErrorKind::Loss => {
-            eprintln!("nothing was written, since that would lose:\n{losses}");
-            std::process::exit(1);
-        }
-        Err(error) => return Err(error.into()),
+    let path = std::env::args().nth(1).ok_or("usage: write_dump OUTPUT")?;
+    let mut writer = DumpWriter::create(&path, "redis-7.4")?;
+    for id in 1..=1000 {
+        let fields = vec![("id".into(), id.to_string().into()), ("plan".into(), "free".into())];
+        writer.write_key(&Key::new(format!("user:{id}"), Value::Hash(fields)))?;
     }
-    println!("{output}: {}", rdbkit::check(output)?.verdict().name());
+    writer.write_key(&Key::new("banner", Value::String("Welcome".into())).expiring_at_ms(4_102_444_800_000))?;
+    writer.finish()?;
+    println!("{path}: {}", rdbkit::check(&path)?.verdict().name());
     Ok(())
 }

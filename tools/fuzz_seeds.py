@@ -12,7 +12,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 RDBKIT = [os.environ["RDBKIT"]] if "RDBKIT" in os.environ else ["cargo", "run", "--quiet", "--"]
-LONGEST = 2048
+MAX_LENGTH = 2048
 # Between them they have every encoding that a dump from us can have.
 SERVERS = ["rdb-3", "rdb-6", "redis-5.0", "redis-7.4", "valkey-9.1", "rdb-16"]
 
@@ -22,35 +22,36 @@ def rdbkit(*args: str | Path) -> bytes:
 
 
 def keep(seed: bytes, *targets: str) -> None:
-    for target in targets if len(seed) <= LONGEST else ():
-        folder = ROOT / "fuzz/corpus" / target
-        folder.mkdir(parents=True, exist_ok=True)
-        (folder / hashlib.sha1(seed).hexdigest()).write_bytes(seed)
+    for target in targets if len(seed) <= MAX_LENGTH else ():
+        directory = ROOT / "fuzz/corpus" / target
+        directory.mkdir(parents=True, exist_ok=True)
+        (directory / hashlib.sha1(seed).hexdigest()).write_bytes(seed)
 
 
-def commands(log: bytes) -> Iterator[tuple[bytes, list[bytes]]]:
-    """Each command as it is stored, with any annotation before it, and its words."""
-    stream, start = io.BytesIO(log), 0
+def commands(aof: bytes) -> Iterator[tuple[bytes, list[bytes]]]:
+    """Yields each command as it is stored, with any annotation before it, and its arguments."""
+    stream = io.BytesIO(aof)
+    start = 0
     while line := stream.readline():
         if line.startswith(b"*"):
-            words = [stream.read(int(stream.readline()[1:]) + 2)[:-2] for _ in range(int(line[1:]))]
-            yield log[start : stream.tell()], words
+            args = [stream.read(int(stream.readline()[1:]) + 2)[:-2] for _ in range(int(line[1:]))]
+            yield aof[start : stream.tell()], args
             start = stream.tell()
 
 
 def cut_dump(dump: Path, *flags: str) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        rdbkit("split", dump, "--shards=48", "--no-compression", "--allow-loss", "-o", folder, *flags)
-        for shard in Path(folder).glob("*.rdb"):
+    with tempfile.TemporaryDirectory() as directory:
+        rdbkit("split", dump, "--shards=48", "--no-compression", "--allow-loss", "-o", directory, *flags)
+        for shard in Path(directory).glob("*.rdb"):
             keep(shard.read_bytes(), "dump", "salvage")
-    for _, words in commands(rdbkit("export", dump, "--format=resp", "--restore", "--allow-loss", *flags)):
-        if words[0].upper() == b"RESTORE":
-            keep(words[3][:-8], "payload")
+    for _, args in commands(rdbkit("export", dump, "--format=resp", "--restore", "--allow-loss", *flags)):
+        if args[0].upper() == b"RESTORE":
+            keep(args[3][:-8], "payload")
 
 
-def cut_log(log: bytes) -> None:
-    stored = list(commands(log))
-    for index in {words[0].lower(): index for index, (_, words) in enumerate(stored)}.values():
+def cut_aof(aof: bytes) -> None:
+    stored = list(commands(aof))
+    for index in {args[0].lower(): index for index, (_, args) in enumerate(stored)}.values():
         keep(b"".join(command for command, _ in stored[max(index - 3, 0) : index + 2]), "log", "salvage")
         keep(stored[index][0], "text")
 
@@ -67,9 +68,9 @@ def main() -> None:
             keep(json.dumps([json.loads(line)], indent=1).encode("utf-16"), "json")
     for server in SERVERS:
         cut_dump(testdata / "redis-8.10/tour.rdb", f"--target={server}")
-    for log in testdata.glob("**/*.aof"):
-        if log.is_file() and log.read_bytes().startswith((b"*", b"#")):
-            cut_log(log.read_bytes())
+    for aof in testdata.glob("**/*.aof"):
+        if aof.is_file() and aof.read_bytes().startswith((b"*", b"#")):
+            cut_aof(aof.read_bytes())
     for manifest in testdata.glob("**/*.manifest"):
         keep(manifest.read_bytes(), "text")
 

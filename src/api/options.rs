@@ -110,8 +110,8 @@ impl ReadOptions {
         self
     }
 
-    /// Continues where data would be lost, such as at a module's command in an AOF. Each loss is then a warning with the
-    /// code [`Loss`](crate::Code::Loss), instead of an error of the kind [`Loss`](crate::ErrorKind::Loss).
+    /// Continues where data would be lost, such as at a module's command in an AOF. Each loss is then a warning with
+    /// the code [`Loss`](crate::Code::Loss), instead of an error of the kind [`Loss`](crate::ErrorKind::Loss).
     pub fn allow_loss(mut self, allow: bool) -> Self {
         self.options.allow_loss = allow;
         self
@@ -141,8 +141,8 @@ impl ReadOptions {
         self
     }
 
-    /// Stops a replay or a decompression before the whole process uses more memory than this. The default is 90% of what
-    /// is free.
+    /// Stops a replay or a decompression before the whole process uses more memory than this. The default is 90% of
+    /// what is free.
     pub fn max_memory(mut self, bytes: u64) -> Self {
         self.options.max_memory = Some(bytes);
         self

@@ -68,8 +68,8 @@ impl<R: Read> Reader<R> {
         self.filter_map(|record| record.map(Record::into_key).transpose())
     }
 
-    /// Returns the warnings, once the iterator has ended without an error. An AOF's last command may have been truncated
-    /// by a crash, for example, and everything that [`ReadOptions::allow_loss`] let pass is listed here.
+    /// Returns the warnings, once the iterator has ended without an error. An AOF's last command may have been
+    /// truncated by a crash, for example, and everything that [`ReadOptions::allow_loss`] let pass is listed here.
     pub fn warnings(&self) -> &[Finding] {
         &self.0.warnings
     }

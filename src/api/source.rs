@@ -14,8 +14,8 @@ use crate::sink::{Json, JsonStyle};
 use crate::source::{Prepared, Selection, Source};
 use crate::transfer::{Transfer, Transferred};
 
-/// Each method that reads returns its warnings, such as for an AOF's truncated last command. Damage is an error, and so is
-/// a command that cannot be replayed.
+/// Each method that reads returns its warnings, such as for an AOF's truncated last command. Damage is an error, and so
+/// is a command that cannot be replayed.
 impl Source {
     /// Opens a dump, an AOF file, manifest or directory, a server's data directory, its `redis.conf`, or a JSON export.
     /// `-` is standard input. A `redis://`, `rediss://` or `unix://` URL is a new snapshot of that server, which can be
@@ -65,8 +65,8 @@ impl Source {
         Ok(warnings::of_source(self, summary))
     }
 
-    /// Writes JSON Lines, as `rdbkit export` does: on all cores, and for a dump in flat memory. With a selection of keys,
-    /// it leaves out the records that are not keys.
+    /// Writes JSON Lines, as `rdbkit export` does: on all cores, and for a dump in flat memory. With a selection of
+    /// keys, it leaves out the records that are not keys.
     ///
     /// ```
     /// let mut lines = Vec::new();
@@ -82,7 +82,8 @@ impl Source {
     }
 
     /// Writes a new dump, which appears only when it is complete. `target` names a server, such as `redis-7.4`; the
-    /// default is the one that wrote the source. What that server cannot hold is an error of kind [`Loss`](crate::ErrorKind::Loss).
+    /// default is the one that wrote the source. What that server cannot hold is an error of kind
+    /// [`Loss`](crate::ErrorKind::Loss).
     ///
     /// ```
     /// # let folder = tempfile::tempdir().unwrap();

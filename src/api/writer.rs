@@ -25,8 +25,8 @@ use crate::transfer::{Driver, EncodedBatch, ExtraMerger};
 /// Writes a dump for a given server, key by key, with the encoder and the rules of `rdbkit convert`.
 ///
 /// A key that the server could not load is refused with an error, and the writer can go on without it: a duplicate key,
-/// field or member, a score that is not a number, or a type that the server does not have. Keys are streamed; the writer
-/// keeps only a 16-byte hash of each name. The dump is complete only after [`finish`](Self::finish).
+/// field or member, a score that is not a number, or a type that the server does not have. Keys are streamed; the
+/// writer keeps only a 16-byte hash of each name. The dump is complete only after [`finish`](Self::finish).
 ///
 /// ```
 /// use rdbkit::{DumpWriter, Key, Reader, Value};
@@ -123,8 +123,8 @@ impl<'w> DumpWriter<'w> {
         self.write_extra(0, Extra::Function { code: code.as_ref().to_vec() })
     }
 
-    /// Writes the checksum, and gives a file its name. Returns a warning for each kind of loss that was allowed, and for
-    /// anything else to know, such as a key that was left out because it has no elements.
+    /// Writes the checksum, and gives a file its name. Returns a warning for each kind of loss that was allowed, and
+    /// for anything else to know, such as a key that was left out because it has no elements.
     pub fn finish(mut self) -> Result<Vec<Finding>> {
         for extra in std::mem::take(&mut self.extras.after_keys) {
             self.write_entry(Entry::Extra { offset: 0, db: 0, extra })?;

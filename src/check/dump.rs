@@ -5,8 +5,8 @@ use crate::diagnostics::{Code, Result};
 use crate::model::Version;
 use crate::rdb::Features;
 use crate::rdb::read::{DumpEnd, Entry, ReadLimits};
-use crate::source::validate::dump::{Depth, DumpReader};
-use crate::source::{OpenedFile, SourceFile};
+use crate::source::validate::dump::DumpReader;
+use crate::source::{Depth, OpenedFile, SourceFile};
 
 /// Checks the dump. If its end is reached, returns how it ended and whether it is marked as an AOF preamble.
 pub(super) fn check(

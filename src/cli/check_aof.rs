@@ -21,9 +21,9 @@ use crate::source::PinnedFile;
 
 /// A drop-in replacement for redis-check-aof
 ///
-/// It has the same arguments, prompt, verdict and exit status. A link to rdbkit named redis-check-aof or valkey-check-aof
-/// runs it. Like the original, --fix and --truncate-to-timestamp truncate the file in place, but what they remove is
-/// first saved in a directory before-repair-N. `rdbkit repair` loses less.
+/// It has the same arguments, prompt, verdict and exit status. A link to rdbkit named redis-check-aof or
+/// valkey-check-aof runs it. Like the original, --fix and --truncate-to-timestamp truncate the file in place, but what
+/// they remove is first saved in a directory before-repair-N. `rdbkit repair` loses less.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 #[command(override_usage = "rdbkit check-aof [--fix | --truncate-to-timestamp SECONDS] FILE")]
@@ -257,7 +257,8 @@ fn is_confirmed() -> Result<bool> {
     Ok(std::io::stdin().read_exact(&mut answer).is_ok() && answer.eq_ignore_ascii_case(b"y"))
 }
 
-/// Returns whether the file has an RDB preamble. A dump whose version is damaged counts too, so that `--fix` does not empty it.
+/// Returns whether the file has an RDB preamble. A dump whose version is damaged counts too, so that `--fix` does not
+/// empty it.
 fn starts_with_a_dump(path: &Path) -> bool {
     let mut header = [0; HEADER_LENGTH];
     File::open(path).and_then(|mut file| file.read_exact(&mut header)).is_ok()

@@ -13,8 +13,8 @@ use crate::repair::drop_in::{DumpCheckStats, check_rdb_file};
 
 /// A drop-in replacement for redis-check-rdb
 ///
-/// It has the same arguments, verdict and exit status. A link to rdbkit named redis-check-rdb or valkey-check-rdb runs it.
-/// `rdbkit check` finds more.
+/// It has the same arguments, verdict and exit status. A link to rdbkit named redis-check-rdb or valkey-check-rdb runs
+/// it. `rdbkit check` finds more.
 #[derive(clap::Args)]
 #[command(override_usage = "rdbkit check-rdb FILE", after_help = "Examples:\n  rdbkit check-rdb dump.rdb")]
 pub(super) struct Args {

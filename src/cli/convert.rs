@@ -36,8 +36,8 @@ pub(super) struct Args {
     #[arg(long, value_enum, ignore_case = true, hide_short_help = true)]
     base: Option<BaseArg>,
 
-    /// The server's `appendfilename`, which prefixes the file names in an aof-dir [default: from the source's redis.conf, or
-    /// appendonly.aof]
+    /// The server's `appendfilename`, which prefixes the file names in an aof-dir [default: from the source's
+    /// redis.conf, or appendonly.aof]
     #[arg(long, value_name = "NAME", hide_short_help = true)]
     appendfilename: Option<OsString>,
 

@@ -11,8 +11,8 @@ use crate::diagnostics::{Error, Result, shell_quote};
 use crate::source::Location;
 use crate::source::remote::ServerUrl;
 
-/// Like [`Parser::parse`], but refuses a URL where a path is expected. Other values are left alone, since a key name may
-/// be a URL.
+/// Like [`Parser::parse`], but refuses a URL where a path is expected. Other values are left alone, since a key name
+/// may be a URL.
 pub(super) fn arguments<T: Parser>() -> T {
     let mut command = T::command().mut_subcommands(|command| command.mut_args(refuse_url_as_path));
     let matches = command.try_get_matches_from_mut(std::env::args_os());

@@ -42,9 +42,9 @@ pub(crate) fn rewrite(
     let sources = [source.prepare()?];
     if !sources[0].is_aof()? {
         let path = printable_path(source.path());
-        let word = shell_quote(source.path());
+        let quoted = shell_quote(source.path());
         return Err(Error::usage(format!(
-            "{path} is not an AOF; to make one from it, use `rdbkit convert {word} --to aof-dir -o DIR`"
+            "{path} is not an AOF; to make one from it, use `rdbkit convert {quoted} --to aof-dir -o DIR`"
         )));
     }
     let transfer = Transfer { allow_loss: source.options.allow_loss, setup, ..Transfer::of(&sources) };

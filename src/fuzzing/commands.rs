@@ -71,7 +71,7 @@ fn serve(mut engine: Engine, base: &[u8], commands: &[Vec<Vec<u8>>], protocol: P
     for args in commands.iter().map(|args| borrowed(args)) {
         let Ok(spec) = table::resolve(&args) else { continue };
         engine.reply = Replies::new(protocol);
-        engine.now_ms = engine.now_ms + 100;
+        engine.now_ms += 100;
         engine.stream_time_ms = engine.now_ms;
         match engine.execute(spec, &args) {
             // The server answers these itself.

@@ -3,6 +3,7 @@
 use std::io::Cursor;
 use std::path::Path;
 
+use crate::api::{DumpWriter, Reader, Record};
 use crate::check::{self, Report, Verdict};
 use crate::diagnostics::{Code, ErrorKind, Result, printable};
 use crate::diff::{self, Change, Expiries};
@@ -45,6 +46,20 @@ pub(super) fn any_target(bytes: &[u8]) -> Target {
     Server::ALL[bytes.iter().map(|&byte| usize::from(byte)).sum::<usize>() % Server::ALL.len()].into()
 }
 
+/// Asserts that the library's views of `bytes` do not panic, and that whatever its writer accepts is a valid dump.
+fn copy_through_the_library(bytes: &[u8]) {
+    let mut copy = Vec::new();
+    let mut writer = DumpWriter::new(&mut copy, &any_target(bytes).server.id()).expect("a known server");
+    for record in Reader::from(source(bytes)).flatten() {
+        if let Record::Key(key) = &record {
+            drop(format!("{:?}", key.value()));
+        }
+        let _ = writer.write_record(&record);
+    }
+    writer.finish().expect("bytes in memory can be written");
+    assert_is_valid(&copy);
+}
+
 /// Asserts that no reader panics on `bytes`, and that a source that passes `check` can be exported and converted.
 pub(super) fn run_all_readers(bytes: &[u8]) {
     let source = source(bytes);
@@ -59,6 +74,7 @@ pub(super) fn run_all_readers(bytes: &[u8]) {
         }
         Ok(())
     });
+    copy_through_the_library(bytes);
     let prepared = match source.prepare() {
         Err(_) if !is_valid => return,
         prepared => prepared,

@@ -1,6 +1,6 @@
 //! The fuzz targets that `fuzz/` runs. Each function takes arbitrary bytes and panics if an invariant is violated.
 //!
-//! A unit test runs the inputs in `fuzz/regressions/TARGET` through the same functions.
+//! A unit test runs the inputs in `testdata/fuzz-regressions/TARGET` through the same functions.
 
 mod commands;
 mod encodings;
@@ -41,7 +41,7 @@ mod tests {
     fn every_regression_input_passes_its_target() {
         let mut failed = Vec::new();
         for (name, target) in TARGETS {
-            let dir = Path::new(env!("CARGO_MANIFEST_DIR")).join("fuzz/regressions").join(name);
+            let dir = Path::new(env!("CARGO_MANIFEST_DIR")).join("testdata/fuzz-regressions").join(name);
             for path in dir.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
                 let input = std::fs::read(&path).unwrap();
                 failed.extend(std::panic::catch_unwind(|| target(&input)).err().map(|_| path));

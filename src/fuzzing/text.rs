@@ -8,7 +8,7 @@ use crate::encoding::{glob, number, words};
 use crate::platform;
 use crate::resp::{Request, RequestLimits, RequestReader};
 use crate::source::remote::ServerUrl;
-use crate::source::{Config, nodes};
+use crate::source::{Config, KeyList, nodes};
 
 /// Passes the input to each of the parsers.
 pub fn text(input: &[u8]) {
@@ -17,6 +17,7 @@ pub fn text(input: &[u8]) {
     nodes::parse(input).err().iter().for_each(|message| assert_is_printable(message));
     nodes::startup_fault(input).iter().for_each(|message| assert_is_printable(message));
     Config::parse_without_includes(input).err().iter().for_each(|error| assert_is_printable(&error.to_string()));
+    KeyList::default().add_lines(input);
     fuzz_url(input);
     crate::cli::fuzzing::option_values(&String::from_utf8_lossy(input));
     fuzz_glob(input);

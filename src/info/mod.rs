@@ -7,8 +7,7 @@ use crate::encoding::number::parse_int;
 use crate::model::{Host, KeyType, Server};
 use crate::rdb::features::{Features, Storage};
 use crate::rdb::read::{Entry, Extra, Record, library_name};
-use crate::source::validate::dump::Depth;
-use crate::source::{Selection, Source, Summary};
+use crate::source::{Depth, Selection, Source, Summary};
 
 /// The names in the lists come from the file, so their number needs a limit.
 const MAX_LISTED: usize = 1000;

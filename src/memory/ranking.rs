@@ -1,10 +1,10 @@
 //! Keeps the top keys by some measure.
 
-use crate::rdb::footprint::KeySize;
 use std::cmp::{Ordering, Reverse};
 use std::collections::BinaryHeap;
 
 use super::keys::SizedKey;
+use crate::rdb::footprint::KeySize;
 
 /// Orders by the measure, then by size, then by earlier offset. No two keys tie, so arrival order does not matter.
 type Rank = (u64, u64, Reverse<u64>);

@@ -7,8 +7,7 @@ use std::ops::AddAssign;
 use super::keys::SizedKey;
 use super::ranking::Ranking;
 use crate::model::KeyType;
-use crate::rdb::footprint::KeySize;
-use crate::rdb::footprint::ObjectEncoding;
+use crate::rdb::footprint::{KeySize, ObjectEncoding};
 
 /// The time buckets, each with its exclusive upper limit in seconds.
 const TIME_BUCKETS: [(&str, u64); 5] = [

@@ -6,8 +6,10 @@ use std::path::{Path, PathBuf};
 use super::Plan;
 use super::draft::Draft;
 use crate::diagnostics::{Error, Result, printable_path};
-use crate::files::{ChangeGuard, ExistingAof, OutputDirectory, SavedOriginals, SignalGuard};
-use crate::files::{Inputs, Out, Output, in_use, parent_directory};
+use crate::files::{
+    ChangeGuard, ExistingAof, Inputs, Out, Output, OutputDirectory, SavedOriginals, SignalGuard, in_use,
+    parent_directory,
+};
 use crate::platform;
 use crate::source::{Source, SourceFile};
 

@@ -7,8 +7,7 @@ use super::text::{push_base64, push_int, push_json, to_text};
 use super::{Format, leave_out};
 use crate::diagnostics::{Fault, Losses, Result};
 use crate::encoding::Element;
-use crate::files::Spool;
-use crate::files::{Out, recycle};
+use crate::files::{Out, Spool, recycle};
 use crate::model::KeyType;
 use crate::rdb::read::{Entry, Extra, Record, library_name};
 

@@ -15,7 +15,8 @@ use crate::source::Provenance;
 pub(crate) struct TargetSettings {
     pub(crate) target: Target,
     pub(crate) setup: Setup,
-    /// A server of the other family that is just as likely to have written the source, and cannot load the target's dumps.
+    /// A server of the other family that is just as likely to have written the source, and cannot load the target's
+    /// dumps.
     pub(crate) other_candidate: Option<Server>,
     /// Whether to keep what an unused module has saved, which only a server with that module loads.
     pub(crate) keeps_unused_modules: bool,
@@ -58,7 +59,8 @@ impl TargetSettings {
         self.other_candidate.and(Target::for_version(Version::LAST_SHARED)).unwrap_or(self.target)
     }
 
-    /// Returns whether the target, as configured, loads `record`, by the rules of `check --target`. If not, adds a loss.
+    /// Returns whether the target, as configured, loads `record`, by the rules of `check --target`. If not, adds a
+    /// loss.
     #[inline(always)]
     pub(super) fn accepts_key(&self, record: &Record<'_>, losses: &mut Losses) -> bool {
         record.db == 0 && record.value.encoding != Encoding::Module || self.accepts_unusual_key(record, losses)

@@ -1,5 +1,5 @@
-//! Byte strings as text. UTF-8 is written as it is. Anything else, and text that itself starts with `base64:`, is written
-//! as `base64:` and its encoding.
+//! Byte strings as text. UTF-8 is written as it is. Anything else, and text that itself starts with `base64:`, is
+//! written as `base64:` and its encoding.
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
@@ -77,7 +77,8 @@ pub(crate) fn push_document_line(out: &mut Vec<u8>, document: &serde_json::Value
     out.push(b'\n');
 }
 
-/// Returns whether all bytes are printable ASCII that needs no escaping. The loads overlap, so a short string needs no loop.
+/// Returns whether all bytes are printable ASCII that needs no escaping. The loads overlap, so a short string needs no
+/// loop.
 #[inline(always)]
 fn is_plain(bytes: &[u8]) -> bool {
     let mut lanes = [b'a'; 16];

@@ -41,7 +41,7 @@ pub(crate) use provenance::Provenance;
 pub(crate) use replication::{EOF_MARK_LENGTH, is_eof_mark};
 pub(crate) use rewind::command_name_matches;
 pub(crate) use scan::{Prepared, drop_in_background};
-pub(crate) use selection::Selection;
+pub(crate) use selection::{Depth, Selection};
 pub(crate) use sniff::FileContent;
 pub(crate) use summary::Summary;
 

@@ -6,12 +6,22 @@ use std::sync::Arc;
 use regex::bytes::Regex;
 
 use super::key_list::KeyList;
-use super::validate::dump::Depth;
 use crate::diagnostics::Fault;
 use crate::encoding::{Element, glob, slot};
 use crate::model::{KeyType, Visitor, ignore_elements};
 use crate::rdb::format::Encoding;
 use crate::rdb::read::{Entry, Record, Value};
+
+/// How thoroughly a dump is validated.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Depth {
+    /// Checks everything but duplicates, which would mean remembering names. The job must walk each value that it
+    /// receives, which verifies the value.
+    #[default]
+    Values,
+    /// Also finds duplicate keys, fields and members. Each value is verified before the job receives it.
+    Duplicates,
+}
 
 /// A filter on keys. A key must match at least one item of every list that is not empty, and no `excluded` pattern.
 #[derive(Clone, Debug, Default)]

@@ -34,7 +34,8 @@ pub(crate) struct ReadArgs {
     #[arg(long, value_name = "SIZE", value_parser = values::size, default_value = "1GiB", hide_short_help = true)]
     max_string_size: u64,
 
-    /// Load the source into memory as a server would, even if it looks like a dump; `check` then reports commands that fail
+    /// Load the source into memory as a server would, even if it looks like a dump; `check` then reports commands that
+    /// fail
     #[arg(long, hide_short_help = true)]
     replay: bool,
 

@@ -14,8 +14,8 @@ use crate::model::KeyType;
 use crate::platform;
 use crate::source::Position;
 
-/// Parses a time to Unix milliseconds. A time without a zone is UTC, as in all our output, so it means the same on every
-/// machine.
+/// Parses a time to Unix milliseconds. A time without a zone is UTC, as in all our output, so it means the same on
+/// every machine.
 pub(crate) fn time(text: &str) -> Result<i64, String> {
     let text = text.split_whitespace().collect::<Vec<_>>().join(" ").to_uppercase();
     let (whole, fraction) = text.trim_start_matches('@').split_once('.').unwrap_or((text.trim_start_matches('@'), ""));

@@ -165,7 +165,8 @@ fn as_text(path: &Path, report: &Report) -> String {
     let mut steps = Vec::new();
     for finding in report.findings() {
         let style = if finding.is_error() { BAD } else { WARN };
-        let (severity, code) = (finding.severity.name(), finding.code);
+        let severity = finding.severity.name();
+        let code = finding.code;
         let _ = writeln!(text, "  {style}{severity}[{code}]{style:#} {}\n    {}", finding.location(), finding.message);
         let step = finding.next_step(path);
         if !steps.contains(&step) {

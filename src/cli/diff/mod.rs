@@ -19,8 +19,8 @@ use crate::transfer::{Driver, EncodedBatch, Transfer};
 
 /// Compare the keys and values of two sources
 ///
-/// Encoding, order and compression are ignored, so a dump can be compared with an AOF, and Redis with Valkey. The status
-/// is 0 if they are equal and 1 if not. --until and --skip apply to each source that is an AOF.
+/// Encoding, order and compression are ignored, so a dump can be compared with an AOF, and Redis with Valkey. The
+/// status is 0 if they are equal and 1 if not. --until and --skip apply to each source that is an AOF.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, override_usage = "rdbkit diff [OPTIONS] <A> <B>")]
 pub(super) struct Args {

@@ -33,7 +33,8 @@ const CGROUP_V1: CgroupNames = CgroupNames {
     cache: ["total_active_file ", "total_inactive_file "],
 };
 
-/// Returns what the cgroup in `directory` has left, if it has a limit. A server in the same container may be using most of it.
+/// Returns what the cgroup in `directory` has left, if it has a limit. A server in the same container may be using most
+/// of it.
 fn available_in(directory: &Path, names: &CgroupNames) -> Option<u64> {
     let limit = field(directory.join(names.limit), "")?;
     let cache: u64 = names.cache.iter().filter_map(|label| field(directory.join("memory.stat"), label)).sum();

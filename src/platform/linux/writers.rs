@@ -35,7 +35,8 @@ pub(crate) fn is_open_for_writing(file: &File) -> bool {
 
     #[expect(unsafe_code, reason = "no maintained crate offers leases")]
     let control = |command: libc::c_int, argument: libc::c_int| {
-        // SAFETY: the descriptor is open while `file` is borrowed, and both commands take an integer and touch no memory.
+        // SAFETY: the descriptor is open while `file` is borrowed, and both commands take an integer and touch no
+        // memory.
         let status = unsafe { libc::fcntl(file.as_raw_fd(), command, argument) };
         if status == 0 { Ok(()) } else { Err(std::io::Error::last_os_error()) }
     };

@@ -79,7 +79,7 @@ pub(crate) fn check_aof_commands(
         checker.lines += u64::from(count.is_some());
         checker.overlooked.get_or_insert(finding);
         start = at + line.len() as u64;
-        restarts = restarts + 1;
+        restarts += 1;
     };
     Ok(AofCheckResult { stop, valid_up_to, lines: checker.lines, overlooked: checker.overlooked })
 }

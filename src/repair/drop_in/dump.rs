@@ -8,7 +8,8 @@ use crate::diagnostics::{Code, Error, Finding, Policy, Result};
 use crate::io::Input;
 use crate::rdb::format::{HEADER_LENGTH, parse_header};
 use crate::rdb::read::{DumpEnd, Entry, Extra, ReadLimits};
-use crate::source::validate::dump::{Depth, DumpReader};
+use crate::source::Depth;
+use crate::source::validate::dump::DumpReader;
 
 /// Statistics for the records before the end or the first fault.
 #[derive(Default)]

@@ -15,20 +15,10 @@ use crate::rdb::format::opcode;
 use crate::rdb::read::{Batch, DumpEnd, Entry, Extra, ReadLimits, Record};
 use crate::source::dump::read_dump;
 use crate::source::file::SourceFile;
+use crate::source::selection::Depth;
 
 /// A server can preallocate this many keys without harm, however small the dump is.
 pub(crate) const MAX_SAFE_SIZE_HINT: u64 = 1 << 24;
-
-/// How thoroughly a dump is validated.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Depth {
-    /// Checks everything but duplicates, which would mean remembering names. The job must walk each value that it
-    /// receives, which verifies the value.
-    #[default]
-    Values,
-    /// Also finds duplicate keys, fields and members. Each value is verified before the job receives it.
-    Duplicates,
-}
 
 #[derive(Clone, Copy)]
 pub(crate) struct DumpReader<'p> {
