@@ -68,6 +68,9 @@ impl Report<'_> {
         let cost = match plan.summary.lost.iter().map(RepairNote::length).sum() {
             _ if !plan.summary.needs_consent => "no completed write is lost".to_owned(),
             0 => "data may be missing or wrong, as listed".to_owned(),
+            bytes if plan.summary.lost.iter().any(|loss| loss.kind == Code::Truncated.name()) => {
+                format!("{} left out, and anything after the truncation is missing", count(bytes, "byte"))
+            }
             bytes => format!("{} left out", count(bytes, "byte")),
         };
         let _ = match (&plan.outcome, output) {
