@@ -53,7 +53,7 @@ end
 """
 
 
-def dump(target: Path, script: str, count: int) -> None:
+def write_dump(target: Path, script: str, count: int) -> None:
     with Server("redis-8.2") as server:
         for first in range(0, count, 50_000):
             server.call("EVAL", PRELUDE + script, 0, first, min(first + 50_000, count) - 1)
@@ -61,12 +61,13 @@ def dump(target: Path, script: str, count: int) -> None:
         shutil.move(server.dir / "dump.rdb", target)
 
 
-def log(target: Path, count: int) -> None:
+def write_aof(target: Path, count: int) -> None:
     rng = random.Random(1)
     with target.open("wb") as out:
         out.write(encode("SELECT", 0))
         for n in range(count):
-            key, token = rng.randrange(count // 60), f"{rng.getrandbits(128):x}"
+            key = rng.randrange(count // 60)
+            token = f"{rng.getrandbits(128):x}"
             if n % 20_000 == 0:
                 out.write(b"#TS:%d\r\n" % (1_700_000_000 + n // 20_000))
             choices: list[tuple[object, ...]] = [
@@ -80,19 +81,20 @@ def log(target: Path, count: int) -> None:
 
 
 def ensure(out: Path, scale: float) -> None:
-    """Makes the files in `out`, unless they are there. The manifest comes last and marks the set as whole."""
-    parts, million = out / "appendonlydir", int(1_000_000 * scale)
-    manifest = parts / "appendonly.aof.manifest"
+    """Creates the files in `out`, unless they exist. The manifest is written last, and marks the set as complete."""
+    aof_dir = out / "appendonlydir"
+    million = int(1_000_000 * scale)
+    manifest = aof_dir / "appendonly.aof.manifest"
     if manifest.exists():
         return
     print(f"Making the benchmark's files in {out}", file=sys.stderr)
-    shutil.rmtree(parts, ignore_errors=True)
-    parts.mkdir(parents=True)
-    dump(out / "mixed.rdb", MIXED, million)
-    dump(out / "strings.rdb", STRINGS, 4 * million)
-    dump(out / "bigkeys.rdb", BIGKEYS, million)
-    log(out / "writes.aof", 4 * million)
-    os.link(out / "mixed.rdb", parts / "appendonly.aof.1.base.rdb")
-    os.link(out / "writes.aof", parts / "appendonly.aof.1.incr.aof")
+    shutil.rmtree(aof_dir, ignore_errors=True)
+    aof_dir.mkdir(parents=True)
+    write_dump(out / "mixed.rdb", MIXED, million)
+    write_dump(out / "strings.rdb", STRINGS, 4 * million)
+    write_dump(out / "bigkeys.rdb", BIGKEYS, million)
+    write_aof(out / "writes.aof", 4 * million)
+    os.link(out / "mixed.rdb", aof_dir / "appendonly.aof.1.base.rdb")
+    os.link(out / "writes.aof", aof_dir / "appendonly.aof.1.incr.aof")
     manifest.write_text(
         "file appendonly.aof.1.base.rdb seq 1 type b\nfile appendonly.aof.1.incr.aof seq 1 type i\n")

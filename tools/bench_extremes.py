@@ -1,4 +1,4 @@
-"""Files that each take one dimension far, whatever the scale.
+"""Files that are each extreme in one dimension. The scale does not affect them.
 
 huge-string.rdb   one string of 800 MB
 databases.rdb     a million databases, each with one key that expires
@@ -40,7 +40,7 @@ def databases() -> Chunks:
         yield b"\xfe" + length(db) + b"\xfc" + (4_102_444_800_000).to_bytes(8, "little") + b"\x00\x03key\x05value"
 
 
-def log(step: Callable[[int, random.Random], list[Command]]) -> Chunks:
+def aof(step: Callable[[int, random.Random], list[Command]]) -> Chunks:
     rng = random.Random(1)
     for number in range(1, MILLION + 1):
         yield b"".join(encode(*command) for command in step(number, rng))
@@ -68,14 +68,14 @@ def on_a_sorted_set(number: int, rng: random.Random) -> list[Command]:
 FILES: dict[str, Callable[[], Chunks]] = {
     "huge-string.rdb": lambda: dump(huge_string()),
     "databases.rdb": lambda: dump(databases()),
-    "hot-list.aof": lambda: log(on_a_list),
-    "hot-stream.aof": lambda: log(on_a_stream),
-    "hot-zset.aof": lambda: log(on_a_sorted_set),
+    "hot-list.aof": lambda: aof(on_a_list),
+    "hot-stream.aof": lambda: aof(on_a_stream),
+    "hot-zset.aof": lambda: aof(on_a_sorted_set),
 }
 
 
 def ensure(out: Path) -> Iterator[Path]:
-    """Each file in `out`, made unless it is there."""
+    """Yields each file in `out`, creating it if it does not exist."""
     out.mkdir(parents=True, exist_ok=True)
     for name, chunks in FILES.items():
         if not (out / name).exists():

@@ -1,7 +1,7 @@
 """Real servers as the source of truth: start one, drive it, and read its keyspace back.
 
 `snapshot` returns records in the shape that `rdbkit export` prints, built only from the
-server's replies, so it shares nothing with the parser that it judges. Standard library only.
+server's replies, so it shares no code with the parser that it checks. Standard library only.
 """
 
 from __future__ import annotations
@@ -29,7 +29,7 @@ class ReplyError(Exception):
 
 
 def encode(*args: Any) -> bytes:
-    """One command in RESP."""
+    """Encodes one command in RESP."""
     parts = [a if isinstance(a, bytes) else str(a).encode() for a in args]
     return b"*%d\r\n" % len(parts) + b"".join(b"$%d\r\n%b\r\n" % (len(p), p) for p in parts)
 
@@ -49,7 +49,7 @@ class Client:
         return reply
 
     def attempt(self, *args: Any) -> Any:
-        """Like a call, but an error reply is returned."""
+        """Runs a command, and returns an error reply instead of raising it."""
         self.socket.sendall(encode(*args))
         return self.read()
 
@@ -57,7 +57,8 @@ class Client:
         line = self.replies.readline()
         if not line:
             raise ConnectionError("the server closed the connection")
-        kind, rest = line[:1], line[1:-2]
+        kind = line[:1]
+        rest = line[1:-2]
         if kind == b"+":
             return rest
         if kind == b"-":
@@ -73,10 +74,10 @@ class Client:
 
 
 class Server:
-    """A server from get-servers in a scratch folder, with no TCP port. Use it in a `with`."""
+    """A server from get-servers in a scratch directory, with no TCP port. Use it in a `with`."""
 
     def __init__(self, name: str, *flags: Any, load: Path | None = None) -> None:
-        """`load` is an RDB file, a single AOF (*.aof) or a multi-part AOF folder; it is copied."""
+        """`load` is an RDB file, a single-file AOF (*.aof) or an AOF directory; it is copied."""
         if not (SERVERS / name / "server").exists():
             raise SystemExit(f"{name} is not installed in {SERVERS}: run tools/get-servers")
         self.name = name
@@ -121,7 +122,7 @@ class Server:
 
 
 def text(data: bytes) -> str:
-    """Bytes as export prints them: as they are where that is unambiguous UTF-8, else behind `base64:`."""
+    """Converts bytes as export does: unchanged if they are unambiguous UTF-8, otherwise base64 after `base64:`."""
     if not data.startswith(b"base64:"):
         with contextlib.suppress(UnicodeDecodeError):
             return data.decode()
@@ -173,11 +174,13 @@ def expires_at(call: Client, key: bytes) -> int | None:
     exact: int | ReplyError = call.attempt("PEXPIRETIME", key)
     if not isinstance(exact, ReplyError):
         return exact if exact >= 0 else None
-    # Before Redis 7 there is only PTTL: trust it when the clock reads the same on both sides.
+    # Before Redis 7 there is only PTTL. It is exact if TIME gives the same millisecond before and after it.
     clock = ("TIME",)
     while True:
         call.socket.sendall(encode(*clock) + encode("PTTL", key) + encode(*clock))
-        before, left, after = call.read(), call.read(), call.read()
+        before = call.read()
+        left = call.read()
+        after = call.read()
         now, again = (int(s) * 1000 + int(us) // 1000 for s, us in (before, after))
         if left < 0 or now == again:
             return None if left < 0 else now + int(left)
@@ -214,7 +217,7 @@ def record(call: Client, db: int, key: bytes) -> Record:
 
 
 def snapshot(call: Client) -> list[Record]:
-    """Every key of every database, sorted by database and key."""
+    """Returns every key of every database, sorted by database and key."""
     records = []
     for line in call("INFO", "keyspace").decode().splitlines():
         if line.startswith("db"):

@@ -36,7 +36,7 @@ def flat(rows: Any) -> list[Any]:
 
 
 def tour(rng: random.Random) -> Iterator[Command]:
-    """Each type in each of its encodings, with the values at which encodings change."""
+    """Yields each type in each of its encodings, with the values at which encodings change."""
     edge = [*INTEGERS, *NEARLY_INTEGERS, *AWKWARD_TEXT]
     for n, value in enumerate([*edge, "x" * 44, "x" * 45, "abc" * 7000, rng.randbytes(300)]):
         yield ("SET", f"string:{n}", value)
@@ -85,14 +85,15 @@ def tour(rng: random.Random) -> Iterator[Command]:
     yield ("SELECT", 0)
 
 
-def disputed(command: Command, server: Server) -> bool:
-    """Whether later servers replay this differently. An old log doesn't say which server wrote it."""
+def is_version_dependent(command: Command, server: Server) -> bool:
+    """Returns whether later servers replay this differently. An old AOF doesn't say which server wrote it."""
     return server.version < (7, 0) and (command[0] in ("XCLAIM", "XAUTOCLAIM") or "i64" in command)
 
 
 def mix(rng: random.Random, server: Server, count: int) -> Iterator[Command]:
-    """About `count` random writes on few keys, so that they collide, change type and empty keys out."""
-    pick, between = rng.choice, rng.randint
+    """Yields about `count` random writes on few keys, so that they collide, change types and empty keys."""
+    pick = rng.choice
+    between = rng.randint
 
     def key(kind: str) -> str:
         return f"{kind if rng.random() < 0.97 else pick('slhzex')}:{between(0, 5)}"
@@ -136,7 +137,8 @@ def mix(rng: random.Random, server: Server, count: int) -> Iterator[Command]:
         kind = pick("slhzex")
         return key(kind), key(kind)
 
-    clock, group = [0], "g"
+    clock = [0]
+    group = "g"
     makers: list[Callable[[], Command]] = [
         lambda: ("SET", key("s"), value(), *maybe("NX", "XX", "KEEPTTL", "GET", f"PXAT {deadline()}")),
         lambda: ("SETEX", key("s"), FAR_SECONDS_AHEAD, value()),
@@ -221,6 +223,6 @@ def mix(rng: random.Random, server: Server, count: int) -> Iterator[Command]:
         elif step == count // 2:
             yield from [("SELECT", 2), ("SET", "gone", 1), ("FLUSHDB",), ("SET", "swapped", 1), ("SWAPDB", 2, 4)]
             yield ("SELECT", 0)
-        elif not disputed(command := pick(makers)(), server):
+        elif not is_version_dependent(command := pick(makers)(), server):
             yield command
     yield ("SELECT", 0)

@@ -1,4 +1,4 @@
-//! The other tests trust `testdata/` and `support/`. These hold both against real servers.
+//! Checks `testdata/` and `support/`, which the other tests rely on, against real servers.
 
 use serde_json::{Value, json};
 
@@ -18,7 +18,7 @@ fn record(key: &str, kind: &str, value: Value) -> Record {
 }
 
 #[test]
-fn every_server_has_dumps_and_logs_with_expected_keys() {
+fn every_server_has_dumps_and_aofs_with_expected_keys() {
     for sources in [testdata::dumps(), testdata::logs()] {
         for name in SERVERS {
             assert!(sources.iter().any(|path| testdata::writer(path) == name));
@@ -33,7 +33,8 @@ fn every_server_has_dumps_and_logs_with_expected_keys() {
 #[test]
 fn comparison_ignores_member_order_score_spelling_and_extra_stream_details() {
     let member = |name, score| json!({"member": name, "score": score});
-    let (one, two) = (member("a", json!(1.0)), member("b", json!("inf")));
+    let one = member("a", json!(1.0));
+    let two = member("b", json!("inf"));
     let want = [
         record("set", "set", json!(["a", "b"])),
         record("zset", "zset", json!([one, two])),
@@ -85,7 +86,7 @@ fn built_listpacks_equal_those_of_real_servers() {
     {
         let built = string(listpack_with(form, &items));
         let real = testdata::read(name);
-        assert!(real.windows(built.len()).any(|run| run == built), "{name}");
+        assert!(real.windows(built.len()).any(|window| window == built), "{name}");
     }
 }
 
@@ -101,9 +102,10 @@ fn each_file_loads_to_its_expected_keys_in_the_server_that_wrote_it() {
             _ => setup,
         };
         let server = setup.strict().start().unwrap();
-        let (want, got) = (testdata::expected(&source), snapshot(&mut server.client()));
+        let want = testdata::expected(&source);
+        let got = snapshot(&mut server.client());
         assert_same_keys(&want, &got);
-        // The other way round too, since a stream may say more on the right-hand side.
+        // Compare in both directions, since a stream on the right-hand side may have extra members.
         assert_same_keys(&got, &want);
     }
 }
@@ -158,15 +160,15 @@ fn a_real_server_loads_every_encoding_that_the_builder_writes() {
 
 #[test]
 #[ignore = "needs tools/get-servers"]
-fn a_refusal_carries_the_servers_reason() {
+fn a_failed_start_carries_the_servers_reason() {
     let mut dump = Rdb::redis(9).string("key", "value").finish();
     dump[11] = b'K';
-    let log = commands(&["SELECT 0", "SET key value"]);
+    let aof = commands(&["SELECT 0", "SET key value"]);
     for name in SERVERS {
         let refusal = Server::named(name).load_dump(&*dump).start().unwrap_err();
         assert!(refusal.log_tail.contains("RDB CRC error"), "{refusal:?}");
 
-        let cut = || Server::named(name).load_log(&log[..log.len() - 3]);
+        let cut = || Server::named(name).load_log(&aof[..aof.len() - 3]);
         cut().start().unwrap();
         let refusal = cut().strict().start().unwrap_err();
         assert!(refusal.log_tail.contains("Unexpected end"), "{refusal:?}");

@@ -1,6 +1,6 @@
-//! The man pages, the completions and the table of finding codes are what `rdbkit generate` gives today.
+//! The man pages, the completions and the table of finding codes match what `rdbkit generate` prints.
 //!
-//! `RDBKIT_REGENERATE=1 cargo test generated` writes them again.
+//! `RDBKIT_REGENERATE=1 cargo test generated` regenerates them.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -24,8 +24,8 @@ fn regenerates() -> bool {
     env::var_os("RDBKIT_REGENERATE").is_some()
 }
 
-fn files_in(folder: &Path) -> BTreeMap<String, Vec<u8>> {
-    let entries = fs::read_dir(folder).into_iter().flatten().map(Result::unwrap);
+fn files_in(dir: &Path) -> BTreeMap<String, Vec<u8>> {
+    let entries = fs::read_dir(dir).into_iter().flatten().map(Result::unwrap);
     entries.map(|entry| (entry.file_name().into_string().unwrap(), fs::read(entry.path()).unwrap())).collect()
 }
 
@@ -39,29 +39,29 @@ fn assert_current(path: &str, generated: &[u8]) {
 }
 
 #[track_caller]
-fn assert_folder_is_current(folder: &str, generated: &BTreeMap<String, Vec<u8>>) {
-    let mut left_over = files_in(&project(folder));
+fn assert_dir_is_current(dir: &str, generated: &BTreeMap<String, Vec<u8>>) {
+    let mut left_over = files_in(&project(dir));
     left_over.retain(|name, _| !generated.contains_key(name));
-    fs::create_dir_all(project(folder)).unwrap();
+    fs::create_dir_all(project(dir)).unwrap();
     for name in left_over.keys() {
-        assert!(regenerates(), "{folder}/{name} is no longer generated");
-        fs::remove_file(project(folder).join(name)).unwrap();
+        assert!(regenerates(), "{dir}/{name} is no longer generated");
+        fs::remove_file(project(dir).join(name)).unwrap();
     }
-    generated.iter().for_each(|(name, bytes)| assert_current(&format!("{folder}/{name}"), bytes));
+    generated.iter().for_each(|(name, bytes)| assert_current(&format!("{dir}/{name}"), bytes));
 }
 
 #[test]
 fn man_pages_are_current() {
-    let folder = tempfile::tempdir().unwrap();
-    rdbkit(&["generate", "man"]).arg(folder.path()).exits(0);
-    assert_folder_is_current("man", &files_in(folder.path()));
+    let dir = tempfile::tempdir().unwrap();
+    rdbkit(&["generate", "man"]).arg(dir.path()).exits(0);
+    assert_dir_is_current("man", &files_in(dir.path()));
 }
 
 #[test]
 fn completions_are_current() {
     let generate =
         |(shell, name): (_, &str)| (name.into(), rdbkit(&["generate", "completions", shell]).exits(0).stdout);
-    assert_folder_is_current("completions", &COMPLETIONS.map(generate).into());
+    assert_dir_is_current("completions", &COMPLETIONS.map(generate).into());
 }
 
 #[test]

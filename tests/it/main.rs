@@ -1,4 +1,4 @@
-//! Tests from outside: one binary, with a module per area.
+//! Black-box tests: one binary, with a module per area.
 //!
 //! Tests that need a real server are `#[ignore]`d. Run `tools/get-servers`, then
 //! `cargo test -- --ignored`.

@@ -1,28 +1,28 @@
-//! What a newcomer's slips are answered with.
+//! The messages for a new user's mistakes.
 
 use crate::support::cli::{Output, rdbkit};
 use crate::support::folder::Folder;
 use crate::support::resp::commands;
 use crate::support::testdata;
 
-/// Runs `line` in a new folder that holds `dump.rdb` and `log.aof`.
+/// Runs `line` in a new directory that holds `dump.rdb` and `writes.aof`.
 #[track_caller]
 fn run(line: &str, status: i32) -> Output {
-    let folder = Folder::new();
-    folder.write("dump.rdb", testdata::read("sample.rdb"));
-    folder.write("log.aof", commands(&["SET k v"]));
-    rdbkit(&[]).args(line.split(' ')).current_dir(folder.path()).exits(status)
+    let dir = Folder::new();
+    dir.write("dump.rdb", testdata::read("sample.rdb"));
+    dir.write("writes.aof", commands(&["SET k v"]));
+    rdbkit(&[]).args(line.split(' ')).current_dir(dir.path()).exits(status)
 }
 
 #[test]
-fn another_tools_word_gets_a_pointer_to_ours() {
+fn a_command_or_option_from_another_tool_gets_a_tip() {
     for (line, tip) in [
         ("dump.rdb", "a command comes first"),
         ("verify dump.rdb", "rdbkit check"),
-        ("--fix log.aof", "rdbkit repair"),
-        ("merge dump.rdb log.aof", "rdbkit convert"),
+        ("--fix writes.aof", "rdbkit repair"),
+        ("merge dump.rdb writes.aof", "rdbkit convert"),
         ("completions bash", "rdbkit generate completions"),
-        ("check --fix log.aof", "--in-place"),
+        ("check --fix writes.aof", "--in-place"),
         ("export dump.rdb --json", "--format json"),
         ("export dump.rdb --format rdb", "rdbkit convert"),
         ("convert dump.rdb --to json -o out", "rdbkit export"),
@@ -34,7 +34,7 @@ fn another_tools_word_gets_a_pointer_to_ours() {
 }
 
 #[test]
-fn an_output_whose_name_promises_another_format_gets_a_warning() {
+fn an_output_whose_name_suggests_another_format_gets_a_warning() {
     for (line, warning) in [
         ("export dump.rdb -o keys.CSV", Some("keys.CSV holds JSON Lines")),
         ("export dump.rdb -o new.rdb", Some("rdbkit convert")),
@@ -49,7 +49,7 @@ fn an_output_whose_name_promises_another_format_gets_a_warning() {
         ("memory dump.rdb --json -o memory.json", None),
     ] {
         let stderr = run(line, 0).stderr;
-        assert!(warning.map_or(!stderr.contains("warning"), |words| stderr.contains(words)), "{line}: {stderr}");
+        assert!(warning.map_or(!stderr.contains("warning"), |expected| stderr.contains(expected)), "{line}: {stderr}");
     }
 }
 
@@ -57,8 +57,8 @@ fn an_output_whose_name_promises_another_format_gets_a_warning() {
 fn a_selection_that_matches_nothing_says_so() {
     assert_eq!(run("export dump.rdb --key usr:*", 0).stderr, "note: no key matches\n");
     assert_eq!(run("export dump.rdb --key user:*", 0).stderr, "");
-    assert_eq!(run("log log.aof --command FLUSHAL", 0).stderr, "note: no command matches\n");
-    assert_eq!(run("log log.aof --command SET", 0).stderr, "");
+    assert_eq!(run("log writes.aof --command FLUSHAL", 0).stderr, "note: no command matches\n");
+    assert_eq!(run("log writes.aof --command SET", 0).stderr, "");
 }
 
 #[test]
@@ -70,12 +70,12 @@ fn an_export_that_cannot_be_read_back_is_named() {
 }
 
 #[test]
-fn what_the_system_refuses_has_a_next_step() {
+fn an_operating_system_error_has_a_next_step() {
     let taken = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
     for (line, step) in [
         ("check dupm.rdb", "next: check the path"),
-        ("convert dump.rdb -o absent/new.rdb", "next: make the folder"),
-        ("export dump.rdb -o /dev/full", "next: make room"),
+        ("convert dump.rdb -o absent/new.rdb", "next: create its parent directory"),
+        ("export dump.rdb -o /dev/full", "next: free some space"),
         (&format!("serve dump.rdb --port {}", taken.local_addr().unwrap().port()), "--port 0"),
     ] {
         let stderr = run(line, 2).stderr;
@@ -90,8 +90,8 @@ fn a_repair_with_nothing_to_do_points_to_the_other_causes() {
 }
 
 #[test]
-fn one_part_of_a_log_is_not_taken_for_the_whole_in_silence() {
+fn reading_one_file_of_a_multi_part_aof_gets_a_note() {
     let stderr = |name| rdbkit(&["export"]).arg(testdata::path(name)).exits(0).stderr;
-    assert!(stderr("redis-8.2/rdb-base/appendonly.aof.2.base.rdb").contains("only one part of the AOF"));
-    assert!(!stderr("redis-8.2/rdb-base").contains("only one part"));
+    assert!(stderr("redis-8.2/rdb-base/appendonly.aof.2.base.rdb").contains("only one file of the multi-part AOF"));
+    assert!(!stderr("redis-8.2/rdb-base").contains("only one file"));
 }

@@ -7,9 +7,9 @@ use std::path::Path;
 use crate::support::cli::rdbkit;
 
 pub(super) struct Example {
-    /// With no comment.
+    /// The command line, without its trailing comment.
     pub(super) command: String,
-    /// Stdout and stderr together, where the page shows them.
+    /// The combined stdout and stderr, if the page shows them.
     pub(super) output: Option<String>,
 }
 
@@ -18,9 +18,9 @@ impl Example {
         Example { command: line.split(" # ").next().unwrap().trim().to_owned(), output: None }
     }
 
-    /// Whether it needs a real server or client, or a program of `examples/`.
-    pub(super) fn needs_more(&self) -> bool {
-        ["redis-cli", "://", "--example"].iter().any(|sign| self.command.contains(sign))
+    /// Returns whether the example needs a real server or client, or a program from `examples/`.
+    pub(super) fn needs_other_programs(&self) -> bool {
+        ["redis-cli", "://", "--example"].iter().any(|marker| self.command.contains(marker))
     }
 }
 
@@ -36,7 +36,7 @@ impl Script {
     }
 }
 
-/// The text of each page, by its path in the project.
+/// Returns the text of each page, by its path in the project.
 pub(super) fn pages() -> BTreeMap<String, String> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let docs = fs::read_dir(root.join("docs")).unwrap();
@@ -45,23 +45,23 @@ pub(super) fn pages() -> BTreeMap<String, String> {
     names.filter(|name| name.ends_with(".md")).chain(["README.md".to_owned()]).map(read).collect()
 }
 
-pub(super) fn of_pages() -> Vec<Script> {
+pub(super) fn from_pages() -> Vec<Script> {
     let script = |(origin, text): (String, String)| {
         let blocks = text.split("\n```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap());
-        let examples = blocks.flat_map(|(language, body)| in_block(&origin, language, body)).collect();
+        let examples = blocks.flat_map(|(language, body)| parse_block(&origin, language, body)).collect();
         Script { origin, examples }
     };
     pages().into_iter().map(script).collect()
 }
 
-fn in_block(page: &str, language: &str, body: &str) -> Vec<Example> {
+fn parse_block(page: &str, language: &str, body: &str) -> Vec<Example> {
     match language {
-        "sh" => in_shell(body),
-        "console" => in_session(body),
+        "sh" => parse_shell(body),
+        "console" => parse_console(body),
         // There is no cron, GitLab or Kubernetes here, but the command lines that they would run are run.
-        "crontab" => body.lines().map(in_crontab).collect(),
-        "yaml" => body.lines().filter(|line| line.contains("rdbkit check")).map(in_yaml).collect(),
-        // The tests of Parquet run the query for DuckDB. Nothing runs the one for Spark.
+        "crontab" => body.lines().map(parse_crontab).collect(),
+        "yaml" => body.lines().filter(|line| line.contains("rdbkit check")).map(parse_yaml).collect(),
+        // The Parquet tests run the DuckDB query. Nothing runs the Spark query.
         "sql" => Vec::new(),
         // These hold no commands.
         "csv" | "json" | "rust" | "text" | "toml" => Vec::new(),
@@ -69,7 +69,7 @@ fn in_block(page: &str, language: &str, body: &str) -> Vec<Example> {
     }
 }
 
-fn in_shell(body: &str) -> Vec<Example> {
+fn parse_shell(body: &str) -> Vec<Example> {
     let mut examples: Vec<Example> = Vec::new();
     for line in body.lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
         match examples.last_mut() {
@@ -80,7 +80,7 @@ fn in_shell(body: &str) -> Vec<Example> {
     examples
 }
 
-fn in_session(body: &str) -> Vec<Example> {
+fn parse_console(body: &str) -> Vec<Example> {
     let mut examples = Vec::new();
     for line in body.lines() {
         match line.strip_prefix("$ ") {
@@ -91,38 +91,39 @@ fn in_session(body: &str) -> Vec<Example> {
     examples
 }
 
-/// Whatever a job prints is mailed, so one that succeeds must print nothing.
-fn in_crontab(line: &str) -> Example {
+/// Cron mails whatever a job prints, so a job that succeeds must print nothing.
+fn parse_crontab(line: &str) -> Example {
     Example { output: Some(String::new()), ..Example::new(line.splitn(6, ' ').last().unwrap()) }
 }
 
-fn in_yaml(line: &str) -> Example {
+fn parse_yaml(line: &str) -> Example {
     let item = line.trim().strip_prefix("- ").unwrap();
     Example::new(item.strip_prefix('\'').and_then(|quoted| quoted.strip_suffix('\'')).unwrap_or(item))
 }
 
-/// The lines of a help text between `heading` and the next empty one.
+/// Returns the lines of a help text between `heading` and the next empty line.
 pub(super) fn section<'a>(help: &'a str, heading: &str) -> Vec<&'a str> {
     help.lines().skip_while(|line| *line != heading).skip(1).take_while(|line| !line.is_empty()).collect()
 }
 
-/// The `--help` of every command, by its words, such as `rdbkit generate man`.
-pub(super) fn helps() -> BTreeMap<String, String> {
-    let (mut helps, mut pending) = (BTreeMap::new(), vec!["rdbkit".to_owned()]);
+/// Returns the `--help` text of every command, by its full name, such as `rdbkit generate man`.
+pub(super) fn help_texts() -> BTreeMap<String, String> {
+    let mut help_texts = BTreeMap::new();
+    let mut pending = vec!["rdbkit".to_owned()];
     while let Some(command) = pending.pop() {
         let help = rdbkit(&[]).args(command.split(' ').skip(1)).arg("--help").exits(0).text().to_owned();
-        // A description that is wrapped goes on with more indentation, and so has no name.
+        // The continuation lines of a wrapped description are indented further, so they give an empty name.
         let names = section(&help, "Commands:").into_iter().filter_map(|line| line[2..].split(' ').next());
         pending.extend(names.filter(|name| !["", "help"].contains(name)).map(|name| format!("{command} {name}")));
-        helps.insert(command, help);
+        help_texts.insert(command, help);
     }
-    helps
+    help_texts
 }
 
-pub(super) fn of_helps() -> Vec<Script> {
+pub(super) fn from_help_texts() -> Vec<Script> {
     let scripts = |(command, help): (String, String)| {
         let script = |line| Script { origin: format!("{command} --help"), examples: vec![Example::new(line)] };
         section(&help, "Examples:").into_iter().map(script).collect::<Vec<_>>()
     };
-    helps().into_iter().flat_map(scripts).collect()
+    help_texts().into_iter().flat_map(scripts).collect()
 }

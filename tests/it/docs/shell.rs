@@ -1,5 +1,5 @@
-//! Runs an example in bash, as it is written but for where it points: absolute paths and the home folder lie in a
-//! scratch folder, and every address is that of a server which the test has started.
+//! Runs an example in bash. Absolute paths and the home directory are redirected into a scratch directory, and every
+//! address is replaced by that of a server which the test has started.
 
 use std::io::{BufRead, BufReader};
 use std::net::TcpListener;
@@ -11,8 +11,8 @@ use std::time::Duration;
 use regex::{Captures, Regex};
 use rustix::process::{Pid, Signal, kill_process};
 
+use super::example_files;
 use super::scripts::Script;
-use super::stock;
 use crate::support::cli::BINARY;
 use crate::support::folder::Folder;
 use crate::support::server::{Server, Setup, installed};
@@ -24,9 +24,9 @@ for later in "${statuses[@]:1}"; do ((later == 0)) || exit 99; done
 exit "${statuses[0]}""#;
 
 pub(super) struct Shell {
-    folder: Folder,
+    dir: Folder,
     script: String,
-    /// Stand-ins for interactive programs, and the `export` commands so far.
+    /// Replacements for interactive programs, and the `export` commands so far.
     prelude: String,
     /// The `rdbkit serve` that is running, and the address that it printed.
     serving: Option<(Child, String)>,
@@ -43,20 +43,21 @@ enum Kind {
 
 impl Shell {
     pub(super) fn new(script: &Script) -> Shell {
-        let (folder, text) = (Folder::new(), script.text());
-        stock::fill(&folder, &text);
+        let dir = Folder::new();
+        let text = script.text();
+        example_files::write_all(&dir, &text);
         if text.contains("rdbkit repair /var/lib/redis") {
-            stock::crash(&folder);
+            example_files::truncate_aof(&dir);
         }
-        std::fs::create_dir_all(folder.join(".local/bin")).unwrap();
-        symlink(BINARY, folder.join(".local/bin/rdbkit")).unwrap();
+        std::fs::create_dir_all(dir.join(".local/bin")).unwrap();
+        symlink(BINARY, dir.join(".local/bin/rdbkit")).unwrap();
         let prelude = "exec 2>&1; less() { cat; }; EDITOR=true\n".to_owned();
-        Shell { folder, script: text, prelude, serving: None, servers: Vec::new() }
+        Shell { dir, script: text, prelude, serving: None, servers: Vec::new() }
     }
 
-    /// Returns the status, and all that was printed. `rdbkit serve` is left running once it is ready.
+    /// Returns the exit status and the combined output. `rdbkit serve` is left running once it is ready.
     pub(super) fn run(&mut self, command: &str) -> (i32, String) {
-        let command = self.redirected(command);
+        let command = self.redirect_to_scratch(command);
         if command.starts_with("rdbkit serve") {
             return self.serve(command.trim_end_matches('&'));
         }
@@ -65,9 +66,9 @@ impl Shell {
         }
         let strictness = if command.starts_with("for ") { "set -e" } else { "" };
         let bash = self.bash(&format!("{}{strictness}\n{command}\n{EXIT}", self.prelude));
-        let done = assert_cmd::Command::from_std(bash).timeout(Duration::from_secs(120)).output().unwrap();
-        let printed = String::from_utf8_lossy(&done.stdout).replace(self.folder.path().to_str().unwrap(), "");
-        (done.status.code().unwrap_or(-1), printed)
+        let output = assert_cmd::Command::from_std(bash).timeout(Duration::from_secs(120)).output().unwrap();
+        let printed = String::from_utf8_lossy(&output.stdout).replace(self.dir.path().to_str().unwrap(), "");
+        (output.status.code().unwrap_or(-1), printed)
     }
 
     pub(super) fn stop_serving(&mut self) {
@@ -87,28 +88,30 @@ impl Shell {
     }
 
     fn bash(&self, program: &str) -> Command {
-        let path = format!("{}:{}", self.folder.join(".local/bin").display(), std::env::var("PATH").unwrap());
+        let path = format!("{}:{}", self.dir.join(".local/bin").display(), std::env::var("PATH").unwrap());
         let mut bash = Command::new("bash");
-        bash.args(["-c", program]).current_dir(self.folder.path()).stdin(Stdio::null());
-        bash.env_clear().env("PATH", path).env("HOME", self.folder.path());
+        bash.args(["-c", program]).current_dir(self.dir.path()).stdin(Stdio::null());
+        bash.env_clear().env("PATH", path).env("HOME", self.dir.path());
         bash
     }
 
-    fn redirected(&mut self, command: &str) -> String {
+    /// Rewrites the paths, URLs, programs and ports in `command`. For `rdbkit serve`, `-p N` is `--port N`.
+    fn redirect_to_scratch(&mut self, command: &str) -> String {
         let pattern = r"(?x)
             (?<path> [\ ='\x22] / \w+ )
           | (?<url> (?<scheme> \w+ ) :// (?<login> \S+@ )? \S+ )
           | (?<client> redis-cli (?<served> \ -p \ \d+ )? )
-          | (?<port> --port \ \d+ )
+          | (?<port> (--port | -p) \ \d+ )
           | cargo \ run \ (--release | -q \ --example \ (?<example> \w+ )) \ --";
         let replace = |found: &Captures<'_>| {
-            let part = |name| found.name(name).map(|part| part.as_str());
-            match (part("path"), part("scheme"), part("client"), part("port"), part("example")) {
+            let group = |name| found.name(name).map(|group| group.as_str());
+            match (group("path"), group("scheme"), group("client"), group("port"), group("example")) {
                 (Some(path), ..) if path.ends_with("/dev") => path.to_owned(),
-                (Some(path), ..) => format!("{}{}{}", &path[..1], self.folder.path().display(), &path[1..]),
-                (_, Some(scheme), ..) => self.url(scheme, part("login").unwrap_or_default()),
-                (_, _, Some(_), ..) => self.client(part("served").is_some(), command),
-                (_, _, _, Some(_), _) => "--port 0".to_owned(),
+                (Some(path), ..) => format!("{}{}{}", &path[..1], self.dir.path().display(), &path[1..]),
+                (_, Some(scheme), ..) => self.url(scheme, group("login").unwrap_or_default()),
+                (_, _, Some(_), ..) => self.client(group("served").is_some(), command),
+                (_, _, _, Some(_), _) if command.contains("rdbkit serve") => "--port 0".to_owned(),
+                (_, _, _, Some(other_option), _) => other_option.to_owned(),
                 (.., Some(example)) => example_program(example),
                 _ => "rdbkit".to_owned(),
             }
@@ -124,10 +127,10 @@ impl Shell {
         }
     }
 
-    /// With `-p`, an example speaks to the `rdbkit serve` before it.
-    fn client(&mut self, is_for_ours: bool, command: &str) -> String {
+    /// Returns the command line for `redis-cli`. With `-p`, an example talks to the preceding `rdbkit serve`.
+    fn client(&mut self, is_for_rdbkit: bool, command: &str) -> String {
         let program = installed("redis-7.0", "cli");
-        if is_for_ours {
+        if is_for_rdbkit {
             let (_, address) = self.serving.as_ref().expect("`rdbkit serve` should come first");
             return format!("{} -e -p {}", program.display(), address.trim().rsplit(':').next().unwrap());
         }
@@ -150,7 +153,8 @@ impl Shell {
     }
 
     fn setup(&self, kind: Kind, port: &str) -> Setup {
-        let (redis, tls) = (Server::named("redis-8.2"), |name| testdata::path(&format!("tls/{name}")));
+        let redis = Server::named("redis-8.2");
+        let tls = |name| testdata::path(&format!("tls/{name}"));
         match kind {
             Kind::Cluster => redis.flags(["--cluster-enabled", "yes", "--cluster-port", port]),
             // Debian's build has TLS.
@@ -160,21 +164,21 @@ impl Shell {
                 "--tls-key-file".into(),
                 tls("leaf.key"),
             ]),
-            Kind::Plain => self.loaded(redis.flags(["--port", port])),
+            Kind::Plain => self.load_data(redis.flags(["--port", port])),
         }
     }
 
-    /// Gives the server what the script takes it to hold.
-    fn loaded(&self, redis: Setup) -> Setup {
-        let mentions = |words| self.script.contains(words);
+    /// Loads the data that the script expects the server to have.
+    fn load_data(&self, redis: Setup) -> Setup {
+        let mentions = |text| self.script.contains(text);
         if mentions("diff evidence") {
-            redis.load(self.folder.join("var/lib/redis/appendonlydir"))
+            redis.load(self.dir.join("var/lib/redis/appendonlydir"))
         } else if mentions("diff now.rdb") {
-            redis.load(self.folder.join("now.rdb"))
+            redis.load(self.dir.join("now.rdb"))
         } else if mentions("redis-cli --pipe") {
             redis
         } else {
-            redis.load_dump(stock::dump())
+            redis.load_dump(example_files::dump())
         }
     }
 }

@@ -17,18 +17,18 @@ fn diff(a: &Path, b: &Path, options: &[&str], status: i32) -> Output {
     rdbkit(&["diff"]).args([a, b]).args(options).exits(status)
 }
 
-/// A log of `base`, and one that goes on with `edits`.
-fn logs(folder: &Folder, base: &[&str], edits: &[&str]) -> [PathBuf; 2] {
-    [folder.write("a.aof", commands(base)), folder.write("b.aof", commands(&[base, edits].concat()))]
+/// Writes an AOF of `base`, and one of `base` followed by `edits`.
+fn write_aofs(dir: &Folder, base: &[&str], edits: &[&str]) -> [PathBuf; 2] {
+    [dir.write("a.aof", commands(base)), dir.write("b.aof", commands(&[base, edits].concat()))]
 }
 
 fn report(base: &[&str], edits: &[&str], options: &[&str], status: i32) -> Output {
-    let folder = Folder::new();
-    let [a, b] = logs(&folder, base, edits);
+    let dir = Folder::new();
+    let [a, b] = write_aofs(&dir, base, edits);
     diff(&a, &b, options, status)
 }
 
-/// The patch's commands after its `SELECT`, each as one line.
+/// Returns the patch's commands after its `SELECT`, one line each.
 fn patch(base: &[&str], edits: &[&str]) -> Vec<String> {
     let bytes = report(base, edits, &["--format", "resp", "--target", "redis-8.10"], 1).stdout;
     let mut rest = &bytes[..];
@@ -37,14 +37,15 @@ fn patch(base: &[&str], edits: &[&str]) -> Vec<String> {
 }
 
 #[test]
-fn encoding_version_dialect_and_form_make_no_difference() {
-    let (tour, folder) = (testdata::path("redis-7.4/tour.rdb"), Folder::new());
+fn encoding_version_dialect_and_file_format_are_not_differences() {
+    let tour = testdata::path("redis-7.4/tour.rdb");
+    let dir = Folder::new();
     for options in [
         &["--target", "valkey-9.1", "--no-compression"][..],
         &["--target", "redis-8.10", "--to", "aof", "--base", "commands"],
     ] {
-        rdbkit(&["convert", "--force"]).arg(&tour).args(options).arg("-o").arg(folder.join("out")).exits(0);
-        assert!(diff(&tour, &folder.join("out"), &[], 0).text().starts_with("no differences"));
+        rdbkit(&["convert", "--force"]).arg(&tour).args(options).arg("-o").arg(dir.join("out")).exits(0);
+        assert!(diff(&tour, &dir.join("out"), &[], 0).text().starts_with("no differences"));
     }
     // An old dump has no counters for its streams, and no functions.
     diff(
@@ -99,14 +100,14 @@ fn swapped_values_order_and_databases_are_differences() {
         (&["SET k v"], &["MOVE k 1"]),
         (&["SET k v"], &["FUNCTION LOAD #!lua\tname=lib\nredis.register_function('f',function()end)"]),
     ] {
-        let folder = Folder::new();
+        let dir = Folder::new();
         let edits: Vec<u8> = edits.iter().flat_map(|line| encode(line.split(' '))).collect();
-        diff(&folder.write("a", commands(base)), &folder.write("b", [commands(base), edits].concat()), &[], 1);
+        diff(&dir.write("a", commands(base)), &dir.write("b", [commands(base), edits].concat()), &[], 1);
     }
 }
 
 #[test]
-fn the_sign_of_a_zero_and_idmp_records_make_no_difference() {
+fn the_sign_of_a_zero_and_idmp_records_are_not_differences() {
     let stream = |producers: Value| {
         let idempotence =
             json!({"duration_seconds": 100, "max_entries": 100, "added": 1, "duplicates": 0, "producers": producers});
@@ -114,30 +115,30 @@ fn the_sign_of_a_zero_and_idmp_records_make_no_difference() {
         json!({"key": "x", "type": "stream", "value": value})
     };
     let zset = |score: &str| json!({"key": "z", "type": "zset", "value": [{"member": "m", "score": score}]});
-    let remembering = stream(json!([{"name": "p", "messages": [{"name": "m", "id": "1-1"}]}]));
-    let folder = Folder::new();
-    let a = folder.write("a", format!("{remembering}\n{}", zset("-0")));
-    let b = folder.write("b", format!("{}\n{}", stream(json!([])), zset("0")));
+    let with_idmp = stream(json!([{"name": "p", "messages": [{"name": "m", "id": "1-1"}]}]));
+    let dir = Folder::new();
+    let a = dir.write("a", format!("{with_idmp}\n{}", zset("-0")));
+    let b = dir.write("b", format!("{}\n{}", stream(json!([])), zset("0")));
     assert_ne!(export(&a), export(&b));
     assert_eq!(diff(&a, &b, &[], 0).text(), "no differences in 2 keys\n");
 }
 
 #[test]
-fn what_is_attached_to_a_key_is_compared_and_patched() {
-    let folder = Folder::new();
+fn key_metadata_is_compared_and_patched() {
+    let dir = Folder::new();
     let plain = json!({"key": "s", "type": "set", "value": ["m"]});
-    let a = folder.write("a", plain.to_string());
+    let a = dir.write("a", plain.to_string());
     // One class of metadata, with no items.
     for (member, value, fact) in
         [("no_evict", json!(true), "no-evict mark"), ("module_metadata", json!("\x01abcd\0"), "modules' metadata")]
     {
         let mut marked = plain.clone();
         marked[member] = value;
-        let b = folder.write("b", marked.to_string());
+        let b = dir.write("b", marked.to_string());
         diff(&b, &b, &[], 0);
         assert_eq!(diff(&a, &b, &["--json"], 1).json()["details"][0]["fact"], fact);
-        let undoing = diff(&b, &a, &["--format", "resp", "--target", "redis-8.12"], 1).stdout;
-        assert_eq!(undoing, commands(&["SELECT 0", "DEL s", "SADD s m"]));
+        let undo_patch = diff(&b, &a, &["--format", "resp", "--target", "redis-8.12"], 1).stdout;
+        assert_eq!(undo_patch, commands(&["SELECT 0", "DEL s", "SADD s m"]));
     }
 }
 
@@ -169,15 +170,15 @@ fn expiries_can_be_ignored_or_given_a_tolerance() {
 }
 
 #[test]
-fn one_element_of_a_huge_value_is_found_also_from_a_long_pipe() {
-    let folder = Folder::new();
+fn one_changed_element_of_a_huge_value_is_found_even_from_a_pipe() {
+    let dir = Folder::new();
     let dump = |changed: usize| {
         let items: Vec<_> =
             (0..9000).map(|index| format!("{index}{}", if index == changed { "y" } else { "x" }.repeat(600))).collect();
         let record = json!({"key": "l", "type": "list", "value": items}).to_string();
         rdbkit(&["convert", "-", "-o", "-", "--no-compression", "--target", "redis-8.2"]).stdin(record).exits(0).stdout
     };
-    let output = rdbkit(&["diff", "--json", "-"]).arg(folder.write("b", dump(8000))).stdin(dump(usize::MAX)).exits(1);
+    let output = rdbkit(&["diff", "--json", "-"]).arg(dir.write("b", dump(8000))).stdin(dump(usize::MAX)).exits(1);
     let elements: Value =
         output.json()["details"].as_array().unwrap().iter().map(|detail| detail["element"].clone()).collect();
     assert_eq!(elements, json!([8000]));
@@ -195,7 +196,8 @@ fn a_patch_touches_only_what_differs() {
 
 #[test]
 fn a_patch_turns_any_list_into_any_other() {
-    let (mut rng, folder) = (Rng::new(3), Folder::new());
+    let mut rng = Rng::new(3);
+    let dir = Folder::new();
     let mut lists = || {
         (0..400)
             .flat_map(|key| {
@@ -207,20 +209,22 @@ fn a_patch_turns_any_list_into_any_other() {
             })
             .collect::<Vec<_>>()
     };
-    let (before, after) = (lists(), folder.write("b", lists()));
-    let patch = diff(&folder.write("a", &before), &after, &["--format", "resp"], 1).stdout;
-    assert_same_keys(&export(&after), &export(folder.write("patched", [before, patch].concat())));
+    let before = lists();
+    let after = dir.write("b", lists());
+    let patch = diff(&dir.write("a", &before), &after, &["--format", "resp"], 1).stdout;
+    assert_same_keys(&export(&after), &export(dir.write("patched", [before, patch].concat())));
 }
 
 #[test]
 #[ignore = "needs real servers"]
-fn a_real_server_that_takes_the_patch_has_the_other_sources_keys() {
+fn applying_the_patch_to_a_real_server_gives_the_second_sources_keys() {
     for name in SERVERS {
         let sources: Vec<_> = testdata::all().into_iter().filter(|source| testdata::writer(source) == name).collect();
         let find = |label: &str| sources.iter().find(|source| source.file_stem().unwrap() == label).unwrap();
         for (a, b) in [("tour", "rdb-base"), ("command-base", "commands"), ("commands", "command-base")] {
             let server = Server::named(name).load(find(a)).start().unwrap();
-            let (mut client, patch) = (server.client(), diff(find(a), find(b), &["--format", "resp"], 1).stdout);
+            let mut client = server.client();
+            let patch = diff(find(a), find(b), &["--format", "resp"], 1).stdout;
             client.send(&[patch, encode(["ECHO", "the end"])].concat()).unwrap();
             let mut replies =
                 std::iter::repeat_with(|| client.read().unwrap()).take_while(|reply| *reply != Reply::bulk("the end"));

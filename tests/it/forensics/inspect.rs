@@ -1,6 +1,6 @@
 //! `inspect`
 
-use super::timed;
+use super::aof_with_offsets;
 use crate::support::cli::rdbkit;
 use crate::support::packed::listpack;
 use crate::support::rdb::{Rdb, lzf_string, string, tag};
@@ -43,9 +43,9 @@ fn a_key_is_shown_down_to_its_listpack_entries_also_when_compressed() {
         .key(tag::HASH_LISTPACK, "plain", string(&pairs))
         .key(tag::HASH_LISTPACK, "packed", lzf_string(&pairs))
         .finish();
-    let words = |key| listing(&dump, &["--key", key], 0).split_whitespace().collect::<Vec<_>>().join(" ");
-    assert!(words("plain").contains("25 81 66 02 field: \"f\" 28 07 01 value: integer 7"), "{}", words("plain"));
-    assert!(words("packed").contains("+6 81 66 02 field: \"f\"") && !words("packed").contains("plain"));
+    let row_text = |key| listing(&dump, &["--key", key], 0).split_whitespace().collect::<Vec<_>>().join(" ");
+    assert!(row_text("plain").contains("25 81 66 02 field: \"f\" 28 07 01 value: integer 7"), "{}", row_text("plain"));
+    assert!(row_text("packed").contains("+6 81 66 02 field: \"f\"") && !row_text("packed").contains("plain"));
     rdbkit(&["inspect", "-", "--key", "absent"]).stdin(dump).exits(2);
 }
 
@@ -67,15 +67,19 @@ fn check_points_to_the_place_where_decoding_stopped() {
     let in_a_value =
         Rdb::redis(11).select_db(0).key(tag::HASH_LISTPACK, "h", string(pairs)).string("after", "v").finish();
     let in_the_framing = Rdb::redis(11).select_db(0).string("before", "v").raw([0x55, 1, 2, 3]).finish();
-    let in_a_log =
-        [timed(&["SET a 1"]).0, b"*2\r\n$3\r\nDELx\r\n".into(), timed(&["DEL a", "DEL b", "DEL c"]).0].concat();
+    let in_an_aof = [
+        aof_with_offsets(&["SET a 1"]).0,
+        b"*2\r\n$3\r\nDELx\r\n".into(),
+        aof_with_offsets(&["DEL a", "DEL b", "DEL c"]).0,
+    ]
+    .concat();
     for (bytes, before, expected) in [
         (in_a_value, "integer 1", "back-length"),
         (in_the_framing, "\"before\"", "byte 85"),
-        (in_a_log, "\"SET\"", "expected CRLF"),
+        (in_an_aof, "\"SET\"", "expected CRLF"),
     ] {
-        let folder = crate::support::folder::Folder::new();
-        let report = rdbkit(&["check"]).arg(folder.write("file", &bytes)).exits(1);
+        let dir = crate::support::folder::Folder::new();
+        let report = rdbkit(&["check"]).arg(dir.write("file", &bytes)).exits(1);
         let offset = report.text().split("--at ").nth(1).unwrap().trim_end_matches(['`', '\n']);
         let text = listing(&bytes, &["--at", offset], 1);
         assert!(
@@ -86,10 +90,12 @@ fn check_points_to_the_place_where_decoding_stopped() {
 }
 
 #[test]
-fn no_cut_or_change_of_a_dump_upsets_it() {
-    let (dump, mut rng) = (testdata::read("sample.rdb"), crate::support::rng::Rng::new(7));
+fn a_truncated_or_changed_dump_is_listed_with_an_error() {
+    let dump = testdata::read("sample.rdb");
+    let mut rng = crate::support::rng::Rng::new(7);
     for _ in 0..60 {
-        let (at, mut changed) = (rng.usize(9..dump.len()), dump.clone());
+        let at = rng.usize(9..dump.len());
+        let mut changed = dump.clone();
         changed[at] ^= rng.u8(1..);
         assert!(listing(&changed, &[], 1).contains("error["));
         assert!(listing(&dump[..at], &[], 1).contains("error["));

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::timed;
+use super::aof_with_offsets;
 use crate::support::cli::{Output, rdbkit};
 use crate::support::resp::encode;
 use crate::support::testdata;
@@ -24,7 +24,7 @@ const LINES: [&str; 13] = [
 ];
 
 fn log(options: &[&str]) -> Output {
-    rdbkit(&["log", "-"]).args(options).stdin(timed(&LINES).0).exits(0)
+    rdbkit(&["log", "-"]).args(options).stdin(aof_with_offsets(&LINES).0).exits(0)
 }
 
 fn names(options: &[&str]) -> String {
@@ -33,8 +33,8 @@ fn names(options: &[&str]) -> String {
 }
 
 #[test]
-fn a_line_has_its_place_time_database_and_transaction() {
-    let offsets = timed(&LINES).1;
+fn a_line_shows_the_offset_time_database_and_transaction() {
+    let offsets = aof_with_offsets(&LINES).1;
     assert_eq!(
         log(&["--command", "set"]).text(),
         format!("-:{} 2023-11-14T22:13:20Z [2] | \"SET\" \"x\" \"c\"\n", offsets[5])
@@ -44,14 +44,14 @@ fn a_line_has_its_place_time_database_and_transaction() {
 }
 
 #[test]
-fn words_are_quoted_as_monitor_quotes_them() {
+fn arguments_are_quoted_as_monitor_quotes_them() {
     let output =
         rdbkit(&["log", "-"]).stdin(encode([&b"SET"[..], b"it's \"a\\b\"", b"\x1b\r\n\t\x07\x08\xc3\xa9"])).exits(0);
     assert_eq!(output.text(), "-:0 - [0] \"SET\" \"it's \\\"a\\\\b\\\"\" \"\\x1b\\r\\n\\t\\a\\b\\xc3\\xa9\"\n");
 }
 
 #[test]
-fn filters_go_by_key_positions_and_include_what_hits_every_key() {
+fn filters_use_key_positions_and_include_commands_that_affect_every_key() {
     assert_eq!(names(&["--key", "c"]), "MSET ZUNIONSTORE FLUSHDB XGROUP SWAPDB JSON.SET");
     assert_eq!(names(&["--key", "[bd]", "--db", "0"]), "");
     assert_eq!(names(&["--db", "0,6"]), "MSET ZUNIONSTORE MULTI MOVE SWAPDB");
@@ -61,12 +61,12 @@ fn filters_go_by_key_positions_and_include_what_hits_every_key() {
 }
 
 #[test]
-fn all_parts_are_read_and_a_dump_is_refused() {
-    let log = testdata::path("redis-7.4/command-base");
-    let lines = rdbkit(&["log", "--json"]).arg(&log).exits(0).json_lines();
-    assert_eq!(lines.len(), rdbkit(&["check", "--json"]).arg(&log).exits(0).json()["commands"]);
+fn all_aof_files_are_read_and_a_dump_is_refused() {
+    let aof = testdata::path("redis-7.4/command-base");
+    let lines = rdbkit(&["log", "--json"]).arg(&aof).exits(0).json_lines();
+    assert_eq!(lines.len(), rdbkit(&["check", "--json"]).arg(&aof).exits(0).json()["commands"]);
     assert_eq!(lines.chunk_by(|a, b| a["file"] == b["file"]).count(), 2);
-    assert!(rdbkit(&["log"]).arg(testdata::path("sample.rdb")).exits(2).stderr.contains("not a log"));
+    assert!(rdbkit(&["log"]).arg(testdata::path("sample.rdb")).exits(2).stderr.contains("is not an AOF"));
     assert!(
         rdbkit(&["log", "--since", "1700000000"])
             .arg(testdata::path("redis-5.0/rdb-base.aof"))
@@ -78,13 +78,14 @@ fn all_parts_are_read_and_a_dump_is_refused() {
 
 #[test]
 fn the_commands_before_damage_are_printed() {
-    let output = rdbkit(&["log", "-"]).stdin([timed(&["SET a 1"]).0, vec![0; 99]].concat()).exits(1);
+    let output = rdbkit(&["log", "-"]).stdin([aof_with_offsets(&["SET a 1"]).0, vec![0; 99]].concat()).exits(1);
     assert!(output.text().contains("\"SET\"") && output.stderr.contains("zero-filled-tail"));
 }
 
 #[test]
 fn stats_rank_keys_and_list_destructive_commands() {
-    let (stats, offsets) = (log(&["--stats", "--json"]).json(), timed(&LINES).1);
+    let stats = log(&["--stats", "--json"]).json();
+    let offsets = aof_with_offsets(&LINES).1;
     let hottest = &stats["hottest_keys"][0];
     assert_eq!(
         [&stats["commands"], &hottest["key"], &hottest["count"], &hottest["uncertainty"]],
@@ -98,7 +99,7 @@ fn stats_rank_keys_and_list_destructive_commands() {
 }
 
 #[test]
-fn a_command_with_too_few_words_is_damage_as_for_check() {
+fn a_command_with_too_few_arguments_is_damage_as_it_is_for_check() {
     for short in [encode(["move", "k"]), encode(["copy", "k"]), encode(["swapdb"])] {
         assert!(rdbkit(&["log", "-", "--db", "1"]).stdin(short).exits(1).stderr.contains("[wrong-arity]"));
     }

@@ -1,4 +1,4 @@
-//! `diff`, `log`, `inspect`, and a log at a point in its past.
+//! `diff`, `log`, `inspect`, and reading an AOF up to a point in time.
 
 mod diff;
 mod inspect;
@@ -7,12 +7,13 @@ mod point_in_time;
 
 use crate::support::resp::commands;
 
-/// A log of commands and `#TS` lines, and the offset of each.
-fn timed(lines: &[&str]) -> (Vec<u8>, Vec<usize>) {
-    let (mut log, mut offsets) = (Vec::new(), Vec::new());
+/// Builds an AOF of commands and `#TS` lines, and returns it with the offset of each line.
+fn aof_with_offsets(lines: &[&str]) -> (Vec<u8>, Vec<usize>) {
+    let mut aof = Vec::new();
+    let mut offsets = Vec::new();
     for line in lines {
-        offsets.push(log.len());
-        log.extend(if line.starts_with('#') { format!("{line}\r\n").into() } else { commands(&[line]) });
+        offsets.push(aof.len());
+        aof.extend(if line.starts_with('#') { format!("{line}\r\n").into() } else { commands(&[line]) });
     }
-    (log, offsets)
+    (aof, offsets)
 }

@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
-use super::timed;
+use super::aof_with_offsets;
 use crate::support::cli::{export, rdbkit};
 use crate::support::folder::Folder;
 use crate::support::rdb::Rdb;
 use crate::support::server::Server;
 use crate::support::snapshot::snapshot;
 
-/// Each key as its database and name, sorted.
+/// Returns each key as its database and name, sorted.
 fn keys(source: &Path, options: &[&str]) -> String {
     let records = rdbkit(&["export"]).arg(source).args(options).exits(0).records();
     let mut keys: Vec<_> =
@@ -22,13 +22,13 @@ fn refusal(source: &Path, options: &[&str]) -> String {
     rdbkit(&["export"]).arg(source).args(options).exits(2).stderr
 }
 
-/// A base from second 1,000,000,000, and two increments.
-fn three_parts(folder: &Folder) -> Vec<usize> {
-    let (first, offsets) = timed(&["#TS:1000000100", "SET a 1", "#TS:1000000200", "SET b 1"]);
-    folder.write("a.1.base.rdb", Rdb::redis(11).aux("ctime", "1000000000").select_db(0).string("base", "1").finish());
-    folder.write("a.1.incr.aof", first);
-    folder.write("a.2.incr.aof", [timed(&["#TS:1000000300", "SET c 1"]).0, b"damage".into()].concat());
-    folder.write(
+/// Writes a base file from second 1,000,000,000 and two incremental files. Returns the offsets in the first of these.
+fn write_aof_dir(dir: &Folder) -> Vec<usize> {
+    let (first, offsets) = aof_with_offsets(&["#TS:1000000100", "SET a 1", "#TS:1000000200", "SET b 1"]);
+    dir.write("a.1.base.rdb", Rdb::redis(11).aux("ctime", "1000000000").select_db(0).string("base", "1").finish());
+    dir.write("a.1.incr.aof", first);
+    dir.write("a.2.incr.aof", [aof_with_offsets(&["#TS:1000000300", "SET c 1"]).0, b"damage".into()].concat());
+    dir.write(
         "a.manifest",
         "file a.1.base.rdb seq 1 type b\nfile a.1.incr.aof seq 1 type i\nfile a.2.incr.aof seq 2 type i\n",
     );
@@ -36,32 +36,32 @@ fn three_parts(folder: &Folder) -> Vec<usize> {
 }
 
 #[test]
-fn a_time_inside_the_first_increment_leaves_the_second_unread() {
-    let folder = Folder::new();
-    let offsets = three_parts(&folder);
+fn a_time_inside_the_first_incremental_file_leaves_the_second_unread() {
+    let dir = Folder::new();
+    let offsets = write_aof_dir(&dir);
     for (time, want) in [("1000000000", "0base"), ("1000000199999", "0a 0base"), ("2001-09-09 01:50:00", "0a 0b 0base")]
     {
-        assert_eq!(keys(&folder.path(), &["--until", time]), want, "{time}");
+        assert_eq!(keys(&dir.path(), &["--until", time]), want, "{time}");
     }
-    assert_eq!(keys(&folder.path(), &["--until-offset", &format!("a.1.incr.aof:{}", offsets[3] + 5)]), "0a 0base");
-    let whole_part = format!("a.1.incr.aof:{}", folder.join("a.1.incr.aof").metadata().unwrap().len());
-    assert_eq!(keys(&folder.path(), &["--until-offset", &whole_part]), "0a 0b 0base");
+    assert_eq!(keys(&dir.path(), &["--until-offset", &format!("a.1.incr.aof:{}", offsets[3] + 5)]), "0a 0base");
+    let end_of_file = format!("a.1.incr.aof:{}", dir.join("a.1.incr.aof").metadata().unwrap().len());
+    assert_eq!(keys(&dir.path(), &["--until-offset", &end_of_file]), "0a 0b 0base");
 }
 
 #[test]
-fn what_cannot_be_reached_is_refused_with_what_to_use_instead() {
-    let folder = Folder::new();
-    three_parts(&folder);
-    let log = folder.path();
+fn an_unreachable_point_is_refused_with_an_alternative() {
+    let dir = Folder::new();
+    write_aof_dir(&dir);
+    let aof = dir.path();
     assert!(
-        refusal(&log, &["--until", "999999999"])
+        refusal(&aof, &["--until", "999999999"])
             .contains("2001-09-09 01:46:40 UTC; for an earlier one, use an older backup")
     );
-    assert!(refusal(&log, &["--until-offset", "20"]).contains("FILE:20"));
-    assert!(refusal(&log, &["--until-offset", "a.1.base.rdb:20"]).contains("inside the log's base"));
-    assert!(refusal(&log, &["--until-offset", "a.1.incr.aof:9999"]).contains("past the end"));
-    assert!(refusal(&folder.join("a.1.base.rdb"), &["--skip", "del"]).contains("not a log"));
-    let plain = folder.write("plain", timed(&["SELECT 0", "SET a 1"]).0);
+    assert!(refusal(&aof, &["--until-offset", "20"]).contains("FILE:20"));
+    assert!(refusal(&aof, &["--until-offset", "a.1.base.rdb:20"]).contains("inside the AOF's base"));
+    assert!(refusal(&aof, &["--until-offset", "a.1.incr.aof:9999"]).contains("past the end"));
+    assert!(refusal(&dir.join("a.1.base.rdb"), &["--skip", "del"]).contains("is not an AOF"));
+    let plain = dir.write("plain", aof_with_offsets(&["SELECT 0", "SET a 1"]).0);
     assert!(refusal(&plain, &["--until", "1000000000"]).contains("no timestamps"));
     assert!(refusal(&plain, &["--skip-offset", "3"]).contains("no command starts at offset 3"));
     assert!(refusal(&plain, &["--skip-offset", "0"]).contains("SELECT"));
@@ -70,26 +70,27 @@ fn what_cannot_be_reached_is_refused_with_what_to_use_instead() {
 #[test]
 fn a_transaction_is_never_split() {
     let lines = ["#TS:100", "SET a 1", "MULTI", "SET b 1", "#TS:200", "SELECT 1", "FLUSHDB", "EXEC", "SET c 1"];
-    let ((log, offsets), folder) = (timed(&lines), Folder::new());
-    let log = folder.write("log", log);
-    assert_eq!(keys(&log, &[]), "0a 0b 1c");
-    assert_eq!(keys(&log, &["--until", "150"]), "0a");
-    assert_eq!(keys(&log, &["--until-offset", &offsets[7].to_string()]), "0a");
-    assert_eq!(keys(&log, &["--until-offset", &offsets[8].to_string()]), "0a 0b");
-    // The SELECT of a skipped transaction still holds for what follows.
-    assert_eq!(keys(&log, &["--skip", "FlushDB"]), "0a 1c");
-    assert_eq!(keys(&log, &["--skip-offset", &offsets[2].to_string()]), "0a 1c");
+    let (aof, offsets) = aof_with_offsets(&lines);
+    let dir = Folder::new();
+    let aof = dir.write("aof", aof);
+    assert_eq!(keys(&aof, &[]), "0a 0b 1c");
+    assert_eq!(keys(&aof, &["--until", "150"]), "0a");
+    assert_eq!(keys(&aof, &["--until-offset", &offsets[7].to_string()]), "0a");
+    assert_eq!(keys(&aof, &["--until-offset", &offsets[8].to_string()]), "0a 0b");
+    // The SELECT in a skipped transaction still applies to the commands after it.
+    assert_eq!(keys(&aof, &["--skip", "FlushDB"]), "0a 1c");
+    assert_eq!(keys(&aof, &["--skip-offset", &offsets[2].to_string()]), "0a 1c");
 }
 
 #[test]
 fn every_reading_command_takes_the_options() {
-    let folder = Folder::new();
-    let log = folder.write("log", timed(&["SET a 1", "FLUSHALL", "SET b 1"]).0);
+    let dir = Folder::new();
+    let aof = dir.write("aof", aof_with_offsets(&["SET a 1", "FLUSHALL", "SET b 1"]).0);
     let run = |args: &[&str], status| {
-        rdbkit(args).arg(&log).args(["--skip", "flushall"]).current_dir(folder.path()).exits(status)
+        rdbkit(args).arg(&aof).args(["--skip", "flushall"]).current_dir(dir.path()).exits(status)
     };
     assert!(run(&["convert", "-o", "dump.rdb"], 0).stderr.contains("skipped 1 command"));
-    assert_eq!(export(folder.join("dump.rdb")).len(), 2);
+    assert_eq!(export(dir.join("dump.rdb")).len(), 2);
     assert_eq!(run(&["info", "--json"], 0).json()["keys"], 2);
     assert_eq!(run(&["check", "--json"], 0).json()["replayed_keys"], 2);
     assert_eq!(run(&["log"], 0).text().lines().count(), 2);
@@ -100,7 +101,8 @@ fn every_reading_command_takes_the_options() {
 #[ignore = "needs real servers"]
 fn a_flushall_on_a_real_server_is_undone_as_the_docs_say() {
     let server = Server::named("redis-8.2").flags(["--appendonly", "yes", "--appendfsync", "always"]).start().unwrap();
-    let (mut client, folder) = (server.client(), Folder::new());
+    let mut client = server.client();
+    let dir = Folder::new();
     client.call(["HSET", "user:1", "name", "Zoë"]);
     client.call(["RPUSH", "queue", "a", "b"]);
     let want = snapshot(&mut client);
@@ -110,8 +112,8 @@ fn a_flushall_on_a_real_server_is_undone_as_the_docs_say() {
     rdbkit(&["convert", "--to", "aof-dir", "--skip-offset", place])
         .arg(server.dir())
         .arg("-o")
-        .arg(folder.join("out"))
+        .arg(dir.join("out"))
         .exits(0);
-    let restored = Server::named("redis-8.2").strict().load(folder.join("out")).start().unwrap();
+    let restored = Server::named("redis-8.2").strict().load(dir.join("out")).start().unwrap();
     assert_eq!(snapshot(&mut restored.client()), want);
 }

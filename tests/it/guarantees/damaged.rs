@@ -1,29 +1,29 @@
-//! What every command does with a damaged folder: guarantees 1, 2, 3 and 5.
+//! What every command does with a damaged directory: guarantees 1, 2, 3 and 5.
 
 use std::collections::BTreeSet;
 use std::path::Path;
 
 use regex::bytes::Regex;
 
-use super::scene::{Form, Harm, LAST_KEY, Scene};
+use super::scenario::{Damage, Form, LAST_KEY, Scenario};
 use crate::support::cli::{Output, rdbkit};
 use crate::support::folder::{Folder, files_in};
 use crate::support::records::{Record, differences};
 use crate::support::snapshot::snapshot;
 
-/// With these, the keys are certain.
+/// The errors that leave no doubt about which keys the source holds.
 const TOLERATED: [&str; 6] =
     ["truncated", "open-transaction", "wrong-line-end", "bad-transaction", "bad-manifest", "bad-stream-counter"];
 
-/// `SOURCE` and `OUT` stand for paths.
+/// Runs `line`, with paths substituted for `SOURCE` and `OUT`.
 fn run(line: &str, source: &Path) -> Output {
     let out = Folder::new();
-    let word = |word: &str| match word {
+    let arg = |arg: &str| match arg {
         "SOURCE" => source.to_owned(),
         "OUT" => out.join("out"),
-        _ => word.into(),
+        _ => arg.into(),
     };
-    rdbkit(&[]).args(line.split(' ').map(word)).stdin("y\n").exits_one_of(&[0, 1, 2])
+    rdbkit(&[]).args(line.split(' ').map(arg)).stdin("y\n").exits_one_of(&[0, 1, 2])
 }
 
 fn keys(source: &Path) -> Option<Vec<Record>> {
@@ -31,15 +31,16 @@ fn keys(source: &Path) -> Option<Vec<Record>> {
 }
 
 #[track_caller]
-fn assert_same(want: &[Record], got: &[Record], scene: &Scene) {
-    assert_eq!(differences(want, got), [""; 0], "{scene}");
+fn assert_same(want: &[Record], got: &[Record], scenario: &Scenario) {
+    assert_eq!(differences(want, got), [""; 0], "{scenario}");
 }
 
 #[test]
-fn what_check_calls_damaged_no_command_passes_without_a_warning() {
-    let (mut fatal, mut tolerated) = (0, 0);
-    for scene in (0..90).map(Scene::new) {
-        let check = run("check --json SOURCE", &scene.path());
+fn no_command_accepts_a_damaged_source_without_a_warning() {
+    let mut fatal = 0;
+    let mut tolerated = 0;
+    for scenario in (0..90).map(Scenario::new) {
+        let check = run("check --json SOURCE", &scenario.path());
         let is_error = |finding: &&serde_json::Value| finding["severity"] == "error";
         let findings = if check.status == 0 { Vec::new() } else { check.findings() };
         let errors: Vec<_> = findings.iter().filter(is_error).map(|error| error["code"].as_str().unwrap()).collect();
@@ -48,38 +49,40 @@ fn what_check_calls_damaged_no_command_passes_without_a_warning() {
         }
         let mut lines = vec!["export SOURCE", "info SOURCE", "memory SOURCE", "diff SOURCE SOURCE"];
         lines.extend(["convert SOURCE -o OUT", "split SOURCE -o OUT", "export --format resp SOURCE"]);
-        if scene.form != Form::Dump {
+        if scenario.form != Form::Dump {
             lines.extend(["log SOURCE", "rewrite SOURCE -o OUT"]);
         }
-        let outputs: Vec<_> = lines.iter().map(|line| run(line, &scene.path())).collect();
+        let outputs: Vec<_> = lines.iter().map(|line| run(line, &scenario.path())).collect();
         for (line, output) in lines.iter().zip(&outputs) {
-            let is_excused = errors.iter().all(|code| TOLERATED.contains(code)) && output.stderr.contains("warning:");
-            assert!(output.status != 0 || is_excused, "{scene}: `{line}` passes {errors:?}");
-            assert_eq!(output.status == 0, outputs[0].status == 0, "{scene}: `{line}` and export disagree");
+            let is_tolerated = errors.iter().all(|code| TOLERATED.contains(code)) && output.stderr.contains("warning:");
+            assert!(output.status != 0 || is_tolerated, "{scenario}: `{line}` passes {errors:?}");
+            assert_eq!(output.status == 0, outputs[0].status == 0, "{scenario}: `{line}` and export disagree");
         }
         if outputs[0].status == 0 {
             tolerated += 1;
         } else {
             fatal += 1;
-            assert_ne!(run("serve SOURCE --port 0", &scene.path()).status, 0, "{scene}");
+            assert_ne!(run("serve SOURCE --port 0", &scenario.path()).status, 0, "{scenario}");
         }
-        assert_ne!(run("repair SOURCE", &scene.path()).status, 0, "{scene}");
+        assert_ne!(run("repair SOURCE", &scenario.path()).status, 0, "{scenario}");
     }
     assert!(fatal >= 30 && tolerated >= 5, "{fatal} fatal, {tolerated} tolerated");
 }
 
 #[test]
-fn damage_in_the_middle_never_costs_the_later_writes_in_silence() {
+fn damage_in_the_middle_never_silently_drops_later_writes() {
     let mut tried = 0;
-    for scene in (1000..1250).map(Scene::new).filter(|scene| scene.form != Form::Dump && scene.spares_the_end) {
-        // Where whole commands are missing, an EXEC may be among them, and nothing shows that.
-        if scene.harm == Harm::MissingBytes {
+    for scenario in
+        (1000..1250).map(Scenario::new).filter(|scenario| scenario.form != Form::Dump && scenario.end_is_intact)
+    {
+        // If whole commands are missing, an EXEC may be among them, and that cannot be detected.
+        if scenario.damage == Damage::MissingBytes {
             continue;
         }
         let has_the_last = |keys: Vec<Record>| keys.iter().any(|key| key["key"] == LAST_KEY);
-        assert!(keys(&scene.path()).is_none_or(has_the_last), "{scene}");
-        if run("repair SOURCE --in-place", &scene.path()).status == 0 {
-            assert!(keys(&scene.path()).is_some_and(has_the_last), "{scene}");
+        assert!(keys(&scenario.path()).is_none_or(has_the_last), "{scenario}");
+        if run("repair SOURCE --in-place", &scenario.path()).status == 0 {
+            assert!(keys(&scenario.path()).is_some_and(has_the_last), "{scenario}");
         }
         tried += 1;
     }
@@ -87,30 +90,31 @@ fn damage_in_the_middle_never_costs_the_later_writes_in_silence() {
 }
 
 #[test]
-fn a_job_in_place_keeps_every_value_that_it_drops() {
-    let mark = Regex::new(r"<v\d{4}>").unwrap();
-    // A rewrite compresses, so the marks of the result are looked for in its export too.
-    let marks = |folder: &Path| -> BTreeSet<Vec<u8>> {
-        let all = files_in(folder).into_values().chain([run("export SOURCE", folder).stdout]);
-        all.flat_map(|bytes| mark.find_iter(&bytes).map(|found| found.as_bytes().to_vec()).collect::<Vec<_>>())
+fn an_in_place_job_saves_every_value_that_it_drops() {
+    let marker = Regex::new(r"<v\d{4}>").unwrap();
+    // A rewrite compresses its output, so the markers are also searched for in an export of the result.
+    let markers = |dir: &Path| -> BTreeSet<Vec<u8>> {
+        let all = files_in(dir).into_values().chain([run("export SOURCE", dir).stdout]);
+        all.flat_map(|bytes| marker.find_iter(&bytes).map(|found| found.as_bytes().to_vec()).collect::<Vec<_>>())
             .collect()
     };
     let mut saved = 0;
-    for scene in (2000..2060).map(Scene::new) {
-        let (before, files) = (marks(&scene.path()), files_in(&scene.path()));
+    for scenario in (2000..2060).map(Scenario::new) {
+        let before = markers(&scenario.path());
+        let files = files_in(&scenario.path());
         let jobs =
             ["repair SOURCE --in-place", "repair SOURCE --in-place --salvage", "repair SOURCE --in-place --truncate"];
         let rewrites = ["rewrite SOURCE --in-place", "rewrite SOURCE --in-place --skip HSET", "check-aof --fix SOURCE"];
         for line in jobs.into_iter().chain(rewrites) {
-            let copy = scene.copy();
-            let source = if line.starts_with("check-aof") { copy.join(&scene.file) } else { copy.path() };
+            let copy = scenario.copy();
+            let source = if line.starts_with("check-aof") { copy.join(&scenario.file) } else { copy.path() };
             if run(line, &source).status != 0 {
-                assert!(files_in(&copy.path()) == files, "{scene}: `{line}` failed, and changed files");
+                assert!(files_in(&copy.path()) == files, "{scenario}: `{line}` failed, and changed files");
                 continue;
             }
-            let after = marks(&copy.path());
-            let gone: Vec<_> = before.difference(&after).map(|mark| String::from_utf8_lossy(mark)).collect();
-            assert!(gone.is_empty(), "{scene}: `{line}` destroyed {gone:?}");
+            let after = markers(&copy.path());
+            let gone: Vec<_> = before.difference(&after).map(|marker| String::from_utf8_lossy(marker)).collect();
+            assert!(gone.is_empty(), "{scenario}: `{line}` destroyed {gone:?}");
             saved += usize::from(files_in(&copy.path()).keys().any(|name| name.to_string_lossy().contains("before-")));
         }
     }
@@ -120,28 +124,34 @@ fn a_job_in_place_keeps_every_value_that_it_drops() {
 #[test]
 fn a_default_repair_changes_no_key_that_could_be_read() {
     let mut repaired = 0;
-    for scene in (3000..3200).map(Scene::new) {
-        let (before, files) = (keys(&scene.path()), files_in(&scene.path()));
-        if run("repair SOURCE --in-place", &scene.path()).status == 0 {
-            assert_eq!(run("check SOURCE", &scene.path()).status, 0, "{scene}");
-            before.iter().for_each(|before| assert_same(before, &keys(&scene.path()).unwrap(), &scene));
-            repaired += usize::from(files_in(&scene.path()) != files);
+    for scenario in (3000..3200).map(Scenario::new) {
+        let before = keys(&scenario.path());
+        let files = files_in(&scenario.path());
+        if run("repair SOURCE --in-place", &scenario.path()).status == 0 {
+            assert_eq!(run("check SOURCE", &scenario.path()).status, 0, "{scenario}");
+            before.iter().for_each(|before| assert_same(before, &keys(&scenario.path()).unwrap(), &scenario));
+            repaired += usize::from(files_in(&scenario.path()) != files);
         }
     }
     assert!(repaired >= 30, "{repaired}");
 }
 
 #[test]
-fn what_a_server_overlooks_is_read_with_a_warning_and_gives_the_same_keys() {
+fn damage_that_a_server_tolerates_is_read_with_a_warning_and_gives_the_same_keys() {
     let mut tried = 0;
     for seed in 4000..4150 {
-        let scene = Scene::new(seed);
-        let Some(want) = keys(&scene.path()).filter(|_| scene.harm == Harm::None && scene.form != Form::Dump) else {
+        let scenario = Scenario::new(seed);
+        let Some(want) =
+            keys(&scenario.path()).filter(|_| scenario.damage == Damage::None && scenario.form != Form::Dump)
+        else {
             continue;
         };
-        let name =
-            if scene.form == Form::AofDirectory { "appendonlydir/appendonly.aof.3.incr.aof" } else { &scene.file };
-        let valid = std::fs::read(scene.folder.join(name)).unwrap();
+        let name = if scenario.form == Form::AofDirectory {
+            "appendonlydir/appendonly.aof.3.incr.aof"
+        } else {
+            &scenario.file
+        };
+        let valid = std::fs::read(scenario.dir.join(name)).unwrap();
         let end = memchr::memmem::rfind(&valid, b"\r\n*").unwrap();
         let with =
             |range: std::ops::Range<usize>, bytes: &[u8]| [&valid[..range.start], bytes, &valid[range.end..]].concat();
@@ -151,10 +161,10 @@ fn what_a_server_overlooks_is_read_with_a_warning_and_gives_the_same_keys() {
             .into_iter()
             .chain([with(valid.len() - 1..valid.len(), b"?"), with(valid.len()..valid.len(), b"*2\r")])
         {
-            scene.folder.write(name, bytes);
-            let output = run("export SOURCE", &scene.path());
-            assert!(output.status == 0 && output.stderr.contains("warning:"), "{scene}: {output:?}");
-            assert_same(&want, &output.records(), &scene);
+            scenario.dir.write(name, bytes);
+            let output = run("export SOURCE", &scenario.path());
+            assert!(output.status == 0 && output.stderr.contains("warning:"), "{scenario}: {output:?}");
+            assert_same(&want, &output.records(), &scenario);
             tried += 1;
         }
     }
@@ -165,36 +175,37 @@ fn what_a_server_overlooks_is_read_with_a_warning_and_gives_the_same_keys() {
 #[ignore = "needs real servers"]
 fn a_default_repair_changes_nothing_that_a_server_loads_and_lets_it_start() {
     let mut started = 0;
-    for scene in (5000..5200).map(Scene::new) {
-        let before = scene.server(&scene.folder).start().ok().map(|server| snapshot(&mut server.client()));
-        if run("repair SOURCE --in-place", &scene.path()).status != 0 {
+    for scenario in (5000..5200).map(Scenario::new) {
+        let before = scenario.server(&scenario.dir).start().ok().map(|server| snapshot(&mut server.client()));
+        if run("repair SOURCE --in-place", &scenario.path()).status != 0 {
             continue;
         }
         let server =
-            scene.server(&scene.folder).strict().start().unwrap_or_else(|refusal| panic!("{scene}: {refusal:?}"));
+            scenario.server(&scenario.dir).strict().start().unwrap_or_else(|refusal| panic!("{scenario}: {refusal:?}"));
         started += usize::from(before.is_none());
-        before.iter().for_each(|before| assert_same(before, &snapshot(&mut server.client()), &scene));
+        before.iter().for_each(|before| assert_same(before, &snapshot(&mut server.client()), &scenario));
     }
     assert!(started >= 10, "{started}");
 }
 
 #[test]
 #[ignore = "needs real servers"]
-fn what_a_server_loads_whole_is_read_and_what_check_passes_is_loaded() {
+fn rdbkit_reads_what_a_server_loads_and_a_server_loads_what_check_passes() {
     let mut loaded = 0;
-    for scene in (6000..6250).map(Scene::new) {
-        let Ok(server) = scene.server(&scene.folder).strict().start() else {
-            let check = run("check --target redis-7.0 SOURCE", &scene.path());
-            assert_ne!(check.status, 0, "{scene}");
+    for scenario in (6000..6250).map(Scenario::new) {
+        let Ok(server) = scenario.server(&scenario.dir).strict().start() else {
+            let check = run("check --target redis-7.0 SOURCE", &scenario.path());
+            assert_ne!(check.status, 0, "{scenario}");
             continue;
         };
-        // A server reads past the arguments that are there, and mostly crashes, but not always.
-        if run("check SOURCE", &scene.path()).text().contains("[wrong-arity]") {
+        // A server reads past the end of the arguments, which usually crashes it, but not always.
+        if run("check SOURCE", &scenario.path()).text().contains("[wrong-arity]") {
             continue;
         }
-        let read = keys(&scene.path()).unwrap_or_else(|| panic!("{scene}: {:?}", run("export SOURCE", &scene.path())));
-        assert_same(&snapshot(&mut server.client()), &read, &scene);
-        loaded += usize::from(scene.harm != Harm::None);
+        let read = keys(&scenario.path())
+            .unwrap_or_else(|| panic!("{scenario}: {:?}", run("export SOURCE", &scenario.path())));
+        assert_same(&snapshot(&mut server.client()), &read, &scenario);
+        loaded += usize::from(scenario.damage != Damage::None);
     }
     assert!(loaded >= 20, "{loaded}");
 }

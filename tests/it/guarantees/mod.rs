@@ -1,8 +1,8 @@
-//! The six guarantees of `docs/architecture.md`, each as a property of generated data folders, valid and damaged.
+//! The six guarantees of `docs/architecture.md`, each as a property of generated data directories, valid and damaged.
 //!
-//! `RDBKIT_TEST_SEED=N` tries other folders.
+//! `RDBKIT_TEST_SEED=N` tries other directories.
 
-mod choices;
 mod damaged;
-mod scene;
+mod scenario;
+mod source_selection;
 mod writers;

@@ -1,4 +1,4 @@
-//! Guarantee 4: a writer's status 0 means that the target loads the output, with the same keys.
+//! Guarantee 4: if a command that writes exits with 0, the target loads its output and gets the same keys.
 
 use std::path::PathBuf;
 
@@ -13,13 +13,13 @@ use crate::support::snapshot::snapshot;
 const FAR: &str = "4102444800000";
 
 struct Written {
-    _folder: Folder,
+    _dir: Folder,
     source: PathBuf,
     output: PathBuf,
     target: &'static str,
 }
 
-/// A few writes, of which some suit only some servers.
+/// Returns an AOF with a few writes, some of which only some servers support.
 fn aof(rng: &mut Rng) -> Vec<u8> {
     let library = |name: &str, api: &str| {
         encode(["FUNCTION", "LOAD", &format!("#!lua name={name}\n{api}.register_function('{name}', function() end)")])
@@ -38,11 +38,11 @@ fn aof(rng: &mut Rng) -> Vec<u8> {
     [commands(&["SET plain 1"])].into_iter().chain(chosen).flatten().collect()
 }
 
-/// `None` if the writer refused.
+/// Converts or rewrites a random AOF for a random target. Returns `None` if rdbkit refused.
 fn write(seed: u64) -> Option<Written> {
     let rng = &mut Rng::new(seed);
-    let folder = Folder::new();
-    let source = folder.write("in.aof", aof(rng));
+    let dir = Folder::new();
+    let source = dir.write("in.aof", aof(rng));
     let target = *rng.pick(&SERVERS);
     let (job, name): (&[&str], _) = match rng.u8(..5) {
         0 => (&["convert"], "out.rdb"),
@@ -51,15 +51,15 @@ fn write(seed: u64) -> Option<Written> {
         3 => (&["convert", "--to", "aof"], "out.aof"),
         _ => (&["rewrite"], "out.aof"),
     };
-    let output = folder.join(name);
+    let output = dir.join(name);
     let run = rdbkit(job).arg(&source).args(["--target", target, "--databases", "16", "-o"]).arg(&output);
     let status = run.exits_one_of(&[0, 1]).status;
     assert_eq!(output.exists(), status == 0, "seed {seed}");
-    (status == 0).then_some(Written { _folder: folder, source, output, target })
+    (status == 0).then_some(Written { _dir: dir, source, output, target })
 }
 
 #[test]
-fn what_a_writer_passes_check_passes_for_that_target_and_has_the_same_keys() {
+fn a_written_output_passes_check_for_its_target_and_has_the_same_keys() {
     let written: Vec<_> = (0..120).filter_map(write).collect();
     for Written { source, output, target, .. } in &written {
         rdbkit(&["check", "--target", target]).arg(output).exits(0);
@@ -70,11 +70,11 @@ fn what_a_writer_passes_check_passes_for_that_target_and_has_the_same_keys() {
 
 #[test]
 #[ignore = "needs real servers"]
-fn what_a_writer_passes_its_target_loads_with_the_same_keys() {
+fn a_written_output_loads_in_its_target_with_the_same_keys() {
     let written: Vec<_> = (200..360).filter_map(write).collect();
     for Written { output, target, .. } in &written {
         let server = Server::named(target).load(output).strict().start().unwrap();
-        // Older servers do not tell a stream's counters.
+        // Older servers do not report a stream's counters.
         let comparable = |mut records: Vec<Record>| {
             for stream in records.iter_mut().filter(|record| record["type"] == "stream") {
                 stream["value"] = stream["value"]["entries"].take();

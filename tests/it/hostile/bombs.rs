@@ -1,6 +1,6 @@
-//! Small files that unpack to huge ones, and text that nests without end.
+//! Small files that decompress to huge ones, and deeply nested text.
 
-use super::{READERS, assert_over_limit, assert_says, run};
+use super::{READERS, assert_over_limit, assert_prints, run};
 use crate::support::codecs::{CODECS, gzip, zstd};
 use crate::support::rdb::{Rdb, length, lengths, tag};
 
@@ -17,7 +17,7 @@ fn an_lzf_string_over_the_limit_is_refused_unread() {
 }
 
 #[test]
-fn what_is_held_whole_cannot_be_unpacked_past_the_limit_on_memory() {
+fn buffered_data_cannot_be_decompressed_past_max_memory() {
     let starts: [(&[u8], &[u8]); 4] = [
         (br#"{"key":"k","type":"string","value":""#, b"aaaaaaaa"),
         (b"*999999999\r\n", b"$9\r\n123456789\r\n"),
@@ -47,12 +47,12 @@ fn compression_has_at_most_four_layers() {
 }
 
 #[test]
-fn json_that_nests_without_end_is_a_bad_record() {
+fn deeply_nested_json_is_a_bad_record() {
     for (open, close) in [("[", "]"), (r#"{"a":"#, "}")] {
         let nested = format!("{}1{}", open.repeat(200_000), close.repeat(200_000));
         for kind in ["list", "hash", "stream", "module", "function"] {
             let record = format!(r#"{{"key":"k","type":"{kind}","value":{nested}}}"#);
-            assert_says(&run("convert input -o output", record.as_bytes(), &[1]), "bad-record");
+            assert_prints(&run("convert input -o output", record.as_bytes(), &[1]), "bad-record");
         }
     }
 }
@@ -60,5 +60,5 @@ fn json_that_nests_without_end_is_a_bad_record() {
 #[test]
 fn a_bitmap_in_json_cannot_ask_for_every_bit() {
     let record = format!(r#"{{"key":"k","type":"bitmap","value":{{"length":{0},"ranges":[[0,{0}]]}}}}"#, 1u64 << 59);
-    assert_says(&run("check input", record.as_bytes(), &[1]), "bad-record");
+    assert_prints(&run("check input", record.as_bytes(), &[1]), "bad-record");
 }

@@ -1,16 +1,17 @@
-//! A few bytes that claim, or ask for, a great many.
+//! Small inputs that declare or request huge sizes.
 
-use super::{READERS, assert_over_limit, assert_says, run};
+use super::{READERS, assert_over_limit, assert_prints, run};
 use crate::support::codecs::gzip;
 use crate::support::rdb::{Rdb, dump_payload, length, lengths, string, tag};
 use crate::support::resp::{args, commands, encode};
 
-/// Under the limit on a string, and too much to allocate twice; and beyond every limit.
-const CLAIMS: [u64; 2] = [1_000_000_000, 1 << 60];
+/// One length that is under the string limit but too large to allocate twice, and one that is over every limit.
+const FALSE_LENGTHS: [u64; 2] = [1_000_000_000, 1 << 60];
 
-/// A type byte and a value, for each place in a value that has a length or a count.
-fn false_values(claim: u64) -> Vec<(u8, Vec<u8>)> {
-    let (huge, wide) = (length(claim), u32::try_from(claim).unwrap_or(u32::MAX).to_le_bytes());
+/// Returns a type byte and a value for each place in a value that has a length or a count.
+fn false_values(declared: u64) -> Vec<(u8, Vec<u8>)> {
+    let huge = length(declared);
+    let wide = u32::try_from(declared).unwrap_or(u32::MAX).to_le_bytes();
     let after = |before: &[u8]| [before, &huge].concat();
     let packed = |parts: &[&[u8]]| string(parts.concat());
     let empty_stream = lengths(&[0, 0, 1, 1]);
@@ -37,9 +38,10 @@ fn false_values(claim: u64) -> Vec<(u8, Vec<u8>)> {
     values
 }
 
-/// A dump for each place outside a value that has one.
-fn false_records(claim: u64) -> Vec<Vec<u8>> {
-    let (dump, huge) = (Rdb::redis(15), length(claim));
+/// Returns a dump for each place outside a value that has a length or a count.
+fn false_records(declared: u64) -> Vec<Vec<u8>> {
+    let dump = Rdb::redis(15);
+    let huge = length(declared);
     let starts: [&[u8]; 7] = [&[0], &[0xfa], &[0xfa, 1, b'a'], &[0xf5], &[0xf7, 1, 2, 2, 5], &[0xf3], &[0xf2, 1]];
     starts.iter().map(|start| dump.clone().raw(start).raw(&huge).finish()).collect()
 }
@@ -48,11 +50,12 @@ fn false_records(claim: u64) -> Vec<Vec<u8>> {
 fn a_false_length_anywhere_in_a_dump_is_damage_to_every_command() {
     let others = ["inspect input", "check-rdb input", "repair input -o output"];
     let mut commands = READERS.iter().chain(&others).cycle();
-    for claim in CLAIMS {
-        let values = false_values(claim).into_iter().map(|(tag, value)| Rdb::redis(15).key(tag, "k", value).finish());
-        for dump in values.chain(false_records(claim)) {
-            // The three ways in which a dump is read: checked, streamed from a size unknown, and loaded.
-            assert_says(&run("check input", &dump, &[1]), "damaged");
+    for declared in FALSE_LENGTHS {
+        let values =
+            false_values(declared).into_iter().map(|(tag, value)| Rdb::redis(15).key(tag, "k", value).finish());
+        for dump in values.chain(false_records(declared)) {
+            // A dump is read in three ways: checked, streamed with an unknown size, and loaded.
+            assert_prints(&run("check input", &dump, &[1]), "damaged");
             run("export input", &gzip(&dump), &[1]);
             run("info input --replay", &dump, &[1]);
             run(commands.next().unwrap(), &dump, &[1]);
@@ -61,7 +64,7 @@ fn a_false_length_anywhere_in_a_dump_is_damage_to_every_command() {
 }
 
 #[test]
-fn a_false_hint_of_size_reserves_nothing() {
+fn a_false_size_hint_reserves_no_memory() {
     let dump = Rdb::redis(11).resize_db(4_000_000_000, 4_000_000_000).string("k", "v").finish();
     for line in ["export input --replay", "memory input", "convert input -o output", "diff input input"] {
         run(line, &dump, &[0, 1]);
@@ -70,36 +73,36 @@ fn a_false_hint_of_size_reserves_nothing() {
 
 #[test]
 fn a_false_length_in_a_payload_fails_its_command() {
-    let values: Vec<_> = CLAIMS.into_iter().flat_map(false_values).collect();
+    let values: Vec<_> = FALSE_LENGTHS.into_iter().flat_map(false_values).collect();
     let restore = |(tag, value): &(u8, Vec<u8>)| encode(args!["RESTORE", "k", 0, &dump_payload(*tag, value, 15)[..]]);
     let output = run("export input", &values.iter().flat_map(restore).collect::<Vec<_>>(), &[0]);
     assert_eq!(output.records().len(), 0);
-    assert_says(&output, &format!("{} commands failed", values.len()));
+    assert_prints(&output, &format!("{} commands failed", values.len()));
 }
 
 #[test]
-fn a_false_length_in_a_log_is_damage_even_where_its_size_is_unknown() {
-    let log = [commands(&["SET a 1"]), b"*2\r\n$3\r\nDEL\r\n$900000000000\r\nk\r\n".to_vec()].concat();
+fn a_false_length_in_an_aof_is_damage_even_where_its_size_is_unknown() {
+    let aof = [commands(&["SET a 1"]), b"*2\r\n$3\r\nDEL\r\n$900000000000\r\nk\r\n".to_vec()].concat();
     for line in READERS.iter().chain(&["log input", "inspect input", "rewrite input -o output"]) {
-        assert_says(&run(line, &log, &[1]), "bad-command");
-        assert_says(&run(line, &gzip(&log), &[1]), "bad-command");
+        assert_prints(&run(line, &aof, &[1]), "bad-command");
+        assert_prints(&run(line, &gzip(&aof), &[1]), "bad-command");
     }
-    run("check-aof input", &log, &[1]);
+    run("check-aof input", &aof, &[1]);
 }
 
 #[test]
-fn a_false_count_of_words_or_a_length_within_the_limit_is_a_cut() {
+fn a_false_argument_count_or_a_length_within_the_limit_is_a_truncation() {
     for tail in ["*900000000000\r\n$1\r\nk\r\n", "*1\r\n$1000000000\r\nk\r\n"] {
-        let log = [commands(&["SET a 1"]), tail.into()].concat();
-        assert_says(&run("check input", &log, &[1]), "truncated");
-        assert_eq!(run("export input", &gzip(&log), &[0]).records().len(), 1);
-        run("repair input -o output", &log, &[0]);
-        run("check-aof input", &log, &[1]);
+        let aof = [commands(&["SET a 1"]), tail.into()].concat();
+        assert_prints(&run("check input", &aof, &[1]), "truncated");
+        assert_eq!(run("export input", &gzip(&aof), &[0]).records().len(), 1);
+        run("repair input -o output", &aof, &[0]);
+        run("check-aof input", &aof, &[1]);
     }
 }
 
 #[test]
-fn a_write_far_out_is_refused_before_it_is_made() {
+fn a_write_at_a_huge_offset_is_refused_before_it_allocates() {
     for (command, limit) in [
         ("SETRANGE k 4000000000 x", "--max-memory"),
         ("SETBIT k 30000000000 1", "--max-memory"),

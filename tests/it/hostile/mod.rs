@@ -1,4 +1,4 @@
-//! Files that were made to do harm. Every run is under a cap on memory and processor time.
+//! Malicious files. Every command runs under limits on memory and CPU time.
 
 mod bombs;
 mod lengths;
@@ -9,7 +9,7 @@ mod text;
 use crate::support::cli::{Output, rdbkit_capped};
 use crate::support::folder::Folder;
 
-/// The commands that stop at what is wrong with a dump or a log.
+/// The commands that stop at damage in a dump or an AOF.
 const READERS: [&str; 8] = [
     "check input",
     "info input",
@@ -21,30 +21,30 @@ const READERS: [&str; 8] = [
     "serve input --unixsocket socket",
 ];
 
-/// Runs `line` in `folder`.
+/// Runs `line` in `dir`.
 #[track_caller]
-fn run_in(folder: &Folder, line: &str, statuses: &[i32]) -> Output {
-    rdbkit_capped(&[]).args(line.split(' ')).current_dir(folder.path()).exits_one_of(statuses)
+fn run_in(dir: &Folder, line: &str, statuses: &[i32]) -> Output {
+    rdbkit_capped(&[]).args(line.split(' ')).current_dir(dir.path()).exits_one_of(statuses)
 }
 
-/// Runs `line` beside a file named `input`.
+/// Runs `line` in a directory that holds a file named `input`.
 #[track_caller]
 fn run(line: &str, input: &[u8], statuses: &[i32]) -> Output {
-    let folder = Folder::new();
-    folder.write("input", input);
-    run_in(&folder, line, statuses)
+    let dir = Folder::new();
+    dir.write("input", input);
+    run_in(&dir, line, statuses)
 }
 
 #[track_caller]
-fn assert_says(output: &Output, words: &str) {
-    let said = format!("{}{}", String::from_utf8_lossy(&output.stdout), output.stderr);
-    assert!(said.contains(words), "no {words:?} in: {said}");
+fn assert_prints(output: &Output, expected: &str) {
+    let printed = format!("{}{}", String::from_utf8_lossy(&output.stdout), output.stderr);
+    assert!(printed.contains(expected), "no {expected:?} in: {printed}");
 }
 
-/// `line` ends with status 2, and names the limit in these `words`.
+/// Asserts that `line` exits with status 2, and that its message about the limit contains `expected`.
 #[track_caller]
-fn assert_over_limit(line: &str, input: &[u8], words: &str) {
+fn assert_over_limit(line: &str, input: &[u8], expected: &str) {
     let output = run(line, input, &[2]);
-    assert_says(&output, "limit-exceeded");
-    assert_says(&output, words);
+    assert_prints(&output, "limit-exceeded");
+    assert_prints(&output, expected);
 }

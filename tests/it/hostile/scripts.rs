@@ -1,6 +1,6 @@
 //! Scripts, patterns and requests that would never end.
 
-use super::{assert_over_limit, assert_says, run};
+use super::{assert_over_limit, assert_prints, run};
 use crate::serve::Served;
 use crate::support::rdb::Rdb;
 use crate::support::resp::{Reply, encode};
@@ -60,24 +60,25 @@ fn nesting_in_a_script_is_bounded() {
         "local function f() return 1 + f() end return f()",
         "local function f() return (string.gsub('a', 'a', f)) end return f()",
     ] {
-        assert_says(&run("export input", &eval(script), &[0]), "EVAL fails");
+        assert_prints(&run("export input", &eval(script), &[0]), "EVAL fails");
     }
 }
 
 #[test]
 fn a_glob_does_not_backtrack() {
-    let (name, glob) = ("a".repeat(2000), format!("{}b", "a*".repeat(200)));
+    let name = "a".repeat(2000);
+    let glob = format!("{}b", "a*".repeat(200));
     let dump = Rdb::redis(11).string(&name, "v").finish();
     for (option, keys) in [(format!("--key {glob}"), 0), (format!("--exclude {glob}"), 1), ("--regex (a*)*b".into(), 0)]
     {
         assert_eq!(run(&format!("export input {option}"), &dump, &[0]).records().len(), keys);
     }
     let script = format!("return redis.call('set', 'found', #redis.call('keys', '{glob}'))");
-    assert_says(&run("export input --key found", &[dump, eval(&script)].concat(), &[0]), r#""value":"0""#);
+    assert_prints(&run("export input --key found", &[dump, eval(&script)].concat(), &[0]), r#""value":"0""#);
 }
 
 #[test]
-fn a_server_refuses_what_has_no_end_and_goes_on() {
+fn the_server_refuses_unbounded_requests_and_keeps_running() {
     let served = Served::empty(&["--max-script-time", "0.3s", "--max-memory", "100MB"]);
     let mut client = served.client();
     client.call(["SADD", "s", &"a".repeat(5000)]);

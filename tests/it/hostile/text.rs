@@ -1,4 +1,4 @@
-//! Escape codes, formulas and markup stay text, wherever they stand in a source and whatever prints them.
+//! Escape codes, formulas and markup in a source are printed as plain text by every command.
 
 use crate::support::cli::rdbkit_capped;
 use crate::support::folder::Folder;
@@ -6,7 +6,7 @@ use crate::support::packed::listpack;
 use crate::support::rdb::{Rdb, string, strings, tag};
 use crate::support::resp::encode;
 
-/// Clears the screen in 7 and in 8 bits, rings, returns the carriage and turns the text round.
+/// Clears the screen in both the 7-bit and 8-bit forms, rings the bell, returns the carriage and reverses the text.
 const EVIL: &str = "=1+1\x1b[2J\u{9b}2J\x07\r\u{202e}\u{2067}<img>&";
 const DANGERS: [&str; 6] = ["\x1b[2J", "\u{9b}", "\x07", "\r", "\u{202e}", "\u{2067}"];
 
@@ -44,7 +44,7 @@ fn dump(value: &str) -> Rdb {
         .key(tag::HASH_LISTPACK, name("hash"), string(listpack([EVIL, value])))
 }
 
-fn log() -> Vec<u8> {
+fn aof() -> Vec<u8> {
     let commands = [
         &["SET", EVIL, EVIL][..],
         &["LPUSH", EVIL, EVIL],
@@ -56,7 +56,7 @@ fn log() -> Vec<u8> {
     commands.into_iter().flat_map(encode).collect()
 }
 
-/// Sound ones, and some for each kind of complaint that quotes its source.
+/// Returns valid sources, and sources for each kind of message that quotes its input.
 fn sources() -> Vec<Vec<u8>> {
     let in_json = serde_json::to_string(EVIL).unwrap();
     vec![
@@ -64,8 +64,8 @@ fn sources() -> Vec<Vec<u8>> {
         dump(EVIL).function(&format!("#!lua name={}\n", EVIL.replace('\r', ""))).finish(),
         dump(EVIL).string(EVIL, "again").key(tag::SET, &EVIL[1..], strings(&[EVIL, EVIL])).finish(),
         dump(EVIL).key(tag::SET_LISTPACK, &EVIL[1..], string(EVIL)).unfinished(),
-        log(),
-        [log(), encode([EVIL]), format!("#TS:{EVIL}\r\n").into(), encode(["XGROUP", EVIL]), EVIL.into()].concat(),
+        aof(),
+        [aof(), encode([EVIL]), format!("#TS:{EVIL}\r\n").into(), encode(["XGROUP", EVIL]), EVIL.into()].concat(),
         format!("file \"{EVIL}\" seq 1 type i\nfile a seq \"{EVIL}\" type i\n").into(),
         format!(r#"{{"key":{in_json},"type":"string","value":"v",{in_json}:1}}"#).into(),
         format!(r#"{{"key":{in_json},"type":{in_json},"value":"v"}}"#).into(),
@@ -75,27 +75,28 @@ fn sources() -> Vec<Vec<u8>> {
 }
 
 #[test]
-fn nothing_in_a_source_or_its_name_can_drive_a_terminal_or_a_page() {
+fn neither_a_source_nor_its_name_can_inject_escape_codes_or_markup() {
     let mut leaks = Vec::new();
     for source in sources() {
         for line in COMMANDS.iter().chain(&["check-rdb", "check-aof"]) {
-            let (folder, name) = (Folder::new(), format!("{EVIL}.aof"));
-            folder.write(&name, &source);
-            folder.write("other", dump("plain").finish());
+            let dir = Folder::new();
+            let name = format!("{EVIL}.aof");
+            dir.write(&name, &source);
+            dir.write("other", dump("plain").finish());
             // Without colour, escape codes are stripped from some outputs whether they were escaped or not.
             let run = rdbkit_capped(&[]).args(line.split(' ')).arg(name).env("CLICOLOR_FORCE", "1");
-            let output = run.current_dir(folder.path()).exits_one_of(&[0, 1, 2]);
+            let output = run.current_dir(dir.path()).exits_one_of(&[0, 1, 2]);
             assert!(!output.stderr.contains("Usage:"), "{line}: {}", output.stderr);
-            let xml = line.contains("junit").then(|| std::fs::read_to_string(folder.join("report.xml")).unwrap());
+            let xml = line.contains("junit").then(|| std::fs::read_to_string(dir.join("report.xml")).unwrap());
             let xml = xml.unwrap_or_default();
             for (text, is_markup) in [(output.text(), line.contains("html")), (&output.stderr, false), (&xml, true)] {
-                let leaks_in = |said: &&str| {
-                    DANGERS.iter().any(|danger| said.contains(danger)) || is_markup && said.contains("<img")
+                let leaks_in = |printed: &&str| {
+                    DANGERS.iter().any(|danger| printed.contains(danger)) || is_markup && printed.contains("<img")
                 };
                 leaks.extend(
                     text.split('\n')
                         .filter(leaks_in)
-                        .map(|said| format!("{line}: {:.300}", said.escape_debug().to_string())),
+                        .map(|printed| format!("{line}: {:.300}", printed.escape_debug().to_string())),
                 );
             }
         }

@@ -1,4 +1,4 @@
-//! What is damage in an AOF, and what is a cut.
+//! How damage in an AOF is distinguished from truncation.
 
 use super::names;
 use crate::support::cli::rdbkit;
@@ -11,18 +11,18 @@ fn codes(aof: &[u8], status: i32) -> Vec<String> {
     rdbkit(&["check", "--json", "-"]).stdin(aof).exits(status).finding_codes()
 }
 
-/// The keys after a repair, if that succeeds.
+/// Returns the keys after a repair, or `None` if the repair fails.
 fn repaired(aof: &[u8], options: &[&str]) -> Option<Vec<String>> {
-    let folder = Folder::new();
-    let run = rdbkit(&["repair", "-o"]).arg(folder.join("out.aof")).arg(folder.write("in.aof", aof)).args(options);
-    (run.exits_one_of(&[0, 1]).status == 0).then(|| names(folder.join("out.aof")))
+    let dir = Folder::new();
+    let run = rdbkit(&["repair", "-o"]).arg(dir.join("out.aof")).arg(dir.write("in.aof", aof)).args(options);
+    (run.exits_one_of(&[0, 1]).status == 0).then(|| names(dir.join("out.aof")))
 }
 
 #[test]
-fn a_length_that_swallows_even_one_command_is_no_cut() {
-    let swallowing = b"*3\r\n$3\r\nSET\r\n$1\r\na\r\n$900\r\nvalue\r\n";
+fn a_length_that_covers_even_one_later_command_is_not_a_truncation() {
+    let too_long = b"*3\r\n$3\r\nSET\r\n$1\r\na\r\n$900\r\nvalue\r\n";
     for after in [commands(&["SET b 1"]), [&b"#TS:1\r\n"[..], &commands(&["SET b 1"]), b"*3\r\n$3\r\nSE"].concat()] {
-        let aof = [&swallowing[..], &after].concat();
+        let aof = [&too_long[..], &after].concat();
         assert_eq!(codes(&aof, 1)[0], "bad-command");
         assert!(rdbkit(&["export", "-"]).stdin(aof.clone()).exits(1).stdout.is_empty());
         assert_eq!((repaired(&aof, &[]), repaired(&aof, &["--salvage"])), (None, Some(vec!["b".to_owned()])));
@@ -30,7 +30,7 @@ fn a_length_that_swallows_even_one_command_is_no_cut() {
 }
 
 #[test]
-fn a_swallowed_command_is_found_however_far_off_it_is_and_in_a_pipe() {
+fn a_command_covered_by_a_bad_length_is_found_at_any_distance_in_a_pipe() {
     let mut aof = encode(["SET", "a", &"x".repeat(6_000_000)]);
     let at = memchr::memmem::find(&aof, b"$6000000").unwrap();
     aof[at + 1] = b'9';
@@ -39,7 +39,7 @@ fn a_swallowed_command_is_found_however_far_off_it_is_and_in_a_pipe() {
 }
 
 #[test]
-fn a_cut_value_that_holds_commands_is_a_cut() {
+fn a_truncated_value_that_contains_commands_is_a_truncation() {
     let queue = commands(&["DEL a", "DEL b", "DEL c"]).repeat(20);
     let aof = [commands(&["SET a 1"]), encode([b"SET".to_vec(), b"queue".to_vec(), queue])].concat();
     for length in (aof.len() - 200..aof.len() - 150).filter(|&length| aof[length] != b'*') {
@@ -48,7 +48,7 @@ fn a_cut_value_that_holds_commands_is_a_cut() {
 }
 
 #[test]
-fn a_damaged_last_command_that_was_finished_is_not_dropped_by_default() {
+fn a_damaged_but_complete_last_command_is_not_dropped_by_default() {
     let start = commands(&["SET a 1", "MULTI", "SET b 2"]);
     assert_eq!(repaired(&[&start[..], b"+1\r\n$4\r\nEXEC\r\n"].concat(), &[]), None);
     assert_eq!(repaired(&[&start[..], b"*1\r\n$4\r\nEX"].concat(), &[]).unwrap(), ["a"]);
@@ -66,7 +66,7 @@ fn a_transaction_that_is_open_over_several_seconds_has_lost_its_exec() {
 }
 
 #[test]
-fn a_changed_name_is_damage_and_a_modules_command_is_not() {
+fn a_corrupt_command_name_is_damage_and_a_module_command_is_not() {
     for name in [&b"S\xc5T"[..], b"SXT", b"", b"S T"] {
         let aof = [commands(&["SET a 1"]), encode([name, b"b", b"2"]), commands(&["SET c 3"])].concat();
         assert_eq!(codes(&aof, 1), ["refused-command"]);
@@ -104,7 +104,7 @@ fn reset_goes_back_to_database_0() {
 }
 
 #[test]
-fn the_recipe_for_a_clock_that_jumped_gives_only_keys_that_should_still_live() {
+fn the_recipe_for_a_clock_jump_gives_only_keys_that_should_not_have_expired() {
     let before = commands(&["SET kept 1", "SET old 1 PXAT 1000", "SET session 1 PXAT 4102444800000"]);
     let aof = [before.clone(), commands(&["DEL old", "DEL session"])].concat();
     let run = rdbkit(&["export", "-", "--format", "keys", "--expiring", "--drop-expired", "--until-offset"]);
@@ -113,7 +113,7 @@ fn the_recipe_for_a_clock_that_jumped_gives_only_keys_that_should_still_live() {
 
 #[test]
 #[ignore = "needs real servers"]
-fn a_command_for_a_connection_passes_only_for_servers_that_load_it() {
+fn a_connection_command_passes_only_for_servers_that_load_it() {
     let lines = [
         "AUTH a",
         "CLIENT SETNAME a",
@@ -149,7 +149,7 @@ fn a_command_for_a_connection_passes_only_for_servers_that_load_it() {
 }
 
 #[test]
-fn a_changed_length_of_a_value_that_holds_commands_is_no_cut_but_a_quoted_command_is_no_write() {
+fn a_bad_length_is_not_a_truncation_and_a_command_inside_a_value_is_not_a_write() {
     let queue = commands(&["DEL a"]).repeat(10);
     let changed = [&b"*3\r\n$3\r\nSET\r\n$1\r\nq\r\n$998\r\n"[..], &queue, &commands(&["SET b 1"])].concat();
     assert_eq!((codes(&changed, 1), repaired(&changed, &[])), (vec!["bad-command".to_owned()], None));
@@ -158,15 +158,15 @@ fn a_changed_length_of_a_value_that_holds_commands_is_no_cut_but_a_quoted_comman
 }
 
 #[test]
-fn the_rest_of_a_misframed_last_command_is_no_harmless_tail() {
-    let swallowing = b"*3\r\n$3\r\nSET\r\n$1\r\nq\r\n$25\r\nv\r\n*3\r\n$3\r\nSET\r\n$1\r\nb\r\n$5\r\nvalue\r\n";
+fn the_remainder_of_a_misframed_last_command_is_not_dropped_as_a_truncated_tail() {
+    let too_long = b"*3\r\n$3\r\nSET\r\n$1\r\nq\r\n$25\r\nv\r\n*3\r\n$3\r\nSET\r\n$1\r\nb\r\n$5\r\nvalue\r\n";
     let longer = [&b"*3\r\n$3\r\nSET\r\n$1\r\nq\r\n$72\r\n"[..], &[b'v'; 12], b"\r\n"].concat();
-    for last in [&b"*2\r\n$3\r\nDEL\r\n$1\r\nb\r\n$1\r\nc\r\n"[..], swallowing, &longer] {
+    for last in [&b"*2\r\n$3\r\nDEL\r\n$1\r\nb\r\n$1\r\nc\r\n"[..], too_long, &longer] {
         assert_eq!(repaired(&[&commands(&["SET a 1"]), last].concat(), &[]), None, "{}", last.escape_ascii());
     }
 }
 
 #[test]
-fn an_aof_that_is_cut_in_its_first_command_is_repaired_to_an_empty_one() {
+fn an_aof_truncated_in_its_first_command_is_repaired_to_an_empty_one() {
     assert_eq!(repaired(b"*2\r\n$6\r\nSELE", &[]), Some(Vec::new()));
 }

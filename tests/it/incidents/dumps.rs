@@ -10,9 +10,9 @@ use crate::support::resp::commands;
 
 #[track_caller]
 fn repaired(bytes: &[u8], options: &[&str], status: i32) -> Vec<u8> {
-    let folder = Folder::new();
-    rdbkit(&["repair", "-o"]).arg(folder.join("out")).arg(folder.write("in.rdb", bytes)).args(options).exits(status);
-    fs::read(folder.join("out")).unwrap_or_default()
+    let dir = Folder::new();
+    rdbkit(&["repair", "-o"]).arg(dir.join("out")).arg(dir.write("in.rdb", bytes)).args(options).exits(status);
+    fs::read(dir.join("out")).unwrap_or_default()
 }
 
 #[test]
@@ -33,7 +33,7 @@ fn a_wrong_stream_counter_is_a_warning_for_readers_and_every_writer_corrects_it(
 }
 
 #[test]
-fn text_around_a_dump_and_a_lost_signature_cost_nothing() {
+fn text_around_a_dump_and_a_missing_signature_are_repaired_without_loss() {
     let dump = dump_of("a");
     let banner = "Warning: Using a password on the command line may not be safe.\n".repeat(9);
     for bytes in [[b"OK\n", &dump[..], b"done\n"].concat(), [banner.as_bytes(), &dump].concat(), dump[5..].to_vec()] {
@@ -55,7 +55,7 @@ fn a_repeated_member_is_dropped_by_default_only_if_the_two_are_equal() {
 }
 
 #[test]
-fn info_does_not_promise_a_load_of_a_dump_with_a_repeat() {
+fn info_fails_on_a_dump_with_a_duplicate_key_or_member() {
     let twice = Rdb::redis(9).string("k", "1").string("k", "1").finish();
     for dump in [twice, Rdb::redis(9).key(tag::SET, "k", strings(&["a", "a"])).finish()] {
         assert!(rdbkit(&["info", "-"]).stdin(dump).exits(1).stdout.is_empty());
@@ -72,18 +72,18 @@ fn a_salvage_drops_the_replication_id_and_a_lossless_repair_keeps_it() {
 }
 
 #[test]
-fn a_library_on_which_a_server_exits_is_damage() {
+fn a_library_that_makes_a_server_exit_is_damage() {
     let register = "redis.register_function('same', function() end)";
-    let twins =
+    let conflicting =
         Rdb::redis(10).function(&format!("#!lua name=a\n{register}")).function(&format!("#!lua name=b\n{register}"));
-    let alone = ["not lua", "return 1", "local x = string.rep"]
+    let invalid = ["not lua", "return 1", "local x = string.rep"]
         .map(|code| Rdb::redis(10).function(&format!("#!lua name=a\n{code}")));
-    for dump in alone.into_iter().chain([twins]).map(|dump| dump.string("k", "v").finish()) {
+    for dump in invalid.into_iter().chain([conflicting]).map(|dump| dump.string("k", "v").finish()) {
         assert_eq!(rdbkit(&["check", "--json", "-"]).stdin(dump.clone()).exits(1).finding_codes(), ["bad-function"]);
         rdbkit(&["convert", "-", "-o", "-"]).stdin(dump.clone()).exits(1);
         rdbkit(&["convert", "-", "-o", "-", "--drop-functions"]).stdin(dump.clone()).exits(0);
-        let folder = Folder::new();
-        assert!(rdbkit(&["check-rdb"]).arg(folder.write("a", &dump)).exits(0).stderr.contains("[bad-function]"));
+        let dir = Folder::new();
+        assert!(rdbkit(&["check-rdb"]).arg(dir.write("a", &dump)).exits(0).stderr.contains("[bad-function]"));
         assert_eq!(rdbkit(&["export", "-"]).stdin(repaired(&dump, &["--salvage"], 0)).exits(0).records().len(), 1);
     }
 }
@@ -91,25 +91,25 @@ fn a_library_on_which_a_server_exits_is_damage() {
 #[test]
 fn big_endian_expiries_are_read_as_their_server_meant_them() {
     let time = 1_900_000_000_037_i64;
-    let folder = Folder::new();
-    let source = folder.write("a.rdb", Rdb::redis(7).expire_ms(time.swap_bytes()).string("k", "v").finish());
+    let dir = Folder::new();
+    let source = dir.write("a.rdb", Rdb::redis(7).expire_ms(time.swap_bytes()).string("k", "v").finish());
     assert_eq!(rdbkit(&["check", "--json"]).arg(&source).exits(0).finding_codes(), ["big-endian-expiry"]);
     rdbkit(&["check", "--target", "redis-8.2"]).arg(&source).exits(1);
-    rdbkit(&["convert", "--target", "redis-8.2", "-o"]).arg(folder.join("out.rdb")).arg(source).exits(0);
-    assert_eq!(export(folder.join("out.rdb"))[0]["expires_at_ms"], time);
+    rdbkit(&["convert", "--target", "redis-8.2", "-o"]).arg(dir.join("out.rdb")).arg(source).exits(0);
+    assert_eq!(export(dir.join("out.rdb"))[0]["expires_at_ms"], time);
 }
 
 #[test]
-fn what_follows_a_dump_is_told_apart() {
-    let folder = Folder::new();
-    let both = folder.write("both.rdb", [dump_of("old"), dump_of("new")].concat());
+fn each_kind_of_data_after_a_dump_is_recognized() {
+    let dir = Folder::new();
+    let both = dir.write("both.rdb", [dump_of("old"), dump_of("new")].concat());
     assert!(rdbkit(&["repair"]).arg(both).exits(0).text().contains("a second dump"));
     let dragonfly = Rdb::redis(9).aux("df-ver", "df-v1.33.1").string("k", "v").finish_with_zero_checksum();
-    assert_eq!(names(folder.write("padded.rdb", [&dragonfly[..], b"*3 old bytes"].concat())), ["k"]);
-    // A server reads on after the dump in an AOF.
+    assert_eq!(names(dir.write("padded.rdb", [&dragonfly[..], b"*3 old bytes"].concat())), ["k"]);
+    // In an AOF, a server keeps reading after the RDB preamble.
     let zeros = [dump_of("k"), vec![0; 100]].concat();
-    rdbkit(&["check"]).arg(folder.write("dump.rdb", &zeros)).exits(0);
-    rdbkit(&["check"]).arg(folder.write("appendonly.aof", &zeros)).exits(1);
+    rdbkit(&["check"]).arg(dir.write("dump.rdb", &zeros)).exits(0);
+    rdbkit(&["check"]).arg(dir.write("appendonly.aof", &zeros)).exits(1);
 }
 
 #[test]
@@ -122,7 +122,7 @@ fn an_archive_is_not_salvaged() {
 }
 
 #[test]
-fn info_names_the_true_writer() {
+fn info_names_the_program_that_really_wrote_the_dump() {
     let writer = |dump: Vec<u8>| rdbkit(&["info", "--json", "-"]).stdin(dump).exits(0).json()["writer"].clone();
     assert_eq!(writer(rdbkit(&["convert", "-", "-o", "-"]).stdin(dump_of("a")).exits(0).stdout), "rdbkit");
     assert_eq!(writer(Rdb::redis(9).aux("redis-ver", "6.3.4").finish()), "KeyDB");

@@ -1,4 +1,4 @@
-//! The main job on real input: a server that is killed while it writes.
+//! Recovery of the files of a real server that was killed while it was writing.
 
 use std::fs::File;
 use std::io::Write;
@@ -47,28 +47,28 @@ fn each_server_starts_with_every_acknowledged_write_after_check_repair_and_rewri
         let acknowledged = kill_while_writing(&mut server);
         // The child of the rewrite may still be writing its own file.
         thread::sleep(Duration::from_millis(300));
-        let folder = Folder::new();
-        copy_files(server.dir(), &folder.path());
+        let dir = Folder::new();
+        copy_files(server.dir(), &dir.path());
 
         // A kill seldom splits a write, so the last one is torn as a power loss would tear it.
-        let parts = rdbkit(&["info", "--json"]).arg(folder.path()).exits(0).json()["parts"].clone();
-        let last = parts.as_array().unwrap().last().unwrap()["file"].as_str().unwrap();
+        let files = rdbkit(&["info", "--json"]).arg(dir.path()).exits(0).json()["parts"].clone();
+        let last = files.as_array().unwrap().last().unwrap()["file"].as_str().unwrap();
         let torn =
             [&commands(&["MULTI", "INCR count"])[..], b"*3\r\n$3\r\nSET\r\n$4\r\ntorn\r\n$9000\r\nvv", &[0; 4096]];
         File::options().append(true).open(last).unwrap().write_all(&torn.concat()).unwrap();
 
-        rdbkit(&["check"]).arg(folder.path()).exits(1);
+        rdbkit(&["check"]).arg(dir.path()).exits(1);
         for job in ["repair", "rewrite"] {
-            rdbkit(&[job, "--in-place"]).arg(folder.path()).exits(0);
-            rdbkit(&["check", "--target", name]).arg(folder.path()).exits(0);
-            let server = Server::named(name).load_data_folder(folder.path()).flags(flags).strict().start().unwrap();
+            rdbkit(&[job, "--in-place"]).arg(dir.path()).exits(0);
+            rdbkit(&["check", "--target", name]).arg(dir.path()).exits(0);
+            let server = Server::named(name).load_data_folder(dir.path()).flags(flags).strict().start().unwrap();
             let mut client = server.client();
             let count: usize = client.call(["GET", "count"]).text().parse().unwrap();
             assert!((acknowledged..=acknowledged + 1).contains(&count), "{name}: {count} of {acknowledged}");
             for n in 0..count {
                 assert_eq!(client.call(["GET", &format!("key:{n}")]).bytes().len(), n % 7 * 3000, "{name}");
             }
-            assert_eq!(folder.join("appendonlydir").exists(), version(name) >= (7, 0));
+            assert_eq!(dir.join("appendonlydir").exists(), version(name) >= (7, 0));
         }
     }
 }

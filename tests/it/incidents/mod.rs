@@ -3,8 +3,8 @@
 mod aofs;
 #[cfg(target_os = "linux")]
 mod as_root;
+mod data_dirs;
 mod dumps;
-mod folders;
 mod in_place;
 mod killed;
 mod targets;
@@ -29,12 +29,12 @@ fn dump_of(key: &str) -> Vec<u8> {
     Rdb::redis(10).aux("redis-ver", "7.0.15").select_db(0).string(key, "value").finish()
 }
 
-/// A data folder whose AOF has the keys `base` and `later`.
-fn data_folder() -> Folder {
-    let folder = Folder::new();
+/// A data directory whose AOF has the keys `base` and `later`.
+fn data_dir() -> Folder {
+    let dir = Folder::new();
     let manifest = "file appendonly.aof.2.base.rdb seq 2 type b\nfile appendonly.aof.2.incr.aof seq 2 type i\n";
-    folder.write("appendonlydir/appendonly.aof.manifest", manifest);
-    folder.write("appendonlydir/appendonly.aof.2.base.rdb", dump_of("base"));
-    folder.write(INCREMENTAL, commands(&["SET later 1"]));
-    folder
+    dir.write("appendonlydir/appendonly.aof.manifest", manifest);
+    dir.write("appendonlydir/appendonly.aof.2.base.rdb", dump_of("base"));
+    dir.write(INCREMENTAL, commands(&["SET later 1"]));
+    dir
 }

@@ -14,7 +14,7 @@ fn module_id(name: &str) -> Vec<u8> {
     length(name.chars().fold(0, |id, letter| id << 6 | alphabet.find(letter).unwrap() as u64) << 10)
 }
 
-/// A dump with one key, and before it a module's own data of one number.
+/// Returns a dump with module aux data that holds `number`, followed by one key.
 fn with_module_data(name: &str, number: u64) -> Vec<u8> {
     let data = [module_id(name), lengths(&[2, 1, 2, number, 0])].concat();
     Rdb::redis(10).opcode(MODULE_DATA, data).string("k", "v").finish()
@@ -25,9 +25,9 @@ fn field_expiry() -> Vec<u8> {
 }
 
 #[test]
-fn an_aof_of_either_family_is_rewritten_for_both_and_a_dump_of_it_needs_a_name() {
-    let folder = Folder::new();
-    let aof = folder.write("appendonly.aof", field_expiry());
+fn an_aof_from_an_unknown_server_is_rewritten_for_both_dialects_but_a_dump_needs_written_by() {
+    let dir = Folder::new();
+    let aof = dir.write("appendonly.aof", field_expiry());
     assert!(rdbkit(&["convert", "-o", "-"]).arg(&aof).exits(2).stderr.contains("--written-by"));
     let dump = rdbkit(&["convert", "-o", "-", "--written-by", "valkey-9.1"]).arg(&aof).exits(0).stdout;
     assert!(dump.starts_with(b"VALKEY080"));
@@ -40,7 +40,7 @@ fn an_aof_of_either_family_is_rewritten_for_both_and_a_dump_of_it_needs_a_name()
 }
 
 #[test]
-fn the_writer_decides_whether_a_claim_of_nothing_adds_a_consumer() {
+fn written_by_decides_whether_an_empty_xclaim_adds_a_consumer() {
     let aof = commands(&["XADD s 1-1 a b", "XGROUP CREATE s g 0", "XCLAIM s g idle 0 9-9"]);
     for (writer, consumers) in [("redis-7.0", 0), ("redis-7.2", 1)] {
         let stream = rdbkit(&["export", "-", "--written-by", writer]).stdin(aof.clone()).exits(0).records().remove(0);
@@ -49,10 +49,10 @@ fn the_writer_decides_whether_a_claim_of_nothing_adds_a_consumer() {
 }
 
 #[test]
-fn a_library_with_valkeys_names_is_a_loss_for_redis() {
+fn a_library_that_uses_valkeys_api_is_a_loss_for_redis() {
     let code = "#!lua name=shop\nserver.register_function('one', function() return 1 end)";
     for source in [Rdb::redis(11).function(code).finish(), encode(["FUNCTION", "LOAD", code])] {
-        let run = |words: &[&str], status| rdbkit(words).arg("-").stdin(source.clone()).exits(status);
+        let run = |args: &[&str], status| rdbkit(args).arg("-").stdin(source.clone()).exits(status);
         assert!(run(&["convert", "-o", "-", "--target", "redis-8.2"], 1).stderr.contains("shop"));
         run(&["check", "--target", "redis-8.2"], 1);
         run(&["check", "--target", "valkey-9.1"], 0);
@@ -61,7 +61,7 @@ fn a_library_with_valkeys_names_is_a_loss_for_redis() {
 }
 
 #[test]
-fn the_data_of_an_unused_module_goes_and_that_of_a_used_one_is_a_loss_for_the_other_family() {
+fn aux_data_is_dropped_for_an_unused_module_and_is_a_loss_for_a_used_one_in_the_other_dialect() {
     let convert = |number| {
         rdbkit(&["convert", "-", "-o", "-", "--target", "valkey-9.1"]).stdin(with_module_data("ft_index0", number))
     };
@@ -72,9 +72,9 @@ fn the_data_of_an_unused_module_goes_and_that_of_a_used_one_is_a_loss_for_the_ot
 
 #[test]
 fn a_merge_puts_a_modules_data_before_all_keys() {
-    let folder = Folder::new();
+    let dir = Folder::new();
     let sources =
-        [folder.write("a.aof", commands(&["SET first 1"])), folder.write("b.rdb", with_module_data("ft_index0", 1))];
+        [dir.write("a.aof", commands(&["SET first 1"])), dir.write("b.rdb", with_module_data("ft_index0", 1))];
     let merged = rdbkit(&["convert", "-o", "-"]).args(sources).exits(0).stdout;
     let find = |bytes: &[u8]| memchr::memmem::find(&merged, bytes).unwrap();
     assert!(find(&module_id("ft_index0")) < find(b"first"));
@@ -82,10 +82,10 @@ fn a_merge_puts_a_modules_data_before_all_keys() {
 
 #[test]
 fn two_sources_whose_libraries_share_a_function_do_not_merge() {
-    let folder = Folder::new();
+    let dir = Folder::new();
     let dump =
         |name| Rdb::redis(10).function(&format!("#!lua name={name}\nredis.register_function('f', function() end)"));
-    let sources = ["a", "b"].map(|name| folder.write(name, dump(name).finish()));
+    let sources = ["a", "b"].map(|name| dir.write(name, dump(name).finish()));
     assert!(rdbkit(&["convert", "-o", "-"]).args(sources).exits(1).stderr.contains("[conflict]"));
 }
 
@@ -98,16 +98,16 @@ fn a_flush_drops_search_indexes_and_is_a_loss_beside_an_unknown_modules_data() {
 
 #[test]
 fn keys_outside_database_0_are_a_loss_for_shards() {
-    let folder = Folder::new();
-    let source = folder.write("a.aof", commands(&["SET a 1", "SELECT 1", "SET b 2"]));
-    let split = || rdbkit(&["split", "--shards", "1", "--force", "-o"]).arg(folder.join("out")).arg(&source);
+    let dir = Folder::new();
+    let source = dir.write("a.aof", commands(&["SET a 1", "SELECT 1", "SET b 2"]));
+    let split = || rdbkit(&["split", "--shards", "1", "--force", "-o"]).arg(dir.join("out")).arg(&source);
     split().exits(1);
     split().arg("--allow-loss").exits(0);
-    assert_eq!(names(folder.join("out/shard-0.rdb")), ["a"]);
+    assert_eq!(names(dir.join("out/shard-0.rdb")), ["a"]);
 }
 
 #[test]
-fn a_target_knows_old_records_that_later_servers_refuse() {
+fn old_records_are_rejected_for_later_targets_and_can_be_converted() {
     let zipmap = Rdb::redis(3).key(tag::HASH_ZIPMAP, "h", string(b"\xff\x01f\x01\x00v\xff")).finish();
     let early =
         [string("lib"), string("LUA"), length(0), string("redis.register_function('f', function() end)")].concat();
@@ -120,9 +120,9 @@ fn a_target_knows_old_records_that_later_servers_refuse() {
 }
 
 #[test]
-fn a_base_of_commands_is_not_written_with_a_renamed_one() {
-    let folder = Folder::new();
-    let aof = folder.write("a.aof", commands(&["PUT a 1"]));
+fn a_command_base_is_not_written_if_it_needs_a_renamed_command() {
+    let dir = Folder::new();
+    let aof = dir.write("a.aof", commands(&["PUT a 1"]));
     let rewrite = || rdbkit(&["rewrite", "--in-place", "--rename-command", "SET=PUT"]).arg(&aof);
     rewrite().exits(2);
     rewrite().args(["--base", "rdb"]).exits(0);
@@ -132,16 +132,16 @@ fn a_base_of_commands_is_not_written_with_a_renamed_one() {
 #[test]
 fn a_large_export_goes_through_a_pipe_with_no_target() {
     let line = |n| format!("{{\"key\":\"k:{n}\",\"type\":\"string\",\"value\":\"{}\"}}\n", "v".repeat(5000));
-    let folder = Folder::new();
-    rdbkit(&["convert", "-", "-o"]).arg(folder.join("out.rdb")).stdin((0..900).map(line).collect::<String>()).exits(0);
-    assert_eq!(export(folder.join("out.rdb")).len(), 900);
+    let dir = Folder::new();
+    rdbkit(&["convert", "-", "-o"]).arg(dir.join("out.rdb")).stdin((0..900).map(line).collect::<String>()).exits(0);
+    assert_eq!(export(dir.join("out.rdb")).len(), 900);
 }
 
 #[test]
 #[ignore = "needs real servers"]
-fn both_families_load_the_rewrite_of_an_aof_that_names_neither() {
-    let folder = Folder::new();
-    let aof = folder.write("appendonly.aof", field_expiry());
+fn redis_and_valkey_both_load_the_rewrite_of_an_aof_from_an_unknown_server() {
+    let dir = Folder::new();
+    let aof = dir.write("appendonly.aof", field_expiry());
     rdbkit(&["rewrite", "--in-place"]).arg(&aof).exits(0);
     for name in ["redis-7.4", "valkey-9.1"] {
         let server = Server::named(name).load(&aof).strict().start().unwrap();
@@ -162,7 +162,7 @@ fn the_undo_of_a_flush_leaves_newer_writes_and_their_expiries_alone() {
 }
 
 #[test]
-fn a_library_is_judged_with_each_targets_own_version_and_names() {
+fn a_library_is_checked_with_each_targets_version_and_api() {
     let register = |name: &str| format!("redis.register_function('{name}', function() end)\n");
     for (start, refusing) in [
         (register("getuser"), &[][..]),
@@ -183,9 +183,9 @@ fn a_library_is_judged_with_each_targets_own_version_and_names() {
 }
 
 #[test]
-fn a_writer_that_cannot_read_the_base_is_refused() {
-    let folder = Folder::new();
-    let aof = folder.write("a.aof", [Rdb::valkey(80).string("k", "v").finish(), commands(&["SET a 1"])].concat());
+fn written_by_is_refused_if_that_server_cannot_read_the_base() {
+    let dir = Folder::new();
+    let aof = dir.write("a.aof", [Rdb::valkey(80).string("k", "v").finish(), commands(&["SET a 1"])].concat());
     assert!(
         rdbkit(&["rewrite", "--in-place", "--written-by", "redis-7.4"]).arg(aof).exits(2).stderr.contains("VALKEY080")
     );

@@ -1,4 +1,4 @@
-//! The estimates against real servers, each with the allocator that it was built with.
+//! Compares the estimates with real servers, each with the allocator that it was built with.
 
 use super::{FAR_MS, rows};
 use crate::support::cli::rdbkit;
@@ -50,12 +50,13 @@ fn assert_close(name: &str, allocator: &str) {
     let mut client = server.client();
     let ours = |format| rdbkit(&["memory", "--allocator", allocator, "--format", format]).arg(&dump).exits(0);
 
-    let (rows, mut off) = (rows(&ours("csv")), Vec::new());
+    let rows = rows(&ours("csv"));
+    let mut inaccurate = Vec::new();
     for row in &rows {
         assert_eq!(client.call(["OBJECT", "ENCODING", &row[2]]).text(), row[4], "{name}: {row:?}");
         let theirs = client.call(["MEMORY", "USAGE", &row[2], "SAMPLES", "0"]).int();
         if !(0.9..=1.1).contains(&(row[3].parse::<f64>().unwrap() / theirs as f64)) {
-            off.push(format!("{}: {}, not {theirs}", row[2], row[3]));
+            inaccurate.push(format!("{}: {}, not {theirs}", row[2], row[3]));
         }
     }
     // A command's first call allocates its statistics.
@@ -63,8 +64,13 @@ fn assert_close(name: &str, allocator: &str) {
     let full = used_memory(&mut client);
     client.call(["FLUSHALL"]);
     let total = ours("json").json()["total_bytes"].as_f64().unwrap() / (full - used_memory(&mut client));
-    println!("{name}: {} of {} keys off by over 10%; total at {:.1}%; {off:?}", off.len(), rows.len(), 100.0 * total);
-    assert!(off.len() * 20 <= rows.len() && (0.95..=1.05).contains(&total), "{name}");
+    println!(
+        "{name}: {} of {} keys off by over 10%; total at {:.1}%; {inaccurate:?}",
+        inaccurate.len(),
+        rows.len(),
+        100.0 * total
+    );
+    assert!(inaccurate.len() * 20 <= rows.len() && (0.95..=1.05).contains(&total), "{name}");
 }
 
 #[test]

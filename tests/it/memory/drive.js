@@ -1,4 +1,4 @@
-// Uses the page as a reader would, and replaces it with what was seen.
+// Uses the page as a reader would, and replaces its body with the observations as JSON.
 {
   const all = (selector) => [...document.querySelectorAll(selector)];
   const texts = (selector) => all(selector).map((found) => found.textContent);

@@ -27,7 +27,7 @@ fn report(args: &[&str], bytes: &[u8]) -> Value {
     memory(&[args, &["--json"]].concat(), bytes).json()
 }
 
-/// The rows under the header.
+/// Returns the CSV rows, without the header.
 #[track_caller]
 fn rows(output: &Output) -> Vec<Vec<String>> {
     let mut reader = csv::Reader::from_reader(&output.stdout[..]);
@@ -36,7 +36,7 @@ fn rows(output: &Output) -> Vec<Vec<String>> {
     reader.records().map(|row| row.unwrap().iter().map(str::to_owned).collect()).collect()
 }
 
-/// One member of each object in a list, as text.
+/// Returns one member of each object in a list, as text.
 #[track_caller]
 fn column(list: &Value, member: &str) -> Vec<String> {
     let text = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);

@@ -18,7 +18,7 @@ fn page() -> String {
 }
 
 #[test]
-fn the_page_refers_to_nothing_else_and_names_are_not_markup() {
+fn the_page_is_self_contained_and_escapes_key_names() {
     let page = page();
     assert!(page.contains("default-src 'none'") && page.contains("user:*:cart"));
     for text in ["://", "href", "<img", "<!--", "innerHTML"] {
@@ -29,9 +29,9 @@ fn the_page_refers_to_nothing_else_and_names_are_not_markup() {
 #[test]
 #[ignore = "needs chromium"]
 fn a_browser_can_click_through_the_treemap_and_sort_the_tables() {
-    let folder = Folder::new();
+    let dir = Folder::new();
     let driven = page().replace("</body>", &format!("<script>{}</script></body>", include_str!("drive.js")));
-    let path = folder.write("page.html", driven);
+    let path = dir.write("page.html", driven);
     let is_root = path.metadata().unwrap().uid() == 0;
     let shown = assert_cmd::Command::new("chromium")
         .args(["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"])
@@ -42,7 +42,7 @@ fn a_browser_can_click_through_the_treemap_and_sort_the_tables() {
         ])
         // Chromium's sandbox does not start as root.
         .args(is_root.then_some("--no-sandbox"))
-        .arg(format!("--user-data-dir={}", folder.join("profile").display()))
+        .arg(format!("--user-data-dir={}", dir.join("profile").display()))
         .args(["--window-size=1280,900", "--dump-dom"])
         .arg(&path)
         .timeout(Duration::from_secs(120))

@@ -3,7 +3,7 @@
 use super::{FAR_MS, column, dump, memory, report};
 
 #[test]
-fn ids_fold_and_each_prefix_knows_what_never_expires() {
+fn ids_are_folded_and_each_prefix_counts_its_never_expiring_bytes() {
     let bytes = (100..110).fold(dump(), |dump, id| {
         let dump = dump.expire_ms(FAR_MS).string(format!("user:{id}:cart"), "c".repeat(200));
         dump.string(format!("user:{id}:name"), "n").string(format!("feed/{id}"), "f")
@@ -31,9 +31,11 @@ fn too_many_prefixes_give_marked_bounds_and_the_same_report_every_time() {
             bytes = bytes.string(format!("name:steady:{number}"), "v");
         }
     }
-    let (bytes, now) = (bytes.string("name:late", "v".repeat(5000)).finish(), ["--now", "2030-01-01 00:00"]);
+    let bytes = bytes.string("name:late", "v".repeat(5000)).finish();
+    let now = ["--now", "2030-01-01 00:00"];
     let first = report(&now, &bytes);
-    let (top, below) = (&first["prefixes"][0], &first["prefixes"][0]["children"]);
+    let top = &first["prefixes"][0];
+    let below = &first["prefixes"][0]["children"];
     assert!(top["keys"] == 101_001 && top["bytes"] == first["key_bytes"] && top["max_missed_bytes"] == 0);
     assert!(below[0]["prefix"] == "name:steady:*" && below[0]["keys"] == 1000 && below[0]["max_missed_bytes"] == 0);
     assert!(below[1]["prefix"] == "name:late" && below[1]["max_missed_bytes"] != 0);

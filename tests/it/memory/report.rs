@@ -43,9 +43,9 @@ fn csv_has_a_row_for_each_key_and_no_formula() {
 
 #[test]
 fn the_target_chooses_the_encoding() {
-    let log = commands(&["SADD words a b", "SADD numbers 1 2", "RPUSH list a", "HSET hash f v", "ZADD zset 1.5 m"]);
+    let aof = commands(&["SADD words a b", "SADD numbers 1 2", "RPUSH list a", "HSET hash f v", "ZADD zset 1.5 m"]);
     let encodings = |target| {
-        let mut rows = rows(&memory(&["--format", "csv", "--target", target], &log));
+        let mut rows = rows(&memory(&["--format", "csv", "--target", target], &aof));
         rows.sort_by_key(|row| row[2].clone());
         rows.iter().map(|row| row[4].clone()).collect::<Vec<_>>().join(" ")
     };
@@ -55,16 +55,16 @@ fn the_target_chooses_the_encoding() {
 }
 
 #[test]
-fn an_export_is_sized_as_its_dump_is() {
+fn an_export_gets_the_same_estimate_as_its_dump() {
     let source = testdata::path("redis-8.2/tour.rdb");
-    let of_the_dump = rdbkit(&["memory", "--json"]).arg(&source).exits(0).json();
-    let of_the_export = report(&[], &rdbkit(&["export"]).arg(&source).exits(0).stdout);
-    let ratio = of_the_export["total_bytes"].as_f64().unwrap() / of_the_dump["total_bytes"].as_f64().unwrap();
-    assert!(of_the_export["target"] == "redis-8.2" && (0.95..1.05).contains(&ratio), "{ratio}");
+    let dump_report = rdbkit(&["memory", "--json"]).arg(&source).exits(0).json();
+    let export_report = report(&[], &rdbkit(&["export"]).arg(&source).exits(0).stdout);
+    let ratio = export_report["total_bytes"].as_f64().unwrap() / dump_report["total_bytes"].as_f64().unwrap();
+    assert!(export_report["target"] == "redis-8.2" && (0.95..1.05).contains(&ratio), "{ratio}");
 }
 
 #[test]
-fn a_value_in_runs_is_one_key_in_its_place() {
+fn a_chunked_value_is_reported_as_one_key_in_order() {
     let members: Vec<_> = (0..5000).map(|number| format!("{number:0300}")).collect();
     let bytes = dump().string("before", "").key(tag::SET, "huge", strings(&members)).string("after", "").finish();
     let rows = rows(&memory(&["--format", "csv", "--target", "redis-7.4"], &bytes));
@@ -76,7 +76,7 @@ fn a_value_in_runs_is_one_key_in_its_place() {
 }
 
 #[test]
-fn a_table_that_loading_has_just_outgrown_still_counts() {
+fn a_table_that_is_still_rehashing_after_the_load_is_counted() {
     let rehashing = |keys: u32, target| {
         let bytes = (0..keys).fold(dump(), |dump, key| dump.string(key.to_string(), "v")).finish();
         report(&["--target", target], &bytes)["rehashing_bytes"].clone()
@@ -91,7 +91,8 @@ fn times_to_expiry_count_from_now() {
     let bytes = hours
         .iter()
         .fold(dump(), |dump, hours| dump.expire_ms(FAR_MS + hours * 3_600_000).string(hours.to_string(), "v"));
-    let (bytes, now) = (bytes.string("lasting", "v").finish(), ["--now", "2100-01-01 00:00"]);
+    let bytes = bytes.string("lasting", "v").finish();
+    let now = ["--now", "2100-01-01 00:00"];
     let spans = ["expired", "under an hour", "under a day", "under a week", "30 days or more", "never"];
     assert_eq!(column(&report(&now, &bytes)["time_to_expiry"], "name"), spans);
     assert!(memory(&now, &bytes).text().contains("1 key past expiry"));
@@ -99,7 +100,7 @@ fn times_to_expiry_count_from_now() {
 }
 
 #[test]
-fn hot_and_cold_keys_go_by_what_the_file_recorded() {
+fn hot_and_cold_keys_use_the_recorded_frequency_or_idle_time() {
     let by_frequency = dump().frequency(5).string("a", "").frequency(200).string("b", "").frequency(0).string("c", "");
     let by_idle_time = dump().idle(60).string("a", "").idle(1).string("b", "").idle(90_000).string("c", "");
     for bytes in [by_frequency.finish(), by_idle_time.finish()] {
@@ -111,7 +112,7 @@ fn hot_and_cold_keys_go_by_what_the_file_recorded() {
 }
 
 #[test]
-fn names_cannot_drive_a_terminal() {
+fn escape_codes_in_key_names_are_escaped() {
     let output = memory(&[], &dump().string("\x1b[2Jkey", "v").finish());
     assert!(output.text().contains(r"\x1b[2Jkey") && !output.text().contains('\x1b'));
 }
@@ -126,10 +127,11 @@ fn no_keys_is_an_empty_report() {
 
 #[test]
 fn damage_and_bad_options_leave_no_file() {
-    let (folder, bytes) = (Folder::new(), dump().string("key", "value").finish());
+    let dir = Folder::new();
+    let bytes = dump().string("key", "value").finish();
     let run = |args: &[&str], bytes: &[u8], status| {
-        rdbkit(&["memory", "-", "-o"]).arg(folder.join("report")).args(args).stdin(bytes).exits(status);
-        assert!(!folder.join("report").exists());
+        rdbkit(&["memory", "-", "-o"]).arg(dir.join("report")).args(args).stdin(bytes).exits(status);
+        assert!(!dir.join("report").exists());
     };
     for format in ["text", "json", "csv", "html"] {
         run(&["--format", format], &bytes[..bytes.len() - 12], 1);

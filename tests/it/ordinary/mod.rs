@@ -2,18 +2,19 @@
 
 mod json;
 mod manifests;
+mod option_files;
 mod options;
 mod paths;
-mod settings;
 
 use serde_json::Value;
 
 use crate::support::cli::Output;
 
-/// `text`, whose lines end in LF, as editors and shells save it. None of these changes what it says.
-fn savings(text: &str) -> Vec<(&'static str, Vec<u8>)> {
+/// Returns `text`, whose lines end in LF, in each form that editors and shells save it in. None changes its meaning.
+fn text_encodings(text: &str) -> Vec<(&'static str, Vec<u8>)> {
     let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect();
-    let (marked, crlf) = (format!("\u{feff}{text}"), text.replace('\n', "\r\n"));
+    let marked = format!("\u{feff}{text}");
+    let crlf = text.replace('\n', "\r\n");
     vec![
         ("plain", text.into()),
         ("CRLF", crlf.clone().into()),
@@ -28,18 +29,18 @@ fn savings(text: &str) -> Vec<(&'static str, Vec<u8>)> {
     ]
 }
 
-/// Also with the white space that typing and pasting add.
-fn savings_and_spacings(text: &str) -> Vec<(&'static str, Vec<u8>)> {
+/// Returns the forms of [`text_encodings`], plus forms with the white space that typing and pasting add.
+fn text_variants(text: &str) -> Vec<(&'static str, Vec<u8>)> {
     let spacings = [
         ("trailing spaces", text.replace('\n', " \t\n")),
         ("indented", text.lines().map(|line| format!("  {line}\n")).collect()),
         ("blank lines", format!("\n{}", text.replace('\n', "\n \n"))),
         ("CR before CRLF", text.replace('\n', "\r\r\n")),
     ];
-    savings(text).into_iter().chain(spacings.map(|(name, text)| (name, text.into()))).collect()
+    text_encodings(text).into_iter().chain(spacings.map(|(name, text)| (name, text.into()))).collect()
 }
 
-/// The names of the keys of an export, sorted.
+/// Returns the sorted key names of an export.
 fn keys(output: &Output) -> Vec<String> {
     let name = |record: &Value| record["key"].as_str().unwrap().to_owned();
     let mut keys: Vec<_> = output.records().iter().map(name).collect();

@@ -1,4 +1,4 @@
-//! Option values on the command line. Each kind's many spellings are tested beside its parser.
+//! Option values on the command line. The many spellings of each kind are tested beside its parser.
 
 use super::keys;
 use crate::support::cli::rdbkit;
@@ -9,7 +9,7 @@ const RECORDS: &str = r#"
     {"db":2,"key":"c","type":"string","value":"a value of over twenty bytes"}"#;
 
 #[test]
-fn values_select_what_was_meant() {
+fn loosely_typed_values_select_the_intended_keys() {
     for (options, wanted) in [
         (&["--db", "0, 2"][..], &["a", "c"][..]),
         (&["--type", "Sorted Set, HASH"], &["b"]),
@@ -27,7 +27,7 @@ fn values_select_what_was_meant() {
 }
 
 #[test]
-fn a_value_that_is_in_doubt_is_refused_by_its_cause() {
+fn an_ambiguous_value_is_refused_with_the_cause() {
     for (option, value, cause) in [
         ("--now", "1797829200000000", "microseconds"),
         ("--now", "12/01/2026", "2026-12-21"),

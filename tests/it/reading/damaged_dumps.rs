@@ -2,14 +2,14 @@
 
 use serde_json::json;
 
-use super::{Folder, assert_says, codes, damage, dump, replaced, report, run, sound};
+use super::{Folder, assert_damaged, assert_message, assert_valid, codes, dump, replaced, report, run};
 use crate::support::cli::rdbkit;
 use crate::support::packed::{intset, listpack, ziplist};
 use crate::support::rdb::{Rdb, counted, length, lengths, lzf_string, string, strings, tag};
 use crate::support::rng::Rng;
 use crate::support::testdata;
 
-/// Names of 13 bytes and values of 10, so that the lengths are CR and LF.
+/// Returns keys of 13 bytes with values of 10, so that the length bytes are CR and LF.
 fn many_keys(count: usize) -> Rdb {
     (0..count).fold(dump(11), |dump, number| dump.string(format!("user:{number:08}"), "0123456789"))
 }
@@ -20,56 +20,60 @@ fn zeroed(mut bytes: Vec<u8>, start: usize, length: usize) -> Vec<u8> {
 }
 
 #[test]
-fn files_that_hold_no_dump_are_told_apart() {
+fn each_kind_of_file_that_is_not_a_dump_gets_its_own_finding() {
     let mut wrong_signature = testdata::read("sample.rdb");
     wrong_signature[0] = b'X';
-    damage(b"", "empty-file");
-    damage(&wrong_signature, "bad-signature");
-    damage(b"REDIS0", "truncated");
-    damage(&[0; 100], "zero-filled-tail");
+    assert_damaged(b"", "empty-file");
+    assert_damaged(&wrong_signature, "bad-signature");
+    assert_damaged(b"REDIS0", "truncated");
+    assert_damaged(&[0; 100], "zero-filled-tail");
     assert_eq!(codes(&report(b"PK\x03\x04 and so on", 2)), ["unknown-format"]);
 }
 
 #[test]
-fn a_cut_names_the_record_that_it_falls_in() {
+fn a_truncation_names_the_record_that_it_falls_in() {
     let before = many_keys(3);
-    let (offset, bytes) = (before.offset(), before.string("last", "value").finish());
-    let finding = damage(&bytes[..bytes.len() - 11], "truncated");
+    let offset = before.offset();
+    let bytes = before.string("last", "value").finish();
+    let finding = assert_damaged(&bytes[..bytes.len() - 11], "truncated");
     assert_eq!((&finding["offset"], &finding["key"]), (&json!(offset), &json!("last")));
-    assert_says(&damage(&bytes[..bytes.len() - 9], "truncated"), "no end mark");
-    assert_says(&damage(&bytes[..bytes.len() - 1], "truncated"), "checksum");
+    assert_message(&assert_damaged(&bytes[..bytes.len() - 9], "truncated"), "without an EOF marker");
+    assert_message(&assert_damaged(&bytes[..bytes.len() - 1], "truncated"), "checksum");
 }
 
 #[test]
 fn a_changed_byte_in_a_string_fails_the_checksum_and_stops_every_reader() {
     let bytes = replaced(&dump(11).string("k", "value").finish(), b"value", b"vAlue");
-    assert_eq!(damage(&bytes, "checksum-mismatch")["offset"], bytes.len() - 8);
+    assert_eq!(assert_damaged(&bytes, "checksum-mismatch")["offset"], bytes.len() - 8);
     for command in ["export", "info"] {
         let stderr = run(&[command], &bytes, 1).stderr;
-        assert!(["checksum-mismatch", "rdbkit repair", "rdbkit check"].iter().all(|part| stderr.contains(part)));
+        assert!(["checksum-mismatch", "rdbkit repair", "rdbkit check"].iter().all(|text| stderr.contains(text)));
     }
 }
 
 #[test]
-fn the_marks_of_a_text_editor_are_named() {
+fn damage_from_a_text_editor_is_recognized() {
     let bytes = testdata::read("redis-7.4/tour.rdb");
     let as_latin_1: String = bytes.iter().map(|&byte| char::from(byte)).collect();
     let as_utf_16: Vec<_> = [0xff, 0xfe].into_iter().chain(bytes.iter().flat_map(|&byte| [byte, 0])).collect();
-    damage(String::from_utf8_lossy(&bytes).as_bytes(), "text-encoding");
-    damage(as_latin_1.as_bytes(), "text-encoding");
-    damage(&as_utf_16, "text-encoding");
-    damage(&[b"\xef\xbb\xbf", &bytes[..]].concat(), "text-encoding");
+    assert_damaged(String::from_utf8_lossy(&bytes).as_bytes(), "text-encoding");
+    assert_damaged(as_latin_1.as_bytes(), "text-encoding");
+    assert_damaged(&as_utf_16, "text-encoding");
+    assert_damaged(&[b"\xef\xbb\xbf", &bytes[..]].concat(), "text-encoding");
 }
 
 #[test]
 fn changed_line_ends_are_named() {
     let bytes = many_keys(20).string("text", "one\r\ntwo").string("after", "x".repeat(500)).finish();
-    assert_says(&damage(&replaced(&bytes, b"\n", b"\r\n"), "line-ends-changed"), "has become CRLF");
-    assert_says(&damage(&replaced(&bytes, b"\r\n", b"\n"), "line-ends-changed"), "has become LF");
+    assert_message(&assert_damaged(&replaced(&bytes, b"\n", b"\r\n"), "line-ends-changed"), "has become CRLF");
+    assert_message(
+        &assert_damaged(&replaced(&bytes, b"\r\n", b"\n"), "line-ends-changed"),
+        "CRLF seems to have become LF",
+    );
 }
 
 #[test]
-fn a_cut_is_not_blamed_on_line_ends_that_never_were() {
+fn a_truncation_is_not_mistaken_for_changed_line_ends() {
     let bytes = many_keys(8000).finish();
     assert_eq!(codes(&report(&bytes[..bytes.len() - 20], 1)), ["truncated"]);
 }
@@ -96,7 +100,8 @@ fn every_bad_value_is_reported_and_the_keys_after_it_are_read() {
         ("duplicate-member", tag::SET, counted([string("7"), vec![0xc0, 7]])),
         ("duplicate-member", tag::HASH_LISTPACK, string(listpack(["f", "1", "f", "2"]))),
     ];
-    let (mut bytes, mut spans) = (dump(15), Vec::new());
+    let mut bytes = dump(15);
+    let mut spans = Vec::new();
     for (number, (_, tag, value)) in faults.iter().enumerate() {
         let start = bytes.offset();
         bytes = bytes.key(*tag, format!("key {number}"), value);
@@ -115,12 +120,12 @@ fn every_bad_value_is_reported_and_the_keys_after_it_are_read() {
 }
 
 #[test]
-fn a_key_that_is_there_twice_is_given_with_both_offsets() {
+fn a_duplicate_key_is_reported_with_both_offsets() {
     let before = many_keys(30_000);
     let again = before.offset();
-    let finding = damage(&before.string("user:00000001", "").finish(), "duplicate-key");
+    let finding = assert_damaged(&before.string("user:00000001", "").finish(), "duplicate-key");
     assert_eq!((&finding["offset"], &finding["key"]), (&json!(again), &json!("user:00000001")));
-    assert_says(&finding, "already at offset 37");
+    assert_message(&finding, "duplicate of the key at offset 37");
 }
 
 #[test]
@@ -162,7 +167,7 @@ fn zeros_inside_a_value_are_named_with_its_key() {
         let start = bytes.len() * 3 / 5;
         for (length, code) in [(512, "zeroed-range"), (bytes.len() - start, "zero-filled-tail")] {
             let bytes = zeroed(bytes.clone(), start, length);
-            let finding = damage(&bytes, code);
+            let finding = assert_damaged(&bytes, code);
             assert_eq!(finding["key"], "big", "{tag}");
             assert!(
                 (start as u64 - 4..=start as u64).contains(&finding["offset"].as_u64().unwrap()),
@@ -174,19 +179,20 @@ fn zeros_inside_a_value_are_named_with_its_key() {
 }
 
 #[test]
-fn bytes_after_the_end_are_damage_only_where_no_checksum_vouches() {
+fn trailing_bytes_are_damage_only_without_a_checksum() {
     let with_more = |bytes: Vec<u8>| [&bytes[..], b"more"].concat();
     assert_eq!(codes(&report(&with_more(many_keys(1).finish()), 0)), ["trailing-bytes"]);
-    damage(&with_more(many_keys(1).finish_with_zero_checksum()), "early-end");
+    assert_damaged(&with_more(many_keys(1).finish_with_zero_checksum()), "early-end");
 }
 
 #[test]
-fn lengths_are_claims() {
-    let (count, bomb) = (length(u64::MAX), [vec![0xc3], lengths(&[2, 1 << 40]), vec![0, 7]].concat());
+fn impossible_lengths_are_damage() {
+    let count = length(u64::MAX);
+    let bomb = [vec![0xc3], lengths(&[2, 1 << 40]), vec![0, 7]].concat();
     for (tag, value, code) in [(0, &count, "truncated"), (1, &count, "bad-length"), (0, &bomb, "bad-lzf")] {
-        damage(&dump(11).key(tag, "k", value).finish(), code);
+        assert_damaged(&dump(11).key(tag, "k", value).finish(), code);
     }
-    damage(&dump(11).resize_db(1 << 40, 0).finish(), "bad-length");
+    assert_damaged(&dump(11).resize_db(1 << 40, 0).finish(), "bad-length");
 }
 
 #[test]
@@ -195,30 +201,31 @@ fn a_string_over_the_limit_is_refused_without_being_called_damage() {
         let bytes = dump(11).string("k", vec![0; size]).finish();
         let found = run(&["check", "--json", "--max-string-size", "1kB"], &bytes, 2).json();
         assert_eq!((codes(&found), &found["findings"][0]["key"]), (vec!["limit-exceeded"], &json!("k")));
-        sound(&bytes);
+        assert_valid(&bytes);
     }
 }
 
 #[test]
-fn a_library_needs_a_name_of_its_own() {
-    damage(&Rdb::redis(10).function("return 1").finish(), "bad-function");
-    damage(&Rdb::redis(10).library("a").library("a").finish(), "bad-function");
+fn a_library_needs_a_unique_name() {
+    assert_damaged(&Rdb::redis(10).function("return 1").finish(), "bad-function");
+    assert_damaged(&Rdb::redis(10).library("a").library("a").finish(), "bad-function");
 }
 
 #[test]
 fn each_source_gets_a_verdict_and_the_worst_sets_the_status() {
-    let folder = Folder::new();
-    let (good, bad) = (folder.write("good", many_keys(1).finish()), folder.write("bad", many_keys(1).unfinished()));
+    let dir = Folder::new();
+    let good = dir.write("good", many_keys(1).finish());
+    let bad = dir.write("bad", many_keys(1).unfinished());
     let text = rdbkit(&["check"]).args([&bad, &good]).exits(1);
     assert!(
         text.text().contains("bad: damaged\n  error[truncated]") && text.text().contains("good: ok (REDIS0011, 1 key")
     );
-    let reports = rdbkit(&["check", "--json"]).args([folder.path().join("missing"), bad, good]).exits(2).json_lines();
+    let reports = rdbkit(&["check", "--json"]).args([dir.path().join("missing"), bad, good]).exits(2).json_lines();
     assert_eq!(reports.iter().map(|report| &report["verdict"]).collect::<Vec<_>>(), ["unreadable", "damaged", "ok"]);
 }
 
 #[test]
-fn a_keys_name_cannot_drive_the_terminal() {
+fn escape_codes_in_a_key_name_are_escaped() {
     let bytes = dump(11).key(tag::SET, "\x1b[2J\u{9b}", strings(&["a", "a"])).finish();
     assert!(run(&["check"], &bytes, 1).text().contains(r#""\x1b[2J\xc2\x9b""#));
     assert!(run(&["check", "--json"], &bytes, 1).text().contains(r#""\u001b[2J\u009b""#));

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::{FAR_MS, assert_says, codes, damage, dump, info, only_record, records, report, run};
+use super::{FAR_MS, assert_damaged, assert_message, codes, dump, info, only_record, records, report, run};
 use crate::support::rdb::{Rdb, counted, length, lengths, string, strings};
 use crate::support::resp::commands;
 
@@ -14,7 +14,7 @@ fn a_path_hash_is_an_object_of_objects() {
         (&record["type"], &record["value"]),
         (&json!("path-hash"), &json!({"a": {"f": "v"}, "a/b": {"f": "v"}}))
     );
-    damage(&dump(81).key(23, "k", counted([path("a", "f"), path("a", "g")])).finish(), "duplicate-member");
+    assert_damaged(&dump(81).key(23, "k", counted([path("a", "f"), path("a", "g")])).finish(), "duplicate-member");
 }
 
 #[test]
@@ -26,13 +26,13 @@ fn valkeys_slot_imports_and_writes_during_a_sync_are_kept() {
         json!({"db": 3, "type": "command", "value": ["SET", "k", "v"]}),
     ];
     assert_eq!(records(&bytes), want);
-    assert!(run(&["export", "--format", "csv"], &bytes, 0).stderr.contains("writes taken during a sync"));
+    assert!(run(&["export", "--format", "csv"], &bytes, 0).stderr.contains("writes received during a sync"));
 }
 
 #[test]
 fn a_type_of_the_other_dialect_or_a_later_version_is_unknown() {
     for (version, tag) in [(80, 24), (80, 23), (11, 22), (14, 29), (16, 34)] {
-        let finding = damage(&dump(version).key(tag, "k", length(1)).finish(), "unknown-type");
+        let finding = assert_damaged(&dump(version).key(tag, "k", length(1)).finish(), "unknown-type");
         assert_eq!(finding["offset"], 11);
     }
 }
@@ -51,14 +51,14 @@ fn keydb_is_named_and_its_own_records_are_kept() {
 }
 
 #[test]
-fn dragonfly_is_named_and_what_cannot_be_read_is_said() {
+fn dragonfly_is_recognized_and_its_unsupported_records_are_named() {
     let start = Rdb::redis(9).aux("redis-ver", "6.2.11").aux("df-ver", "1").select_db(0).string("k", "v");
     assert_eq!(info(&start.clone().finish())["writer"], "Dragonfly");
     for (byte, what) in [(30, "JSON"), (201, "compressed block")] {
         let bytes = start.clone().key(byte, "x", string("{}")).finish();
         let report = report(&bytes, 2);
         assert_eq!(codes(&report), ["unsupported-feature"]);
-        assert_says(&report["findings"][0], what);
+        assert_message(&report["findings"][0], what);
         run(&["export"], &bytes, 2);
     }
 }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{FAR_MS, codes, damage, dump, only_record, records, report, run};
+use super::{FAR_MS, assert_damaged, codes, dump, only_record, records, report, run};
 use crate::support::packed::{BackLength, intset, listpack, listpack_with, ziplist, zipmap};
 use crate::support::rdb::{Rdb, counted, int_string, length, lengths, lzf_string, string, strings, tag};
 use crate::support::records::text;
@@ -13,7 +13,7 @@ fn value(version: u32, tag: u8, stored: impl AsRef<[u8]>) -> Value {
 }
 
 #[test]
-fn every_version_is_read_and_has_a_checksum_from_the_fifth() {
+fn every_version_is_read_and_has_a_checksum_from_version_5() {
     for version in (1..=17).chain(80..=81) {
         let bytes = dump(version).string("k", "v").finish();
         assert_eq!(records(&bytes), [json!({"db": 0, "key": "k", "type": "string", "value": "v"})]);
@@ -22,7 +22,7 @@ fn every_version_is_read_and_has_a_checksum_from_the_fifth() {
 }
 
 #[test]
-fn the_plain_collections_of_the_first_version() {
+fn the_plain_collections_of_version_1_are_read() {
     let items = counted([string("a"), int_string(-129), int_string(i32::MIN), lzf_string("z".repeat(99))]);
     let want = json!(["a", "-129", "-2147483648", "z".repeat(99)]);
     assert_eq!((value(1, tag::LIST, &items), value(1, tag::SET, &items)), (want.clone(), want));
@@ -35,7 +35,7 @@ fn the_plain_collections_of_the_first_version() {
 }
 
 #[test]
-fn zipmaps_ziplists_and_integer_sets() {
+fn zipmaps_ziplists_and_intsets_are_read() {
     let long = "x".repeat(300);
     assert_eq!(
         value(2, tag::HASH_ZIPMAP, string(zipmap(&[("a", &*long), (&long, "")]))),
@@ -61,7 +61,7 @@ fn entries_at_the_sizes_where_back_lengths_grow_are_exact() {
     }
     assert_eq!(value(6, tag::LIST_ZIPLIST, string(ziplist(&items))), json!(items));
     let compact = string(listpack_with(BackLength::Compact, &items));
-    damage(&dump(12).key(tag::SET_LISTPACK, "k", compact).finish(), "bad-listpack");
+    assert_damaged(&dump(12).key(tag::SET_LISTPACK, "k", compact).finish(), "bad-listpack");
 }
 
 #[test]
@@ -75,8 +75,10 @@ fn scores_read_back_exactly() {
 
 #[test]
 fn every_form_of_a_hash_with_expiring_fields_gives_the_same_record() {
-    let (far, base) = (FAR_MS.to_string(), (FAR_MS - 5).to_le_bytes().to_vec());
-    let (a, b) = ([string("a"), string("1")].concat(), [string("b"), string("2")].concat());
+    let far = FAR_MS.to_string();
+    let base = (FAR_MS - 5).to_le_bytes().to_vec();
+    let a = [string("a"), string("1")].concat();
+    let b = [string("b"), string("2")].concat();
     let timed = |time: u64| counted([[length(time), a.clone()].concat(), [length(0), b.clone()].concat()]);
     let packed = string(listpack(["a", "1", &far, "b", "2", "0"]));
     let valkey = counted([[&a[..], &FAR_MS.to_le_bytes()].concat(), [&b[..], &[0xff; 8]].concat()]);
@@ -94,7 +96,7 @@ fn every_form_of_a_hash_with_expiring_fields_gives_the_same_record() {
 }
 
 #[test]
-fn both_forms_of_a_set_with_expiring_members() {
+fn both_forms_of_a_set_with_expiring_members_are_read() {
     let table = counted([[length(1), string("a")].concat(), [length(0), string("b")].concat()]);
     for (tag, stored) in [(34, string(listpack(["a", &FAR_MS.to_string(), "b", "0"]))), (35, table)] {
         let record = only_record(17, tag, [&FAR_MS.to_le_bytes()[..], &stored].concat());
@@ -148,7 +150,7 @@ fn type_33_is_a_bitmap_or_a_rate_limiter_in_version_16() {
         let bitmap = [length(4), string(blob.concat())].concat();
         assert_eq!(value(version, 33, bitmap), json!({"length": 4, "ranges": [[1, 2], [9, 9]]}));
     }
-    damage(&dump(17).key(33, "k", [length(1), string(blob.concat())].concat()).finish(), "bad-value");
+    assert_damaged(&dump(17).key(33, "k", [length(1), string(blob.concat())].concat()).finish(), "bad-value");
     for (version, tag) in [(16, 33), (17, 36)] {
         let keys = records(&dump(version).key(tag, "k", length(1 << 50)).string("next", "v").finish());
         assert_eq!((&keys[0]["type"], &keys[0]["value"], keys.len()), (&json!("gcra"), &json!(1_u64 << 50), 2));
@@ -161,11 +163,11 @@ fn a_modules_value_is_named_and_kept_whole() {
     let payload = [&id[..], &[1, 7, 2, 7], &[3; 5], &[4; 9], &[5], &lzf_string([7; 50]), &[0]].concat();
     let record = only_record(9, tag::MODULE_2, &payload);
     assert_eq!((&record["module"], &record["value"]), (&json!("vectorset"), &json!(text(&payload))));
-    damage(&dump(9).key(tag::MODULE_2, "k", [&id[..], &[6, 0]].concat()).finish(), "bad-module-data");
+    assert_damaged(&dump(9).key(tag::MODULE_2, "k", [&id[..], &[6, 0]].concat()).finish(), "bad-module-data");
 }
 
 #[test]
-fn each_prefix_belongs_to_one_key_only() {
+fn opcodes_before_a_key_apply_to_that_key_only() {
     let bytes = dump(16).expire_ms(FAR_MS).idle(255).string("idle", "");
     let bytes = bytes.expire_seconds(2_000_000_000).frequency(255).string("hot", "");
     let metadata = [/* classes */ 1, /* spec */ 1, 2, 3, 0xff, /* a number */ 2, 9, /* end */ 0];
@@ -195,7 +197,7 @@ fn an_expiry_in_the_year_52842_is_exact() {
 }
 
 #[test]
-fn a_function_of_a_release_candidate_gets_its_first_line() {
+fn a_function_from_a_release_candidate_gets_a_shebang_line() {
     let code = "redis.register_function('f', function() end)";
     let stored = [string("lib"), string("LUA"), length(1), string("about"), string(code)].concat();
     let want = json!({"type": "function", "name": "lib", "value": format!("#!LUA name=lib\n{code}")});

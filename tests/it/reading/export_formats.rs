@@ -39,7 +39,7 @@ fn a_csv_cell_is_quoted_where_it_must_be() {
 }
 
 #[test]
-fn a_formula_is_defused_unless_raw_cells_are_asked_for() {
+fn a_formula_is_escaped_unless_raw_cells_are_requested() {
     let items = ["=1+1", "@A1", "-1+1", "-1.5", "+7"];
     let bytes = dump(6).key(tag::LIST, "k", strings(&items)).finish();
     let cells =

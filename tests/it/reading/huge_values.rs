@@ -1,4 +1,4 @@
-//! Values so large that they are read in runs, which must not show.
+//! Values so large that they are read in chunks, which must not affect the output.
 
 use std::io::{BufWriter, Write};
 use std::process::{Command, Stdio};
@@ -6,12 +6,12 @@ use std::process::{Command, Stdio};
 use serde_json::{Value, json};
 
 use super::streams::node;
-use super::{FAR_MS, Folder, assert_says, csv_rows, damage, dump, info, records, run};
+use super::{FAR_MS, Folder, assert_damaged, assert_message, csv_rows, dump, info, records, run};
 use crate::support::cli::{BINARY, rdbkit};
 use crate::support::packed::{listpack, ziplist};
 use crate::support::rdb::{counted, length, lengths, lzf_string, string, strings, tag};
 
-/// About four runs.
+/// Enough elements for about four chunks.
 const COUNT: usize = 3000;
 
 fn names() -> Vec<String> {
@@ -22,11 +22,12 @@ fn between_small_keys(version: u32, tag: u8, value: &[u8]) -> Vec<u8> {
     dump(version).string("before", "").expire_ms(FAR_MS).key(tag, "huge", value).string("after", "").finish()
 }
 
-/// Holds all formats against each other. Returns the huge key's record, and the field of each of its CSV rows.
+/// Asserts that all export formats agree. Returns the huge key's record, and the field of each of its CSV rows.
 #[track_caller]
 fn exported(version: u32, tag: u8, value: &[u8]) -> (Value, Vec<String>) {
     let bytes = between_small_keys(version, tag, value);
-    let (lines, in_format) = (records(&bytes), |format| run(&["export", "--format", format], &bytes, 0));
+    let lines = records(&bytes);
+    let in_format = |format| run(&["export", "--format", format], &bytes, 0);
     assert!(lines.len() == 3 && lines[1]["expires_at_ms"] == FAR_MS && info(&bytes)["keys"] == 3);
     assert!(in_format("json").json() == json!(lines), "json");
     let nested = in_format("nested-json").json();
@@ -53,7 +54,7 @@ fn a_list_keeps_its_order_and_its_indexes() {
     }
 }
 
-/// Each type whose elements must differ, with what its export must be.
+/// Returns each type whose elements must be unique, with its expected export.
 fn keyed_collections(names: &[String]) -> [(u8, Vec<u8>, Value); 4] {
     let each = |rest: &[u8]| counted(names.iter().map(|name| [&string(name), rest].concat()));
     let scored = names.iter().map(|name| json!({"member": name, "score": 0.5})).collect();
@@ -66,7 +67,7 @@ fn keyed_collections(names: &[String]) -> [(u8, Vec<u8>, Value); 4] {
 }
 
 #[test]
-fn sets_hashes_sorted_sets_and_path_hashes_are_whole() {
+fn sets_hashes_sorted_sets_and_path_hashes_are_complete() {
     for (tag, value, want) in keyed_collections(&names()) {
         let (record, fields) = exported(81, tag, &value);
         assert!(record["value"] == want && fields.len() == COUNT, "{tag}");
@@ -74,16 +75,16 @@ fn sets_hashes_sorted_sets_and_path_hashes_are_whole() {
 }
 
 #[test]
-fn a_repeat_is_found_across_runs() {
+fn a_duplicate_member_is_found_across_chunks() {
     let mut names = names();
     names.push(names[4].clone());
     for (tag, value, _) in keyed_collections(&names) {
         let dump = between_small_keys(81, tag, &value);
-        let finding = damage(&dump, "duplicate-member");
+        let finding = assert_damaged(&dump, "duplicate-member");
         assert_eq!(finding["key"], "huge");
-        assert_says(&finding, "repeats number 5");
+        assert_message(&finding, "is the same as number 5");
         let loaded = rdbkit(&["export", "--replay", "-"]).stdin(dump).exits(1);
-        assert!(loaded.stderr.contains("repeats number 5"), "{}", loaded.stderr);
+        assert!(loaded.stderr.contains("is the same as number 5"), "{}", loaded.stderr);
     }
 }
 
@@ -97,7 +98,7 @@ fn an_array_keeps_its_indexes_and_its_cursor() {
     assert!(fields.into_iter().eq((0..COUNT).map(|index| (index * 2).to_string())));
 }
 
-/// The fields in `live` expire in 2100, and the others did in 1970.
+/// Returns a hash whose fields in `live` expire in 2100. The others expired in 1970.
 fn expiring_hash(live: std::ops::Range<usize>) -> Vec<u8> {
     let time = |number| if live.contains(&number) { FAR_MS } else { 1000 };
     let fields = (0..).zip(names());
@@ -105,7 +106,7 @@ fn expiring_hash(live: std::ops::Range<usize>) -> Vec<u8> {
 }
 
 #[test]
-fn the_expiries_of_all_runs_follow_the_value() {
+fn the_expiries_of_all_chunks_are_exported() {
     let names = names();
     let want: Value = names.iter().map(|name| (name.clone(), json!(FAR_MS))).collect();
     assert!(exported(80, tag::VALKEY_HASH_2, &expiring_hash(0..COUNT)).0["field_expires_at_ms"] == want);
@@ -114,22 +115,22 @@ fn the_expiries_of_all_runs_follow_the_value() {
 }
 
 #[test]
-fn expired_fields_are_dropped_from_any_run_and_the_key_with_the_last_of_them() {
+fn expired_fields_are_dropped_from_every_chunk_and_the_key_with_its_last_field() {
     for live in [0..1, 1500..1502, COUNT - 1..COUNT, 0..0] {
         let bytes = between_small_keys(80, tag::VALKEY_HASH_2, &expiring_hash(live.clone()));
         let keys = run(&["export", "--drop-expired", "--format", "json"], &bytes, 0).json();
         let count = if live.is_empty() { 2 } else { 3 };
         assert_eq!(keys.as_array().unwrap().len(), count, "{live:?}");
         assert_eq!(run(&["info", "--json", "--drop-expired"], &bytes, 0).json()["keys"], count);
-        for part in ["value", "field_expires_at_ms"] {
-            let fields = keys[1][part].as_object().into_iter().flat_map(|fields| fields.keys());
+        for member in ["value", "field_expires_at_ms"] {
+            let fields = keys[1][member].as_object().into_iter().flat_map(|fields| fields.keys());
             assert!(fields.eq(&names()[live.clone()]), "{live:?}");
         }
     }
 }
 
 #[test]
-fn a_streams_counters_and_order_are_held_against_all_runs() {
+fn a_streams_counters_and_order_are_checked_across_chunks() {
     const ENTRIES: u64 = 50_000;
     let ids: Vec<_> = (1..=ENTRIES as i64).map(|ms| (ms, 0)).collect();
     let nodes: Vec<_> = ids.chunks(100).map(|ids| node(ids, 0)).collect();
@@ -138,25 +139,25 @@ fn a_streams_counters_and_order_are_held_against_all_runs() {
     assert_eq!((&record["value"]["first_id"], &record["value"]["entries_added"]), (&json!("1-0"), &json!(ENTRIES)));
     assert!(fields.into_iter().eq((1..=ENTRIES).map(|ms| format!("{ms}-0"))));
     for (length, last_ms) in [(ENTRIES - 1, ENTRIES), (ENTRIES, ENTRIES - 1)] {
-        damage(&between_small_keys(9, tag::STREAM, &stream(length, last_ms)), "bad-stream-counter");
+        assert_damaged(&between_small_keys(9, tag::STREAM, &stream(length, last_ms)), "bad-stream-counter");
     }
 }
 
 #[test]
-fn the_least_size_is_held_against_the_whole_value() {
+fn min_size_applies_to_the_whole_value() {
     let bytes = between_small_keys(11, tag::SET, &strings(&names()));
-    for (least, keys) in [(300_000, 1), (COUNT * 306, 1), (COUNT * 306 + 1, 0)] {
-        let found = run(&["export", "--min-size", &least.to_string()], &bytes, 0).records();
-        assert!(found.len() == keys && found.iter().all(|key| key["value"] == json!(names())), "{least}");
+    for (min_size, keys) in [(300_000, 1), (COUNT * 306, 1), (COUNT * 306 + 1, 0)] {
+        let found = run(&["export", "--min-size", &min_size.to_string()], &bytes, 0).records();
+        assert!(found.len() == keys && found.iter().all(|key| key["value"] == json!(names())), "{min_size}");
     }
 }
 
-/// 838 MB of content, with 100 MiB to do it in.
+/// Reads 838 MB of content with a memory limit of 100 MiB.
 #[test]
 fn a_list_of_ten_thousand_large_elements_is_read_in_flat_memory() {
-    let folder = Folder::new();
+    let dir = Folder::new();
     let node = [length(2), lzf_string(listpack([[b'x'; 83_800]]))].concat();
-    let path = folder.write("list.rdb", dump(11).key(tag::LIST_QUICKLIST_2, "k", counted(vec![node; 10_000])).finish());
+    let path = dir.write("list.rdb", dump(11).key(tag::LIST_QUICKLIST_2, "k", counted(vec![node; 10_000])).finish());
     for args in [&["check"][..], &["export", "--format", "keys"]] {
         assert!(capped(args).arg(&path).status().unwrap().success(), "{args:?}");
     }
@@ -167,7 +168,8 @@ fn a_list_of_ten_thousand_large_elements_is_read_in_flat_memory() {
     assert_eq!(key["bytes"].as_u64().unwrap() / 10_000, 40 + 96 * 1024);
 }
 
-/// 168 MB through a pipe, with 100 MiB to do it in. Formatting is slow in a debug build, so this list is shorter.
+/// Reads 168 MB from a pipe with a memory limit of 100 MiB. Formatting is slow in a debug build, so this list is
+/// shorter.
 #[test]
 fn a_list_larger_than_memory_is_exported() {
     let mut export = capped(&["export", "-"]).stdin(Stdio::piped()).spawn().unwrap();

@@ -1,4 +1,4 @@
-//! What `info` says about a dump.
+//! The report of `info` on a dump.
 
 use serde_json::json;
 
@@ -8,7 +8,7 @@ use crate::support::server::{SERVERS, Server};
 use crate::support::testdata;
 
 #[test]
-fn the_text_answers_on_one_screen() {
+fn the_text_report_shows_the_main_facts() {
     let bytes = dump(10).aux("redis-ver", "7.0.15").aux("ctime", "1700000000").library("lib");
     let bytes = bytes.expire_ms(1000).string("a", "").select_db(5).expire_ms(FAR_MS).string("b", "").finish();
     let output = run(&["info", "--now", "1700010000"], &bytes, 0);
@@ -35,16 +35,16 @@ fn modules_are_listed_even_where_they_own_no_key() {
 
 #[test]
 #[ignore = "needs real servers"]
-fn the_servers_that_are_said_to_load_a_dump_are_those_that_do() {
+fn loads_in_lists_exactly_the_servers_that_load_a_dump() {
     for source in testdata::dumps() {
         let info = rdbkit(&["info", "--json"]).arg(&source).exits(0).json();
         if info["modules"] != json!([]) {
             continue;
         }
         for name in SERVERS {
-            let is_said_to = info["loads_in"].as_array().unwrap().contains(&json!(name));
+            let is_listed = info["loads_in"].as_array().unwrap().contains(&json!(name));
             let started = Server::named(name).load(&source).strict().start();
-            assert_eq!(is_said_to, started.is_ok(), "{source:?} in {name}: {started:?}");
+            assert_eq!(is_listed, started.is_ok(), "{source:?} in {name}: {started:?}");
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Real files, cut and changed at random. `RDBKIT_TEST_SEED` chooses other cases.
+//! Real files, truncated and changed at random. `RDBKIT_TEST_SEED` chooses other cases.
 
 use std::fs;
 
@@ -12,18 +12,19 @@ use crate::support::testdata;
 
 const HEADER: usize = 9;
 
-/// One run of `check` over all of them, which must neither panic nor hang.
+/// Checks all the files with one `check` command, which must neither panic nor hang.
 fn reports(files: &[Vec<u8>]) -> Vec<Value> {
-    let folder = Folder::new();
-    let paths = files.iter().enumerate().map(|(number, bytes)| folder.write(&number.to_string(), bytes));
+    let dir = Folder::new();
+    let paths = files.iter().enumerate().map(|(number, bytes)| dir.write(&number.to_string(), bytes));
     let reports = rdbkit(&["check", "--json"]).args(paths).exits_one_of(&[0, 1, 2]).json_lines();
     assert_eq!(reports.len(), files.len());
     reports
 }
 
-/// Sets, drops, adds or zeroes bytes, sparing the header and the last `spared`.
-fn changed(rng: &mut Rng, original: &[u8], spared: usize) -> Vec<u8> {
-    let (mut bytes, end) = (original.to_vec(), original.len() - spared);
+/// Overwrites, removes, inserts or zeroes bytes, except in the header and the last `kept_tail` bytes.
+fn changed(rng: &mut Rng, original: &[u8], kept_tail: usize) -> Vec<u8> {
+    let mut bytes = original.to_vec();
+    let end = original.len() - kept_tail;
     while bytes == original {
         let at = rng.usize(HEADER..end);
         let span = at..end.min(at + rng.usize(1..100));
@@ -45,7 +46,7 @@ fn without_checksum(name: &str) -> Vec<u8> {
 }
 
 #[test]
-fn a_cut_dump_is_always_called_cut() {
+fn a_truncated_dump_is_always_reported_as_truncated() {
     let mut rng = Rng::new(1);
     for source in testdata::dumps() {
         let bytes = fs::read(&source).unwrap();
@@ -82,21 +83,23 @@ fn what_check_passes_can_be_exported_and_what_it_fails_does_not_panic() {
 }
 
 #[test]
-fn a_log_cut_inside_a_command_is_always_found() {
-    let (mut rng, log) = (Rng::new(4), testdata::read("redis-6.2/commands.aof"));
-    let ends = (0..150).map(|_| rng.usize(1..log.len())).filter(|&end| !b"*#".contains(&log[end]));
-    let cuts: Vec<_> = ends.map(|end| log[..end].to_vec()).collect();
+fn an_aof_truncated_inside_a_command_is_always_detected() {
+    let mut rng = Rng::new(4);
+    let aof = testdata::read("redis-6.2/commands.aof");
+    let ends = (0..150).map(|_| rng.usize(1..aof.len())).filter(|&end| !b"*#".contains(&aof[end]));
+    let cuts: Vec<_> = ends.map(|end| aof[..end].to_vec()).collect();
     for (cut, report) in cuts.iter().zip(reports(&cuts)) {
         assert_eq!(codes(&report).first(), Some(&"truncated"), "cut to {}", cut.len());
     }
 }
 
 #[test]
-fn a_change_to_a_log_costs_only_the_commands_near_it() {
-    let (mut rng, log) = (Rng::new(5), testdata::read("redis-6.2/commands.aof"));
+fn a_change_to_an_aof_loses_only_the_commands_near_it() {
+    let mut rng = Rng::new(5);
+    let aof = testdata::read("redis-6.2/commands.aof");
     let commands = |report: &Value| report["commands"].as_u64().unwrap();
-    let all = commands(&reports(std::slice::from_ref(&log))[0]);
-    for report in reports(&(0..100).map(|_| changed(&mut rng, &log, 0)).collect::<Vec<_>>()) {
+    let all = commands(&reports(std::slice::from_ref(&aof))[0]);
+    for report in reports(&(0..100).map(|_| changed(&mut rng, &aof, 0)).collect::<Vec<_>>()) {
         assert!(commands(&report) + 10 >= all, "{report}");
     }
 }
@@ -112,7 +115,7 @@ fn with_no_checksum_we_find_what_a_strict_server_refuses() {
         for (number, (bytes, report)) in files.iter().zip(reports(&files)).enumerate() {
             if report["verdict"] == "ok" {
                 let setup = Server::named(server).load_dump(&bytes[..]).flags(["--databases", "20000"]);
-                // Only a server can tell that a function's code no longer compiles.
+                // Only a server can detect that a function's code no longer compiles.
                 if let Err(refusal) = setup.strict().start() {
                     assert!(refusal.log_tail.contains("Failed loading library"), "{name}, case {number}: {refusal:?}");
                 }

@@ -1,4 +1,4 @@
-//! Everything that real servers wrote.
+//! The files in `testdata/`, which real servers wrote.
 
 use std::collections::BTreeSet;
 
@@ -10,7 +10,7 @@ use crate::support::records::assert_same_keys;
 use crate::support::testdata;
 
 #[test]
-fn every_dump_and_log_is_sound() {
+fn every_dump_and_aof_is_valid() {
     let sources = testdata::all();
     let reports = rdbkit(&["check", "--json"]).args(&sources).exits(0).json_lines();
     assert_eq!(reports.len(), sources.len());
@@ -51,7 +51,8 @@ fn every_format_holds_the_same_keys() {
 #[test]
 fn info_names_the_writer_and_counts_the_keys_of_every_dump() {
     for source in testdata::dumps() {
-        let (info, keys) = (rdbkit(&["info", "--json"]).arg(&source).exits(0).json(), testdata::expected(&source));
+        let info = rdbkit(&["info", "--json"]).arg(&source).exits(0).json();
+        let keys = testdata::expected(&source);
         let writer = format!("{}-{}", info["writer"].as_str().unwrap(), info["writer_version"].as_str().unwrap());
         assert!(writer.to_lowercase().starts_with(testdata::writer(&source)), "{source:?}: {writer}");
         assert!(info["loads_in"].as_array().unwrap().contains(&json!(testdata::writer(&source))), "{source:?}");

@@ -2,11 +2,11 @@
 
 use serde_json::json;
 
-use super::{assert_says, damage, dump, only_record};
+use super::{assert_damaged, assert_message, dump, only_record};
 use crate::support::packed::listpack;
 use crate::support::rdb::{counted, lengths, stream_id, string, tag};
 
-/// A node whose entries each have the field `f` with the value `v`, and which claims `deleted` more.
+/// Returns a node whose entries each have the field `f` with the value `v`, and whose deleted count is `deleted`.
 pub(super) fn node(ids: &[(i64, i64)], deleted: i64) -> Vec<u8> {
     let (ms, seq) = ids[0];
     let mut items = [&ids.len().to_string(), &deleted.to_string(), "1", "f", "0"].map(String::from).to_vec();
@@ -16,13 +16,13 @@ pub(super) fn node(ids: &[(i64, i64)], deleted: i64) -> Vec<u8> {
     [string(stream_id(ms as u64, seq as u64)), string(listpack(items))].concat()
 }
 
-/// The entries 1-1 and 2-0.
+/// Returns a stream with the entries 1-1 and 2-0.
 fn stream(deleted: i64, length: u64, last_ms: u64, groups: &[Vec<u8>]) -> Vec<u8> {
     let counters = lengths(&[length, last_ms, 0, /* first */ 1, 1, /* deleted */ 0, 0, /* added */ 2]);
     [counted([node(&[(1, 1), (2, 0)], deleted)]), counters, counted(groups.to_vec())].concat()
 }
 
-/// Entry 1-1 is pending, and the only consumer owns these.
+/// Returns a group in which entry 1-1 is pending, and whose only consumer owns the entries in `owned`.
 fn group(entries_read: u64, owned: &[(u64, u64)]) -> Vec<u8> {
     let pending = [stream_id(1, 1), 50_i64.to_le_bytes().into(), vec![3]].concat();
     let owned = counted(owned.iter().map(|&(ms, seq)| stream_id(ms, seq)));
@@ -31,7 +31,7 @@ fn group(entries_read: u64, owned: &[(u64, u64)]) -> Vec<u8> {
 }
 
 #[test]
-fn the_sequence_delta_is_signed_and_groups_are_whole() {
+fn the_sequence_delta_is_signed_and_groups_are_complete() {
     let want = json!({
         "entries": [{"id": "1-1", "fields": [["f", "v"]]}, {"id": "2-0", "fields": [["f", "v"]]}],
         "first_id": "1-1", "last_id": "2-0", "entries_added": 2, "max_deleted_id": "0-0",
@@ -52,21 +52,21 @@ fn a_counter_that_disagrees_is_named() {
         (stream(0, 2, 1, &[]), "last ID"),
         (stream(0, 2, 2, &[group(3, &[(1, 1)])]), "entries-read"),
     ] {
-        let finding = damage(&dump(11).key(tag::STREAM_3, "s", stored).finish(), "bad-stream-counter");
-        assert_says(&finding, counter);
+        let finding = assert_damaged(&dump(11).key(tag::STREAM_3, "s", stored).finish(), "bad-stream-counter");
+        assert_message(&finding, counter);
         assert_eq!(finding["key"], "s");
     }
 }
 
 #[test]
 fn a_pending_entry_has_exactly_one_owner() {
-    for (groups, words) in [
+    for (groups, expected) in [
         (vec![group(1, &[])], "has no consumer"),
         (vec![group(1, &[(1, 1), (1, 1)])], "claimed twice"),
         (vec![group(1, &[(1, 1), (2, 0)])], "is not pending"),
         (vec![group(1, &[(1, 1)]); 2], "twice"),
     ] {
         let bytes = dump(11).key(tag::STREAM_3, "s", stream(0, 2, 2, &groups)).finish();
-        assert_says(&damage(&bytes, "bad-stream-group"), words);
+        assert_message(&assert_damaged(&bytes, "bad-stream-group"), expected);
     }
 }

@@ -1,8 +1,8 @@
-//! What may stand around a dump or log: compression, the framing of a replication stream, and a pipe.
+//! Wrappers around a dump or AOF: compression, the framing of a replication stream, and a pipe.
 
 use serde_json::json;
 
-use super::{assert_says, codes, damage, dump, info, records, report, run, sound};
+use super::{assert_damaged, assert_message, assert_valid, codes, dump, info, records, report, run};
 use crate::support::cli::rdbkit;
 use crate::support::codecs::{CODECS, gzip, lz4, zstd};
 use crate::support::rdb::length;
@@ -13,23 +13,24 @@ const MARK: &str = "0123456789abcdef0123456789abcdef01234567";
 
 #[test]
 fn a_compressed_file_reads_as_the_plain_one_in_any_number_of_frames() {
-    let (plain, log) = (testdata::read("sample.rdb"), testdata::read("redis-6.2/rdb-base.aof"));
+    let plain = testdata::read("sample.rdb");
+    let aof = testdata::read("redis-6.2/rdb-base.aof");
     let (start, end) = plain.split_at(1000);
     for (name, compress) in CODECS {
         assert_eq!(records(&compress(&plain)), records(&plain));
         assert_eq!(records(&[compress(start), compress(b""), compress(end)].concat()), records(&plain), "{name}");
         assert_eq!(info(&gzip(&compress(&plain)))["wrappers"], json!(["gzip", name]));
-        assert_eq!(sound(&compress(&log))["commands"], sound(&log)["commands"]);
+        assert_eq!(assert_valid(&compress(&aof))["commands"], assert_valid(&aof)["commands"]);
     }
 }
 
 #[test]
-fn a_cut_compressed_file_is_damage_even_where_its_content_is_whole() {
+fn a_truncated_compressed_file_is_damage_even_if_its_content_is_complete() {
     for plain in [testdata::read("sample.rdb"), commands(&["SET k v"]).repeat(20_000)] {
         for (_, compress) in CODECS {
             let packed = compress(&plain);
             for length in [6, packed.len() / 2, packed.len() - 8, packed.len() - 4, packed.len() - 1] {
-                damage(&packed[..length], "bad-compression");
+                assert_damaged(&packed[..length], "bad-compression");
             }
         }
     }
@@ -40,17 +41,20 @@ fn the_codecs_own_checksum_is_verified() {
     for (_, compress) in CODECS {
         let mut packed = compress(&dump(11).string("k", "v").finish_with_zero_checksum());
         *packed.last_mut().unwrap() ^= 1;
-        damage(&packed, "bad-compression");
+        assert_damaged(&packed, "bad-compression");
         run(&["export"], &packed, 1);
     }
 }
 
 #[test]
-fn what_follows_the_last_frame_is_not_passed_over() {
+fn bytes_after_the_last_frame_are_not_ignored() {
     for (_, compress) in CODECS {
         let frame = compress(&commands(&["DEL k"]));
         for rest in [b"more".to_vec(), [&[0; 512][..], b"x"].concat(), vec![0; 2 << 20]] {
-            assert_says(&damage(&[&frame[..], &rest].concat(), "bad-compression"), "follows the last whole");
+            assert_message(
+                &assert_damaged(&[&frame[..], &rest].concat(), "bad-compression"),
+                "the bytes after the last complete",
+            );
         }
         let skippable = b"\x50\x2a\x4d\x18\x03\0\0\0abc";
         let padded = [&skippable[..], &frame, skippable, &frame, &[0; 512]].concat();
@@ -60,7 +64,7 @@ fn what_follows_the_last_frame_is_not_passed_over() {
 
 #[test]
 fn a_false_length_in_a_compressed_file_is_damage_and_not_a_limit() {
-    damage(&gzip(&dump(11).key(0, "k", length(1 << 40)).finish()), "truncated");
+    assert_damaged(&gzip(&dump(11).key(0, "k", length(1 << 40)).finish()), "truncated");
 }
 
 #[test]
@@ -69,8 +73,8 @@ fn valkeys_envelope_may_be_followed_by_plain_commands() {
     for (codec, frame) in [(1, lz4(&plain)), (2, zstd(&plain))] {
         let envelope = [&[b'V', b'C', b'S', 1, codec, 0, 1][..], &frame].concat();
         assert_eq!(records(&envelope), records(&plain));
-        let log = sound(&[envelope.clone(), commands(&["DEL k"])].concat());
-        assert_eq!((&log["keys"], &log["commands"]), (&json!(1), &json!(1)));
+        let aof = assert_valid(&[envelope.clone(), commands(&["DEL k"])].concat());
+        assert_eq!((&aof["keys"], &aof["commands"]), (&json!(1), &json!(1)));
         let synced = [format!("$EOF:{MARK}\r\n").as_bytes(), &envelope, MARK.as_bytes()].concat();
         assert_eq!(codes(&report(&synced, 0)), ["replication-framing"]);
     }

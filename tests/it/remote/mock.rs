@@ -17,11 +17,12 @@ pub(super) const MARK: &str = "0123456789abcdef0123456789abcdef01234567";
 
 pub(super) struct Mock {
     port: u16,
-    heard: Arc<Mutex<Vec<String>>>,
+    received: Arc<Mutex<Vec<String>>>,
 }
 
 impl Mock {
-    /// Gives `answer` to the command `last` and closes, or for an empty answer stays silent. Any other gets `+OK`.
+    /// Starts a server that replies `+OK` to every command but `last`. To that one it sends `answer` and closes the
+    /// connection, or stays silent if `answer` is empty.
     pub(super) fn answering(last: &'static str, answer: impl Into<Vec<u8>>) -> Mock {
         Mock::start(last, answer.into(), None)
     }
@@ -32,9 +33,10 @@ impl Mock {
         let provider = std::sync::Arc::new(rustls::crypto::ring::default_provider());
         let mut roots = RootCertStore::empty();
         roots.add(certificate("tls/authority.pem")).unwrap();
-        let verifier = match wants_certificate {
-            true => WebPkiClientVerifier::builder_with_provider(roots.into(), provider.clone()).build().unwrap(),
-            false => WebPkiClientVerifier::no_client_auth(),
+        let verifier = if wants_certificate {
+            WebPkiClientVerifier::builder_with_provider(roots.into(), provider.clone()).build().unwrap()
+        } else {
+            WebPkiClientVerifier::no_client_auth()
         };
         let key = PrivateKeyDer::from_pem_file(testdata::path("tls/leaf.key")).unwrap();
         let builder = ServerConfig::builder_with_provider(provider).with_safe_default_protocol_versions().unwrap();
@@ -48,40 +50,46 @@ impl Mock {
 
     fn start(last: &'static str, answer: Vec<u8>, tls: Option<Arc<ServerConfig>>) -> Mock {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-        let mock = Mock { port: listener.local_addr().unwrap().port(), heard: Arc::default() };
-        let heard = mock.heard.clone();
+        let mock = Mock { port: listener.local_addr().unwrap().port(), received: Arc::default() };
+        let received = mock.received.clone();
         thread::spawn(move || {
             for mut socket in listener.incoming().flatten() {
                 match &tls {
                     Some(config) => {
                         let connection = ServerConnection::new(config.clone()).unwrap();
-                        converse(StreamOwned::new(connection, socket.try_clone().unwrap()), last, &answer, &heard);
-                        // Closing with bytes unread would reset the link before an alert is read.
+                        serve_connection(
+                            StreamOwned::new(connection, socket.try_clone().unwrap()),
+                            last,
+                            &answer,
+                            &received,
+                        );
+                        // Closing with unread bytes would reset the connection before the client reads a TLS alert.
                         let _ = socket.read_to_end(&mut Vec::new());
                     }
-                    None => converse(socket, last, &answer, &heard),
+                    None => serve_connection(socket, last, &answer, &received),
                 }
             }
         });
         mock
     }
 
-    /// `start` is the scheme and the login.
+    /// Returns the server's URL. `start` is the scheme and the login.
     pub(super) fn url(&self, start: &str) -> String {
         format!("{start}127.0.0.1:{}", self.port)
     }
 
-    pub(super) fn heard(&self) -> Vec<String> {
-        self.heard.lock().unwrap().clone()
+    pub(super) fn received(&self) -> Vec<String> {
+        self.received.lock().unwrap().clone()
     }
 }
 
-fn converse(stream: impl Read + Write, last: &str, answer: &[u8], heard: &Mutex<Vec<String>>) {
+fn serve_connection(stream: impl Read + Write, last: &str, answer: &[u8], received: &Mutex<Vec<String>>) {
     let mut stream = BufReader::new(stream);
     while let Ok(command) = Reply::read(&mut stream) {
-        let words: Vec<_> = command.items().iter().map(Reply::text).collect();
-        heard.lock().unwrap().push(words.join(" "));
-        let (is_last, stream) = (words[0] == last, stream.get_mut());
+        let args: Vec<_> = command.items().iter().map(Reply::text).collect();
+        received.lock().unwrap().push(args.join(" "));
+        let is_last = args[0] == last;
+        let stream = stream.get_mut();
         let sent = stream.write_all(if is_last { answer } else { b"+OK\r\n" }).and_then(|()| stream.flush());
         if sent.is_err() || is_last && !answer.is_empty() {
             return;

@@ -28,7 +28,7 @@ fn every_server_gives_its_keys_from_disk_and_from_memory() {
         server.client().call(["CONFIG", "SET", "requirepass", "sesame"]);
         assert_same_keys(&testdata::expected(&dump), &export(url(&server, "default:sesame@")));
         assert_fails(&url(&server, ":not-sesame@"), &[], "wrong password");
-        assert_fails(&url(&server, ""), &[], "wants a password");
+        assert_fails(&url(&server, ""), &[], "requires a password");
     }
 }
 
@@ -49,7 +49,7 @@ fn a_user_needs_only_a_replicas_commands() {
 
 #[test]
 #[ignore = "needs real servers"]
-fn a_stalled_reader_holds_up_no_server_and_loses_nothing() {
+fn a_stalled_reader_does_not_block_the_server_and_loses_nothing() {
     for (name, diskless) in [("redis-5.0", "yes"), ("redis-7.4", "no"), ("redis-8.10", "yes")] {
         let server = setup(name, diskless).flags(["--rdbcompression", "no"]).start().unwrap();
         let mut client = server.client();
@@ -63,7 +63,8 @@ fn a_stalled_reader_holds_up_no_server_and_loses_nothing() {
         while !has_left() && Instant::now() < deadline {
             thread::sleep(Duration::from_millis(50));
         }
-        let (left_in_time, output) = (has_left(), reader.wait_with_output().unwrap());
+        let left_in_time = has_left();
+        let output = reader.wait_with_output().unwrap();
         assert!(left_in_time && output.status.success(), "{name}");
         assert_eq!(key_records(&String::from_utf8_lossy(&output.stdout)).len(), 40000);
     }

@@ -1,4 +1,4 @@
-//! Damage that stranded people in the field: each case with the exact bytes that it must be repaired to.
+//! Kinds of damage that users have reported, each with the exact bytes that it must be repaired to.
 
 use super::{Repaired, overwritten, repair, replaced, salvage, with_keys};
 use crate::support::packed::listpack;
@@ -8,10 +8,10 @@ use crate::support::resp::{commands, encode};
 use crate::support::server::Server;
 use crate::support::snapshot::snapshot;
 
-const LOG: &str = "appendonly.aof";
+const AOF: &str = "appendonly.aof";
 const DUMP: &str = "dump.rdb";
 
-/// Makes each case a test, and has real servers load all that they give.
+/// Makes each case a test, and adds a test that loads the case's outputs in real servers.
 macro_rules! cases {
     ($(fn $name:ident() $body:block)*) => {
         $(fn $name() -> Vec<Repaired> $body)*
@@ -49,13 +49,13 @@ fn around(middle: impl FnOnce(Rdb) -> Rdb) -> Vec<u8> {
 }
 
 #[track_caller]
-fn mended(name: &str, damaged: &[u8], want: &[u8]) -> Repaired {
+fn assert_repairs_to(name: &str, damaged: &[u8], want: &[u8]) -> Repaired {
     let repaired = repair(name, damaged, &[], 0);
     repaired.assert_is(want);
     repaired
 }
 
-/// The key `bad` has this value, and must be all that is lost.
+/// Asserts that a salvage loses only the key `bad`, which has this value.
 #[track_caller]
 fn without_the_bad_key(tag: u8, value: Vec<u8>, code: &str) -> Repaired {
     let repaired = salvage(DUMP, &around(|dump| dump.key(tag, "bad", value)));
@@ -70,7 +70,7 @@ fn sorted_set(score: f64) -> Vec<u8> {
     counted([[string("member"), score.to_le_bytes().into()].concat()])
 }
 
-/// The entries 1-1 and 2-0, and a group.
+/// Returns a stream with the entries 1-1 and 2-0, and a group.
 fn stream(deleted: u8, length: u64, entries_read: u64) -> Vec<u8> {
     let node = listpack(["2", &deleted.to_string(), "1", "f", "0", "2", "0", "0", "v", "4", "2", "1", "-1", "v", "4"]);
     let counters =
@@ -80,21 +80,21 @@ fn stream(deleted: u8, length: u64, entries_read: u64) -> Vec<u8> {
 }
 
 cases! {
-    fn a_zero_filled_tail_is_named_and_cut() {
-        let repaired = mended(LOG, &[writes(), vec![0; 4096]].concat(), &writes());
+    fn a_zero_filled_tail_is_reported_and_removed() {
+        let repaired = assert_repairs_to(AOF, &[writes(), vec![0; 4096]].concat(), &writes());
         assert_eq!(repaired.each("findings", "code"), ["zero-filled-tail"]);
         vec![repaired]
     }
 
-    fn a_transaction_whose_exec_is_cut_goes_from_its_multi() {
+    fn a_transaction_with_a_truncated_exec_is_removed_from_its_multi() {
         let damaged = [writes(), commands(&["MULTI", "SET b 2"]), b"*1\r\n$4\r\nEX".into()].concat();
-        let repaired = mended(LOG, &damaged, &writes());
+        let repaired = assert_repairs_to(AOF, &damaged, &writes());
         assert_eq!(repaired.each("lost", "key"), ["b"]);
         vec![repaired]
     }
 
-    fn a_command_with_too_few_arguments_is_placed_and_left_out() {
-        let repaired = salvage(LOG, &[writes(), commands(&["SET b", "SET c 3"])].concat());
+    fn a_command_with_too_few_arguments_is_located_and_left_out() {
+        let repaired = salvage(AOF, &[writes(), commands(&["SET b", "SET c 3"])].concat());
         repaired.assert_is(&[writes(), commands(&["SET c 3"])].concat());
         assert_eq!(repaired.each("findings", "offset"), [writes().len()]);
         assert_eq!(repaired.each("lost", "kind"), ["wrong-arity"]);
@@ -102,31 +102,31 @@ cases! {
     }
 
     fn a_byte_order_mark_is_stripped() {
-        let marked = |name, bytes: Vec<u8>| mended(name, &[b"\xef\xbb\xbf", &bytes[..]].concat(), &bytes);
-        vec![marked(LOG, writes()), marked(DUMP, start().finish())]
+        let marked = |name, bytes: Vec<u8>| assert_repairs_to(name, &[b"\xef\xbb\xbf", &bytes[..]].concat(), &bytes);
+        vec![marked(AOF, writes()), marked(DUMP, start().finish())]
     }
 
     fn line_ends_are_restored_where_that_is_certain() {
-        let log = [writes(), encode(["SET", "unix", "a\nb\nc"])].concat();
-        let both = [log.clone(), encode(["SET", "dos", "a\r\nb"])].concat();
+        let aof = [writes(), encode(["SET", "unix", "a\nb\nc"])].concat();
+        let both = [aof.clone(), encode(["SET", "dos", "a\r\nb"])].concat();
         let dump = start().string("lines", "a\nb\r\nc").finish();
-        let only_bare_feeds = replaced(&log, b"a\nb\nc", b"a\r\nb\r\nc");
+        let only_bare_feeds = replaced(&aof, b"a\nb\nc", b"a\r\nb\r\nc");
         vec![
-            mended(LOG, &replaced(&both, b"\r\n", b"\n"), &both),
-            mended(LOG, &replaced(&both, b"\n", b"\r\n"), &both),
-            mended(LOG, &only_bare_feeds, &log),
-            mended(DUMP, &replaced(&dump, b"\n", b"\r\n"), &dump),
+            assert_repairs_to(AOF, &replaced(&both, b"\r\n", b"\n"), &both),
+            assert_repairs_to(AOF, &replaced(&both, b"\n", b"\r\n"), &both),
+            assert_repairs_to(AOF, &only_bare_feeds, &aof),
+            assert_repairs_to(DUMP, &replaced(&dump, b"\n", b"\r\n"), &dump),
         ]
     }
 
     fn high_bytes_that_were_encoded_as_utf8_are_restored() {
         let dump = start().finish();
-        vec![mended(DUMP, dump.iter().map(|&byte| char::from(byte)).collect::<String>().as_bytes(), &dump)]
+        vec![assert_repairs_to(DUMP, dump.iter().map(|&byte| char::from(byte)).collect::<String>().as_bytes(), &dump)]
     }
 
     fn replacement_characters_are_blamed_on_an_editor_and_cannot_be_undone() {
-        let log = [encode([&b"SET"[..], b"binary", b"\xff\xfe"]), writes()].concat();
-        let repaired = salvage(LOG, String::from_utf8_lossy(&log).as_bytes());
+        let aof = [encode([&b"SET"[..], b"binary", b"\xff\xfe"]), writes()].concat();
+        let repaired = salvage(AOF, String::from_utf8_lossy(&aof).as_bytes());
         repaired.assert_is(&writes());
         assert_eq!(repaired.each("findings", "code"), ["text-encoding"]);
         let refused = repair(DUMP, String::from_utf8_lossy(&start().finish()).as_bytes(), &[], 1);
@@ -143,42 +143,46 @@ cases! {
         ]
     }
 
-    fn a_repeated_key_is_dropped_freely_only_if_it_is_equal() {
+    fn a_duplicate_key_is_dropped_by_default_only_if_its_value_is_equal() {
         let twice = |second: &[&str]| {
             let first = Rdb::redis(11).key(tag::SET_LISTPACK, "twin", string(listpack(["a", "b"])));
             let once = with_keys(first, 0..500);
             (once.clone().key(tag::SET, "twin", counted(second.iter().map(string))).finish(), once.finish())
         };
-        let ((equal, once), (different, _)) = (twice(&["b", "a"]), twice(&["a", "c"]));
+        let (equal, once) = twice(&["b", "a"]);
+        let (different, _) = twice(&["a", "c"]);
         let repaired = salvage(DUMP, &different);
         repaired.assert_is(&once);
         assert_eq!(repaired.each("lost", "offset"), [once.len() - 9]);
         assert!(repaired.report["lost"][0]["message"].as_str().unwrap().ends_with("offset 9"));
-        vec![mended(DUMP, &equal, &once), repaired]
+        vec![assert_repairs_to(DUMP, &equal, &once), repaired]
     }
 
     fn a_zeroed_block_invents_no_keys() {
         let damaged = overwritten(&around(|dump| with_keys(dump, 100..110)), start().offset() as usize, &[0; 190]);
         let repaired = salvage(DUMP, &damaged);
         assert_eq!(repaired.each("lost", "kind"), ["zeroed-range"]);
-
         repaired.assert_is(&around(|dump| dump));
         let doubtful: Vec<_> = repaired.each("doubtful", "key").into_iter().filter(|key| !key.is_null()).collect();
-assert_eq!(doubtful, ["key:19", "key:20"]);
+        assert_eq!(doubtful, ["key:19", "key:20"]);
         vec![repaired]
     }
 
     fn a_score_of_nan_is_damage_and_infinity_is_not() {
-        let sound = start().key(tag::ZSET_2, "up", sorted_set(f64::INFINITY));
-        let sound = sound.key(tag::ZSET_2, "down", sorted_set(f64::NEG_INFINITY)).finish();
-        let copied = mended(DUMP, &sound, &sound);
+        let valid = start().key(tag::ZSET_2, "up", sorted_set(f64::INFINITY));
+        let valid = valid.key(tag::ZSET_2, "down", sorted_set(f64::NEG_INFINITY)).finish();
+        let copied = assert_repairs_to(DUMP, &valid, &valid);
         assert_eq!(copied.report["verdict"], "sound");
         vec![copied, without_the_bad_key(tag::ZSET_2, sorted_set(f64::NAN), "bad-score")]
     }
 
     fn a_streams_counters_are_named_and_recomputed() {
         let dump = |stream| around(|dump| dump.key(tag::STREAM_3, "s", stream));
-        let cases = [(stream(0, 7, 1), "length", 1), (stream(3, 2, 1), "deleted count", 1), (stream(0, 2, 9), "entries-read", u64::MAX)];
+        let cases = [
+            (stream(0, 7, 1), "length", 1),
+            (stream(3, 2, 1), "deleted count", 1),
+            (stream(0, 2, 9), "entries-read", u64::MAX),
+        ];
         let recounted = cases.map(|(damaged, counter, entries_read)| {
             let repaired = repair(DUMP, &dump(damaged), &[], 0);
             assert!(repaired.report["actions"][0]["message"].as_str().unwrap().contains(counter));

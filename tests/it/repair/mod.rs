@@ -1,11 +1,11 @@
-//! `repair`, and the stand-ins for the servers' own tools.
+//! `repair`, and the drop-in replacements for redis-check-aof and redis-check-rdb.
 
+mod aof_dirs;
+mod aofs;
 mod cases;
+mod drop_in_replacements;
 mod dumps;
-mod folders;
 mod in_place;
-mod logs;
-mod stand_ins;
 
 use std::fs;
 
@@ -16,7 +16,7 @@ use crate::support::rdb::Rdb;
 
 struct Repaired {
     report: Value,
-    /// `None` if nothing was written.
+    /// The repaired file, or `None` if nothing was written.
     bytes: Option<Vec<u8>>,
 }
 
@@ -24,7 +24,8 @@ struct Repaired {
 #[track_caller]
 fn repair(name: &str, damaged: &[u8], options: &[&str], status: i32) -> Repaired {
     let dir = tempfile::tempdir().unwrap();
-    let (source, out) = (dir.path().join(name), dir.path().join("out"));
+    let source = dir.path().join(name);
+    let out = dir.path().join("out");
     fs::write(&source, damaged).unwrap();
     let report = rdbkit(&["repair", "--json", "-o"]).arg(&out).arg(&source).args(options).exits(status).json();
     assert!(fs::read(&source).unwrap() == damaged, "the source was changed");
@@ -32,7 +33,7 @@ fn repair(name: &str, damaged: &[u8], options: &[&str], status: i32) -> Repaired
     Repaired { report, bytes: fs::read(out).ok() }
 }
 
-/// For damage that is refused without `--salvage`.
+/// Asserts that the repair is refused without `--salvage`, and then repairs with it.
 #[track_caller]
 fn salvage(name: &str, damaged: &[u8]) -> Repaired {
     assert_eq!(repair(name, damaged, &[], 1).report["verdict"], "needs-loss");
@@ -47,7 +48,7 @@ impl Repaired {
         assert!(got == want, "got  {}\nwant {}\n{}", shown(got), shown(want), self.report);
     }
 
-    /// The member `field` of each note in `list`.
+    /// Returns the member `field` of each item in the report's `list`.
     fn each(&self, list: &str, field: &str) -> Vec<&Value> {
         self.report[list].as_array().unwrap().iter().map(|note| &note[field]).collect()
     }
@@ -67,7 +68,8 @@ fn overwritten(bytes: &[u8], at: usize, with: &[u8]) -> Vec<u8> {
 }
 
 fn replaced(bytes: &[u8], from: &[u8], to: &[u8]) -> Vec<u8> {
-    let (mut out, mut rest) = (Vec::new(), bytes);
+    let mut out = Vec::new();
+    let mut rest = bytes;
     while let Some(at) = memchr::memmem::find(rest, from) {
         out.extend([&rest[..at], to].concat());
         rest = &rest[at + from.len()..];

@@ -2,7 +2,7 @@
 
 use super::replay;
 
-/// The values of the only key, each as `index=value`.
+/// Returns the values of the only key, each as `index=value`.
 #[track_caller]
 fn slots(lines: &[&str]) -> Vec<String> {
     let records = replay(lines);
@@ -20,12 +20,12 @@ fn a_ring_that_changes_size_keeps_its_newest_values_in_order() {
 
 #[test]
 fn a_write_that_would_pass_the_last_index_writes_nothing() {
-    let log = ["ARSET a 0 x", "ARSET a 18446744073709551614 y z", "ARSEEK a 18446744073709551614", "ARINSERT a y z"];
-    assert_eq!(slots(&log), ["0=x"]);
-    assert_eq!(slots(&[&log[..], &["ARINSERT a y"]].concat()), ["0=x", "18446744073709551614=y"]);
+    let aof = ["ARSET a 0 x", "ARSET a 18446744073709551614 y z", "ARSEEK a 18446744073709551614", "ARINSERT a y z"];
+    assert_eq!(slots(&aof), ["0=x"]);
+    assert_eq!(slots(&[&aof[..], &["ARINSERT a y"]].concat()), ["0=x", "18446744073709551614=y"]);
 }
 
 #[test]
-fn the_cursor_goes_with_the_last_value() {
+fn the_cursor_is_reset_when_the_last_value_is_deleted() {
     assert_eq!(slots(&["ARINSERT a x y", "ARDELRANGE a 18446744073709551614 0", "ARINSERT a z"]), ["0=z"]);
 }

@@ -1,4 +1,4 @@
-//! Random commands go to a real server. Its log must replay to the keys that the same server loads from it.
+//! Sends random commands to a real server. Its AOF must replay to the keys that the same server loads from it.
 
 use std::thread;
 use std::time::Duration;
@@ -17,11 +17,10 @@ use crate::workload::FAMILIES;
 const ROUNDS: usize = 6;
 const STEPS_PER_ROUND: usize = 1500;
 
-/// One command, or a transaction.
+/// Returns one random command, or a transaction.
 fn step(rng: &mut Rng) -> Vec<Vec<Vec<u8>>> {
-    let command = |rng: &mut Rng| match rng.chance(0.01) {
-        true => args!["SELECT", rng.pick(&[0, 0, 0, 1, 15])],
-        false => rng.pick(FAMILIES)(rng),
+    let command = |rng: &mut Rng| {
+        if rng.chance(0.01) { args!["SELECT", rng.pick(&[0, 0, 0, 1, 15])] } else { rng.pick(FAMILIES)(rng) }
     };
     if rng.chance(0.97) {
         return vec![command(rng)];
@@ -30,13 +29,14 @@ fn step(rng: &mut Rng) -> Vec<Vec<Vec<u8>>> {
     [args!["MULTI"]].into_iter().chain(queued).chain([args!["EXEC"]]).collect()
 }
 
-/// Of equally far places, Redis 5 keeps others than later servers do, and its log does not show that it wrote it.
-fn cuts_places(command: &[Vec<u8>]) -> bool {
-    command[0].to_ascii_uppercase().starts_with(b"GEO")
-        && command.iter().any(|word| word.eq_ignore_ascii_case(b"COUNT"))
+/// Returns whether this is a geo search with `COUNT`. Redis 5 breaks ties in distance differently from later servers,
+/// and its AOF does not show which version wrote it.
+fn is_geo_count(command: &[Vec<u8>]) -> bool {
+    command[0].to_ascii_uppercase().starts_with(b"GEO") && command.iter().any(|arg| arg.eq_ignore_ascii_case(b"COUNT"))
 }
 
-/// With commands for its base, a log of Redis 7.0 does not show that its `XCLAIM` made no such consumers.
+/// Removes consumers with no pending entries. A Redis 7.0 AOF with a command base does not show its version, so a
+/// replay cannot know that its `XCLAIM` did not create them.
 fn drop_idle_consumers(records: &mut [Record]) {
     for stream in records.iter_mut().filter(|record| record["type"] == "stream") {
         for group in stream["value"]["groups"].as_array_mut().unwrap() {
@@ -58,19 +58,20 @@ fn wait_for_rewrite(client: &mut Client) {
     }
 }
 
-/// The differences after the first round that has any.
+/// Returns the differences after the first round that has any.
 fn compare(name: &str, rng: &mut Rng) -> Result<(), String> {
     let flags = ["--appendonly", "yes", "--appendfsync", "no", "--auto-aof-rewrite-percentage", "0"];
     let writer = Server::named(name).flags(flags).start().unwrap();
-    let (mut client, mut compared) = (writer.client(), 0);
+    let mut client = writer.client();
+    let mut compared = 0;
     for round in 0..ROUNDS {
-        // Two rounds each with no base, with a dump for a base, and with commands for a base.
+        // Two rounds each with no base, with an RDB base, and with a command base.
         if round > 0 && round % 2 == 0 {
             client.call(["CONFIG", "SET", "aof-use-rdb-preamble", if round % 4 == 2 { "yes" } else { "no" }]);
             client.call(["BGREWRITEAOF"]);
         }
         let commands = (0..STEPS_PER_ROUND).flat_map(|_| step(rng));
-        client.pipeline(commands.filter(|command| name != "redis-5.0" || !cuts_places(command)));
+        client.pipeline(commands.filter(|command| name != "redis-5.0" || !is_geo_count(command)));
         wait_for_rewrite(&mut client);
         let mut wanted = snapshot(&mut Server::named(name).load(writer.aof()).start().unwrap().client());
         let mut found = export(writer.aof());
@@ -92,7 +93,7 @@ fn compare(name: &str, rng: &mut Rng) -> Result<(), String> {
 
 #[test]
 #[ignore = "needs the real servers"]
-fn a_log_of_random_commands_replays_to_what_its_server_loads() {
+fn an_aof_of_random_commands_replays_to_what_its_server_loads() {
     let failures = SERVERS.iter().zip(0..).filter_map(|(name, seed)| compare(name, &mut Rng::new(seed << 32)).err());
     let failures: Vec<_> = failures.collect();
     assert!(failures.is_empty(), "{}", failures.join("\n"));

@@ -10,7 +10,7 @@ fn record<'a>(records: &'a [Record], key: &str) -> &'a Record {
     records.iter().find(|record| record["key"] == key).expect("the key should exist")
 }
 
-/// The items of a list or the members of a set, between spaces.
+/// Returns the items of a list or the members of a set, separated by spaces.
 #[track_caller]
 fn items(records: &[Record], key: &str) -> String {
     let items = record(records, key)["value"].as_array().unwrap();
@@ -18,7 +18,7 @@ fn items(records: &[Record], key: &str) -> String {
 }
 
 #[test]
-fn a_bulk_move_keeps_the_order_and_one_by_one_may_turn_it() {
+fn a_bulk_move_keeps_the_order_and_a_one_by_one_move_may_reverse_it() {
     let records = replay(&[
         "RPUSH from a b c d e f g h i",
         "LMOVEM from to LEFT LEFT COUNT 2 OBO",
@@ -76,7 +76,7 @@ fn setting_a_field_clears_its_expiry_and_adding_to_it_does_not() {
 }
 
 #[test]
-fn valkey_logs_several_conditions_and_later_deadlines() {
+fn valkeys_combined_conditions_and_far_deadlines_are_replayed() {
     let records = replay(&[
         "HSET h a 1 b 2 c 3",
         "HPEXPIREAT h 9 FIELDS 1 a",
@@ -87,7 +87,7 @@ fn valkey_logs_several_conditions_and_later_deadlines() {
 }
 
 #[test]
-fn equal_weights_fall_as_in_redis() {
+fn equal_weights_are_ordered_as_in_redis() {
     let records = replay(&[
         "RPUSH l a b c d e f g h i j",
         "MSET wc 1 wh 1 we 0",
@@ -101,7 +101,7 @@ fn equal_weights_fall_as_in_redis() {
 }
 
 #[test]
-fn an_unsorted_set_is_sorted_as_text_where_its_order_would_last() {
+fn an_unsorted_set_is_sorted_as_text_if_the_result_is_stored() {
     let records = replay(&[
         "SADD s 9 10 2",
         "ZADD z 1 c 2 a 3 b",
@@ -113,7 +113,7 @@ fn an_unsorted_set_is_sorted_as_text_where_its_order_would_last() {
 }
 
 #[test]
-fn a_stored_intersection_of_integers_ascends() {
+fn a_stored_intersection_of_integers_is_in_ascending_order() {
     let records = replay(&[
         "SADD a 9 x 2 y",
         "SADD b 2 9 x y z",

@@ -1,10 +1,10 @@
-//! Sorted sets, places among them.
+//! Sorted sets, including geo commands.
 
 use serde_json::{Value, json};
 
 use super::replay;
 
-/// The members and scores of the key `out`, or null.
+/// Returns the members and scores of the key `out`, or null.
 #[track_caller]
 fn out(lines: &[&str]) -> Value {
     let records = replay(lines);
@@ -25,8 +25,8 @@ fn a_score_may_be_hexadecimal() {
 
 #[test]
 fn scores_are_summed_from_the_smallest_source_to_the_largest() {
-    let log = ["ZADD a 0.1 m 0 x 0 y", "ZADD b 0.2 m 0 x", "ZADD c 0.3 m", "ZINTERSTORE out 3 a b c"];
-    assert_eq!(out(&log), json!([["m", 0.6]]));
+    let aof = ["ZADD a 0.1 m 0 x 0 y", "ZADD b 0.2 m 0 x", "ZADD c 0.3 m", "ZINTERSTORE out 3 a b c"];
+    assert_eq!(out(&aof), json!([["m", 0.6]]));
 }
 
 #[test]
@@ -38,8 +38,8 @@ fn infinity_times_zero_counts_as_zero_in_a_union_and_cancels_an_intersection() {
 
 #[test]
 fn a_member_of_a_plain_set_scores_one() {
-    let log = ["SADD s 7 8", "ZADD out 0.5 7", "ZINTERSTORE out 2 out s WEIGHTS 1 2"];
-    assert_eq!(out(&log), json!([["7", 2.5]]));
+    let aof = ["SADD s 7 8", "ZADD out 0.5 7", "ZINTERSTORE out 2 out s WEIGHTS 1 2"];
+    assert_eq!(out(&aof), json!([["7", 2.5]]));
 }
 
 #[test]
@@ -51,12 +51,12 @@ fn an_empty_result_deletes_the_key() {
 
 #[test]
 fn a_reversed_range_counts_its_limit_from_the_top() {
-    let log = ["ZADD z 1.5 a 2.5 b 3.5 c 4.5 d", "ZRANGESTORE out z (4.5 -inf BYSCORE REV LIMIT 1 1"];
-    assert_eq!(out(&log), json!([["b", 2.5]]));
+    let aof = ["ZADD z 1.5 a 2.5 b 3.5 c 4.5 d", "ZRANGESTORE out z (4.5 -inf BYSCORE REV LIMIT 1 1"];
+    assert_eq!(out(&aof), json!([["b", 2.5]]));
 }
 
 #[test]
-fn a_search_stores_the_places_within_its_shape() {
+fn a_geo_search_stores_the_members_within_its_shape() {
     let found = |search| out(&["GEOADD g 1 1 near 2 2 far 2 3.5 outside", search]).as_array().map(Vec::len);
     assert_eq!(found("GEOSEARCHSTORE out g BYPOLYGON 3 0 0 3 0 3 4"), Some(2));
     assert_eq!(found("GEORADIUSBYMEMBER g near 100 km STOREDIST out"), Some(1));

@@ -1,8 +1,8 @@
-//! Streams, above all where servers log or load the same words differently.
+//! Streams, especially commands that server versions write or load differently.
 
 use serde_json::{Value, json};
 
-use super::{replay, replay_log};
+use super::{replay, replay_aof};
 use crate::support::cli::rdbkit;
 use crate::support::resp::commands;
 
@@ -29,13 +29,13 @@ fn an_empty_stream_as_redis_5_writes_it_is_kept() {
 }
 
 #[test]
-fn the_limit_left_in_a_logged_trim_counts_for_nothing() {
+fn the_limit_in_a_logged_trim_is_ignored() {
     let stream = stream(&[&PENDING, &["XADD s MAXLEN = 1 LIMIT 1 3-1 f v"]]);
     assert_eq!(column(&stream["entries"], "id"), ["3-1"]);
 }
 
 #[test]
-fn claiming_a_deleted_entry_hands_it_on_before_redis_7_and_drops_it_since() {
+fn claiming_a_deleted_entry_transfers_it_before_redis_7_and_drops_it_since() {
     let claim = ["XDEL s 1-1", "XCLAIM s g bob 0 1-1 TIME 5 RETRYCOUNT 2 FORCE JUSTID LASTID 2-1"];
     assert_eq!(column(&stream(&[&PENDING, &claim])["groups"][0]["pending"], "consumer"), ["bob", "ann"]);
     let newer = stream(&[&PENDING, &["XGROUP SETID s g 2-1 ENTRIESREAD 2"], &claim]);
@@ -43,7 +43,7 @@ fn claiming_a_deleted_entry_hands_it_on_before_redis_7_and_drops_it_since() {
 }
 
 #[test]
-fn a_claim_of_nothing_adds_its_consumer_only_in_a_newer_log() {
+fn an_empty_xclaim_adds_its_consumer_only_in_a_newer_aof() {
     let claim = ["XCLAIM s g bob 0 0-5 TIME 5 RETRYCOUNT 1 JUSTID FORCE"];
     assert_eq!(column(&stream(&[&PENDING, &claim])["groups"][0]["consumers"], "name"), ["ann"]);
     let newer = stream(&[&PENDING, &["XGROUP SETID s g 2-1 ENTRIESREAD 2"], &claim]);
@@ -79,9 +79,9 @@ fn released_entries_stay_pending_when_their_consumer_goes() {
 }
 
 #[test]
-fn times_come_from_the_log_alone() {
+fn times_come_from_the_aof_alone() {
     let seen = |start: &[u8]| {
-        let group = replay_log([start, &commands(&PENDING)].concat())[0]["value"]["groups"][0].take();
+        let group = replay_aof([start, &commands(&PENDING)].concat())[0]["value"]["groups"][0].take();
         assert_eq!(group["pending"][0]["delivered_at_ms"], 1_700_000_000_123_i64);
         group["consumers"][0]["seen_at_ms"].as_i64()
     };
@@ -95,8 +95,8 @@ fn no_group_has_read_more_than_was_added() {
 }
 
 #[test]
-fn a_message_that_was_sent_again_after_its_duration_is_dropped_as_by_a_server_but_reported() {
-    let log = commands(&["XADD s IDMP p one 1-1 f v", "XADD s IDMP p one 500000-1 f v"]);
-    assert_eq!(column(&replay_log(log.clone())[0]["value"]["entries"], "id"), ["1-1"]);
-    assert_eq!(rdbkit(&["check", "--json", "--replay", "-"]).stdin(log).exits(0).finding_codes(), ["command-failed"]);
+fn an_idmp_message_resent_after_its_duration_is_dropped_as_by_a_server_but_reported() {
+    let aof = commands(&["XADD s IDMP p one 1-1 f v", "XADD s IDMP p one 500000-1 f v"]);
+    assert_eq!(column(&replay_aof(aof.clone())[0]["value"]["entries"], "id"), ["1-1"]);
+    assert_eq!(rdbkit(&["check", "--json", "--replay", "-"]).stdin(aof).exits(0).finding_codes(), ["command-failed"]);
 }

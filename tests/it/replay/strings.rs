@@ -6,7 +6,7 @@ use super::replay;
 use crate::support::cli::rdbkit;
 use crate::support::resp::commands;
 
-/// Each key's database, name, value and expiry.
+/// Returns each key's database, name, value and expiry.
 #[track_caller]
 fn keys(lines: &[&str]) -> serde_json::Value {
     replay(lines).iter().map(|key| json!([key["db"], key["key"], key["value"], key.get("expires_at_ms")])).collect()
@@ -14,20 +14,20 @@ fn keys(lines: &[&str]) -> serde_json::Value {
 
 #[test]
 fn an_expiry_survives_edits_but_not_a_plain_set() {
-    let log = ["MSETEX 3 a 1 b 2 c 3 EXAT 5", "INCR a", "APPEND a x", "SET b 4 KEEPTTL", "SET c 5"];
-    assert_eq!(keys(&log), json!([[0, "a", "2x", 5000], [0, "b", "4", 5000], [0, "c", "5", null]]));
+    let aof = ["MSETEX 3 a 1 b 2 c 3 EXAT 5", "INCR a", "APPEND a x", "SET b 4 KEEPTTL", "SET c 5"];
+    assert_eq!(keys(&aof), json!([[0, "a", "2x", 5000], [0, "b", "4", 5000], [0, "c", "5", null]]));
 }
 
 #[test]
 fn an_expiry_goes_with_its_key_to_other_names_and_databases() {
-    let log = ["SET a 1 PXAT 7", "COPY a b DB 900", "RENAME a c", "MOVE c 1", "SWAPDB 1 2"];
-    assert_eq!(keys(&log), json!([[2, "c", "1", 7], [900, "b", "1", 7]]));
+    let aof = ["SET a 1 PXAT 7", "COPY a b DB 900", "RENAME a c", "MOVE c 1", "SWAPDB 1 2"];
+    assert_eq!(keys(&aof), json!([[2, "c", "1", 7], [900, "b", "1", 7]]));
 }
 
 #[test]
 fn a_refused_increment_makes_no_key() {
-    let log = ["INCREX a LBOUND 5", "INCREX b LBOUND 5 SATURATE", "INCREX c BYFLOAT 2.5 UBOUND 1.25 SATURATE"];
-    assert_eq!(keys(&log), json!([[0, "b", "5", null], [0, "c", "1.25", null]]));
+    let aof = ["INCREX a LBOUND 5", "INCREX b LBOUND 5 SATURATE", "INCREX c BYFLOAT 2.5 UBOUND 1.25 SATURATE"];
+    assert_eq!(keys(&aof), json!([[0, "b", "5", null], [0, "c", "1.25", null]]));
 }
 
 #[test]
@@ -37,18 +37,18 @@ fn a_negative_number_saturates_an_unsigned_field_upwards() {
 
 #[test]
 fn a_scripts_select_does_not_outlive_it() {
-    let log = ["EVAL redis.call('select',3)redis.call('set','a',0.1) 0", "SET b 1"];
-    assert_eq!(keys(&log), json!([[0, "b", "1", null], [3, "a", "0.10000000000000001", null]]));
+    let aof = ["EVAL redis.call('select',3)redis.call('set','a',0.1) 0", "SET b 1"];
+    assert_eq!(keys(&aof), json!([[0, "b", "1", null], [3, "a", "0.10000000000000001", null]]));
 }
 
 #[test]
 fn a_logged_script_sees_a_set_in_order() {
-    let log = ["SADD s c a b", "EVAL redis.call('set','s',table.concat(redis.call('smembers','s'))) 0"];
-    assert_eq!(keys(&log), json!([[0, "s", "abc", null]]));
+    let aof = ["SADD s c a b", "EVAL redis.call('set','s',table.concat(redis.call('smembers','s'))) 0"];
+    assert_eq!(keys(&aof), json!([[0, "s", "abc", null]]));
 }
 
 #[test]
 fn a_script_cannot_hide_an_unknown_command() {
-    let log = commands(&["EVAL redis.pcall('json.set','a','$','1') 0"]);
-    assert!(rdbkit(&["export", "-"]).stdin(log).exits(1).stderr.contains("JSON.SET"));
+    let aof = commands(&["EVAL redis.pcall('json.set','a','$','1') 0"]);
+    assert!(rdbkit(&["export", "-"]).stdin(aof).exits(1).stderr.contains("JSON.SET"));
 }

@@ -16,22 +16,23 @@ fn age_is_that_of_the_latest_time_that_the_server_recorded() {
     let dump = Rdb::redis(10).aux("ctime", "1700000000").finish();
     passes(&dump, "--max-age 1h --now 1700003600");
     fails(&dump, "--max-age 1h --now 1700003601", "too-old", "2023-11-14T22:13:20Z, 1h 1s ago; the limit is 1h");
-    let log = [&dump[..], b"#TS:1700010000\r\n", &commands(&["SET a 1"])].concat();
-    passes(&log, "--max-age 1h --now 1700013600");
-    fails(&log, "--max-age 1h --now 1700013601", "too-old", "1h 1s ago");
+    let aof = [&dump[..], b"#TS:1700010000\r\n", &commands(&["SET a 1"])].concat();
+    passes(&aof, "--max-age 1h --now 1700013600");
+    fails(&aof, "--max-age 1h --now 1700013601", "too-old", "1h 1s ago");
 }
 
 #[test]
-fn with_no_recorded_time_the_file_s_own_counts_and_a_pipe_fails() {
-    let (folder, base) = (Folder::new(), Rdb::redis(9).aux("ctime", "1600000000").finish());
-    let log = [base, commands(&["SET a 1"])].concat();
-    let path = folder.write("log", &log);
+fn without_a_recorded_time_the_modification_time_counts_and_a_pipe_fails() {
+    let dir = Folder::new();
+    let base = Rdb::redis(9).aux("ctime", "1600000000").finish();
+    let aof = [base, commands(&["SET a 1"])].concat();
+    let path = dir.write("aof", &aof);
     let modified = UNIX_EPOCH + Duration::from_secs(1_700_000_000);
     File::options().write(true).open(&path).unwrap().set_modified(modified).unwrap();
     let check = |now| rdbkit(&["check", "--json", "--max-age", "1h", "--now", now]);
     assert_eq!(check("1700000001").arg(&path).exits(0).finding_codes(), ["unknown-age"]);
     assert_eq!(check("1700009000").arg(&path).exits(1).finding_codes(), ["unknown-age", "too-old"]);
-    assert_eq!(check("1700000001").arg("-").stdin(log).exits(1).finding_codes(), ["unknown-age"]);
+    assert_eq!(check("1700000001").arg("-").stdin(aof).exits(1).finding_codes(), ["unknown-age"]);
 }
 
 #[test]
@@ -49,23 +50,23 @@ fn keys_are_counted_and_each_pattern_must_match() {
 }
 
 #[test]
-fn the_keys_of_a_log_are_those_that_it_leaves() {
-    let log = [with_keys(3), commands(&["FLUSHALL", "SET late 1"])].concat();
-    passes(&log, "--require-key late");
-    fails(&log, "--require-key key:*", "missing-key", "key:*");
-    fails(&log, "--min-keys 2", "too-few-keys", "1 key,");
+fn the_keys_of_an_aof_are_counted_after_its_replay() {
+    let aof = [with_keys(3), commands(&["FLUSHALL", "SET late 1"])].concat();
+    passes(&aof, "--require-key late");
+    fails(&aof, "--require-key key:*", "missing-key", "key:*");
+    fails(&aof, "--min-keys 2", "too-few-keys", "1 key,");
     fails(&commands(&["JSON.SET doc $ 1"]), "--require-key doc", "missing-key", "cannot replay");
 }
 
 #[test]
-fn a_long_pipe_serves_for_both_readings() {
-    let log = [encode(["SET", "big", &"x".repeat(5 << 20)]), commands(&["SET last 1"])].concat();
-    let report = rdbkit(&["check", "--json", "-", "--min-keys", "2"]).stdin(log).exits(0).json();
+fn a_long_pipe_can_be_both_checked_and_replayed() {
+    let aof = [encode(["SET", "big", &"x".repeat(5 << 20)]), commands(&["SET last 1"])].concat();
+    let report = rdbkit(&["check", "--json", "-", "--min-keys", "2"]).stdin(aof).exits(0).json();
     assert_eq!((&report["replayed_keys"], &report["rules"]), (&json!(2), &json!({"min-keys": true})));
 }
 
 #[test]
-fn a_huge_value_is_one_key_with_the_size_of_all_its_runs() {
+fn a_huge_value_is_one_key_with_the_size_of_all_its_chunks() {
     let list = strings(&vec!["x".repeat(10_000); 1000]);
     let dump = Rdb::redis(9).select_db(2).key(tag::LIST, "huge", list).string("after", "v").finish();
     passes(&dump, "--max-key-size 10MB --min-keys 2");
@@ -81,30 +82,30 @@ fn a_failed_rule_shows_however_few_findings_are_listed() {
 
 #[test]
 fn a_backup_may_shrink_only_so_far() {
-    let folder = Folder::new();
-    let rules = format!("--baseline {} --max-shrink 10%", folder.write("older", with_keys(20)).display());
+    let dir = Folder::new();
+    let rules = format!("--baseline {} --max-shrink 10%", dir.write("older", with_keys(20)).display());
     passes(&with_keys(18), &rules);
     passes(&with_keys(50), &rules);
     fails(&with_keys(17), &rules, "shrunk", "15.0% fewer than the 20");
-    let empty = folder.write("empty", with_keys(0));
+    let empty = dir.write("empty", with_keys(0));
     assert!(errors_in(&empty, &format!("--baseline {}", empty.display())).is_empty());
 }
 
 #[test]
 fn a_bad_baseline_or_a_stray_option_is_not_a_verdict() {
-    let folder = Folder::new();
-    folder.write("sound", with_keys(3));
-    folder.write("cut", &with_keys(3)[..20]);
+    let dir = Folder::new();
+    dir.write("valid", with_keys(3));
+    dir.write("cut", &with_keys(3)[..20]);
     for options in
-        ["--baseline cut", "--baseline absent", "--baseline sound --max-shrink 0.1", "--max-shrink 5%", "--module json"]
+        ["--baseline cut", "--baseline absent", "--baseline valid --max-shrink 0.1", "--max-shrink 5%", "--module json"]
     {
-        let output = rdbkit(&["check", "sound"]).args(options.split(' ')).current_dir(folder.path()).exits(2);
+        let output = rdbkit(&["check", "valid"]).args(options.split(' ')).current_dir(dir.path()).exits(2);
         assert_eq!(output.text(), "", "{options}");
     }
 }
 
 #[test]
-fn a_damaged_source_is_not_judged_by_rules() {
+fn rules_are_not_applied_to_a_damaged_source() {
     let check = rdbkit(&["check", "--json", "-", "--min-keys", "9", "--target", "redis-2.8"]);
     let output = check.stdin(&with_keys(3)[..20]).exits(1);
     assert_eq!((&output.json()["verdict"], output.finding_codes()), (&json!("damaged"), vec!["truncated".to_owned()]));

@@ -9,14 +9,14 @@ use crate::support::rdb::Rdb;
 
 #[test]
 fn each_source_is_a_suite_and_each_rule_a_case() {
-    let folder = Folder::new();
-    folder.write("good", with_keys(2));
-    folder.write("a&b", Rdb::redis(9).string("</failure>\x01\u{ffff}", "too long").finish());
-    folder.write("cut", &with_keys(3)[..20]);
+    let dir = Folder::new();
+    dir.write("good", with_keys(2));
+    dir.write("a&b", Rdb::redis(9).string("</failure>\x01\u{ffff}", "too long").finish());
+    dir.write("cut", &with_keys(3)[..20]);
     let check = rdbkit(&["check", "good", "a&b", "cut", "absent", "--max-key-size", "4", "--junit", "report.xml"]);
-    check.current_dir(folder.path()).exits(2);
-    let xml = fs::read_to_string(folder.join("report.xml")).unwrap();
-    for part in [
+    check.current_dir(dir.path()).exits(2);
+    let xml = fs::read_to_string(dir.join("report.xml")).unwrap();
+    for expected in [
         r#"<testsuites name="rdbkit check" tests="8" failures="2" errors="1" skipped="2">"#,
         r#"<testcase classname="good" name="max-key-size"></testcase>"#,
         r#"<testcase classname="a&amp;b" name="max-key-size"><failure type="key-too-large""#,
@@ -25,21 +25,20 @@ fn each_source_is_a_suite_and_each_rule_a_case() {
         r#"<testcase classname="cut" name="max-key-size"><skipped "#,
         r#"<testcase classname="absent" name="sound"><error "#,
     ] {
-        assert!(xml.contains(part), "no {part} in\n{xml}");
+        assert!(xml.contains(expected), "no {expected} in\n{xml}");
     }
 }
 
 #[test]
 fn the_report_replaces_a_file_only_with_force_and_never_an_input() {
-    let folder = Folder::new();
-    let files = ["source", "older", "report"].map(|name| folder.write(name, with_keys(1)));
-    let check =
-        |junit| rdbkit(&["check", "source", "--baseline", "older", "--junit", junit]).current_dir(folder.path());
+    let dir = Folder::new();
+    let files = ["source", "older", "report"].map(|name| dir.write(name, with_keys(1)));
+    let check = |junit| rdbkit(&["check", "source", "--baseline", "older", "--junit", junit]).current_dir(dir.path());
     check("report").exits(2);
     check("source").arg("--force").exits(2);
     check("older").arg("--force").exits(2);
     assert!(files.iter().all(|file| fs::read(file).unwrap() == with_keys(1)));
     check("report").arg("--force").exits(0);
     assert!(fs::read(&files[2]).unwrap().starts_with(b"<?xml"));
-    assert_eq!(folder.names(), ["older", "report", "source"]);
+    assert_eq!(dir.names(), ["older", "report", "source"]);
 }

@@ -10,12 +10,12 @@ use crate::support::cli::rdbkit;
 use crate::support::folder::Folder;
 use crate::support::rdb::Rdb;
 
-/// The findings that reject a file of `bytes` under `rules`, which are split at spaces. The verdict and the status must
-/// agree with them.
+/// Returns the findings that reject a file of `bytes` under `rules`, which are separated by spaces. Asserts that the
+/// verdict and the status agree with them.
 #[track_caller]
 fn errors(bytes: &[u8], rules: &str) -> Vec<Value> {
-    let folder = Folder::new();
-    errors_in(&folder.write("source", bytes), rules)
+    let dir = Folder::new();
+    errors_in(&dir.write("source", bytes), rules)
 }
 
 #[track_caller]
@@ -32,15 +32,15 @@ fn passes(bytes: &[u8], rules: &str) {
     assert_eq!(errors(bytes, rules), [] as [Value; 0], "{rules}");
 }
 
-/// The only error, which must have this code and these words.
+/// Returns the only error, which must have this code and contain `expected`.
 #[track_caller]
-fn fails(bytes: &[u8], rules: &str, code: &str, words: &str) -> Value {
+fn fails(bytes: &[u8], rules: &str, code: &str, expected: &str) -> Value {
     let [finding] = errors(bytes, rules).try_into().unwrap();
-    assert!(finding["code"] == code && finding["message"].as_str().unwrap().contains(words), "{finding}");
+    assert!(finding["code"] == code && finding["message"].as_str().unwrap().contains(expected), "{finding}");
     finding
 }
 
-/// A dump of the keys `key:0`, `key:1` and so on.
+/// Returns a dump with the keys `key:0`, `key:1` and so on.
 fn with_keys(keys: usize) -> Vec<u8> {
     (0..keys).fold(Rdb::redis(9).select_db(0), |dump, number| dump.string(format!("key:{number}"), "v")).finish()
 }

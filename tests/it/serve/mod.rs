@@ -1,11 +1,11 @@
 //! `rdbkit serve`, through its sockets.
 
-mod effects;
 mod journal;
-mod listening;
-mod real;
+mod options;
+mod propagation;
+mod real_servers;
 mod sessions;
-mod starting;
+mod subscribers;
 
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
@@ -17,7 +17,7 @@ use crate::support::cli::BINARY;
 use crate::support::client::Client;
 use crate::support::resp::Reply;
 
-/// A server of ours, on a Unix socket. Killed on drop.
+/// A running `rdbkit serve` on a Unix socket. Dropping it kills the process.
 pub(crate) struct Served {
     process: Child,
     dir: TempDir,
@@ -37,7 +37,7 @@ impl Served {
         served
     }
 
-    /// Writable, and with no keys.
+    /// Starts a writable server with no keys.
     pub(crate) fn empty(flags: &[&str]) -> Served {
         let served =
             Served::start(&crate::support::testdata::path("redis-8.10/tour.rdb"), &[flags, &["--writable"]].concat());
@@ -67,7 +67,7 @@ impl Drop for Served {
 }
 
 /// Sends `line` as an inline command.
-fn say(client: &mut Client, line: &str) -> Reply {
+fn send(client: &mut Client, line: &str) -> Reply {
     client.exchange(format!("{line}\r\n").as_bytes()).unwrap()
 }
 

@@ -1,24 +1,25 @@
-//! Transactions, waiting, expiry, and clients that misbehave.
+//! Transactions, blocking commands, expiry, and clients that misbehave.
 
-use super::{Served, assert_fails, say, wait_for_info};
+use super::{Served, assert_fails, send, wait_for_info};
 use crate::support::resp::{Reply, args, commands};
 
 #[test]
 fn a_transaction_fails_if_a_watched_key_changed_or_a_command_was_refused() {
     let server = Served::empty(&[]);
-    let (mut client, mut other) = (server.client(), server.client());
+    let mut client = server.client();
+    let mut other = server.client();
     for (change, result) in [("FLUSHALL", Reply::Array(vec![Reply::Int(1)])), ("SET k 5", Reply::NullArray)] {
-        say(&mut client, "WATCH k");
-        say(&mut other, change);
+        send(&mut client, "WATCH k");
+        send(&mut other, change);
         assert_eq!(client.pipeline([&["MULTI"][..], &["INCR", "k"], &["EXEC"]])[2], result);
     }
     let replies = client.pipeline([&["MULTI"][..], &["INCR", "k"], &["INCR"], &["EXEC"]]);
     assert_fails(replies[3].clone(), "EXECABORT");
-    assert_eq!(say(&mut client, "GET k"), Reply::bulk("5"));
+    assert_eq!(send(&mut client, "GET k"), Reply::bulk("5"));
 }
 
 #[test]
-fn waiting_clients_are_served_in_order_and_one_that_left_takes_nothing() {
+fn blocked_clients_are_served_in_order_and_a_disconnected_one_takes_nothing() {
     let server = Served::empty(&[]);
     let mut pusher = server.client();
     let mut waiting = Vec::new();
@@ -37,11 +38,11 @@ fn waiting_clients_are_served_in_order_and_one_that_left_takes_nothing() {
         assert_eq!(client.read().unwrap().items()[1], Reply::bulk(item));
         assert_eq!(client.read().unwrap(), Reply::Status("PONG".into()));
     }
-    assert_eq!(say(&mut pusher, "BZPOPMIN z 0.01"), Reply::NullArray);
+    assert_eq!(send(&mut pusher, "BZPOPMIN z 0.01"), Reply::NullArray);
 }
 
 #[test]
-fn keys_and_fields_expire_untouched() {
+fn keys_and_fields_expire_without_being_accessed() {
     let server = Served::empty(&[]);
     let mut client = server.client();
     for line in ["SET kept 1", "SET k 1 PX 20", "SELECT 7", "HSET h f 1", "HPEXPIRE h 20 FIELDS 1 f"] {
@@ -50,7 +51,7 @@ fn keys_and_fields_expire_untouched() {
     wait_for_info(&mut client, "db0:keys=1,expires=0,avg_ttl=0\r\n");
     assert!((0..3000).any(|_| {
         std::thread::sleep(std::time::Duration::from_millis(10));
-        say(&mut client, "DBSIZE") == Reply::Int(0)
+        send(&mut client, "DBSIZE") == Reply::Int(0)
     }));
 }
 
@@ -64,7 +65,7 @@ fn a_slow_silent_or_malformed_client_harms_no_other() {
     assert_fails(malformed.exchange(b"*1\r\n*1\r\n").unwrap(), "ERR Protocol error: expected '$', got '*'");
     assert!(malformed.read().is_err());
     assert!(browser.exchange(b"POST / HTTP/1.1\r\nDEL big\r\n").is_err());
-    assert_eq!(say(&mut good, "EXISTS big done"), Reply::Int(1));
+    assert_eq!(send(&mut good, "EXISTS big done"), Reply::Int(1));
     assert!((0..64).all(|_| slow.read().unwrap().bytes().len() == 1 << 20));
     assert_eq!(slow.read().unwrap(), Reply::ok());
 }

@@ -15,15 +15,15 @@ use super::records::{Record, json_lines, key_records};
 
 pub(crate) const BINARY: &str = env!("CARGO_BIN_EXE_rdbkit");
 
-/// Turns a hang into a failure. It is no measure of speed.
+/// Turns a hang into a failure. It is not meant to test speed.
 const TIMEOUT: Duration = Duration::from_secs(120);
 
-/// Prepares a run with these first arguments and an empty stdin.
+/// Prepares to run rdbkit with these first arguments and an empty stdin.
 pub(crate) fn rdbkit(args: &[&str]) -> Run {
     prepare(assert_cmd::Command::new(BINARY), args)
 }
 
-/// As [`rdbkit`], but the kernel ends the run at 1.5 GiB of data or 40 seconds of processor time.
+/// Prepares to run rdbkit under kernel limits of 1.5 GiB of data and 40 seconds of CPU time.
 pub(crate) fn rdbkit_capped(args: &[&str]) -> Run {
     let mut shell = assert_cmd::Command::new("sh");
     shell.args(["-c", r#"ulimit -d 1572864 && ulimit -t 40 && exec "$0" "$@""#, BINARY]);
@@ -35,7 +35,7 @@ fn prepare(mut command: assert_cmd::Command, args: &[&str]) -> Run {
     Run(command)
 }
 
-/// The key records that `rdbkit export` prints for a sound source.
+/// Returns the key records that `rdbkit export` prints for a valid source.
 #[track_caller]
 pub(crate) fn export(source: impl AsRef<Path>) -> Vec<Record> {
     rdbkit(&["export"]).arg(source.as_ref()).exits(0).records()
@@ -70,24 +70,24 @@ impl Run {
         self
     }
 
-    /// Runs, and asserts this status and no panic.
+    /// Runs rdbkit, and asserts that it exits with `status` and does not panic.
     #[track_caller]
     pub(crate) fn exits(self, status: i32) -> Output {
         self.exits_one_of(&[status])
     }
 
-    /// Runs, and asserts one of these statuses and no panic.
+    /// Runs rdbkit, and asserts that it exits with one of these statuses and does not panic.
     #[track_caller]
     pub(crate) fn exits_one_of(mut self, allowed: &[i32]) -> Output {
-        let done = self.0.output().expect("rdbkit should start");
+        let output = self.0.output().expect("rdbkit should start");
         let args: Vec<_> = self.0.get_args().collect();
-        let stderr = String::from_utf8_lossy(&done.stderr).into_owned();
+        let stderr = String::from_utf8_lossy(&output.stderr).into_owned();
         assert!(!stderr.contains("panicked"), "rdbkit {args:?} panicked:\n{stderr}");
-        let Some(status) = done.status.code().filter(|code| allowed.contains(code)) else {
-            let start = String::from_utf8_lossy(&done.stdout[..done.stdout.len().min(2000)]);
-            panic!("rdbkit {args:?} ended with {}, not {allowed:?}\nstdout: {start}\nstderr: {stderr}", done.status);
+        let Some(status) = output.status.code().filter(|code| allowed.contains(code)) else {
+            let start = String::from_utf8_lossy(&output.stdout[..output.stdout.len().min(2000)]);
+            panic!("rdbkit {args:?} ended with {}, not {allowed:?}\nstdout: {start}\nstderr: {stderr}", output.status);
         };
-        Output { status, stdout: done.stdout, stderr }
+        Output { status, stdout: output.stdout, stderr }
     }
 }
 
@@ -99,13 +99,13 @@ pub(crate) struct Output {
 }
 
 impl Output {
-    /// Stdout, which must be UTF-8.
+    /// Returns stdout, which must be UTF-8.
     #[track_caller]
     pub(crate) fn text(&self) -> &str {
         std::str::from_utf8(&self.stdout).expect("stdout should be UTF-8")
     }
 
-    /// Stdout as one JSON value.
+    /// Parses stdout as one JSON value.
     #[track_caller]
     pub(crate) fn json(&self) -> Value {
         serde_json::from_str(self.text()).expect("stdout should be one JSON value")
@@ -116,13 +116,13 @@ impl Output {
         json_lines(self.text())
     }
 
-    /// The lines of an export that are keys.
+    /// Returns the key records of an export.
     #[track_caller]
     pub(crate) fn records(&self) -> Vec<Record> {
         key_records(self.text())
     }
 
-    /// The findings of `check --json`, over all sources, in order.
+    /// Returns the findings of `check --json` for all sources, in order.
     #[track_caller]
     pub(crate) fn findings(&self) -> Vec<Value> {
         let reports = self.json_lines();

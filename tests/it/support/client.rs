@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use super::resp::{Reply, encode};
 
-/// Turns a silent server into a failure.
+/// Turns a server that never replies into a failure.
 const TIMEOUT: Duration = Duration::from_secs(60);
 
 pub(crate) struct Client {
@@ -46,7 +46,7 @@ impl Client {
     ) -> Vec<Reply> {
         let commands: Vec<_> = commands.into_iter().map(encode).collect();
         let mut writer = self.stream.get_ref().try_clone().unwrap();
-        // A server may stop reading until its replies are taken, so write and read side by side.
+        // A server may stop reading until its replies are read, so write and read concurrently.
         let replies: io::Result<_> = thread::scope(|scope| {
             let sent = scope.spawn(|| writer.write_all(&commands.concat()));
             let replies = commands.iter().map(|_| self.read()).collect();
@@ -55,7 +55,7 @@ impl Client {
         replies.expect("the server should answer")
     }
 
-    /// Sends any bytes, and reads one reply.
+    /// Sends raw bytes and reads one reply.
     pub(crate) fn exchange(&mut self, bytes: &[u8]) -> io::Result<Reply> {
         self.send(bytes)?;
         self.read()

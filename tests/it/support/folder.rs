@@ -1,4 +1,4 @@
-//! Scratch folders.
+//! Scratch directories.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 
-/// A scratch folder, removed on drop.
+/// A scratch directory, removed on drop.
 pub(crate) struct Folder(TempDir);
 
 impl Folder {
@@ -37,11 +37,12 @@ impl Folder {
     }
 }
 
-/// The content of each regular file under `folder`, by its path from there.
-pub(crate) fn files_in(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
+/// Returns the content of each regular file under `dir`, by relative path.
+pub(crate) fn files_in(dir: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
     let mut files = BTreeMap::new();
-    for entry in fs::read_dir(folder).unwrap().map(Result::unwrap) {
-        let (path, name) = (entry.path(), PathBuf::from(entry.file_name()));
+    for entry in fs::read_dir(dir).unwrap().map(Result::unwrap) {
+        let path = entry.path();
+        let name = PathBuf::from(entry.file_name());
         if path.is_dir() {
             files.extend(files_in(&path).into_iter().map(|(inner, bytes)| (name.join(inner), bytes)));
         } else if path.is_file() {

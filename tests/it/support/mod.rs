@@ -1,5 +1,5 @@
-//! What the tests share. Nothing here uses the crate's own code, so a mistake in the crate cannot
-//! hide behind the same mistake in its judge.
+//! Helpers that the tests share. None of them uses the crate's code, so a bug in the crate cannot be hidden by the same
+//! bug in its tests.
 
 pub(crate) mod cli;
 pub(crate) mod client;

@@ -6,12 +6,12 @@
 
 const END: u8 = 0xff;
 
-/// How a listpack spells an entry size of exactly 2^14 - 1, 2^21 - 1 or 2^28 - 1.
+/// How a listpack encodes the back-length of an entry of exactly 2^14 - 1, 2^21 - 1 or 2^28 - 1 bytes.
 #[derive(Clone, Copy)]
 pub(crate) enum BackLength {
-    /// With a needless leading zero byte.
+    /// The size has an unneeded leading zero byte.
     Traditional,
-    /// In the fewest bytes, as Redis 8.10 and Valkey 9.1 do.
+    /// The size takes the fewest bytes, as in Redis 8.10 and Valkey 9.1.
     Compact,
 }
 
@@ -21,7 +21,8 @@ pub(crate) fn listpack(items: impl IntoIterator<Item: AsRef<[u8]>>) -> Vec<u8> {
 }
 
 pub(crate) fn listpack_with(form: BackLength, items: impl IntoIterator<Item: AsRef<[u8]>>) -> Vec<u8> {
-    let (mut body, mut count) = (Vec::new(), 0_u16);
+    let mut body = Vec::new();
+    let mut count = 0_u16;
     for item in items {
         let entry = listpack_entry(item.as_ref());
         body.extend(&entry);
@@ -45,8 +46,8 @@ fn listpack_entry(item: &[u8]) -> Vec<u8> {
 
 fn back_length(form: BackLength, size: usize) -> Vec<u8> {
     let widened = matches!(form, BackLength::Traditional) && size > 127;
-    let reach = size + usize::from(widened);
-    let width = (1..=5).find(|width| reach >> (7 * width) == 0).unwrap();
+    let padded_size = size + usize::from(widened);
+    let width = (1..=5).find(|width| padded_size >> (7 * width) == 0).unwrap();
     let groups = (0..width).rev();
     let mut bytes: Vec<u8> = groups.map(|at| (size >> (7 * at)) as u8 | 0x80).collect();
     bytes[0] &= 0x7f;
@@ -57,15 +58,18 @@ fn back_length(form: BackLength, size: usize) -> Vec<u8> {
 /// one's size | ff`
 pub(crate) fn ziplist(items: impl IntoIterator<Item: AsRef<[u8]>>) -> Vec<u8> {
     const HEADER: usize = 10;
-    let (mut body, mut count, mut last) = (Vec::new(), 0_u16, 0);
+    let mut body = Vec::new();
+    let mut count = 0_u16;
+    let mut last = 0;
     for item in items {
         let previous_size = body.len() - last;
         last = body.len();
-        body.extend(short_or_long(previous_size));
+        body.extend(encode_size(previous_size));
         body.extend(ziplist_entry(item.as_ref()));
         count = count.saturating_add(1);
     }
-    let (total, tail) = (u32_le(HEADER + body.len() + 1), u32_le(HEADER + last));
+    let total = u32_le(HEADER + body.len() + 1);
+    let tail = u32_le(HEADER + last);
     [&total[..], &tail, &count.to_le_bytes(), &body, &[END]].concat()
 }
 
@@ -81,9 +85,10 @@ fn ziplist_entry(item: &[u8]) -> Vec<u8> {
 pub(crate) fn zipmap(pairs: &[(impl AsRef<[u8]>, impl AsRef<[u8]>)]) -> Vec<u8> {
     let mut out = vec![pairs.len().min(254) as u8];
     for (field, value) in pairs {
-        let (field, value) = (field.as_ref(), value.as_ref());
-        out.extend([&short_or_long(field.len()), field].concat());
-        out.extend([&short_or_long(value.len()), &[0][..], value].concat());
+        let field = field.as_ref();
+        let value = value.as_ref();
+        out.extend([&encode_size(field.len()), field].concat());
+        out.extend([&encode_size(value.len()), &[0][..], value].concat());
     }
     out.push(END);
     out
@@ -100,7 +105,7 @@ pub(crate) fn intset(members: &[i64]) -> Vec<u8> {
     out
 }
 
-/// The number in the first of the `(tag, width)` forms that holds it.
+/// Encodes `n` in the first of the `(tag, width)` forms that can hold it.
 pub(super) fn tagged_integer(n: i64, forms: &[(u8, usize)]) -> Vec<u8> {
     let &(tag, width) = forms.iter().find(|(_, width)| fits(n, *width)).unwrap();
     [&[tag], &n.to_le_bytes()[..width]].concat()
@@ -115,7 +120,7 @@ fn integer(item: &[u8]) -> Option<i64> {
     (n.to_string().as_bytes() == item).then_some(n)
 }
 
-fn short_or_long(size: usize) -> Vec<u8> {
+fn encode_size(size: usize) -> Vec<u8> {
     match size {
         0..254 => vec![size as u8],
         _ => [&[254][..], &u32_le(size)].concat(),

@@ -1,4 +1,4 @@
-//! Builds small dumps byte by byte. It checks nothing, so it builds damaged ones just as well.
+//! Builds small dumps byte by byte. It validates nothing, so it can build damaged ones too.
 //!
 //! ```text
 //! let dump = Rdb::redis(11)
@@ -13,7 +13,7 @@ use crc_fast::CrcAlgorithm;
 
 use super::packed::tagged_integer;
 
-/// The byte in front of a key that gives its value's layout.
+/// The type byte in front of a key, which gives the encoding of its value.
 pub(crate) mod tag {
     pub(crate) const STRING: u8 = 0;
     pub(crate) const LIST: u8 = 1;
@@ -61,7 +61,7 @@ impl Rdb {
         Self { bytes, version }
     }
 
-    /// Where the next byte will go.
+    /// Returns the offset of the next byte.
     pub(crate) fn offset(&self) -> u64 {
         self.bytes.len() as u64
     }
@@ -111,17 +111,17 @@ impl Rdb {
         self.opcode(0xfe, length(db))
     }
 
-    /// A key whose value is encoded already.
+    /// Adds a key whose value is already encoded.
     pub(crate) fn key(self, tag: u8, key: impl AsRef<[u8]>, value: impl AsRef<[u8]>) -> Self {
         self.raw([tag]).raw(string(key)).raw(value)
     }
 
-    /// A key of type string.
+    /// Adds a string key.
     pub(crate) fn string(self, key: impl AsRef<[u8]>, value: impl AsRef<[u8]>) -> Self {
         self.key(tag::STRING, key, string(value))
     }
 
-    /// Adds the end marker and, where the version has one, the checksum.
+    /// Adds the EOF marker and, if the version has one, the checksum.
     pub(crate) fn finish(self) -> Vec<u8> {
         let has_checksum = self.version >= FIRST_VERSION_WITH_CHECKSUM;
         let mut bytes = self.raw([END_OF_FILE]).bytes;
@@ -131,18 +131,18 @@ impl Rdb {
         bytes
     }
 
-    /// Ends as a server with `rdbchecksum no` does.
+    /// Ends the dump as a server with `rdbchecksum no` does.
     pub(crate) fn finish_with_zero_checksum(self) -> Vec<u8> {
         self.opcode(END_OF_FILE, [0; 8]).bytes
     }
 
-    /// The bytes so far, with no end marker.
+    /// Returns the bytes so far, without an EOF marker.
     pub(crate) fn unfinished(self) -> Vec<u8> {
         self.bytes
     }
 }
 
-/// A length in its shortest form.
+/// Encodes a length in its shortest form.
 pub(crate) fn length(n: u64) -> Vec<u8> {
     match n {
         0..64 => vec![n as u8],
@@ -156,18 +156,18 @@ pub(crate) fn lengths(numbers: &[u64]) -> Vec<u8> {
     numbers.iter().flat_map(|&n| length(n)).collect()
 }
 
-/// A string stored as it is, behind its length.
+/// Encodes a string as its length and its raw bytes.
 pub(crate) fn string(bytes: impl AsRef<[u8]>) -> Vec<u8> {
     let bytes = bytes.as_ref();
     [&length(bytes.len() as u64), bytes].concat()
 }
 
-/// A string stored as an integer of 1, 2 or 4 bytes.
+/// Encodes a string as an integer of 1, 2 or 4 bytes.
 pub(crate) fn int_string(n: i32) -> Vec<u8> {
     tagged_integer(n.into(), &[(0xc0, 1), (0xc1, 2), (0xc2, 4)])
 }
 
-/// A compressed string. Bytes that do not shrink are stored as literal runs, which is as valid.
+/// Encodes a string with LZF. Bytes that do not compress are stored as literal runs, which is also valid.
 pub(crate) fn lzf_string(bytes: impl AsRef<[u8]>) -> Vec<u8> {
     let bytes = bytes.as_ref();
     let packed = lzf::compress(bytes).unwrap_or_else(|_| {
@@ -178,30 +178,30 @@ pub(crate) fn lzf_string(bytes: impl AsRef<[u8]>) -> Vec<u8> {
     [vec![0xc3], sizes, packed].concat()
 }
 
-/// A count, then that many strings: a plain list or set, or the nodes of the first quicklist.
+/// Encodes a count and that many strings: a plain list or set, or the nodes of a version 1 quicklist.
 pub(crate) fn strings(items: &[impl AsRef<[u8]>]) -> Vec<u8> {
     counted(items.iter().map(string))
 }
 
-/// A count, then that many elements that are encoded already.
+/// Encodes a count, followed by elements that are already encoded.
 pub(crate) fn counted(elements: impl IntoIterator<Item = Vec<u8>>) -> Vec<u8> {
     let elements: Vec<_> = elements.into_iter().collect();
     [length(elements.len() as u64), elements.concat()].concat()
 }
 
-/// A stream ID as node keys and pending lists hold it.
+/// Encodes a stream ID as it is stored in node keys and pending lists.
 pub(crate) fn stream_id(ms: u64, seq: u64) -> Vec<u8> {
     [ms.to_be_bytes(), seq.to_be_bytes()].concat()
 }
 
-/// What `DUMP` returns and `RESTORE` takes.
+/// Builds a payload as `DUMP` returns it and `RESTORE` accepts it.
 pub(crate) fn dump_payload(tag: u8, value: impl AsRef<[u8]>, version: u16) -> Vec<u8> {
     let mut payload = [&[tag], value.as_ref(), &version.to_le_bytes()].concat();
     payload.extend(crc64(&payload).to_le_bytes());
     payload
 }
 
-/// Puts the checksum of a changed dump right, so that only a deep check can find the change.
+/// Recomputes the checksum of a modified dump, so that only a deep check can find the change.
 pub(crate) fn reseal(dump: &mut [u8]) {
     let (body, checksum) = dump.split_last_chunk_mut().expect("room for a checksum");
     *checksum = crc64(body).to_le_bytes();
@@ -211,7 +211,7 @@ pub(crate) fn crc64(bytes: &[u8]) -> u64 {
     crc_fast::checksum(CrcAlgorithm::Crc64Redis, bytes)
 }
 
-/// The code of a function library that loads: it registers one function, of its own name.
+/// Returns the code of a valid function library, which registers one function named after the library.
 pub(crate) fn library(name: &str) -> String {
     format!("#!lua name={name}\nredis.register_function('{name}', function() return 1 end)")
 }

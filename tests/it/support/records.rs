@@ -8,10 +8,10 @@ use serde_json::Value;
 
 pub(crate) type Record = Value;
 
-/// The parts of a record that a server can confirm.
+/// The members of a record that can be checked against a server.
 const COMPARED: [&str; 5] = ["type", "module", "expires_at_ms", "field_expires_at_ms", "value"];
 
-/// Bytes as a record holds them: as they are where that is unambiguous UTF-8, else in base64.
+/// Converts bytes to a record's text: unchanged if they are unambiguous UTF-8, otherwise base64.
 pub(crate) fn text(bytes: &[u8]) -> String {
     match std::str::from_utf8(bytes) {
         Ok(text) if !text.starts_with("base64:") => text.to_owned(),
@@ -25,7 +25,7 @@ pub(crate) fn json_lines(lines: &str) -> Vec<Value> {
     lines.lines().map(parse).collect()
 }
 
-/// The lines that are keys: functions and modules' own data are passed over.
+/// Parses the key records of an export, skipping functions and module aux data.
 #[track_caller]
 pub(crate) fn key_records(lines: &str) -> Vec<Record> {
     let mut records = json_lines(lines);
@@ -40,10 +40,10 @@ pub(crate) fn assert_same_keys(want: &[Record], got: &[Record]) {
     assert!(wrong.is_empty(), "{} differences:\n{first}", wrong.len());
 }
 
-/// One line for each key that is missing, extra, repeated or wrong in `got`.
+/// Returns one line for each key that is missing, extra, repeated or wrong in `got`.
 ///
-/// The order of keys and of set members is free. A module's payload is not compared, and a stream
-/// in `got` may say more than the one in `want`.
+/// The order of keys and of set members is ignored. A module's payload is not compared, and a stream in `got` may have
+/// more members than the one in `want`.
 pub(crate) fn differences(want: &[Record], got: &[Record]) -> Vec<String> {
     let mut lines = Vec::new();
     let mut unmatched = BTreeMap::new();
@@ -58,16 +58,18 @@ pub(crate) fn differences(want: &[Record], got: &[Record]) -> Vec<String> {
             lines.push(format!("{name}: missing"));
             continue;
         };
-        let (wanted, found) = (canonical(wanted), canonical(found));
-        for part in COMPARED {
-            let (a, b) = (&wanted[part], &found[part]);
-            let same = match (part, wanted["type"].as_str()) {
+        let wanted = canonical(wanted);
+        let found = canonical(found);
+        for member in COMPARED {
+            let a = &wanted[member];
+            let b = &found[member];
+            let same = match (member, wanted["type"].as_str()) {
                 ("value", Some("module")) => true,
                 ("value", Some("stream")) => covers(a, b),
                 _ => a == b,
             };
             if !same {
-                lines.push(format!("{name}: {part} {}", contrast(a, b)));
+                lines.push(format!("{name}: {member} {}", first_difference(a, b)));
             }
         }
     }
@@ -79,7 +81,7 @@ fn name(record: &Record) -> String {
     format!("db {} key {}", record["db"], record["key"])
 }
 
-/// Sorts what has no order and spells each score one way, so that two right answers are equal.
+/// Sorts unordered values and normalizes scores, so that two correct records compare equal.
 fn canonical(record: &Record) -> Record {
     let mut record = record.clone();
     let kind = record["type"].clone();
@@ -98,7 +100,7 @@ fn canonical(record: &Record) -> Record {
     record
 }
 
-/// Equal, but for extra members of an object in `got`.
+/// Returns whether the values are equal, ignoring extra object members in `got`.
 fn covers(want: &Value, got: &Value) -> bool {
     match (want, got) {
         (Value::Object(want), Value::Object(got)) => {
@@ -111,21 +113,22 @@ fn covers(want: &Value, got: &Value) -> bool {
     }
 }
 
-/// Shows the first place at which two values part, since a whole value can fill many screens.
-fn contrast(want: &Value, got: &Value) -> String {
+/// Describes only the first difference between two values, since a whole value can fill many screens.
+fn first_difference(want: &Value, got: &Value) -> String {
     let inner = match (want, got) {
         (Value::Object(want), Value::Object(got)) => want.iter().find_map(|(name, a)| {
             let b = got.get(name).unwrap_or(&Value::Null);
-            (!covers(a, b)).then(|| format!("[{name:.60}] {}", contrast(a, b)))
+            (!covers(a, b)).then(|| format!("[{name:.60}] {}", first_difference(a, b)))
         }),
         (Value::Array(want), Value::Array(got)) => {
             let at = want.iter().zip(got).position(|(a, b)| !covers(a, b));
-            at.map(|at| format!("[{at}] {}", contrast(&want[at], &got[at])))
+            at.map(|at| format!("[{at}] {}", first_difference(&want[at], &got[at])))
         }
         _ => None,
     };
     inner.unwrap_or_else(|| {
-        let (want, got) = (want.to_string(), got.to_string());
+        let want = want.to_string();
+        let got = got.to_string();
         format!("should be {want:.200}, is {got:.200}")
     })
 }

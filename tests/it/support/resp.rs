@@ -4,7 +4,7 @@ use std::fmt;
 use std::io::{self, BufRead};
 use std::str::FromStr;
 
-/// One command in RESP, as a client sends it and a log holds it.
+/// Encodes one command in RESP, as a client sends it and an AOF stores it.
 pub(crate) fn encode(args: impl IntoIterator<Item: AsRef<[u8]>>) -> Vec<u8> {
     let args: Vec<_> = args.into_iter().collect();
     let mut out = format!("*{}\r\n", args.len()).into_bytes();
@@ -17,12 +17,12 @@ pub(crate) fn encode(args: impl IntoIterator<Item: AsRef<[u8]>>) -> Vec<u8> {
     out
 }
 
-/// Commands in RESP, each given as words between spaces: `commands(&["SELECT 0", "SET k v"])`.
+/// Encodes commands whose arguments are separated by spaces: `commands(&["SELECT 0", "SET k v"])`.
 pub(crate) fn commands(lines: &[&str]) -> Vec<u8> {
     lines.iter().flat_map(|line| encode(line.split(' '))).collect()
 }
 
-/// Text, bytes and numbers as one list of byte strings: `args!["SET", b"\xff", 1]`.
+/// Builds a list of byte strings from text, bytes and numbers: `args!["SET", b"\xff", 1]`.
 macro_rules! args {
     ($($arg:expr),* $(,)?) => {{
         use $crate::support::resp::ToArg as _;
@@ -74,11 +74,11 @@ pub(crate) enum Reply {
     NullArray,
     Null,
     Bool(bool),
-    /// As it was spelled.
+    /// The number's text, exactly as it was sent.
     Double(String),
     BigNumber(String),
     BulkError(Bytes),
-    /// With its format in front, such as `txt:`.
+    /// The text, including its format prefix, such as `txt:`.
     Verbatim(Bytes),
     Map(Vec<(Reply, Reply)>),
     Set(Vec<Reply>),
@@ -146,7 +146,7 @@ impl Reply {
         }
     }
 
-    /// The content of any kind of string.
+    /// Returns the content of any kind of string.
     #[track_caller]
     pub(crate) fn bytes(&self) -> &[u8] {
         match self {
@@ -170,7 +170,7 @@ impl Reply {
         }
     }
 
-    /// The pairs of a map, or of the flat array that stands for one in RESP2.
+    /// Returns the pairs of a map, or of the flat array that replaces a map in RESP2.
     #[track_caller]
     pub(crate) fn pairs(&self) -> Vec<(&Reply, &Reply)> {
         if let Self::Map(pairs) = self {
@@ -180,7 +180,7 @@ impl Reply {
         pairs.map(|pair| (&pair[0], &pair[1])).collect()
     }
 
-    /// The value under `name` among the pairs.
+    /// Returns the value of the map entry `name`.
     #[track_caller]
     pub(crate) fn get(&self, name: &str) -> Option<&Reply> {
         let mut pairs = self.pairs().into_iter();

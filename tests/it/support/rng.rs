@@ -7,7 +7,7 @@ use std::ops::{Deref, DerefMut};
 pub(crate) struct Rng(fastrand::Rng);
 
 impl Rng {
-    /// `RDBKIT_TEST_SEED=N` is added to every seed, to search beyond the usual cases.
+    /// Adds `RDBKIT_TEST_SEED`, if it is set, to `seed`, so that other cases can be tried.
     pub(crate) fn new(seed: u64) -> Self {
         let shift =
             env::var("RDBKIT_TEST_SEED").map_or(0, |text| text.parse().expect("RDBKIT_TEST_SEED should be a number"));
@@ -18,7 +18,7 @@ impl Rng {
         &choices[self.usize(..choices.len())]
     }
 
-    /// True with this probability.
+    /// Returns true with this probability.
     pub(crate) fn chance(&mut self, probability: f64) -> bool {
         self.f64() < probability
     }

@@ -1,4 +1,4 @@
-//! A real server from `tools/get-servers`, in a scratch folder and with no TCP port.
+//! A real server from `tools/get-servers`, in a scratch directory and with no TCP port.
 //!
 //! ```text
 //! let server = Server::named("redis-8.2").load(&dump).strict().start().unwrap();
@@ -28,17 +28,17 @@ const MODULES: [&str; 4] = ["rejson", "redisbloom", "redistimeseries", "redisear
 
 const START_TIMEOUT: Duration = Duration::from_secs(120);
 
-/// A part of a server's installation: `server`, `check-rdb`, `check-aof` or `modules`.
+/// Returns the path of an installed server's `server`, `check-rdb`, `check-aof` or `modules`.
 #[track_caller]
-pub(crate) fn installed(name: &str, part: &str) -> PathBuf {
+pub(crate) fn installed(name: &str, entry: &str) -> PathBuf {
     let home = || PathBuf::from(env::var_os("HOME").expect("HOME or SERVERS should be set"));
     let root = env::var_os("SERVERS").map_or_else(|| home().join(".cache/rdbkit-servers"), PathBuf::from);
-    let path = root.join(name).join(part);
+    let path = root.join(name).join(entry);
     assert!(path.exists(), "{} is missing: run tools/get-servers", path.display());
     path
 }
 
-/// The major and minor version in a name such as `redis-8.10`.
+/// Returns the major and minor version in a name such as `redis-8.10`.
 pub(crate) fn version(name: &str) -> (u32, u32) {
     let (_, number) = name.split_once('-').unwrap();
     let (major, minor) = number.split_once('.').unwrap();
@@ -47,9 +47,9 @@ pub(crate) fn version(name: &str) -> (u32, u32) {
 
 enum Data {
     Dump(Vec<u8>),
-    Log(Vec<u8>),
-    Folder(PathBuf),
-    WholeFolder(PathBuf),
+    Aof(Vec<u8>),
+    AofDir(PathBuf),
+    DataDir(PathBuf),
 }
 
 #[must_use = "nothing runs until `start` is called"]
@@ -68,31 +68,31 @@ impl Setup {
 
     /// Loads JSON, Bloom, TimeSeries and Search, which only `redis-7.4` has.
     pub(crate) fn modules(mut self) -> Self {
-        let folder = installed(&self.name, "modules");
+        let dir = installed(&self.name, "modules");
         for module in MODULES {
-            let library = folder.join(format!("{module}.so"));
+            let library = dir.join(format!("{module}.so"));
             self.flags.extend(["--loadmodule".into(), library.into()]);
         }
         self
     }
 
-    /// Starts from a copy of a multi-part log's folder, a single log (`*.aof`) or else a dump.
+    /// Loads a copy of an AOF directory, a single-file AOF (`*.aof`) or otherwise a dump.
     pub(crate) fn load(mut self, source: impl AsRef<Path>) -> Self {
         let source = source.as_ref();
         let bytes = || fs::read(source).unwrap_or_else(|e| panic!("{}: {e}", source.display()));
         self.data = Some(if source.is_dir() {
-            Data::Folder(source.to_owned())
+            Data::AofDir(source.to_owned())
         } else if source.extension() == Some("aof".as_ref()) {
-            Data::Log(bytes())
+            Data::Aof(bytes())
         } else {
             Data::Dump(bytes())
         });
         self
     }
 
-    /// Starts from a copy of a whole data folder. Add `--appendonly yes` for its AOF.
-    pub(crate) fn load_data_folder(mut self, folder: impl AsRef<Path>) -> Self {
-        self.data = Some(Data::WholeFolder(folder.as_ref().to_owned()));
+    /// Loads a copy of a whole data directory. Add `--appendonly yes` to load its AOF.
+    pub(crate) fn load_data_folder(mut self, dir: impl AsRef<Path>) -> Self {
+        self.data = Some(Data::DataDir(dir.as_ref().to_owned()));
         self
     }
 
@@ -102,11 +102,11 @@ impl Setup {
     }
 
     pub(crate) fn load_log(mut self, bytes: impl Into<Vec<u8>>) -> Self {
-        self.data = Some(Data::Log(bytes.into()));
+        self.data = Some(Data::Aof(bytes.into()));
         self
     }
 
-    /// Refuses a log that is cut short and, from Redis 6.2 on, verifies every container.
+    /// Makes the server reject a truncated AOF and, from Redis 6.2 on, validate every container.
     pub(crate) fn strict(mut self) -> Self {
         if version(&self.name) >= (6, 2) {
             self = self.flags(["--sanitize-dump-payload", "yes"]);
@@ -114,7 +114,7 @@ impl Setup {
         self.flags(["--aof-load-truncated", "no"])
     }
 
-    /// Returns once the data is loaded. Panics if the server is not installed, or hangs.
+    /// Starts the server and waits until the data is loaded. Panics if the server is not installed, or hangs.
     #[track_caller]
     pub(crate) fn start(self) -> Result<Server, Refusal> {
         let mut command = Command::new(installed(&self.name, "server"));
@@ -128,12 +128,12 @@ impl Setup {
         }
         match &self.data {
             Some(Data::Dump(bytes)) => fs::write(at("dump.rdb"), bytes).unwrap(),
-            Some(Data::Log(bytes)) => fs::write(at("appendonly.aof"), bytes).unwrap(),
-            Some(Data::Folder(folder)) => testdata::copy(folder, &at("appendonlydir")),
-            Some(Data::WholeFolder(folder)) => copy_files(folder, dir.path()),
+            Some(Data::Aof(bytes)) => fs::write(at("appendonly.aof"), bytes).unwrap(),
+            Some(Data::AofDir(source)) => testdata::copy(source, &at("appendonlydir")),
+            Some(Data::DataDir(source)) => copy_files(source, dir.path()),
             None => {}
         }
-        if matches!(self.data, Some(Data::Log(_) | Data::Folder(_))) {
+        if matches!(self.data, Some(Data::Aof(_) | Data::AofDir(_))) {
             command.args(["--appendonly", "yes"]);
         }
         let log = File::create(at("log")).unwrap();
@@ -149,7 +149,7 @@ impl Setup {
     }
 }
 
-/// Killed, and its folder removed, on drop.
+/// A running server. Dropping it kills the process and removes its directory.
 #[derive(Debug)]
 pub(crate) struct Server {
     name: String,
@@ -163,13 +163,13 @@ impl Server {
         Setup { name: name.to_owned(), flags: Vec::new(), data: None }
     }
 
-    /// A new connection.
+    /// Opens a new connection.
     #[track_caller]
     pub(crate) fn client(&self) -> Client {
         Client::connect(&self.socket()).unwrap_or_else(|e| panic!("{e}\n{}", self.log()))
     }
 
-    /// The data folder.
+    /// Returns the data directory.
     pub(crate) fn dir(&self) -> &Path {
         self.dir.path()
     }
@@ -184,18 +184,18 @@ impl Server {
         self.dir().join("dump.rdb")
     }
 
-    /// Where `--appendonly yes` writes: a folder from Redis 7 on, a file before.
+    /// Returns the path of the AOF: a directory from Redis 7 on, and a single file before that.
     pub(crate) fn aof(&self) -> PathBuf {
         self.dir().join(if version(&self.name) >= (7, 0) { "appendonlydir" } else { "appendonly.aof" })
     }
 
-    /// As a crash would. The data folder stays.
+    /// Kills the server as a crash would, and keeps its data directory.
     pub(crate) fn kill(&mut self) {
         self.process.kill().unwrap();
         self.process.wait().unwrap();
     }
 
-    /// All that the server has printed.
+    /// Returns everything that the server has printed.
     pub(crate) fn log(&self) -> String {
         String::from_utf8_lossy(&fs::read(self.dir().join("log")).unwrap()).into_owned()
     }
@@ -230,7 +230,7 @@ impl Drop for Server {
     }
 }
 
-/// A server ended before it had loaded.
+/// A server exited before it had loaded its data.
 pub(crate) struct Refusal {
     pub(crate) server: String,
     pub(crate) log_tail: String,

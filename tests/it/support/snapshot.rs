@@ -6,8 +6,8 @@ use super::client::Client;
 use super::records::{self, Record};
 use super::resp::{Reply, args, encode};
 
-/// Every key of every database, sorted by database and key. The client must speak RESP2, and is
-/// left in database 0.
+/// Returns every key of every database, sorted by database and key. The client must use RESP2, and is left in database
+/// 0.
 pub(crate) fn snapshot(client: &mut Client) -> Vec<Record> {
     let mut records = Vec::new();
     for line in client.call(["INFO", "keyspace"]).text().lines() {
@@ -59,11 +59,11 @@ fn expires_at(client: &mut Client, key: &[u8]) -> Option<i64> {
     if let Reply::Int(deadline) = client.attempt(args!["PEXPIRETIME", key]) {
         return (deadline >= 0).then_some(deadline);
     }
-    // Before Redis 7 there is only PTTL: trust it when the clock reads the same on both sides.
+    // Before Redis 7 there is only PTTL. It is exact if TIME gives the same millisecond before and after it.
     let clock = encode(["TIME"]);
-    let question = [&clock[..], &encode(args!["PTTL", key]), &clock].concat();
+    let request = [&clock[..], &encode(args!["PTTL", key]), &clock].concat();
     loop {
-        client.send(&question).unwrap();
+        client.send(&request).unwrap();
         let [before, left, after] = [(); 3].map(|()| client.read().unwrap());
         if left.int() < 0 {
             return None;
@@ -101,7 +101,7 @@ fn sorted_set(client: &mut Client, key: &[u8]) -> Value {
     };
     let reply = client.call(args!["ZRANGE", key, 0, -1, "WITHSCORES"]);
     let members = reply.pairs().into_iter();
-    members.map(|(member, points)| json!({"member": text(member), "score": score(points)})).collect()
+    members.map(|(member, value)| json!({"member": text(member), "score": score(value)})).collect()
 }
 
 fn array(client: &mut Client, key: &[u8]) -> Value {

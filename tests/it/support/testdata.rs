@@ -10,10 +10,10 @@ use super::records::{Record, key_records};
 
 const EXPECTED: &str = ".expected.jsonl.gz";
 
-/// The server that writes `sample.rdb`, the one file outside a server's folder.
+/// The server that writes `sample.rdb`, the one file outside a server's directory.
 const SAMPLE_WRITER: &str = "redis-8.2";
 
-/// The path of a file or folder that exists, such as `redis-7.4/tour.rdb`.
+/// Returns the path of an existing file or directory, such as `redis-7.4/tour.rdb`.
 #[track_caller]
 pub(crate) fn path(name: &str) -> PathBuf {
     let path = root().join(name);
@@ -26,12 +26,12 @@ pub(crate) fn read(name: &str) -> Vec<u8> {
     fs::read(path(name)).unwrap()
 }
 
-/// Every dump and log, sorted by path.
+/// Returns every dump and AOF, sorted by path.
 pub(crate) fn all() -> Vec<PathBuf> {
     let top = entries(&root());
     let nested = top.iter().filter(|path| path.is_dir());
     let mut sources: Vec<PathBuf> = nested
-        .flat_map(|folder| entries(folder))
+        .flat_map(|dir| entries(dir))
         .chain(top.clone())
         .filter_map(|path| Some(path.to_str()?.strip_suffix(EXPECTED)?.into()))
         .collect();
@@ -44,12 +44,12 @@ pub(crate) fn dumps() -> Vec<PathBuf> {
     all().into_iter().filter(|path| is_dump(path)).collect()
 }
 
-/// Every log: single files and multi-part folders.
+/// Returns every single-file AOF and AOF directory.
 pub(crate) fn logs() -> Vec<PathBuf> {
     all().into_iter().filter(|path| !is_dump(path)).collect()
 }
 
-/// The keys that its own server loads from a dump or log.
+/// Returns the keys that the server which wrote a dump or AOF loads from it.
 #[track_caller]
 pub(crate) fn expected(source: &Path) -> Vec<Record> {
     let path = format!("{}{EXPECTED}", source.display());
@@ -57,18 +57,18 @@ pub(crate) fn expected(source: &Path) -> Vec<Record> {
     key_records(&io::read_to_string(GzDecoder::new(file)).unwrap())
 }
 
-/// The name of the server that wrote a dump or log, such as `redis-7.4`.
+/// Returns the name of the server that wrote a dump or AOF, such as `redis-7.4`.
 pub(crate) fn writer(source: &Path) -> &str {
-    let folder = source.parent().unwrap();
-    if folder == root() { SAMPLE_WRITER } else { folder.file_name().unwrap().to_str().unwrap() }
+    let dir = source.parent().unwrap();
+    if dir == root() { SAMPLE_WRITER } else { dir.file_name().unwrap().to_str().unwrap() }
 }
 
-/// Copies a dump, a log or a log's folder to the new path `to`, for a test that will change it.
+/// Copies a dump, an AOF or an AOF directory to the new path `to`, for a test that will change it.
 pub(crate) fn copy(source: &Path, to: &Path) {
     if source.is_dir() {
         fs::create_dir(to).unwrap();
-        for part in entries(source) {
-            copy(&part, &to.join(part.file_name().unwrap()));
+        for file in entries(source) {
+            copy(&file, &to.join(file.file_name().unwrap()));
         }
     } else {
         // `fs::copy` would carry over a read-only mode.
@@ -84,7 +84,7 @@ fn is_dump(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension == "rdb")
 }
 
-fn entries(folder: &Path) -> Vec<PathBuf> {
-    let entries = fs::read_dir(folder).unwrap();
+fn entries(dir: &Path) -> Vec<PathBuf> {
+    let entries = fs::read_dir(dir).unwrap();
     entries.map(|entry| entry.unwrap().path()).collect()
 }

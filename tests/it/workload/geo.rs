@@ -1,4 +1,4 @@
-//! Commands on places.
+//! Geo commands.
 
 use super::sorted_sets::{member, repeated, several, split};
 use crate::support::rng::Rng;
@@ -29,7 +29,7 @@ pub(super) fn command(rng: &mut Rng) -> Vec<Vec<u8>> {
     split(&line)
 }
 
-/// Half of them fall on a few spots, so that distances tie.
+/// Returns a position. Half of them lie on a small grid, so that distances tie.
 fn position(rng: &mut Rng) -> String {
     let is_on_grid = rng.bool();
     let [east, north] = [12.0, 36.0].map(|from| from + if is_on_grid { rng.u8(..4).into() } else { rng.f64() * 4.0 });

@@ -2,7 +2,7 @@
 
 use crate::support::rng::Rng;
 
-/// In a template, `[a b]` may be left out, `a|b` is a choice, and [`expand`] fills in a word such as `LIST`.
+/// In a template, `[a b]` is optional, `a|b` is a choice, and [`expand`] fills in a placeholder such as `LIST`.
 const TEMPLATES: &[&str] = &[
     "lpush|rpush LIST ITEMS",
     "lpush|rpush LIST ITEMS",
@@ -48,21 +48,22 @@ const TEMPLATES: &[&str] = &[
 const FAR_SECONDS: i64 = 4_102_444_800;
 
 pub fn command(rng: &mut Rng) -> Vec<Vec<u8>> {
-    let (mut words, mut is_left_out) = (Vec::new(), false);
-    for word in rng.pick(TEMPLATES).split(' ') {
-        is_left_out |= word.starts_with('[') && rng.chance(0.6);
+    let mut args = Vec::new();
+    let mut is_left_out = false;
+    for token in rng.pick(TEMPLATES).split(' ') {
+        is_left_out |= token.starts_with('[') && rng.chance(0.6);
         if !is_left_out {
-            let choices: Vec<_> = word.trim_matches(['[', ']']).split('|').collect();
+            let choices: Vec<_> = token.trim_matches(['[', ']']).split('|').collect();
             let choice = *rng.pick(&choices);
-            words.extend(expand(rng, choice).into_iter().map(String::into_bytes));
+            args.extend(expand(rng, choice).into_iter().map(String::into_bytes));
         }
-        is_left_out &= !word.ends_with(']');
+        is_left_out &= !token.ends_with(']');
     }
-    words
+    args
 }
 
-fn expand(rng: &mut Rng, word: &str) -> Vec<String> {
-    vec![match word {
+fn expand(rng: &mut Rng, token: &str) -> Vec<String> {
+    vec![match token {
         "LIST" => key(rng, "l"),
         "SET" => key(rng, "s"),
         "HASH" => key(rng, "h"),
@@ -72,7 +73,7 @@ fn expand(rng: &mut Rng, word: &str) -> Vec<String> {
         "ITEM" => item(rng),
         "ITEMS" => return items(rng, 1),
         "PAIRS" => return items(rng, 2),
-        _ => word.to_owned(),
+        _ => token.to_owned(),
     }]
 }
 
@@ -90,10 +91,11 @@ fn item(rng: &mut Rng) -> String {
     }
 }
 
-/// Now and then, enough to outgrow a packed form.
+/// Returns a few items, or occasionally enough to outgrow a compact encoding.
 fn items(rng: &mut Rng, width: usize) -> Vec<String> {
-    match rng.chance(0.02) {
-        true => (0..width * rng.pick(&[140, 600])).map(|_| rng.u16(..3000).to_string()).collect(),
-        false => (0..width * rng.usize(1..5)).map(|_| item(rng)).collect(),
+    if rng.chance(0.02) {
+        (0..width * rng.pick(&[140, 600])).map(|_| rng.u16(..3000).to_string()).collect()
+    } else {
+        (0..width * rng.usize(1..5)).map(|_| item(rng)).collect()
     }
 }

@@ -9,7 +9,7 @@ mod strings;
 
 use crate::support::rng::Rng;
 
-/// One random command, which may well fail. It never blocks, and sets no deadline before the year 2090.
+/// Generates one random command, which may fail. It never blocks, and sets no deadline before the year 2090.
 type Generator = fn(&mut Rng) -> Vec<Vec<u8>>;
 
 #[rustfmt::skip]

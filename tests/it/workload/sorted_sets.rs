@@ -3,9 +3,11 @@
 use crate::support::rng::Rng;
 
 pub(super) fn command(rng: &mut Rng) -> Vec<Vec<u8>> {
-    let (key, other, end) = (key(rng), key(rng), *rng.pick(&["MIN", "MAX"]));
-    // Ranges of names are defined only among equal scores, so they get keys of their own.
-    let names = format!("zn:{}", rng.u8(..2));
+    let key = random_key(rng);
+    let other = random_key(rng);
+    let end = *rng.pick(&["MIN", "MAX"]);
+    // Lexicographic ranges are defined only among equal scores, so they get keys of their own.
+    let lex_key = format!("zn:{}", rng.u8(..2));
     let line = match rng.u8(..22) {
         0..5 => {
             let options = *rng.pick(&["", "", "", "NX", "XX", "GT", "LT CH", "XX GT", "NX LT"]);
@@ -16,8 +18,8 @@ pub(super) fn command(rng: &mut Rng) -> Vec<Vec<u8>> {
         7 => format!("ZREM {key} {}", several(rng, member)),
         8 => format!("ZREMRANGEBYRANK {key} {}", ranks(rng)),
         9 => format!("ZREMRANGEBYSCORE {key} {}", scores(rng)),
-        10 => format!("ZADD {names} {}", several(rng, |rng| format!("0 {}", member(rng)))),
-        11 => format!("ZREMRANGEBYLEX {names} {} {}", name_bound(rng), name_bound(rng)),
+        10 => format!("ZADD {lex_key} {}", several(rng, |rng| format!("0 {}", member(rng)))),
+        11 => format!("ZREMRANGEBYLEX {lex_key} {} {}", lex_bound(rng), lex_bound(rng)),
         12 => format!("ZPOP{end} {key} {}", rng.pick(&["", "0", "3"])),
         13 => format!("ZMPOP 2 {key} {other} {end} {}", rng.pick(&["", "COUNT 2"])),
         14..17 => {
@@ -30,7 +32,7 @@ pub(super) fn command(rng: &mut Rng) -> Vec<Vec<u8>> {
         17 => format!("ZDIFFSTORE {key} 2 {} {}", source(rng), source(rng)),
         18 => format!("ZRANGESTORE {key} {other} {} {}", ranks(rng), rng.pick(&["", "REV"])),
         19 => format!("ZRANGESTORE {key} {other} {} BYSCORE {}", scores(rng), rng.pick(&["", "REV", "LIMIT 1 4"])),
-        20 => format!("ZRANGESTORE {key} {names} {} {} BYLEX", name_bound(rng), name_bound(rng)),
+        20 => format!("ZRANGESTORE {key} {lex_key} {} {} BYLEX", lex_bound(rng), lex_bound(rng)),
         _ => match rng.u8(..4) {
             0 => format!("ZRANGE {key} {} WITHSCORES", ranks(rng)),
             1 => format!("{} {key} {}", rng.pick(&["ZCOUNT", "ZREVRANGEBYSCORE"]), scores(rng)),
@@ -49,7 +51,7 @@ pub(super) fn repeated(rng: &mut Rng, count: usize, make: impl Fn(&mut Rng) -> S
     (0..count).map(|_| make(rng)).collect::<Vec<_>>().join(" ")
 }
 
-/// Now and then, more than a small value holds.
+/// Returns a few items, or occasionally enough to outgrow a compact encoding.
 pub(super) fn several(rng: &mut Rng, make: impl Fn(&mut Rng) -> String) -> String {
     let count = if rng.chance(0.05) { 250 } else { rng.usize(1..6) };
     repeated(rng, count, make)
@@ -64,12 +66,12 @@ pub(super) fn member(rng: &mut Rng) -> String {
     }
 }
 
-fn key(rng: &mut Rng) -> String {
+fn random_key(rng: &mut Rng) -> String {
     format!("{}:{}", if rng.chance(0.03) { "l" } else { "z" }, rng.u8(..5))
 }
 
 fn source(rng: &mut Rng) -> String {
-    if rng.chance(0.2) { format!("set:{}", rng.u8(..4)) } else { key(rng) }
+    if rng.chance(0.2) { format!("set:{}", rng.u8(..4)) } else { random_key(rng) }
 }
 
 fn score(rng: &mut Rng) -> String {
@@ -88,7 +90,7 @@ fn scores(rng: &mut Rng) -> String {
     repeated(rng, 2, |rng| format!("{}{}", rng.pick(&["", "("]), score(rng)))
 }
 
-fn name_bound(rng: &mut Rng) -> String {
+fn lex_bound(rng: &mut Rng) -> String {
     match *rng.pick(&["-", "+", "[", "[", "(", "("]) {
         mark @ ("[" | "(") => format!("{mark}{}", member(rng)),
         end => end.to_owned(),

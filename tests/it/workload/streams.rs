@@ -1,18 +1,20 @@
-//! Stream commands. IDs are `0-N`, so that commands meet each other's entries, except in two keys that take the clock's.
+//! Stream commands. IDs are `0-N`, so that commands hit each other's entries, except in two keys whose IDs come from
+//! the clock.
 
 use crate::support::resp::args;
 use crate::support::rng::Rng;
 
-type Words = Vec<Vec<u8>>;
+type Args = Vec<Vec<u8>>;
 
-pub(crate) fn command(rng: &mut Rng) -> Words {
+pub(crate) fn command(rng: &mut Rng) -> Args {
     let key = if rng.chance(0.02) { "s:0" } else { *rng.pick(&["x:0", "x:1", "x:2", "x:clock"]) };
-    let (group, consumer) = (*rng.pick(&["g", "g", "h"]), *rng.pick(&["ann", "bob", "7"]));
+    let group = *rng.pick(&["g", "g", "h"]);
+    let consumer = *rng.pick(&["ann", "bob", "7"]);
     let count = rng.u32(1..6);
-    let parts: &[Words] = match rng.u8(..40) {
+    let parts: &[Args] = match rng.u8(..40) {
         0..12 => &[args!["XADD", key], maybe(rng, 0.05, args!["NOMKSTREAM"]), add_options(rng, key), fields(rng)],
         // A duplicate is logged with `*`, and adds an entry on loading if its original was gone at a rewrite.
-        12 => &[args!["XADD", "x:kept"], sender(rng), args!["*", "n", count]],
+        12 => &[args!["XADD", "x:kept"], idmp_options(rng), args!["*", "n", count]],
         13 => &[args!["XTRIM", key], trim(rng)],
         14 => &[args!["XDEL", key], ids(rng, count)],
         15 => &[args!["XDELEX", key], policy(rng), args!["IDS", count], ids(rng, count)],
@@ -59,8 +61,8 @@ pub(crate) fn command(rng: &mut Rng) -> Words {
     parts.concat()
 }
 
-fn maybe(rng: &mut Rng, probability: f64, words: Words) -> Words {
-    if rng.chance(probability) { words } else { Vec::new() }
+fn maybe(rng: &mut Rng, probability: f64, args: Args) -> Args {
+    if rng.chance(probability) { args } else { Vec::new() }
 }
 
 fn id(rng: &mut Rng) -> String {
@@ -68,12 +70,12 @@ fn id(rng: &mut Rng) -> String {
     format!("0-{}", rng.u32(1..highest))
 }
 
-fn ids(rng: &mut Rng, count: u32) -> Words {
+fn ids(rng: &mut Rng, count: u32) -> Args {
     (0..count).map(|_| id(rng).into()).collect()
 }
 
-/// With the new entry's ID.
-fn add_options(rng: &mut Rng, key: &str) -> Words {
+/// Returns the options of `XADD`, followed by the new entry's ID.
+fn add_options(rng: &mut Rng, key: &str) -> Args {
     let new = match key {
         "x:clock" => "*".to_owned(),
         _ if rng.chance(0.3) && key != "x:0" => id(rng),
@@ -82,35 +84,35 @@ fn add_options(rng: &mut Rng, key: &str) -> Words {
     [if rng.chance(0.1) { trim(rng) } else { Vec::new() }, args![new]].concat()
 }
 
-fn fields(rng: &mut Rng) -> Words {
+fn fields(rng: &mut Rng) -> Args {
     let length = if rng.chance(0.1) { rng.usize(..3000) } else { rng.usize(..8) };
     let first = args![rng.pick(&["f", "f", "f", "", "12"]), rng.bytes(length)];
     [first, maybe(rng, 0.3, args!["n", -5])].concat()
 }
 
-fn sender(rng: &mut Rng) -> Words {
+fn idmp_options(rng: &mut Rng) -> Args {
     let producer = *rng.pick(&["p", "q"]);
     if rng.chance(0.5) { args!["IDMPAUTO", producer] } else { args!["IDMP", producer, rng.u32(..20)] }
 }
 
-fn policy(rng: &mut Rng) -> Words {
+fn policy(rng: &mut Rng) -> Args {
     let name = *rng.pick(&["KEEPREF", "DELREF", "ACKED"]);
     maybe(rng, 0.7, args![name])
 }
 
-fn trim(rng: &mut Rng) -> Words {
+fn trim(rng: &mut Rng) -> Args {
     let (name, threshold) = if rng.chance(0.6) { ("MAXLEN", rng.u32(..40).to_string()) } else { ("MINID", id(rng)) };
     match rng.u8(..6) {
         0 => args![name, "~", threshold],
         1 => args![name, "~", threshold, "LIMIT", rng.u32(..20)],
         2 => args![name, "=", threshold, rng.pick(&["KEEPREF", "DELREF"])],
-        // With MAXLEN, what ACKED spares depends on where a server's nodes end.
+        // With MAXLEN, the entries that ACKED keeps depend on the server's node boundaries.
         3 => args!["MINID", id(rng), "ACKED"],
         _ => args![name, threshold],
     }
 }
 
-fn position(rng: &mut Rng) -> Words {
+fn position(rng: &mut Rng) -> Args {
     let start = if rng.chance(0.3) { id(rng) } else { (*rng.pick(&["0", "0", "$"])).to_owned() };
     [args![start], maybe(rng, 0.1, args!["ENTRIESREAD", 0])].concat()
 }

@@ -2,7 +2,7 @@
 
 use crate::support::rng::Rng;
 
-/// A capital in braces stands for a random word; see [`word`].
+/// A capital letter in braces stands for a random argument; see [`expand`].
 #[rustfmt::skip]
 const TEMPLATES: &[&str] = &[
     "SET {S} {V}", "SET {S} {V}", "SET {N} {I}", "SET {S} {V} NX", "SET {S} {V} XX GET", "SET {S} {V} KEEPTTL",
@@ -33,12 +33,12 @@ const LIBRARY: &str =
 pub fn command(rng: &mut Rng) -> Vec<Vec<u8>> {
     // These undo or hide the work of all other commands, so they are rare.
     let templates = if rng.chance(0.002) { &["SWAPDB {D} {D}", "SWAPDB 0 {D}", "FLUSHDB"] } else { TEMPLATES };
-    rng.pick(templates).split(' ').map(|template| word(rng, template)).collect()
+    rng.pick(templates).split(' ').map(|template| expand(rng, template)).collect()
 }
 
-fn word(rng: &mut Rng, template: &str) -> Vec<u8> {
+fn expand(rng: &mut Rng, template: &str) -> Vec<u8> {
     match template {
-        "{S}" | "{N}" | "{P}" if rng.chance(0.03) => return word(rng, "{K}"),
+        "{S}" | "{N}" | "{P}" if rng.chance(0.03) => return expand(rng, "{K}"),
         "{S}" => format!("str:{}", rng.u8(..6)),
         "{N}" => format!("n:{}", rng.u8(..3)),
         "{P}" => format!("hll:{}", rng.u8(..3)),

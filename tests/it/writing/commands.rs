@@ -1,4 +1,4 @@
-//! `export --format resp`, and logs whose base is commands.
+//! `export --format resp`, and AOFs whose base is commands.
 
 use serde_json::json;
 
@@ -12,12 +12,12 @@ use crate::support::testdata;
 fn commands(source: &std::path::Path, options: &[&str]) -> Vec<Vec<Vec<u8>>> {
     let bytes = rdbkit(&["export", "--format", "resp"]).arg(source).args(options).exits(0).stdout;
     let mut rest = &bytes[..];
-    let words = |command: Reply| command.items().iter().map(|word| word.bytes().to_vec()).collect();
-    std::iter::from_fn(|| (!rest.is_empty()).then(|| words(Reply::read(&mut rest).unwrap()))).collect()
+    let args = |command: Reply| command.items().iter().map(|arg| arg.bytes().to_vec()).collect();
+    std::iter::from_fn(|| (!rest.is_empty()).then(|| args(Reply::read(&mut rest).unwrap()))).collect()
 }
 
 fn names(commands: &[Vec<Vec<u8>>]) -> Vec<&str> {
-    commands.iter().map(|words| str::from_utf8(&words[0]).unwrap()).collect()
+    commands.iter().map(|args| str::from_utf8(&args[0]).unwrap()).collect()
 }
 
 #[test]
@@ -31,10 +31,10 @@ fn a_base_of_commands_replays_to_the_same_keys() {
 }
 
 #[test]
-fn huge_values_go_in_bounded_batches() {
+fn huge_values_are_written_in_bounded_batches() {
     let dump = convert_bytes(jsonl(&huge_keys()), &["--no-compression"], 0);
-    for words in commands(&dump.path, &["--exclude", "stream"]) {
-        assert!(words.len() <= 260 && words.concat().len() < 70_000, "{}", words.len());
+    for args in commands(&dump.path, &["--exclude", "stream"]) {
+        assert!(args.len() <= 260 && args.concat().len() < 70_000, "{}", args.len());
     }
     assert_same_keys(&huge_keys(), &export(&convert(&dump.path, &["--to", "aof", "--base", "commands"], 0).path));
 }
@@ -49,15 +49,18 @@ fn a_stream_too_large_for_one_payload_gets_its_groups_by_commands() {
         .iter_mut()
         .for_each(|entry| entry["fields"] = json!([["f", filler]]));
     let out = convert_bytes(jsonl(&[stream.clone()]), &["--to", "aof", "--base", "commands"], 0);
-    assert!(memchr::memmem::find(&out.says("consumers' times").bytes(), b"XCLAIM").is_some());
+    assert!(
+        memchr::memmem::find(&out.assert_stderr("times of consumers in large streams are not kept").bytes(), b"XCLAIM")
+            .is_some()
+    );
     assert_same_keys(&[stream], &export(&out.path));
 }
 
 #[test]
 fn replace_deletes_first_and_restore_sends_payloads() {
     let record = json!({"db": 3, "key": "l", "type": "list", "expires_at_ms": 5, "frequency": 9, "value": ["a"]});
-    let folder = Folder::new();
-    let source = folder.write("keys.jsonl", jsonl(&[record]));
+    let dir = Folder::new();
+    let source = dir.write("keys.jsonl", jsonl(&[record]));
     assert_eq!(names(&commands(&source, &[])), ["SELECT", "RPUSH", "PEXPIREAT"]);
     let sent = commands(&source, &["--replace", "--restore", "--target", "redis-7.0"]);
     assert_eq!(names(&sent), ["SELECT", "DEL", "RESTORE"]);
@@ -66,13 +69,13 @@ fn replace_deletes_first_and_restore_sends_payloads() {
 }
 
 #[test]
-fn a_pending_entry_that_was_deleted_goes_by_restore() {
+fn a_stream_with_a_deleted_pending_entry_is_written_with_restore() {
     let sent = commands(&testdata::path("redis-7.4/tour.rdb"), &["--key", "stream:busy"]);
     assert_eq!(names(&sent), ["SELECT", "RESTORE"]);
 }
 
 #[test]
-fn what_no_command_can_set_is_a_loss_and_nothing_is_sent() {
+fn data_that_no_command_can_set_is_a_loss_and_nothing_is_written() {
     let output = rdbkit(&["export", "--format", "resp"]).arg(testdata::path("redis-7.4/modules.rdb")).exits(1);
-    assert!(output.stdout.is_empty() && output.stderr.contains("modules' own data"), "{}", output.stderr);
+    assert!(output.stdout.is_empty() && output.stderr.contains("module aux data"), "{}", output.stderr);
 }

@@ -1,4 +1,4 @@
-//! Changes on the way.
+//! The options that edit keys during a conversion.
 
 use serde_json::{Value, json};
 
@@ -46,7 +46,7 @@ fn expired_fields_are_dropped_from_a_huge_hash() {
 }
 
 #[test]
-fn a_dropped_module_takes_its_values_and_its_own_data() {
+fn dropping_a_module_removes_its_values_and_its_aux_data() {
     let dump = testdata::path("redis-7.4/modules.rdb");
     let before = convert(&dump, &[], 0);
     let names: Vec<_> = before.info()["modules"]
@@ -55,7 +55,7 @@ fn a_dropped_module_takes_its_values_and_its_own_data() {
         .iter()
         .map(|module| module["name"].as_str().unwrap().to_owned())
         .collect();
-    assert!(names.len() > 3, "a module that has only data of its own is listed too");
+    assert!(names.len() > 3, "a module that has only aux data is listed too");
     let after = convert(&dump, &["--drop-module", &names.join(",")], 0);
     assert_eq!(after.info()["modules"], json!([]));
     assert_eq!(export(&after.path).len(), export(&before.path).len() - 3);

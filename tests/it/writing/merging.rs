@@ -1,4 +1,4 @@
-//! No output holds anything twice.
+//! Conflicts between sources: no output holds a key or a library twice.
 
 use serde_json::{Value, json};
 
@@ -26,9 +26,9 @@ fn merged(sources: &[&[Value]], options: &[&str], status: i32) -> super::Convert
 #[test]
 fn a_key_in_two_dumps_follows_the_stated_rule() {
     let sources: [&[Value]; 3] = [&[device("a")], &[device("b")], &[device("c")]];
-    merged(&sources, &[], 1).says("key \"device\"").says("--on-conflict");
+    merged(&sources, &[], 1).assert_stderr("key \"device\"").assert_stderr("--on-conflict");
     assert_eq!(merged(&sources, &["--on-conflict", "first"], 0).lines(), [device("a")]);
-    assert_eq!(merged(&sources, &["--on-conflict", "last"], 0).says("left out 2 keys").lines(), [device("c")]);
+    assert_eq!(merged(&sources, &["--on-conflict", "last"], 0).assert_stderr("left out 2 keys").lines(), [device("c")]);
 }
 
 #[test]
@@ -40,16 +40,16 @@ fn an_edit_can_make_a_conflict() {
         .select_db(5)
         .string("a:1", "third")
         .finish();
-    convert_bytes(&dump, &["--rename-prefix", "b:=a:"], 1).says("key \"a:1\"");
-    convert_bytes(&dump, &["--map-db", "5=0"], 1).says("key \"a:1\"");
+    convert_bytes(&dump, &["--rename-prefix", "b:=a:"], 1).assert_stderr("key \"a:1\"");
+    convert_bytes(&dump, &["--map-db", "5=0"], 1).assert_stderr("key \"a:1\"");
     let out = convert_bytes(&dump, &["--rename-prefix", "b:=a:", "--map-db", "5=0", "--on-conflict", "last"], 0);
     assert_eq!(out.lines(), [json!({"db": 0, "key": "a:1", "type": "string", "value": "third"})]);
 }
 
 #[test]
-fn a_key_twice_in_one_dump_is_not_passed_on() {
+fn a_duplicate_key_in_one_dump_is_a_conflict() {
     let dump = Rdb::redis(11).select_db(0).string("k", "1").string("k", "2").finish();
-    convert_bytes(&dump, &[], 1).says("[conflict]");
+    convert_bytes(&dump, &[], 1).assert_stderr("[conflict]");
     assert_eq!(convert_bytes(&dump, &["--on-conflict", "first"], 0).lines()[0]["value"], "1");
 }
 
@@ -57,26 +57,28 @@ fn a_key_twice_in_one_dump_is_not_passed_on() {
 fn equal_libraries_merge_and_different_ones_conflict() {
     assert_eq!(merged(&[&[library("--1")], &[library("--1")]], &[], 0).lines(), [library("--1")]);
     let different: [&[Value]; 2] = [&[library("--1")], &[library("--2")]];
-    merged(&different, &[], 1).says("function library lib");
+    merged(&different, &[], 1).assert_stderr("function library lib");
     assert_eq!(merged(&different, &["--on-conflict", "last"], 0).lines(), [library("--2")]);
 }
 
 #[test]
-fn a_huge_key_from_a_long_pipe_loses_as_a_whole() {
-    let (folder, dump) = (Folder::new(), convert_bytes(jsonl(&huge_keys()), &["--no-compression"], 0));
+fn a_huge_key_from_a_long_pipe_loses_a_conflict_as_a_whole() {
+    let dir = Folder::new();
+    let dump = convert_bytes(jsonl(&huge_keys()), &["--no-compression"], 0);
     let padded = jsonl(&huge_keys()) + &"\n".repeat(1 << 20);
     rdbkit(&["convert", "--on-conflict", "last", "-"])
         .arg(&dump.path)
         .arg("-o")
-        .arg(folder.join("out"))
+        .arg(dir.join("out"))
         .stdin(padded)
         .exits(0);
-    assert_same_keys(&huge_keys(), &export(folder.join("out")));
+    assert_same_keys(&huge_keys(), &export(dir.join("out")));
 }
 
 #[test]
 fn the_newest_source_decides_the_target_unless_the_dialects_differ() {
-    let (redis, valkey) = (testdata::path("redis-7.4/lfu.rdb"), testdata::path("valkey-9.1/back-length.rdb"));
-    convert(testdata::path("redis-5.0/tour.rdb"), &[redis.to_str().unwrap()], 0).says("for Redis 7.4");
-    convert(&valkey, &[redis.to_str().unwrap()], 2).says("--target");
+    let redis = testdata::path("redis-7.4/lfu.rdb");
+    let valkey = testdata::path("valkey-9.1/back-length.rdb");
+    convert(testdata::path("redis-5.0/tour.rdb"), &[redis.to_str().unwrap()], 0).assert_stderr("for Redis 7.4");
+    convert(&valkey, &[redis.to_str().unwrap()], 2).assert_stderr("--target");
 }

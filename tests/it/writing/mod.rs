@@ -1,4 +1,4 @@
-//! `convert`, `rewrite`, `split` and RESP output: files and commands that real servers take.
+//! `convert`, `rewrite`, `split` and RESP output: files and commands that real servers accept.
 
 mod commands;
 mod edits;
@@ -22,17 +22,17 @@ use crate::support::snapshot::snapshot;
 /// The first millisecond of 2100.
 const FAR_MS: i64 = 4_102_444_800_000;
 
-/// An output in a scratch folder of its own.
+/// An output in a scratch directory of its own.
 struct Converted {
-    folder: Folder,
+    dir: Folder,
     path: PathBuf,
     output: Output,
 }
 
 #[track_caller]
 fn convert(source: impl AsRef<Path>, options: &[&str], status: i32) -> Converted {
-    let folder = Folder::new();
-    let path = folder.join(if options.contains(&"aof") {
+    let dir = Folder::new();
+    let path = dir.join(if options.contains(&"aof") {
         "out.aof"
     } else if options.contains(&"aof-dir") {
         "out"
@@ -43,9 +43,9 @@ fn convert(source: impl AsRef<Path>, options: &[&str], status: i32) -> Converted
     if status == 0 {
         assert_eq!(rdbkit(&["check", "--json"]).arg(&path).exits(0).finding_codes(), [""; 0]);
     } else {
-        assert_eq!(folder.names(), [""; 0], "a file was left");
+        assert_eq!(dir.names(), [""; 0], "a file was left");
     }
-    Converted { folder, path, output }
+    Converted { dir, path, output }
 }
 
 #[track_caller]
@@ -53,7 +53,7 @@ fn convert_bytes(source: impl AsRef<[u8]>, options: &[&str], status: i32) -> Con
     convert(Folder::new().write("source", source), options, status)
 }
 
-/// Every line of an export, functions too.
+/// Returns every line of an export, including functions.
 fn lines(source: &Path) -> Vec<Value> {
     rdbkit(&["export"]).arg(source).exits(0).json_lines()
 }
@@ -72,13 +72,13 @@ impl Converted {
     }
 
     #[track_caller]
-    fn says(&self, words: &str) -> &Self {
-        assert!(self.output.stderr.contains(words), "no {words:?} in {}", self.output.stderr);
+    fn assert_stderr(&self, expected: &str) -> &Self {
+        assert!(self.output.stderr.contains(expected), "no {expected:?} in {}", self.output.stderr);
         self
     }
 }
 
-/// What a real server holds after a strict load.
+/// Returns the keys that a real server holds after a strict load.
 fn loaded(server: &str, source: &Path) -> Vec<Record> {
     snapshot(&mut Server::named(server).strict().load(source).start().unwrap().client())
 }
@@ -87,7 +87,7 @@ fn jsonl(records: &[Value]) -> String {
     records.iter().map(|record| format!("{record}\n")).collect()
 }
 
-/// One key of each type that is far too large for one run, with fields that expire and a stream with a group.
+/// Returns one key of each type that is far too large for one chunk, with fields that expire and a stream with a group.
 fn huge_keys() -> Vec<Value> {
     use serde_json::{Map, json};
     let names = || (0..4000).map(|number| format!("{number:06}{}", "x".repeat(200)));

@@ -1,4 +1,4 @@
-//! A round trip hides a mistake made on both sides, so real servers load our files, strictly, and every key is compared.
+//! A round trip hides a mistake made on both sides, so real servers load our files strictly, and every key is compared.
 
 use serde_json::{Value, json};
 
@@ -11,8 +11,8 @@ use crate::support::server::{SERVERS, Server, version};
 use crate::support::snapshot::snapshot;
 use crate::support::testdata;
 
-/// What is left of `records` on a server that lacks some features.
-fn as_held_by(server: &str, mut records: Vec<Value>) -> Vec<Value> {
+/// Returns what is left of `records` on a server that lacks some features.
+fn as_loaded_by(server: &str, mut records: Vec<Value>) -> Vec<Value> {
     records.retain(|record| record["type"] != "array" || server == "redis-8.10");
     for record in &mut records {
         if version(server) < (7, 4) {
@@ -41,7 +41,7 @@ fn every_server_loads_what_every_other_wrote() {
     for source in sources {
         for server in SERVERS {
             let out = convert(&source, &["--target", server, "--allow-loss"], 0);
-            assert_same_keys(&as_held_by(server, testdata::expected(&source)), &loaded(server, &out.path));
+            assert_same_keys(&as_loaded_by(server, testdata::expected(&source)), &loaded(server, &out.path));
         }
     }
 }
@@ -50,7 +50,7 @@ fn every_server_loads_what_every_other_wrote() {
 #[ignore = "needs real servers"]
 fn servers_load_the_encodings_of_versions_older_than_any_of_them() {
     let tour = testdata::path("redis-8.10/tour.rdb");
-    let mut want = as_held_by("redis-5.0", testdata::expected(&tour));
+    let mut want = as_loaded_by("redis-5.0", testdata::expected(&tour));
     want.retain(|record| record["type"] != "stream");
     for target in ["redis-2.8", "redis-3.2", "redis-4.0", "rdb-3"] {
         for (server, form) in [("redis-5.0", "rdb"), ("redis-8.2", "rdb"), ("redis-6.2", "aof")] {
@@ -62,7 +62,7 @@ fn servers_load_the_encodings_of_versions_older_than_any_of_them() {
 
 #[test]
 #[ignore = "needs real servers"]
-fn each_server_takes_its_own_keys_in_every_form() {
+fn each_server_loads_its_own_keys_in_every_format() {
     for name in SERVERS {
         let dump = testdata::path(&format!("{name}/tour.rdb"));
         let want = testdata::expected(&dump);
@@ -89,28 +89,29 @@ fn each_server_takes_its_own_keys_in_every_form() {
 
 #[test]
 #[ignore = "needs real servers"]
-fn each_server_loads_its_own_logs_once_they_are_rewritten() {
-    for log in testdata::logs().into_iter().filter(|log| !log.ends_with("module-commands")) {
-        let folder = Folder::new();
-        let out = folder.join(log.file_name().unwrap().to_str().unwrap());
-        rdbkit(&["rewrite"]).arg(&log).arg("-o").arg(&out).exits(0);
-        assert_same_keys(&testdata::expected(&log), &loaded(testdata::writer(&log), &out));
+fn each_server_loads_its_own_aofs_once_they_are_rewritten() {
+    for aof in testdata::logs().into_iter().filter(|aof| !aof.ends_with("module-commands")) {
+        let dir = Folder::new();
+        let out = dir.join(aof.file_name().unwrap().to_str().unwrap());
+        rdbkit(&["rewrite"]).arg(&aof).arg("-o").arg(&out).exits(0);
+        assert_same_keys(&testdata::expected(&aof), &loaded(testdata::writer(&aof), &out));
     }
 }
 
 #[test]
 #[ignore = "needs real servers"]
 fn payloads_that_another_dialect_would_drop_are_encoded_again() {
-    let (log, folder) = (testdata::path("valkey-9.1/command-base"), Folder::new());
-    rdbkit(&["rewrite", "--target", "redis-8.6"]).arg(&log).arg("-o").arg(folder.join("out")).exits(0);
-    let got = loaded("redis-8.6", &folder.join("out"));
+    let aof = testdata::path("valkey-9.1/command-base");
+    let dir = Folder::new();
+    rdbkit(&["rewrite", "--target", "redis-8.6"]).arg(&aof).arg("-o").arg(dir.join("out")).exits(0);
+    let got = loaded("redis-8.6", &dir.join("out"));
     assert!(got.iter().any(|record| record["key"].as_str().unwrap().starts_with("restored:")));
-    assert_same_keys(&testdata::expected(&log), &got);
+    assert_same_keys(&testdata::expected(&aof), &got);
 }
 
 #[test]
 #[ignore = "needs real servers"]
-fn huge_values_and_disputed_sizes_in_streams_load_everywhere() {
+fn huge_values_and_ambiguous_back_lengths_in_streams_load_everywhere() {
     let mut keys = huge_keys();
     let entry = json!({"id": "1-1", "fields": [["f", "w".repeat(16378)], ["g", "after"]]});
     keys.push(json!({"db": 0, "key": "wide", "type": "stream", "value": {"entries": [entry]}}));
@@ -125,7 +126,7 @@ fn huge_values_and_disputed_sizes_in_streams_load_everywhere() {
 
 #[test]
 #[ignore = "needs real servers"]
-fn modules_get_their_values_and_their_own_data_back() {
+fn modules_load_their_values_and_their_aux_data() {
     let dump = testdata::path("redis-7.4/modules.rdb");
     let through_json = convert_bytes(rdbkit(&["export"]).arg(&dump).exits(0).stdout, &["--target", "redis-7.4"], 0);
     for out in [convert(&dump, &["--exclude", "after"], 0), through_json] {
@@ -138,11 +139,11 @@ fn modules_get_their_values_and_their_own_data_back() {
 #[test]
 #[ignore = "needs real servers"]
 fn idle_times_and_frequencies_reach_the_server() {
-    for (member, policy, question) in
+    for (member, policy, subcommand) in
         [("idle_seconds", "allkeys-lru", "IDLETIME"), ("frequency", "allkeys-lfu", "FREQ")]
     {
         let out = convert_bytes(jsonl(&[json!({"key": "k", "type": "string", member: 200, "value": "v"})]), &[], 0);
         let server = Server::named("redis-8.2").flags(["--maxmemory-policy", policy]).load(&out.path).start().unwrap();
-        assert!((199..230).contains(&server.client().call(["OBJECT", question, "k"]).int()));
+        assert!((199..230).contains(&server.client().call(["OBJECT", subcommand, "k"]).int()));
     }
 }

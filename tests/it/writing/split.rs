@@ -11,24 +11,18 @@ use crate::support::records::assert_same_keys;
 use crate::support::server::Server;
 use crate::support::testdata;
 
-/// Each dump's name and keys.
+/// Splits `source`, and returns each dump's name and records.
 fn split(source: &Path, options: &[&str], stdin: &str) -> Vec<(String, Vec<Value>)> {
-    let folder = Folder::new();
-    let report = rdbkit(&["split", "--json"])
-        .arg(source)
-        .args(options)
-        .arg("-o")
-        .arg(folder.path())
-        .stdin(stdin)
-        .exits(0)
-        .json();
-    assert_eq!(report["files"].as_array().unwrap().len(), folder.names().len());
+    let dir = Folder::new();
+    let report =
+        rdbkit(&["split", "--json"]).arg(source).args(options).arg("-o").arg(dir.path()).stdin(stdin).exits(0).json();
+    assert_eq!(report["files"].as_array().unwrap().len(), dir.names().len());
     for file in report["files"].as_array().unwrap() {
         let path = Path::new(file["path"].as_str().unwrap());
         assert_eq!(rdbkit(&["check", "--json"]).arg(path).exits(0).json()["keys"], file["keys"]);
         assert_eq!(path.metadata().unwrap().len(), file["size_bytes"]);
     }
-    folder.names().into_iter().map(|name| (name.clone(), lines(&folder.join(&name)))).collect()
+    dir.names().into_iter().map(|name| (name.clone(), lines(&dir.join(&name)))).collect()
 }
 
 fn keys_of(dumps: &[(String, Vec<Value>)]) -> Vec<Value> {
@@ -45,7 +39,7 @@ fn each_database_gets_a_dump_with_the_functions() {
 }
 
 #[test]
-fn hash_tags_hold_and_huge_values_stay_whole() {
+fn keys_with_the_same_hash_tag_share_a_shard_and_huge_values_stay_whole() {
     let mut keys = huge_keys();
     keys.extend(
         (0..20).map(|number| json!({"db": 0, "key": format!("{number}{{foo}}"), "type": "string", "value": "v"})),
@@ -64,24 +58,26 @@ fn primaries_come_from_cluster_nodes_and_an_unowned_slot_is_a_loss() {
             "a 10.0.0.1:7000@17000 master - 0 0 1 connected 0-99\nb 10.0.0.2:7000@17000 master - 0 0 2 connected 100-{last}\n"
         )
     };
-    let (dump, folder) = (testdata::path("redis-7.4/cluster.rdb"), Folder::new());
+    let dump = testdata::path("redis-7.4/cluster.rdb");
+    let dir = Folder::new();
     let dumps = split(&dump, &["--nodes", "-"], &nodes(16383));
     assert_eq!([&dumps[0].0, &dumps[1].0], ["10.0.0.1-7000.rdb", "10.0.0.2-7000.rdb"]);
     assert_same_keys(&testdata::expected(&dump), &keys_of(&dumps));
     let output =
-        rdbkit(&["split", "--nodes", "-"]).arg(&dump).arg("-o").arg(folder.join("out")).stdin(nodes(200)).exits(1);
-    assert!(output.stderr.contains("slots that no node has") && folder.names().is_empty());
+        rdbkit(&["split", "--nodes", "-"]).arg(&dump).arg("-o").arg(dir.join("out")).stdin(nodes(200)).exits(1);
+    assert!(output.stderr.contains("slots that no node has") && dir.names().is_empty());
 }
 
 #[test]
-fn dumps_that_are_there_need_force_and_other_files_stay() {
-    let folder = Folder::new();
-    let (old, _) = (folder.write("db-1.rdb", "old"), folder.write("notes", "mine"));
-    let run = || rdbkit(&["split"]).arg(testdata::path("sample.rdb")).arg("-o").arg(folder.path());
+fn existing_dumps_need_force_and_other_files_are_kept() {
+    let dir = Folder::new();
+    let old = dir.write("db-1.rdb", "old");
+    dir.write("notes", "mine");
+    let run = || rdbkit(&["split"]).arg(testdata::path("sample.rdb")).arg("-o").arg(dir.path());
     run().exits(2);
-    assert_eq!(folder.names(), ["db-1.rdb", "notes"]);
+    assert_eq!(dir.names(), ["db-1.rdb", "notes"]);
     run().arg("--force").exits(0);
-    assert_eq!((folder.names().len(), export(old).len()), (3, 7));
+    assert_eq!((dir.names().len(), export(old).len()), (3, 7));
 }
 
 #[test]

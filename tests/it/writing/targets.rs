@@ -12,7 +12,8 @@ use crate::support::testdata;
 #[test]
 fn by_default_a_dump_is_written_for_its_own_server_and_loses_nothing() {
     for dump in testdata::dumps() {
-        let (out, before) = (convert(&dump, &[], 0), rdbkit(&["info", "--json"]).arg(&dump).exits(0).json());
+        let out = convert(&dump, &[], 0);
+        let before = rdbkit(&["info", "--json"]).arg(&dump).exits(0).json();
         assert_eq!(out.lines(), lines(&dump), "{}", dump.display());
         for field in ["redis-ver", "valkey-ver"] {
             assert_eq!(out.info()["aux"][field], before["aux"][field], "{field} of {}", dump.display());
@@ -25,8 +26,8 @@ fn by_default_a_dump_is_written_for_its_own_server_and_loses_nothing() {
 
 #[test]
 fn every_version_holds_the_types_that_all_have() {
-    let (tour, options) =
-        (testdata::path("redis-8.10/tour.rdb"), ["--type", "string,list,set,zset,hash", "--strip-expiry"]);
+    let tour = testdata::path("redis-8.10/tour.rdb");
+    let options = ["--type", "string,list,set,zset,hash", "--strip-expiry"];
     let want = export(&convert(&tour, &options, 0).path);
     for version in (1..=17).chain([80, 81]) {
         let out =
@@ -37,18 +38,18 @@ fn every_version_holds_the_types_that_all_have() {
 }
 
 #[test]
-fn a_loss_needs_consent_and_is_listed_either_way() {
+fn a_loss_needs_allow_loss_and_is_listed_either_way() {
     for (options, status) in [(&["--target", "redis-6.2"][..], 1), (&["--target", "redis-6.2", "--allow-loss"], 0)] {
         convert(testdata::path("redis-8.10/tour.rdb"), options, status)
-            .says("Redis 6.2 has no place for array keys")
-            .says("function libraries: demo")
-            .says("the expiries of hashes' fields: \"hash:ttl-")
-            .says("IDMP records: \"stream:idempotent\"")
-            .says("XNACK");
+            .assert_stderr("Redis 6.2 has no place for array keys")
+            .assert_stderr("function libraries: demo")
+            .assert_stderr("hash field expiries: \"hash:ttl-")
+            .assert_stderr("IDMP records: \"stream:idempotent\"")
+            .assert_stderr("XNACK");
     }
     convert(testdata::path("redis-7.4/lfu.rdb"), &["--target", "redis-4"], 1)
-        .says("access frequencies")
-        .says("and 19 more");
+        .assert_stderr("access frequencies")
+        .assert_stderr("and 19 more");
 }
 
 #[test]
@@ -113,8 +114,9 @@ fn small_values_are_packed_up_to_the_usual_thresholds() {
 }
 
 #[test]
-fn huge_values_pass_through_every_encoding_in_runs() {
-    let (want, mut out) = (huge_keys(), convert_bytes(jsonl(&huge_keys()), &["--no-compression"], 0));
+fn huge_values_pass_through_every_encoding_in_chunks() {
+    let want = huge_keys();
+    let mut out = convert_bytes(jsonl(&huge_keys()), &["--no-compression"], 0);
     for target in ["valkey-9.1", "redis-8.10", "redis-8.10", "redis-7.4"] {
         out = convert(&out.path, &["--target", target], 0);
         assert_same_keys(&want, &export(&out.path));
@@ -125,8 +127,8 @@ fn huge_values_pass_through_every_encoding_in_runs() {
 
 #[test]
 fn the_output_is_the_same_on_every_run_and_no_larger_than_the_servers_own() {
-    let log = testdata::path("redis-8.2/rdb-base");
-    assert_eq!(convert(&log, &[], 0).bytes(), convert(&log, &[], 0).bytes());
+    let aof = testdata::path("redis-8.2/rdb-base");
+    assert_eq!(convert(&aof, &[], 0).bytes(), convert(&aof, &[], 0).bytes());
     let tour = testdata::path("redis-8.2/tour.rdb");
     let plain = convert(&tour, &["--no-compression"], 0);
     let theirs = testdata::read("redis-8.2/tour.rdb").len();
@@ -137,48 +139,49 @@ fn the_output_is_the_same_on_every_run_and_no_larger_than_the_servers_own() {
 }
 
 #[test]
-fn a_log_that_names_no_version_is_for_the_oldest_server_that_knows_it() {
+fn an_aof_without_a_version_targets_the_oldest_server_that_supports_it() {
     for (lines, target) in [
         (&["SET k v"][..], "Redis 2.8"),
         (&["SET k v", "UNLINK x"], "Redis 4.0"),
         (&["XADD s 1-1 f v", "XADD s 2-1 f v", "XDEL s 1-1"], "Redis 5.0"),
         (&["HSET h f v", &format!("HPEXPIREAT h {FAR_MS} FIELDS 1 f"), "XDELEX s IDS 1 1-1"], "Redis 8.2"),
     ] {
-        convert_bytes(crate::support::resp::commands(lines), &[], 0).says(&format!("for {target}"));
+        convert_bytes(crate::support::resp::commands(lines), &[], 0).assert_stderr(&format!("for {target}"));
     }
 }
 
 #[test]
 fn damage_stops_the_command_and_leaves_no_file() {
     let tour = testdata::read("redis-7.4/tour.rdb");
-    convert_bytes(&tour[..tour.len() - 100], &[], 1).says("[truncated]");
+    convert_bytes(&tour[..tour.len() - 100], &[], 1).assert_stderr("[truncated]");
     let repeated = Rdb::redis(11).select_db(0).key(tag::SET, "s", strings(&["a", "a"])).finish();
-    convert_bytes(repeated, &[], 1).says("[duplicate-member]");
+    convert_bytes(repeated, &[], 1).assert_stderr("[duplicate-member]");
 }
 
 #[test]
-fn a_pipe_gets_nothing_unless_all_will_go_well() {
+fn nothing_is_written_to_a_pipe_unless_the_conversion_will_succeed() {
     let run = |target| rdbkit(&["convert", "-o", "-", "--target", target]).arg(testdata::path("redis-8.10/tour.rdb"));
     assert!(run("redis-6.2").exits(1).stdout.is_empty());
     assert!(run("redis-8.10").exits(0).stdout.starts_with(b"REDIS0015"));
 }
 
 #[test]
-fn an_output_replaces_another_file_only_by_force_and_its_input_never() {
-    let folder = Folder::new();
-    let (source, other) = (folder.write("dump.rdb", testdata::read("sample.rdb")), folder.write("other", "precious"));
+fn an_output_replaces_another_file_only_with_force_and_never_its_input() {
+    let dir = Folder::new();
+    let source = dir.write("dump.rdb", testdata::read("sample.rdb"));
+    let other = dir.write("other", "precious");
     let to = |path, force: &[&str]| rdbkit(&["convert"]).arg(&source).arg("-o").arg(path).args(force);
     assert!(to(&other, &[]).exits(2).stderr.contains("--force"));
     assert!(to(&source, &["--force"]).exits(2).stderr.contains("also the input"));
-    to(&folder.path(), &["--to", "aof-dir", "--force"]).exits(0);
+    to(&dir.path(), &["--to", "aof-dir", "--force"]).exits(0);
     assert_eq!(std::fs::read(&other).unwrap(), b"precious");
 }
 
 #[test]
-fn a_folder_needs_a_server_that_reads_one() {
+fn an_aof_directory_needs_a_target_that_supports_one() {
     let old = testdata::path("redis-5.0/tour.rdb");
-    convert(&old, &["--to", "aof-dir", "--target", "redis-6.2"], 2).says("use --to aof");
+    convert(&old, &["--to", "aof-dir", "--target", "redis-6.2"], 2).assert_stderr("use --to aof");
     let out = convert(&old, &["--to", "aof-dir", "--appendfilename", "my log"], 0);
-    let manifest = std::fs::read_to_string(out.says("for Redis 7.0").folder.join("out/my log.manifest")).unwrap();
+    let manifest = std::fs::read_to_string(out.assert_stderr("for Redis 7.0").dir.join("out/my log.manifest")).unwrap();
     assert_eq!(manifest, "file \"my log.1.base.rdb\" seq 1 type b\nfile \"my log.1.incr.aof\" seq 1 type i\n");
 }

@@ -1,4 +1,4 @@
-//! The command table, held against the real servers' own.
+//! The command table, compared with those of the real servers.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -9,9 +9,11 @@ use crate::support::server::{SERVERS, Server};
 /// Marks a module's commands. Redis 8 has those of vector sets built in.
 const MODULE_FLAG: &str = "module";
 
-/// By name, such as `xgroup|create`: its arity in each server that may log it. Then the commands with subcommands.
+/// Returns the arities that the servers give each command that they may write to an AOF, by a name such as
+/// `xgroup|create`. Also returns the commands that have subcommands.
 fn logged_commands() -> (BTreeMap<String, BTreeSet<i64>>, BTreeSet<String>) {
-    let (mut arities, mut families) = (BTreeMap::<_, BTreeSet<_>>::new(), BTreeSet::new());
+    let mut arities = BTreeMap::<_, BTreeSet<_>>::new();
+    let mut families = BTreeSet::new();
     for name in SERVERS {
         let table = Server::named(name).start().unwrap().client().call(["COMMAND"]);
         let subcommands = table.items().iter().flat_map(|row| row.items().get(9).map_or(&[][..], Reply::items));
@@ -31,23 +33,24 @@ fn logged_commands() -> (BTreeMap<String, BTreeSet<i64>>, BTreeSet<String>) {
 fn check_knows_every_command_that_a_server_may_log_with_its_arity() {
     let (arities, families) = logged_commands();
     assert!(arities.len() > 100, "{arities:?}");
-    let (mut log, mut cases) = (Vec::new(), BTreeMap::new());
+    let mut aof = Vec::new();
+    let mut cases = BTreeMap::new();
     // Before Redis 7, a command with subcommands is one row.
     for (name, arities) in arities.iter().filter(|(name, _)| !families.contains(*name)) {
-        for words in name.split('|').count()..12 {
-            let takes = |&arity: &i64| words as i64 == arity || arity < 0 && words as i64 >= -arity;
+        for argc in name.split('|').count()..12 {
+            let accepts = |&arity: &i64| argc as i64 == arity || arity < 0 && argc as i64 >= -arity;
             // Where the servers disagree, either answer is right.
-            if arities.iter().all(takes) || !arities.iter().any(takes) {
-                cases.insert(log.len() as u64, (name, words, arities.iter().all(takes)));
-                log.extend(encode(name.split('|').chain(std::iter::repeat("1")).take(words)));
+            if arities.iter().all(accepts) || !arities.iter().any(accepts) {
+                cases.insert(aof.len() as u64, (name, argc, arities.iter().all(accepts)));
+                aof.extend(encode(name.split('|').chain(std::iter::repeat("1")).take(argc)));
             }
         }
     }
-    let findings = rdbkit(&["check", "--json", "-"]).stdin(log).exits(1).findings();
+    let findings = rdbkit(&["check", "--json", "-"]).stdin(aof).exits(1).findings();
     let found: BTreeMap<_, _> = findings.iter().map(|one| (one["offset"].as_u64(), one["code"].as_str())).collect();
-    let wrong = cases.iter().filter_map(|(offset, (name, words, is_taken))| {
+    let wrong = cases.iter().filter_map(|(offset, (name, argc, is_accepted))| {
         let code = found.get(&Some(*offset)).copied().flatten();
-        (code != (!is_taken).then_some("wrong-arity")).then(|| format!("{name} with {words} words: {code:?}"))
+        (code != (!is_accepted).then_some("wrong-arity")).then(|| format!("{name} with {argc} arguments: {code:?}"))
     });
     assert_eq!(wrong.collect::<Vec<_>>(), [""; 0]);
 }

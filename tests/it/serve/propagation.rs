@@ -1,10 +1,10 @@
-//! What random commands tell the journal, a replica and a subscriber, judged by Redis 8.10.
+//! Checks what random commands propagate to the journal, a replica and a subscriber against Redis 8.10.
 
 use std::collections::BTreeMap;
 
-use super::listening::words;
-use super::real::{UNREPEATABLE, is_among, is_only_valkeys};
-use super::{Served, say, wait_for_info};
+use super::real_servers::{NONDETERMINISTIC, is_among, is_valkey_only};
+use super::subscribers::to_line;
+use super::{Served, send, wait_for_info};
 use crate::support::client::Client;
 use crate::support::folder::Folder;
 use crate::support::records::differences;
@@ -16,10 +16,10 @@ use crate::workload::FAMILIES;
 
 const REDIS: &str = "redis-8.10";
 
-/// What the workload lacks: deadlines that have passed or are relative, hashes and sets. `k` is a key, `f` a field, `t` a
+/// Commands that the workload lacks: past and relative deadlines, hashes and sets. `k` is a key, `f` a field, `t` a
 /// time, `n` a count and `c` a condition.
-const PATTERNS: &str = "HSET k f 1 f 2|HSET k f 1|HSETNX k f 1|HDEL k f f|HINCRBY k f n|HINCRBYFLOAT k f 0.5|HMSET k f 1|\
-    HEXPIRE k t FIELDS 2 f f|HPEXPIREAT k t c FIELDS 1 f|HEXPIREAT k t FIELDS 2 f f|HPERSIST k FIELDS 2 f f|\
+const PATTERNS: &str = "HSET k f 1 f 2|HSET k f 1|HSETNX k f 1|HDEL k f f|HINCRBY k f n|HINCRBYFLOAT k f 0.5|\
+    HMSET k f 1|HEXPIRE k t FIELDS 2 f f|HPEXPIREAT k t c FIELDS 1 f|HEXPIREAT k t FIELDS 2 f f|HPERSIST k FIELDS 2 f f|\
     HGETDEL k FIELDS 2 f f|HGETEX k EXAT t FIELDS 2 f f|HGETEX k PERSIST FIELDS 1 f|HSETEX k EXAT t FIELDS 1 f 1|\
     HSETEX k FXX KEEPTTL FIELDS 1 f 2|HSETEX k FNX EX t FIELDS 2 f 1 f 2|SADD k f f|SADD k f|SREM k f f|SMOVE k k f|\
     SPOP k|SPOP k n|SINTERSTORE k k k|SUNIONSTORE k k k|SDIFFSTORE k k k|SORT k ALPHA STORE k|DEL k k|UNLINK k|\
@@ -31,7 +31,7 @@ fn random_command(rng: &mut Rng) -> Vec<Vec<u8>> {
         return rng.pick(FAMILIES)(rng);
     }
     let pattern = *rng.pick(&PATTERNS.split('|').collect::<Vec<_>>());
-    let words = pattern.split(' ').map(|word| match word {
+    let args = pattern.split(' ').map(|arg| match arg {
         "k" => *rng.pick(&["one", "two", "three"]),
         "f" => *rng.pick(&["a", "b", "7"]),
         "t" if pattern.contains("AT t") || pattern.contains("AT k t") => *rng.pick(&["1", "4000000000", "5000000000"]),
@@ -40,23 +40,26 @@ fn random_command(rng: &mut Rng) -> Vec<Vec<u8>> {
         "c" => *rng.pick(&["NX", "XX", "GT", "LT"]),
         other => other,
     });
-    words.map(Vec::from).collect()
+    args.map(Vec::from).collect()
 }
 
-fn is_for_redis(command: &[Vec<u8>], judge: &mut Client) -> bool {
-    !is_only_valkeys(command, &judge.attempt(command))
+fn is_for_redis(command: &[Vec<u8>], redis: &mut Client) -> bool {
+    !is_valkey_only(command, &redis.attempt(command))
 }
 
 #[test]
 #[ignore = "needs real servers"]
-fn the_journal_and_a_replica_arrive_at_our_keys() {
-    let (folder, mut rng) = (Folder::new(), Rng::new(3));
-    let journal = folder.join("edits.aof");
+fn the_journal_and_a_replica_reproduce_the_served_keys() {
+    let dir = Folder::new();
+    let mut rng = Rng::new(3);
+    let journal = dir.join("edits.aof");
     let ours = Served::empty(&["--port", "0", "--journal", journal.to_str().unwrap()]);
-    let [replica, judge] = [(); 2].map(|()| Server::named(REDIS).start().unwrap());
-    let (client, follower, judge) = (&mut ours.client(), &mut replica.client(), &mut judge.client());
-    follower.call(["REPLICAOF", "127.0.0.1", ours.url.rsplit(':').next().unwrap()]);
-    wait_for_info(follower, "master_link_status:up");
+    let [replica, redis] = [(); 2].map(|()| Server::named(REDIS).start().unwrap());
+    let client = &mut ours.client();
+    let replica_client = &mut replica.client();
+    let redis = &mut redis.client();
+    replica_client.call(["REPLICAOF", "127.0.0.1", ours.url.rsplit(':').next().unwrap()]);
+    wait_for_info(replica_client, "master_link_status:up");
     let mut wrong = Vec::new();
     // Later commands overwrite what earlier ones did, so the keys are compared often.
     for round in 0..40 {
@@ -66,19 +69,19 @@ fn the_journal_and_a_replica_arrive_at_our_keys() {
             }
             let count = if rng.chance(0.03) { 4 } else { 1 };
             let commands = (0..count).map(|_| random_command(&mut rng));
-            let mut commands: Vec<_> = commands.filter(|command| is_for_redis(command, judge)).collect();
+            let mut commands: Vec<_> = commands.filter(|command| is_for_redis(command, redis)).collect();
             if commands.len() > 1 {
                 commands = [vec![args!["MULTI"]], commands, vec![args!["EXEC"]]].concat();
             }
             commands.iter().for_each(|command| drop(client.attempt(command)));
         }
-        assert_eq!(say(client, "WAIT 1 20000"), Reply::Int(1));
+        assert_eq!(send(client, "WAIT 1 20000"), Reply::Int(1));
         let wanted = snapshot(client);
-        let mut found = differences(&wanted, &snapshot(follower));
+        let mut found = differences(&wanted, &snapshot(replica_client));
         if round % 10 == 9 {
             let loaded = Server::named(REDIS).load(&journal).start().unwrap();
             found.extend(differences(&wanted, &snapshot(&mut loaded.client())));
-            follower.call(["CLIENT", "KILL", "TYPE", "master"]);
+            replica_client.call(["CLIENT", "KILL", "TYPE", "master"]);
         }
         if !found.is_empty() {
             wrong.push(format!("round {round}: {}", found.join("\n  ")));
@@ -87,33 +90,36 @@ fn the_journal_and_a_replica_arrive_at_our_keys() {
     }
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
     wait_for_info(client, "sync_full:1\r\nsync_partial_ok:4\r\n");
-    wait_for_info(follower, "unexpected_error_replies:0\r\n");
+    wait_for_info(replica_client, "unexpected_error_replies:0\r\n");
 }
 
 #[test]
 #[ignore = "needs real servers"]
-fn random_commands_send_the_notifications_of_redis() {
-    let (ours, theirs) = (Served::empty(&[]), Server::named(REDIS).start().unwrap());
+fn random_commands_send_the_same_notifications_as_redis() {
+    let ours = Served::empty(&[]);
+    let theirs = Server::named(REDIS).start().unwrap();
     let mut pairs = [(ours.client(), ours.client()), (theirs.client(), theirs.client())];
-    for (client, listener) in &mut pairs {
-        say(listener, "PSUBSCRIBE *");
-        say(client, "CONFIG SET notify-keyspace-events KA");
+    for (client, subscriber) in &mut pairs {
+        send(subscriber, "PSUBSCRIBE *");
+        send(client, "CONFIG SET notify-keyspace-events KA");
     }
-    let (mut rng, mut wrong, mut heard) = (Rng::new(4), BTreeMap::new(), 0);
+    let mut rng = Rng::new(4);
+    let mut wrong = BTreeMap::new();
+    let mut notifications = 0;
     for _ in 0..20_000 {
         let command = random_command(&mut rng);
-        if is_among(UNREPEATABLE, &command) || is_among("XADD", &command) && command.iter().any(|word| word == b"*") {
+        if is_among(NONDETERMINISTIC, &command) || is_among("XADD", &command) && command.iter().any(|arg| arg == b"*") {
             continue;
         }
-        let [(_, ours), (reply, theirs)] = pairs.each_mut().map(|(client, listener)| {
+        let [(_, ours), (reply, theirs)] = pairs.each_mut().map(|(client, subscriber)| {
             let reply = client.attempt(&command);
-            say(client, "PUBLISH end end");
-            let messages = std::iter::repeat_with(|| words(&listener.read().unwrap()).replace("pmessage * ", ""));
+            send(client, "PUBLISH end end");
+            let messages = std::iter::repeat_with(|| to_line(&subscriber.read().unwrap()).replace("pmessage * ", ""));
             (reply, messages.take_while(|message| message != "end end").collect::<Vec<_>>())
         });
-        heard += theirs.len();
+        notifications += theirs.len();
         if ours != theirs {
-            if !is_only_valkeys(&command, &reply) {
+            if !is_valkey_only(&command, &reply) {
                 let line = command.join(&b' ').escape_ascii().to_string();
                 let report =
                     format!("{line:.200} -> {:.80}\n  ours  {ours:?}\n  Redis {theirs:?}", format!("{reply:?}"));
@@ -123,5 +129,5 @@ fn random_commands_send_the_notifications_of_redis() {
         }
     }
     assert!(wrong.is_empty(), "{}", wrong.into_values().collect::<Vec<_>>().join("\n"));
-    assert!(heard > 1000, "only {heard} notifications");
+    assert!(notifications > 1000, "only {notifications} notifications");
 }

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::{savings, savings_and_spacings};
+use super::{text_encodings, text_variants};
 use crate::serve::Served;
 use crate::support::cli::rdbkit;
 use crate::support::folder::Folder;
@@ -13,15 +13,16 @@ const NODES: &str = "a1 10.0.0.1:7000@17000 myself,master - 0 0 1 connected 0-80
                      b2 10.0.0.2:7001@17001 master - 0 0 2 connected 8001-16383\nvars currentEpoch 2 lastVoteEpoch 0\n";
 
 fn split(nodes: Vec<u8>, status: i32) -> crate::support::cli::Output {
-    let (folder, split) = (Folder::new(), rdbkit(&["split", "--db", "0", "--nodes", "-", "--json", "-o", "out"]));
-    split.arg(testdata::path("sample.rdb")).current_dir(folder.path()).stdin(nodes).exits(status)
+    let dir = Folder::new();
+    let split = rdbkit(&["split", "--db", "0", "--nodes", "-", "--json", "-o", "out"]);
+    split.arg(testdata::path("sample.rdb")).current_dir(dir.path()).stdin(nodes).exits(status)
 }
 
 #[test]
-fn a_cluster_has_the_same_shards_however_its_nodes_were_saved() {
+fn the_nodes_file_gives_the_same_shards_in_any_text_encoding() {
     let pasted =
         [("quoted", format!("{NODES:?}")), ("capitals", NODES.to_uppercase()), ("web", NODES.replace(' ', "\u{a0}"))];
-    for (name, text) in savings_and_spacings(NODES).into_iter().chain(pasted.map(|(name, text)| (name, text.into()))) {
+    for (name, text) in text_variants(NODES).into_iter().chain(pasted.map(|(name, text)| (name, text.into()))) {
         let report = split(text, 0).json();
         let shards: Vec<_> =
             report["files"].as_array().unwrap().iter().map(|file| [&file["path"], &file["slots"]]).collect();
@@ -36,22 +37,22 @@ fn an_error_in_place_of_the_nodes_is_shown() {
 }
 
 #[test]
-fn a_password_is_the_same_however_its_file_was_saved() {
-    for (name, text) in savings("open sésame\n") {
-        let folder = Folder::new();
-        let file = folder.write("password", text);
+fn the_password_file_gives_the_same_password_in_any_text_encoding() {
+    for (name, text) in text_encodings("open sésame\n") {
+        let dir = Folder::new();
+        let file = dir.write("password", text);
         let server = Served::start(&testdata::path("sample.rdb"), &["--password-file", file.to_str().unwrap()]);
         assert_eq!(server.client().attempt(["AUTH", "open sésame"]), Reply::ok(), "{name}");
     }
 }
 
 #[test]
-fn a_password_that_may_not_be_what_was_meant_is_pointed_out() {
-    for (text, words) in [("\nsecret\n", "empty on the first line of password"), ("secret \n", "white space")] {
-        let folder = Folder::new();
-        folder.write("password", text);
+fn a_suspicious_password_file_is_reported_without_showing_the_password() {
+    for (text, expected) in [("\nsecret\n", "empty on the first line of password"), ("secret \n", "white space")] {
+        let dir = Folder::new();
+        dir.write("password", text);
         let serve = rdbkit(&["serve", "missing.rdb", "--unixsocket", "sock", "--password-file", "password"]);
-        let message = serve.current_dir(folder.path()).exits(2).stderr;
-        assert!(message.contains(words) && !message.contains("secret"), "{message}");
+        let message = serve.current_dir(dir.path()).exits(2).stderr;
+        assert!(message.contains(expected) && !message.contains("secret"), "{message}");
     }
 }

@@ -1,4 +1,4 @@
-//! Beside real servers and `redis-cli`.
+//! Tests against real servers and `redis-cli`.
 
 use std::collections::BTreeMap;
 use std::process::Command;
@@ -20,9 +20,9 @@ fn redis_cli_scans_sizes_and_copies() {
     let server = Served::start(&dump, &[]);
     let cli = |args: &[&str]| {
         let mut command = Command::new(installed("redis-7.0", "cli"));
-        let done = command.arg("-s").arg(server.socket()).args(args).current_dir(&server.dir).output().unwrap();
-        assert!(done.status.success(), "{args:?}: {done:?}");
-        String::from_utf8_lossy(&done.stdout).into_owned()
+        let output = command.arg("-s").arg(server.socket()).args(args).current_dir(&server.dir).output().unwrap();
+        assert!(output.status.success(), "{args:?}: {output:?}");
+        String::from_utf8_lossy(&output.stdout).into_owned()
     };
     let keys: usize = cli(&["DBSIZE"]).trim().parse().unwrap();
     assert_eq!(cli(&["--scan"]).lines().count(), keys);
@@ -35,11 +35,11 @@ fn redis_cli_scans_sizes_and_copies() {
 
 #[test]
 #[ignore = "needs real servers"]
-fn a_replica_of_another_version_restores_itself() {
+fn a_replica_of_another_version_syncs_all_keys() {
     let dump = testdata::path("redis-6.2/tour.rdb");
     for name in ["redis-5.0", "redis-8.10", "valkey-9.1"] {
-        let (server, replica) =
-            (Served::start(&dump, &["--port", "0", "--target", name]), Server::named(name).start().unwrap());
+        let server = Served::start(&dump, &["--port", "0", "--target", name]);
+        let replica = Server::named(name).start().unwrap();
         let mut client = replica.client();
         client.call(["REPLICAOF", "127.0.0.1", server.url.rsplit(':').next().unwrap()]);
         wait_for_info(&mut client, "master_link_status:up");
@@ -47,20 +47,20 @@ fn a_replica_of_another_version_restores_itself() {
     }
 }
 
-/// Their replies, or what they leave behind, depend on chance, the clock or the layout in memory.
-pub(super) const UNREPEATABLE: &str = "SPOP SRANDMEMBER HRANDFIELD ZRANDMEMBER RANDOMKEY SCAN SSCAN HSCAN ZSCAN TTL PTTL HTTL HPTTL \
-    DUMP OBJECT XINFO XPENDING ARINFO PFDEBUG";
-/// Their replies come in the order of a hash table.
+/// The commands whose replies or effects depend on chance, the clock or the layout in memory.
+pub(super) const NONDETERMINISTIC: &str = "SPOP SRANDMEMBER HRANDFIELD ZRANDMEMBER RANDOMKEY SCAN SSCAN \
+    HSCAN ZSCAN TTL PTTL HTTL HPTTL DUMP OBJECT XINFO XPENDING ARINFO PFDEBUG";
+/// The commands whose replies come in hash table order.
 const UNORDERED: &str = "KEYS SMEMBERS SUNION SINTER SDIFF HGETALL HKEYS HVALS";
 
 pub(super) fn is_among(names: &str, command: &[Vec<u8>]) -> bool {
     names.split(' ').any(|name| command[0].eq_ignore_ascii_case(name.as_bytes()))
 }
 
-/// The workload has Valkey's commands and options too, which we take and Redis does not.
-pub(super) fn is_only_valkeys(command: &[Vec<u8>], from_redis: &Reply) -> bool {
+/// Returns whether the command or one of its options is Valkey's. rdbkit accepts those, and Redis does not.
+pub(super) fn is_valkey_only(command: &[Vec<u8>], from_redis: &Reply) -> bool {
     let Reply::Error(text) = from_redis else { return false };
-    let has = |option: &str| command.iter().any(|word| word.eq_ignore_ascii_case(option.as_bytes()));
+    let has = |option: &str| command.iter().any(|arg| arg.eq_ignore_ascii_case(option.as_bytes()));
     text.starts_with("ERR unknown command")
         || has("BYPOLYGON")
         || is_among("HSETEX", command) && (has("NX") || has("XX"))
@@ -76,27 +76,29 @@ fn sort(reply: &mut Reply) {
 
 #[test]
 #[ignore = "needs real servers"]
-fn random_commands_get_the_replies_of_redis() {
+fn random_commands_get_the_same_replies_as_from_redis() {
     let mut wrong = BTreeMap::new();
     for (seed, protocol) in [(1, "2"), (2, "3")] {
-        let (ours, theirs) = (Served::empty(&[]), Server::named("redis-8.10").start().unwrap());
-        let (mut clients, mut rng) = ([ours.client(), theirs.client()], Rng::new(seed));
+        let ours = Served::empty(&[]);
+        let theirs = Server::named("redis-8.10").start().unwrap();
+        let mut clients = [ours.client(), theirs.client()];
+        let mut rng = Rng::new(seed);
         clients.iter_mut().for_each(|client| drop(client.call(["HELLO", protocol])));
         for _ in 0..10_000 {
             let command = rng.pick(FAMILIES)(&mut rng);
-            let takes_id_from_clock = is_among("XADD", &command) && command.iter().any(|word| word == b"*");
-            if is_among(UNREPEATABLE, &command) || takes_id_from_clock {
+            let takes_id_from_clock = is_among("XADD", &command) && command.iter().any(|arg| arg == b"*");
+            if is_among(NONDETERMINISTIC, &command) || takes_id_from_clock {
                 continue;
             }
             let [mut ours, mut theirs] = clients.each_mut().map(|client| client.attempt(&command));
             if is_among(UNORDERED, &command) {
                 [&mut ours, &mut theirs].into_iter().for_each(sort);
             }
-            let is_valkeys = is_only_valkeys(&command, &theirs);
+            let is_valkey_command = is_valkey_only(&command, &theirs);
             if ours != theirs {
                 let [ours, theirs] = [ours, theirs].map(|reply| format!("{reply:?}"));
                 let line = command.join(&b' ').escape_ascii().to_string();
-                if !is_valkeys {
+                if !is_valkey_command {
                     wrong
                         .entry(command[0].clone())
                         .or_insert(format!("{line:.200}\n  ours  {ours:.200}\n  Redis {theirs:.200}"));
