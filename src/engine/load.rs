@@ -221,7 +221,7 @@ impl<'a> Loader<'a> {
                     return Err(Finding::new(Code::LimitExceeded, self.file, message).into());
                 }
                 if !matches!(outcome, Some(Ok(_))) {
-                    self.losses.add("writes taken during a sync that cannot be replayed", || printable(args[0]));
+                    self.losses.add("writes received during a sync that cannot be replayed", || printable(args[0]));
                 }
             }
             _ => {

@@ -155,7 +155,7 @@ impl Dump {
         let is_written = self.settings.target.has(extra.since()) && push_extra(out, strings, extra);
         match extra.describe().filter(|_| !is_written) {
             Some((_, which)) if matches!(extra, Extra::Update { .. }) => {
-                losses.add("writes taken during a sync, which --replay would apply", || which);
+                losses.add("writes received during a sync, which --replay would apply", || which);
             }
             Some((kind, which)) => self.settings.lose(kind, losses, || which),
             None => {}

@@ -60,7 +60,7 @@ pub(crate) trait Format: Sync {
     }
 }
 
-/// Records that a format has no place for `extra`, if that holds data.
+/// Records that a format cannot store `extra`, if that holds data.
 fn leave_out(extra: &Extra, losses: &mut Losses) {
     if let Some((kind, which)) = extra.describe() {
         losses.add(kind, || which);

@@ -161,6 +161,6 @@ impl TargetSettings {
     }
 
     pub(super) fn lose(&self, what: &str, losses: &mut Losses, example: impl FnOnce() -> String) {
-        losses.add(&format!("{} has no place for {what}", self.target), example);
+        losses.add(&format!("{} cannot store {what}", self.target), example);
     }
 }

@@ -31,34 +31,33 @@ impl Edits {
             || matches!(extra, Extra::ModuleData { module, .. } if self.drops_module(*module))
     }
 
-    /// Returns `entry` as it is to be written, or `None` if it is dropped. An edited key is stored in `edited`, and its
-    /// new name in `name`.
-    pub(super) fn apply<'a>(
-        &'a self,
-        entry: Entry<'a>,
-        name: &'a mut Vec<u8>,
-        edited: &'a mut Option<Record<'a>>,
-    ) -> Result<Option<Entry<'a>>, Fault> {
+    /// Passes `entry` to `each` as it is to be written, unless it is dropped. `name` is a buffer for a key's new name.
+    #[inline(never)]
+    pub(super) fn apply(
+        &self,
+        entry: Entry<'_>,
+        name: &mut Vec<u8>,
+        each: impl FnOnce(Entry<'_>) -> Result<(), Fault>,
+    ) -> Result<(), Fault> {
         let record = match entry {
             Entry::Key(record) => record,
-            Entry::Extra { offset, db, extra } => {
-                return Ok((!self.drops(&extra)).then(|| Entry::Extra { offset, db: self.database(db), extra }));
-            }
+            Entry::Extra { extra, .. } if self.drops(&extra) => return Ok(()),
+            Entry::Extra { offset, db, extra } => return each(Entry::Extra { offset, db: self.database(db), extra }),
         };
         if record.value.module().is_some_and(|module| self.drops_module(module)) {
-            return entry.verify().map(|()| None);
+            return entry.verify();
         }
         let renamed = self.prefixes.iter().find_map(|(old, new)| Some([&new[..], record.key.strip_prefix(&old[..])?]));
         name.clear();
         renamed.unwrap_or([record.key, b""]).iter().for_each(|piece| name.extend_from_slice(piece));
         let expiry = record.meta.expires_at_ms;
-        Ok(Some(Entry::Key(edited.insert(Record {
+        each(Entry::Key(&Record {
             offset: record.offset,
             db: self.database(record.db),
             key: name,
             meta: Meta { expires_at_ms: self.retime.map_or(expiry, |retime| retime.apply(expiry)), ..record.meta },
             value: record.value.retimed(self.retime.as_ref()),
-        }))))
+        }))
     }
 
     fn drops_module(&self, module: ModuleId) -> bool {

@@ -80,11 +80,10 @@ impl<'a> Transfer<'a> {
             let edit = |entry: Entry<'_>, batch: &mut EditedBatch<O>| {
                 let offset = if let Entry::Key(record) = &entry { record.offset } else { 0 };
                 batch.last_offset = offset.max(batch.last_offset);
-                let mut edited = None;
-                let entry =
-                    if has_edits { self.edits.apply(entry, &mut batch.name, &mut edited)? } else { Some(entry) };
-                let Some(entry) = entry else { return Ok(()) };
-                each(entry, start + offset, &mut batch.output)
+                if !has_edits {
+                    return each(entry, start + offset, &mut batch.output);
+                }
+                self.edits.apply(entry, &mut batch.name, |entry| each(entry, start + offset, &mut batch.output))
             };
             let path = source.source.path();
             let (summary, batches) = source.scan(&self.selection, edit, |batch| commit(&mut batch.output, path))?;

@@ -1,6 +1,5 @@
 //! Writes a transfer in any format.
 
-use super::conflicts::Resolution;
 use super::driver::{Driver, EncodedBatch};
 use super::extras::ExtraMerger;
 use super::scan::{OnConflict, Transfer};
@@ -59,24 +58,14 @@ impl Transfer<'_> {
 
     fn write_selected<F: Format>(&self, format: &F, out: &mut Out<'_>) -> Result<Transferred> {
         let resolution = self.resolve()?;
-        let rules = self.rules::<F>(&resolution);
-        let encode = |entry: Entry<'_>, position: u64, batch: &mut CheckedBatch<F>| {
-            match entry {
-                Entry::Key(_) if resolution.leaves_out(position) => return entry.verify(),
-                Entry::Key(record) => rules.check_key(record, position, batch)?,
-                Entry::Extra { .. } if !F::IS_FOR_A_SERVER && rules.is_keys_only => return Ok(()),
-                Entry::Extra { .. } if !F::IS_FOR_A_SERVER => {}
-                Entry::Extra { extra: Extra::SizeHint { keys, expiring, slot: None }, .. }
-                    if Some(keys.max(expiring)) <= rules.max_size_hint => {}
-                Entry::Extra { extra: Extra::SizeHint { .. } | Extra::Aux { .. }, .. } => return Ok(()),
-                // These keep their place among the keys.
-                Entry::Extra { extra: Extra::Update { .. } | Extra::KeyDbExpiry { .. }, .. } => {}
-                Entry::Extra { extra, .. } => {
-                    batch.extras.push(extra);
-                    return Ok(());
-                }
+        let rules = self.rules::<F>();
+        let encode = |entry: Entry<'_>, position: u64, batch: &mut CheckedBatch<F>| match entry {
+            Entry::Key(record) if resolution.leaves_out(position) => record.value.verify().map(drop),
+            Entry::Key(record) => {
+                rules.check_key(record, position, batch)?;
+                batch.encoded.add(format, Entry::Key(record))
             }
-            batch.encoded.add(format, entry)
+            Entry::Extra { offset, db, extra } => rules.add_extra(format, offset, db, extra, batch),
         };
 
         let is_merge = self.sources.len() > 1;
@@ -124,14 +113,14 @@ impl Transfer<'_> {
         Ok(Transferred { keys, superseded_keys: resolution.superseded.len() as u64, summaries: pass.summaries, losses })
     }
 
-    fn rules<F: Format>(&self, resolution: &Resolution) -> KeyRules {
+    fn rules<F: Format>(&self) -> WriteRules {
         let keeps_names = self.sources.len() == 1 && !self.edits.moves_keys();
         // The keys of a replay are distinct, and an export shows a dump's repeated keys as they are.
         let may_conflict = !keeps_names || F::IS_FOR_A_SERVER && !self.sources[0].is_replayed();
-        KeyRules {
+        WriteRules {
             indexes_names: may_conflict && self.on_conflict == OnConflict::Stop,
             renames_keys: !self.edits.prefixes.is_empty(),
-            is_keys_only: self.selection.picks_keys() || resolution.end.is_some(),
+            is_keys_only: self.selection.picks_keys() || self.limit.is_some(),
             max_size_hint: self.sources[0].source.size().filter(|_| keeps_names && self.selection.is_everything()),
         }
     }
@@ -160,7 +149,7 @@ impl Transfer<'_> {
 }
 
 /// What must be checked or left out, worked out once and not for each key.
-struct KeyRules {
+struct WriteRules {
     /// Whether two keys might have the same name.
     indexes_names: bool,
     renames_keys: bool,
@@ -170,7 +159,32 @@ struct KeyRules {
     max_size_hint: Option<u64>,
 }
 
-impl KeyRules {
+impl WriteRules {
+    #[inline(never)]
+    fn add_extra<F: Format>(
+        &self,
+        format: &F,
+        offset: u64,
+        db: u32,
+        extra: Extra,
+        batch: &mut CheckedBatch<F>,
+    ) -> Result<(), Fault> {
+        let is_written_here = match extra {
+            _ if !F::IS_FOR_A_SERVER => !self.is_keys_only,
+            Extra::SizeHint { keys, expiring, slot } => {
+                slot.is_none() && Some(keys.max(expiring)) <= self.max_size_hint
+            }
+            Extra::Aux { .. } => false,
+            // These keep their place among the keys.
+            Extra::Update { .. } | Extra::KeyDbExpiry { .. } => true,
+            Extra::Function { .. } | Extra::Script { .. } | Extra::ModuleData { .. } | Extra::SlotImport { .. } => {
+                batch.extras.push(extra);
+                return Ok(());
+            }
+        };
+        if is_written_here { batch.encoded.add(format, Entry::Extra { offset, db, extra }) } else { Ok(()) }
+    }
+
     #[inline(always)]
     fn check_key<F: Format>(
         &self,

@@ -75,7 +75,7 @@ pub(crate) struct ReadArgs {
 
 #[derive(clap::Args)]
 pub(crate) struct WrittenByArgs {
-    /// The server that wrote the AOF, such as valkey-9.1; it decides how commands are replayed, and the default target
+    /// The server that wrote the AOF, such as valkey-9.1, where the files do not say
     #[arg(long, value_name = "SERVER", hide_short_help = true)]
     written_by: Option<Target>,
 

@@ -207,7 +207,7 @@ fn facts(report: &Report) -> Vec<String> {
     }
     if report.version.is_some() {
         let checksum = if report.checksum == Some(Checksum::Valid) { "checksum verified" } else { "no checksum" };
-        facts.push(if report.is_aof { format!("base: {checksum}") } else { checksum.to_owned() });
+        facts.push(if report.is_aof { checksum.replace("checksum", "base checksum") } else { checksum.to_owned() });
     }
     facts.extend(report.replayed_keys.map(|keys| {
         format!("{} {}", if report.is_export { "JSON export of" } else { "replayed to" }, count(keys, "key"))

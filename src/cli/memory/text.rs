@@ -16,7 +16,7 @@ pub(super) fn render(report: &Report, columns: Option<usize>) -> String {
     let all = totals.all();
     let model = report.model;
     let mut lines = vec![format!(
-        "{LABEL}{}{LABEL:#} for {} on {} with {}, of which {} is the keyspace's hash tables",
+        "{LABEL}{}{LABEL:#} for {} on {} with {}, including {} for the keyspace's hash tables",
         human::size(report.total_bytes()),
         count(all.keys, "key"),
         model.target.server,

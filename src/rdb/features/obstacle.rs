@@ -72,7 +72,7 @@ impl Feature {
                 (Code::TargetModule, format!("needs a module for the values of type {}", module.name()))
             }
             Feature::ModuleData(module) if !host.has_type(&module.name()) => {
-                (Code::TargetModule, format!("needs the module that saved aux data as {}", module.name()))
+                (Code::TargetModule, format!("needs a module for the aux data of type {}", module.name()))
             }
             Feature::ModuleCommand(ref name) if !host.has_command(name) => {
                 (Code::TargetModule, format!("needs a module for the command {name}"))

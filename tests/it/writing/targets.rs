@@ -41,7 +41,7 @@ fn every_version_holds_the_types_that_all_have() {
 fn a_loss_needs_allow_loss_and_is_listed_either_way() {
     for (options, status) in [(&["--target", "redis-6.2"][..], 1), (&["--target", "redis-6.2", "--allow-loss"], 0)] {
         convert(testdata::path("redis-8.10/tour.rdb"), options, status)
-            .assert_stderr("Redis 6.2 has no place for array keys")
+            .assert_stderr("Redis 6.2 cannot store array keys")
             .assert_stderr("function libraries: demo")
             .assert_stderr("hash field expiries: \"hash:ttl-")
             .assert_stderr("IDMP records: \"stream:idempotent\"")
