@@ -175,7 +175,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__check)
-            opts="-h --json --max-findings --junit --force --target --databases --module --max-age --require-checksum --min-keys --require-key --max-key-size --baseline --max-shrink --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-q -h --json --quiet --max-findings --junit --force --target --databases --module --max-age --require-checksum --min-keys --require-key --max-key-size --baseline --max-shrink --allow-loss --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -317,7 +317,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__convert)
-            opts="-o -h --output --to --base --appendfilename --force --json --target --databases --module --no-compression --map-db --rename-prefix --strip-expiry --shift-expiry --drop-module --drop-functions --on-conflict --db --key --regex --exclude --type --slot --min-size --expiring --drop-expired --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-o -h --output --to --base --appendfilename --force --json --target --databases --module --no-compression --db --key --keys-from --regex --exclude --type --slot --min-size --expiring --persistent --drop-expired --map-db --rename-prefix --strip-expiry --shift-expiry --drop-module --drop-functions --on-conflict --allow-loss --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -355,31 +355,15 @@ _rdbkit() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
-                --map-db)
-                    COMPREPLY=($(compgen -f "${cur}"))
-                    return 0
-                    ;;
-                --rename-prefix)
-                    COMPREPLY=($(compgen -f "${cur}"))
-                    return 0
-                    ;;
-                --shift-expiry)
-                    COMPREPLY=($(compgen -f "${cur}"))
-                    return 0
-                    ;;
-                --drop-module)
-                    COMPREPLY=($(compgen -f "${cur}"))
-                    return 0
-                    ;;
-                --on-conflict)
-                    COMPREPLY=($(compgen -W "first last" -- "${cur}"))
-                    return 0
-                    ;;
                 --db)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
                 --key)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --keys-from)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -401,6 +385,26 @@ _rdbkit() {
                     ;;
                 --min-size)
                     COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --map-db)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --rename-prefix)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --shift-expiry)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --drop-module)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --on-conflict)
+                    COMPREPLY=($(compgen -W "first last" -- "${cur}"))
                     return 0
                     ;;
                 --now)
@@ -467,7 +471,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__diff)
-            opts="-f -o -h --format --json --summary --max-details --ignore-expiry --expiry-tolerance --target --output --force --db --key --regex --exclude --type --slot --min-size --expiring --drop-expired --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-f -o -h --format --json --summary --max-details --ignore-expiry --expiry-tolerance --target --output --force --db --key --keys-from --regex --exclude --type --slot --min-size --expiring --persistent --drop-expired --allow-loss --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -506,6 +510,10 @@ _rdbkit() {
                     return 0
                     ;;
                 --key)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --keys-from)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -593,7 +601,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__export)
-            opts="-f -o -h --format --output --force --raw-cells --restore --replace --target --values --source-name --db --key --regex --exclude --type --slot --min-size --expiring --drop-expired --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-f -o -h --format --output --force --limit --raw-cells --restore --replace --target --values --source-name --db --key --keys-from --regex --exclude --type --slot --min-size --expiring --persistent --drop-expired --map-db --rename-prefix --strip-expiry --shift-expiry --drop-module --drop-functions --on-conflict --allow-loss --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -615,6 +623,10 @@ _rdbkit() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --limit)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --target)
                     COMPREPLY=($(compgen -W "redis-2.8 redis-3.0 redis-3.2 redis-4.0 redis-5.0 redis-6.0 redis-6.2 redis-7.0 redis-7.2 redis-7.4 redis-8.0 redis-8.2 redis-8.4 redis-8.6 redis-8.8 redis-8.10 redis-8.12 valkey-7.2 valkey-8.0 valkey-8.1 valkey-9.0 valkey-9.1 valkey-9.2" -- "${cur}"))
                     return 0
@@ -628,6 +640,10 @@ _rdbkit() {
                     return 0
                     ;;
                 --key)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --keys-from)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -649,6 +665,26 @@ _rdbkit() {
                     ;;
                 --min-size)
                     COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --map-db)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --rename-prefix)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --shift-expiry)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --drop-module)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --on-conflict)
+                    COMPREPLY=($(compgen -W "first last" -- "${cur}"))
                     return 0
                     ;;
                 --now)
@@ -1163,7 +1199,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__info)
-            opts="-h --json --db --key --regex --exclude --type --slot --min-size --expiring --drop-expired --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-h --json --db --key --keys-from --regex --exclude --type --slot --min-size --expiring --persistent --drop-expired --allow-loss --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1174,6 +1210,10 @@ _rdbkit() {
                     return 0
                     ;;
                 --key)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --keys-from)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1261,7 +1301,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__inspect)
-            opts="-h --at --key --json --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-h --at --key --json --allow-loss --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1339,7 +1379,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__log)
-            opts="-h --key --db --command --since --stats --top --json --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-h --key --db --command --since --stats --top --json --allow-loss --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1429,7 +1469,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__memory)
-            opts="-f -o -h --target --allocator --format --json --top --separator --depth --output --force --raw-cells --db --key --regex --exclude --type --slot --min-size --expiring --drop-expired --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-f -o -h --target --allocator --format --json --top --separator --depth --output --force --raw-cells --db --key --keys-from --regex --exclude --type --slot --min-size --expiring --persistent --drop-expired --allow-loss --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1476,6 +1516,10 @@ _rdbkit() {
                     return 0
                     ;;
                 --key)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --keys-from)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1613,7 +1657,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__rewrite)
-            opts="-o -h --output --in-place --base --force --json --target --databases --module --no-compression --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-o -h --output --in-place --base --force --json --target --databases --module --no-compression --allow-loss --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1707,13 +1751,17 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__serve)
-            opts="-o -h --port --bind --unixsocket --password-file --live-clock --writable --output --force --journal --appendfsync --target --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
+            opts="-p -o -h --port --bind --unixsocket --password-file --live-clock --writable --output --force --journal --appendfsync --target --allow-loss --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
                 --port)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -p)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1813,7 +1861,7 @@ _rdbkit() {
             return 0
             ;;
         rdbkit__subcmd__split)
-            opts="-o -h --output --shards --nodes --json --target --databases --module --no-compression --map-db --rename-prefix --strip-expiry --shift-expiry --drop-module --drop-functions --on-conflict --db --key --regex --exclude --type --slot --min-size --expiring --drop-expired --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --allow-loss --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --force --help"
+            opts="-o -h --output --shards --nodes --json --target --databases --module --no-compression --db --key --keys-from --regex --exclude --type --slot --min-size --expiring --persistent --drop-expired --map-db --rename-prefix --strip-expiry --shift-expiry --drop-module --drop-functions --on-conflict --allow-loss --now --max-string-size --replay --max-memory --max-script-time --written-by --rename-command --until --until-offset --skip --skip-offset --timeout --cacert --client-cert --client-key --force --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1847,31 +1895,15 @@ _rdbkit() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
-                --map-db)
-                    COMPREPLY=($(compgen -f "${cur}"))
-                    return 0
-                    ;;
-                --rename-prefix)
-                    COMPREPLY=($(compgen -f "${cur}"))
-                    return 0
-                    ;;
-                --shift-expiry)
-                    COMPREPLY=($(compgen -f "${cur}"))
-                    return 0
-                    ;;
-                --drop-module)
-                    COMPREPLY=($(compgen -f "${cur}"))
-                    return 0
-                    ;;
-                --on-conflict)
-                    COMPREPLY=($(compgen -W "first last" -- "${cur}"))
-                    return 0
-                    ;;
                 --db)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
                 --key)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --keys-from)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1893,6 +1925,26 @@ _rdbkit() {
                     ;;
                 --min-size)
                     COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --map-db)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --rename-prefix)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --shift-expiry)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --drop-module)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --on-conflict)
+                    COMPREPLY=($(compgen -W "first last" -- "${cur}"))
                     return 0
                     ;;
                 --now)

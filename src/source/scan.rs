@@ -163,8 +163,10 @@ impl Prepared<'_> {
     ) -> Result<(Summary, Vec<O>)> {
         let source = self.source;
         let is_everything = selection.is_everything();
-        let selected = |entry: Entry<'_>, output: &mut O| {
-            if is_everything { each(entry, output) } else { selection.filter(entry, |entry| each(entry, output)) }
+        let selected = |entry: Entry<'_>, output: &mut O| match entry {
+            // A key has its own arm, so that the large `Entry` is not copied for it.
+            Entry::Key(record) if is_everything => each(Entry::Key(record), output),
+            entry => selection.filter(entry, |entry| each(entry, output)),
         };
         let file = match &self.data {
             PreparedData::Streamed(file) => file,

@@ -57,6 +57,7 @@ impl Selection {
 
     /// Passes `entry` to `each` if it is selected. Other keys are still verified, so that damage is found wherever it
     /// is.
+    #[inline(never)]
     pub(super) fn filter(
         &self,
         entry: Entry<'_>,

@@ -77,13 +77,17 @@ impl<'a> Transfer<'a> {
         let mut start = 0;
         let has_edits = !self.edits.is_empty();
         for source in self.sources {
-            let edit = |entry: Entry<'_>, batch: &mut EditedBatch<O>| {
-                let offset = if let Entry::Key(record) = &entry { record.offset } else { 0 };
-                batch.last_offset = offset.max(batch.last_offset);
-                if !has_edits {
-                    return each(entry, start + offset, &mut batch.output);
+            // An unedited key has its own arm, so that the large `Entry` is not copied for it.
+            let edit = |entry: Entry<'_>, batch: &mut EditedBatch<O>| match entry {
+                Entry::Key(record) if !has_edits => {
+                    batch.last_offset = record.offset.max(batch.last_offset);
+                    each(Entry::Key(record), start + record.offset, &mut batch.output)
                 }
-                self.edits.apply(entry, &mut batch.name, |entry| each(entry, start + offset, &mut batch.output))
+                entry => {
+                    let offset = if let Entry::Key(record) = &entry { record.offset } else { 0 };
+                    batch.last_offset = offset.max(batch.last_offset);
+                    self.edits.apply(entry, &mut batch.name, |entry| each(entry, start + offset, &mut batch.output))
+                }
             };
             let path = source.source.path();
             let (summary, batches) = source.scan(&self.selection, edit, |batch| commit(&mut batch.output, path))?;

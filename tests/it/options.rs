@@ -68,7 +68,7 @@ fn persistent_and_expiring_divide_the_keys() {
 
 #[test]
 fn export_edits_as_convert_does() {
-    let edits = ["--rename-prefix", "user:=u/", "--map-db", "0=3", "--shift-expiry", "1h", "--drop-functions"];
+    let edits = ["--rename-prefix", "user:=u/", "--map-db", "0=11", "--shift-expiry", "1h", "--drop-functions"];
     let tour = testdata::read("redis-8.2/tour.rdb");
     let converted = rdbkit(&["convert", "-", "-o", "-"]).args(edits).stdin(tour.clone()).exits(0).stdout;
     let exported = rdbkit(&["export", "-"]).args(edits).stdin(tour).exits(0);

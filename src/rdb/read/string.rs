@@ -7,6 +7,7 @@
 //! ```
 
 use std::cell::RefCell;
+use std::mem::ManuallyDrop;
 
 use crate::diagnostics::{Fault, fault};
 use crate::encoding::{Cursor, Element, lzf};
@@ -161,7 +162,10 @@ thread_local! {
 /// A buffer for decompressing one string at a time. It is free to create, since it takes a buffer from a thread-local
 /// pool on first use.
 #[derive(Default)]
-pub(crate) struct Scratch(Option<Vec<u8>>);
+pub(crate) struct Scratch(
+    /// `drop` always empties this. `ManuallyDrop` keeps the drop of an unused scratch small enough to be inlined.
+    ManuallyDrop<Option<Vec<u8>>>,
+);
 
 impl Scratch {
     const MAX_POOLED_LEN: usize = 4 << 20;
@@ -174,13 +178,20 @@ impl Scratch {
         let buffer = self.0.get_or_insert_with(|| SPARE_BUFFERS.with_borrow_mut(Vec::pop).unwrap_or_default());
         lzf::decompress(compressed, length, buffer).map_err(|fault| fault.at(at))
     }
+
+    #[inline(never)]
+    fn return_to_pool(&mut self) {
+        if let Some(buffer) = self.0.take().filter(|buffer| buffer.len() <= Self::MAX_POOLED_LEN) {
+            SPARE_BUFFERS.with_borrow_mut(|spare| spare.push(buffer));
+        }
+    }
 }
 
 impl Drop for Scratch {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
-        if let Some(buffer) = self.0.take().filter(|buffer| buffer.len() <= Self::MAX_POOLED_LEN) {
-            SPARE_BUFFERS.with_borrow_mut(|spare| spare.push(buffer));
+        if self.0.is_some() {
+            self.return_to_pool();
         }
     }
 }
