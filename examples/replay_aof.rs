@@ -17,9 +17,9 @@ fn main() -> Result<(), Box<dyn Error>> {
             longest = longest.max(Some((items.len(), key.name.clone())));
         }
     }
-    // These include a last command that a crash truncated, and the modules' commands that could not be replayed.
+    // These say how many commands were skipped, and which could not be replayed.
     for warning in reader.warnings() {
-        eprintln!("warning: {warning}");
+        eprintln!("{}", warning.message);
     }
     match longest {
         Some((length, name)) => println!("{} has {length} items", name.escape_ascii()),

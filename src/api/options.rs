@@ -98,7 +98,8 @@ impl ReadOptions {
         self
     }
 
-    /// Skips every command of this name, such as `FLUSHALL` or `XGROUP DESTROY`.
+    /// Skips every command of this name, such as `FLUSHALL` or `XGROUP DESTROY`. A warning with the code
+    /// [`Notice`](crate::Code::Notice) says how many there were.
     pub fn skip_command(mut self, name: &str) -> Self {
         self.options.rewind.skipped_names.push(name.split_whitespace().collect::<Vec<_>>().join("|").to_lowercase());
         self

@@ -8,7 +8,9 @@ use crate::source::{Source, Summary};
 pub(super) fn of_source(source: &Source, summary: Summary) -> Vec<Finding> {
     let failures = summary.aof_stats.into_iter().flat_map(|stats| stats.failures);
     let (lost, _) = summary.losses.split();
-    summary.warnings.into_iter().chain(failures).chain(of_losses(Code::Loss, &lost, source.path())).collect()
+    let losses = of_losses(Code::Loss, &lost, source.path());
+    let notes = summary.notes.into_iter().map(|note| Finding::new(Code::Notice, source.path(), note).warning());
+    summary.warnings.into_iter().chain(failures).chain(losses).chain(notes).collect()
 }
 
 /// Returns one warning for each reason in `losses`.

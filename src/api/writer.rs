@@ -11,15 +11,17 @@ use super::record::Record;
 use super::warnings;
 use crate::diagnostics::{Code, Error, Fault, Finding, Result, quoted};
 use crate::encoding::Cursor;
+use crate::engine::LibraryChecker;
 use crate::files::{Inputs, Out, Output};
 use crate::io::Block;
 use crate::model::{Meta, Target};
-use crate::rdb::UniqueMembers;
 use crate::rdb::digest::{SEED, spread};
 use crate::rdb::format::opcode;
 use crate::rdb::read::{self, Entry, Extra};
 use crate::rdb::write::UnitWriter;
+use crate::rdb::{Features, UniqueMembers};
 use crate::sink::{Dump, TargetSettings};
+use crate::source::validate::dump::validate_library;
 use crate::transfer::{Driver, EncodedBatch, ExtraMerger};
 
 /// Writes a dump for a given server, key by key, with the encoder and the rules of `rdbkit convert`.
@@ -53,6 +55,7 @@ pub struct DumpWriter<'w> {
     extras: ExtraMerger,
     units: UnitWriter,
     allow_loss: bool,
+    warnings: Vec<Finding>,
     /// Whether a write failed, after which the dump can never be complete.
     has_failed: bool,
 }
@@ -120,7 +123,12 @@ impl<'w> DumpWriter<'w> {
 
     /// Adds a function library, given as for `FUNCTION LOAD`.
     pub fn write_function(&mut self, code: impl AsRef<[u8]>) -> Result<()> {
-        self.write_extra(0, Extra::Function { code: code.as_ref().to_vec() })
+        let code = code.as_ref();
+        let finding = validate_library(&mut LibraryChecker::default(), code, &self.path, 0, &mut Features::default());
+        let warning = finding.map(|finding| Finding { offset: None, ..finding }.into_warning_or_error()).transpose()?;
+        self.write_extra(0, Extra::Function { code: code.to_vec() })?;
+        self.warnings.extend(warning);
+        Ok(())
     }
 
     /// Writes the checksum, and gives a file its name. Returns a warning for each kind of loss that was allowed, and
@@ -137,8 +145,9 @@ impl<'w> DumpWriter<'w> {
             WriterDestination::File(output) => output.finish()?,
             WriterDestination::Writer(mut writer) => writer.flush().map_err(Error::io("write", &self.path))?,
         }
-        let warnings = [(Code::Loss, lost), (Code::Notice, notices)];
-        Ok(warnings.iter().flat_map(|(code, losses)| warnings::of_losses(*code, losses, &self.path)).collect())
+        self.warnings.extend(warnings::of_losses(Code::Loss, &lost, &self.path));
+        self.warnings.extend(warnings::of_losses(Code::Notice, &notices, &self.path));
+        Ok(self.warnings)
     }
 
     fn start(destination: WriterDestination<'w>, path: &Path, target: Target) -> Self {
@@ -155,6 +164,7 @@ impl<'w> DumpWriter<'w> {
             extras: ExtraMerger::new(HashMap::new(), false),
             units: UnitWriter::default(),
             allow_loss: false,
+            warnings: Vec::new(),
             has_failed: false,
         }
     }
@@ -167,13 +177,16 @@ impl<'w> DumpWriter<'w> {
         if record.meta.expires_at_ms == Some(-1) {
             return Err(invalid_key(record.key, "its expiry is -1; use None for no expiry"));
         }
-        self.members.walk(record).map_err(|fault| invalid_key(record.key, &fault.message))?;
+        let walked = self.members.walk(record).map_err(|fault| invalid_key(record.key, &fault.message))?;
         let name_hash = xxh3_128_with_seed(record.key, *SEED ^ spread(record.db.into()));
         if self.name_hashes.contains(&name_hash) {
             return Err(invalid_key(record.key, &format!("database {} already has a key of that name", record.db)));
         }
         self.write_entry(Entry::Key(record))?;
-        self.name_hashes.insert(name_hash);
+        // A key with no elements was left out, so its name is still free.
+        if walked.elements > 0 || !record.value.key_type().needs_elements() {
+            self.name_hashes.insert(name_hash);
+        }
         Ok(())
     }
 

@@ -71,9 +71,9 @@ macro_rules! fail {
 }
 
 pub(super) fn run(arguments: &[OsString], dialect: Dialect) -> Result<Status> {
-    arguments
-        .iter()
-        .try_for_each(|argument| parse::refuse_url(&argument.clone().into(), "`rdbkit check` reads a server"))?;
+    arguments.iter().try_for_each(|argument| {
+        parse::refuse_url(&argument.clone().into(), "`rdbkit check` reads a server or a pipe")
+    })?;
     if matches!(arguments, [argument] if argument == "-v" || argument == "--version") {
         return print_version(&tool_name(dialect, "aof"));
     }

@@ -45,9 +45,9 @@ pub(super) fn warn_of_overlooked(finding: Option<&Finding>) {
 }
 
 pub(super) fn run(arguments: &[OsString], dialect: Dialect) -> Result<Status> {
-    arguments
-        .iter()
-        .try_for_each(|argument| parse::refuse_url(&argument.clone().into(), "`rdbkit check` reads a server"))?;
+    arguments.iter().try_for_each(|argument| {
+        parse::refuse_url(&argument.clone().into(), "`rdbkit check` reads a server or a pipe")
+    })?;
     let tool = tool_name(dialect, "rdb");
     match arguments {
         [argument] if argument == "-v" || argument == "--version" => print_version(&tool),

@@ -33,6 +33,9 @@ fn refuse_url_as_path(arg: Arg) -> Arg {
     }
     let is_output = arg.get_id() == "output";
     arg.value_parser(PathBufValueParser::new().try_map(move |path| match ServerUrl::of(path.as_os_str()) {
+        Some(_) if is_output && tips::download_command(&path.to_string_lossy()).is_some() => {
+            Err("rdbkit does not upload files; write one, or pipe it as in `-o - | aws s3 cp - URL`")
+        }
         Some(_) if is_output => {
             Err("nothing is ever written to a server; `export --format resp` feeds `redis-cli --pipe`")
         }
@@ -66,6 +69,7 @@ pub(super) fn refuse_downloads(sources: &[Location]) -> Result<()> {
     let Some(first) = urls.first() else { return Ok(()) };
     let download = |url: &OsString| tips::download_command(&url.to_string_lossy()).unwrap_or_default();
     let arguments = std::env::args_os().skip(1).map(|argument| match urls.len() {
+        _ if argument == "--in-place" => "-o OUT".to_owned(),
         _ if !urls.contains(&argument) => shell_quote(redacted(argument).as_ref()),
         1 => "-".to_owned(),
         _ => format!("<({})", download(&argument)),

@@ -159,8 +159,8 @@ codes! {
         "restore that file; or move it away, and add the node to its cluster again";
     Loss "loss" "Data was left out, as `allow_loss` permits. Only the library returns this, as a warning."
         "keep the source if you need that data";
-    Notice "notice" "A written dump lost no data, but needs attention. Only the library returns this, as a warning."
-        "read the message before you load the dump";
+    Notice "notice" "Something worth knowing, such as how many commands were skipped. Only the library returns this."
+        "nothing, if the message says what you expected";
 }
 
 impl Code {

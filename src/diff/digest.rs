@@ -1,5 +1,7 @@
 //! The first pass of a diff: a digest of each key of one source.
 
+use std::collections::HashSet;
+
 use xxhash_rust::xxh3::xxh3_128_with_seed;
 
 use super::content::{Property, key_properties, stream_properties};
@@ -62,7 +64,22 @@ struct DigestBatch {
     extras: Vec<(String, Extra)>,
 }
 
-pub(super) fn digest(source: &Prepared<'_>, selection: &Selection, with_expiries: bool) -> Result<SourceDigests> {
+/// Digests the keys that `selection` matches in either source. A key that it matches in only one is still compared, or
+/// a patch would delete a key whose type or expiry merely changed.
+pub(super) fn digest_both(
+    [before, after]: [&Prepared<'_>; 2],
+    selection: &Selection,
+    with_expiries: bool,
+) -> Result<[SourceDigests; 2]> {
+    let both = |selection| Ok([digest(before, selection, with_expiries)?, digest(after, selection, with_expiries)?]);
+    let Some(wider) = selection.without_content_tests() else { return both(selection) };
+    let selected: HashSet<_> = both(selection)?.iter().flat_map(|side| &side.keys).map(KeyDigest::name_hash).collect();
+    let mut sides = both(&wider)?;
+    sides.iter_mut().for_each(|side| side.keys.retain(|key| selected.contains(&key.name_hash())));
+    Ok(sides)
+}
+
+fn digest(source: &Prepared<'_>, selection: &Selection, with_expiries: bool) -> Result<SourceDigests> {
     let mut keys = Vec::<KeyDigest>::new();
     let mut extras = Vec::new();
     let seed = *SEED;

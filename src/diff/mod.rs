@@ -21,7 +21,7 @@ pub(crate) use patch::patch;
 pub(crate) use stats::{Counts, DiffStats};
 
 use self::content::DecodedValue;
-use self::digest::{KeyDigest, SourceDigests, digest};
+use self::digest::{KeyDigest, SourceDigests, digest_both};
 use self::stats::KeyChange;
 use crate::diagnostics::{Error, Fault, Finding, Result};
 use crate::files::Spool;
@@ -73,7 +73,7 @@ pub(crate) fn diff<O: Default + Send>(
     mut commit: impl FnMut(&mut O) -> Result<()> + Send,
 ) -> Result<(DiffStats, [Summary; 2])> {
     let with_expiries = expiries != Expiries::Ignored;
-    let sides = [digest(before, selection, with_expiries)?, digest(after, selection, with_expiries)?].map(Mutex::new);
+    let sides = digest_both([before, after], selection, with_expiries)?.map(Mutex::new);
     let sort = |side: usize| sides[side].lock().unwrap_or_else(PoisonError::into_inner).sort([before, after][side]);
     pipeline::both(|| sort(0), || sort(1))?;
     let [old, new] = sides.map(|side| side.into_inner().unwrap_or_else(PoisonError::into_inner));
@@ -91,7 +91,7 @@ pub(crate) fn diff<O: Default + Send>(
     let keep_all_whole: fn(Encoding) -> bool = |_| true;
     let selection = &Selection {
         keeps_whole: offsets.has_huge_change.then_some(keep_all_whole).or(selection.keeps_whole),
-        ..selection.clone()
+        ..selection.without_content_tests().unwrap_or_else(|| selection.clone())
     };
     let report = |change: Change<'_>, batch: &mut DiffBatch<O>| {
         batch.key_changes.extend(KeyChange::of(&change));

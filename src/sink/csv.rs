@@ -57,7 +57,7 @@ impl Format for Csv {
             rows.extend_from_slice(key_cells);
             self.push_field_and_value(rows, row);
         })?;
-        if record.value.encoding.has_expiring_elements() && record.value.starts() {
+        if record.value.may_expire() && record.value.starts() {
             losses.add("expiries of fields and members", || record.name());
         }
         Ok(())

@@ -226,7 +226,7 @@ fn nested_key(record: &Record<'_>, buffer: &mut JsonBuffer, losses: &mut Losses)
         buffer.bytes.push(b'\n');
         push_json(&mut buffer.bytes, Element::Bytes(record.key));
         buffer.bytes.push(b':');
-        if record.meta.expires_at_ms.is_some() || record.value.encoding.has_expiring_elements() {
+        if record.meta.expires_at_ms.is_some() || record.value.may_expire() {
             losses.add("expiries", || record.name());
         }
     }

@@ -55,6 +55,14 @@ impl Selection {
         !self.picks_keys() && self.excluded.is_empty() && self.live_at_ms.is_none()
     }
 
+    /// Returns the selection without its tests of a key's type, size and expiry, or `None` if it has none. Two sources
+    /// can disagree on those for the same key.
+    pub(crate) fn without_content_tests(&self) -> Option<Selection> {
+        let has_any = !self.types.is_empty() || self.min_size > 0 || self.has_expiry.is_some();
+        // The list of names goes too, since matching a name marks it as found.
+        has_any.then(|| Selection { types: Vec::new(), min_size: 0, has_expiry: None, names: None, ..self.clone() })
+    }
+
     /// Passes `entry` to `each` if it is selected. Other keys are still verified, so that damage is found wherever it
     /// is.
     #[inline(never)]

@@ -105,8 +105,9 @@ impl Transfer<'_> {
         } else {
             String::new()
         };
+        let cause = if self.edits.moves_keys() { "with its new name or database, " } else { "" };
         let message = format!(
-            "the key would be in the output twice{others}; it is also in {}{at}",
+            "{cause}the key would be in the output twice{others}; it is also in {}{at}",
             printable_path(earlier.source.path())
         );
         let mut finding = Finding::new(Code::Conflict, source.source.path(), message);

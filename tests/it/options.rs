@@ -116,6 +116,8 @@ fn a_source_to_download_gets_the_pipe_that_reads_it() {
         (&["check", "s3://b/dump.rdb", "--json"][..], "aws s3 cp s3://b/dump.rdb - | rdbkit check - --json"),
         (&["info", "gs://b/dump.rdb"], "gcloud storage cat gs://b/dump.rdb | rdbkit info -"),
         (&["export", "https://u:secret@h.invalid/d?sig=secret"], "curl -fsSL URL | rdbkit export -"),
+        (&["repair", "s3://b/1", "--in-place"], "| rdbkit repair - -o OUT"),
+        (&["convert", "-", "-o", "s3://b/1"], "-o - | aws s3 cp - URL"),
         (&["diff", "s3://b/1", "s3://b/2"], "rdbkit diff <(aws s3 cp s3://b/1 -) <(aws s3 cp s3://b/2 -)"),
     ] {
         let stderr = rdbkit(args).exits(2).stderr;
@@ -140,4 +142,25 @@ fn short_help_fits_fifty_lines_of_eighty_columns() {
 fn an_option_that_does_not_apply_is_hidden_but_accepted() {
     assert!(!rdbkit(&["inspect", "--help"]).exits(0).text().contains("--allow-loss"));
     rdbkit(&["inspect", "--allow-loss"]).arg(testdata::path("sample.rdb")).exits(0);
+}
+
+#[test]
+fn a_diff_compares_a_key_that_the_selection_matches_on_only_one_side() {
+    let directory = tempfile::tempdir().unwrap();
+    let [before, after] = ["before.aof", "after.aof"].map(|name| directory.path().join(name));
+    std::fs::write(&before, commands(&["SET a long-value", "SET gone long-value", "SADD other x"])).unwrap();
+    std::fs::write(&after, commands(&["RPUSH a v", "PEXPIREAT a 4102444800000", "SADD other x"])).unwrap();
+    for selection in [&["--persistent"][..], &["--type", "string"]] {
+        let lines = rdbkit(&["diff", "--json"]).args([&before, &after]).args(selection).exits(1).json_lines();
+        let changes: Vec<_> = lines.iter().map(|line| format!("{} {}", line["change"], line["key"])).collect();
+        assert_eq!(changes, [r#""removed" "gone""#, r#""changed" "a""#], "{selection:?}");
+    }
+}
+
+#[test]
+fn stripped_expiries_are_not_reported_as_left_out() {
+    let aof = commands(&["HSET h f v", "HPEXPIREAT h 4102444800000 FIELDS 1 f"]);
+    for format in ["csv", "nested-json"] {
+        assert_eq!(rdbkit(&["export", "-", "--strip-expiry", "-f", format]).stdin(aof.clone()).exits(0).stderr, "");
+    }
 }

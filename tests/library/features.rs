@@ -1,6 +1,6 @@
 //! What a cargo feature adds, and the error without it.
 
-use rdbkit::{ReadOptions, Reader};
+use rdbkit::{Code, DumpWriter, ReadOptions, Reader};
 
 use crate::aof;
 
@@ -13,6 +13,18 @@ fn a_script_is_replayed_with_lua_and_is_an_error_without() {
         assert_eq!(first.unwrap().name, b"a");
     } else {
         assert!(first.unwrap_err().to_string().contains("enable the `lua` feature"));
+    }
+}
+
+#[test]
+fn a_broken_function_library_is_refused_with_lua_and_is_a_warning_without() {
+    let mut writer = DumpWriter::new(std::io::sink(), "redis-7.4").unwrap();
+    let written = writer.write_function("#!lua name=a\nthis is not Lua");
+    if cfg!(feature = "lua") {
+        assert_eq!(written.unwrap_err().finding().unwrap().code, Code::BadFunction);
+    } else {
+        written.unwrap();
+        assert_eq!(writer.finish().unwrap()[0].code, Code::BadFunction);
     }
 }
 

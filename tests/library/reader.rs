@@ -175,6 +175,9 @@ fn a_replay_can_stop_or_skip() {
     assert_eq!(names(ReadOptions::new().skip_offset(None, 45)), ["a", "b"]);
     assert_eq!(names(ReadOptions::new().until_ms(150_000)), ["a"]);
     assert_eq!(names(ReadOptions::new().until_offset(None, 45)), ["a"]);
+    let mut mistyped = Reader::with_options(&commands[..], &ReadOptions::new().skip_command("FLUSHAL"));
+    assert_eq!(mistyped.keys().count(), 1);
+    assert_eq!(mistyped.warnings()[0].message, "skipped 0 commands");
 }
 
 #[test]

@@ -69,9 +69,10 @@ fn what_the_target_cannot_hold_needs_consent_each_time_and_is_listed() {
     let mut lenient = DumpWriter::new(&mut dump, "redis-6.2").unwrap().allow_loss(true);
     lenient.write_key(&expiring_hash()).unwrap();
     lenient.write_key(&Key::new("empty", Value::List(Vec::new()))).unwrap();
+    lenient.write_key(&string("empty", "its name is still free")).unwrap();
     let codes: Vec<_> = lenient.finish().unwrap().iter().map(|warning| warning.code).collect();
     assert_eq!(codes, [Code::Loss, Code::Notice]);
-    assert_eq!(names_of(Reader::new(&dump[..])), ["h"]);
+    assert_eq!(names_of(Reader::new(&dump[..])), ["empty", "h"]);
 }
 
 #[test]

@@ -45,7 +45,7 @@ pub(crate) fn version(name: &str) -> (u32, u32) {
     (major.parse().unwrap(), minor.parse().unwrap())
 }
 
-enum Data {
+enum InitialFiles {
     Dump(Vec<u8>),
     Aof(Vec<u8>),
     AofDir(PathBuf),
@@ -56,7 +56,7 @@ enum Data {
 pub(crate) struct Setup {
     name: String,
     flags: Vec<OsString>,
-    data: Option<Data>,
+    data: Option<InitialFiles>,
 }
 
 impl Setup {
@@ -81,28 +81,28 @@ impl Setup {
         let source = source.as_ref();
         let bytes = || fs::read(source).unwrap_or_else(|e| panic!("{}: {e}", source.display()));
         self.data = Some(if source.is_dir() {
-            Data::AofDir(source.to_owned())
+            InitialFiles::AofDir(source.to_owned())
         } else if source.extension() == Some("aof".as_ref()) {
-            Data::Aof(bytes())
+            InitialFiles::Aof(bytes())
         } else {
-            Data::Dump(bytes())
+            InitialFiles::Dump(bytes())
         });
         self
     }
 
     /// Loads a copy of a whole data directory. Add `--appendonly yes` to load its AOF.
     pub(crate) fn load_data_folder(mut self, dir: impl AsRef<Path>) -> Self {
-        self.data = Some(Data::DataDir(dir.as_ref().to_owned()));
+        self.data = Some(InitialFiles::DataDir(dir.as_ref().to_owned()));
         self
     }
 
     pub(crate) fn load_dump(mut self, bytes: impl Into<Vec<u8>>) -> Self {
-        self.data = Some(Data::Dump(bytes.into()));
+        self.data = Some(InitialFiles::Dump(bytes.into()));
         self
     }
 
     pub(crate) fn load_log(mut self, bytes: impl Into<Vec<u8>>) -> Self {
-        self.data = Some(Data::Aof(bytes.into()));
+        self.data = Some(InitialFiles::Aof(bytes.into()));
         self
     }
 
@@ -127,13 +127,13 @@ impl Setup {
             command.args(["--enable-debug-command", "yes"]);
         }
         match &self.data {
-            Some(Data::Dump(bytes)) => fs::write(at("dump.rdb"), bytes).unwrap(),
-            Some(Data::Aof(bytes)) => fs::write(at("appendonly.aof"), bytes).unwrap(),
-            Some(Data::AofDir(source)) => testdata::copy(source, &at("appendonlydir")),
-            Some(Data::DataDir(source)) => copy_files(source, dir.path()),
+            Some(InitialFiles::Dump(bytes)) => fs::write(at("dump.rdb"), bytes).unwrap(),
+            Some(InitialFiles::Aof(bytes)) => fs::write(at("appendonly.aof"), bytes).unwrap(),
+            Some(InitialFiles::AofDir(source)) => testdata::copy(source, &at("appendonlydir")),
+            Some(InitialFiles::DataDir(source)) => copy_files(source, dir.path()),
             None => {}
         }
-        if matches!(self.data, Some(Data::Aof(_) | Data::AofDir(_))) {
+        if matches!(self.data, Some(InitialFiles::Aof(_) | InitialFiles::AofDir(_))) {
             command.args(["--appendonly", "yes"]);
         }
         let log = File::create(at("log")).unwrap();
