@@ -73,6 +73,8 @@ fn write_dump_follows_the_selection_and_lists_allowed_losses() {
     let refused = options.open(SAMPLE).unwrap().write_dump(&path, Some("redis-7.0"));
     assert_eq!(refused.unwrap_err().kind(), ErrorKind::Loss);
     let warnings = options.allow_loss(true).open(SAMPLE).unwrap().write_dump(&path, Some("redis-7.0")).unwrap();
-    assert_eq!(warnings.iter().map(|warning| warning.code).collect::<Vec<_>>(), [Code::Loss]);
+    // Without Lua, the sample's function library cannot be checked.
+    let expected: &[Code] = if cfg!(feature = "lua") { &[Code::Loss] } else { &[Code::BadFunction, Code::Loss] };
+    assert_eq!(warnings.iter().map(|warning| warning.code).collect::<Vec<_>>(), expected);
     assert_eq!(names_of(Reader::open(&path).unwrap()), ["login:1"]);
 }
