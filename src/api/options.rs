@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use crate::diagnostics::{Error, Result};
+use crate::engine::table;
 use crate::model::{KeyType, Target};
 use crate::source::{Options, Position, Selection, Source, Spooling};
 
@@ -29,7 +30,6 @@ use crate::source::{Options, Position, Selection, Source, Spooling};
 pub struct ReadOptions {
     options: Options,
     now_ms: Option<i64>,
-    drops_expired: bool,
 }
 
 impl ReadOptions {
@@ -75,7 +75,7 @@ impl ReadOptions {
 
     /// Leaves out the keys, fields and members that have expired. By default they are included.
     pub fn drop_expired(mut self, drop: bool) -> Self {
-        self.drops_expired = drop;
+        self.options.drops_expired = drop;
         self
     }
 
@@ -101,7 +101,7 @@ impl ReadOptions {
     /// Skips every command of this name, such as `FLUSHALL` or `XGROUP DESTROY`. A warning with the code
     /// [`Notice`](crate::Code::Notice) says how many there were.
     pub fn skip_command(mut self, name: &str) -> Self {
-        self.options.rewind.skipped_names.push(name.split_whitespace().collect::<Vec<_>>().join("|").to_lowercase());
+        self.options.rewind.skipped_names.push(table::normalize_name(name));
         self
     }
 
@@ -169,7 +169,7 @@ impl ReadOptions {
 
     pub(super) fn to_source_options(&self) -> Options {
         let clock = || SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |since| since.as_millis() as i64);
-        Options { now_ms: self.now_ms.unwrap_or_else(clock), drops_expired: self.drops_expired, ..self.options.clone() }
+        Options { now_ms: self.now_ms.unwrap_or_else(clock), ..self.options.clone() }
     }
 }
 

@@ -4,8 +4,6 @@ use std::collections::{HashMap, HashSet};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use xxhash_rust::xxh3::xxh3_128_with_seed;
-
 use super::key::Key;
 use super::record::Record;
 use super::warnings;
@@ -14,8 +12,9 @@ use crate::encoding::Cursor;
 use crate::engine::LibraryChecker;
 use crate::files::{Inputs, Out, Output};
 use crate::io::Block;
+use crate::io::repeats::hash_name;
 use crate::model::{Meta, Target};
-use crate::rdb::digest::{SEED, spread};
+use crate::rdb::digest::SEED;
 use crate::rdb::format::opcode;
 use crate::rdb::read::{self, Entry, Extra};
 use crate::rdb::write::UnitWriter;
@@ -178,7 +177,7 @@ impl<'w> DumpWriter<'w> {
             return Err(invalid_key(record.key, "its expiry is -1; use None for no expiry"));
         }
         let walked = self.members.walk(record).map_err(|fault| invalid_key(record.key, &fault.message))?;
-        let name_hash = xxh3_128_with_seed(record.key, *SEED ^ spread(record.db.into()));
+        let name_hash = hash_name(*SEED, record.db, record.key);
         if self.name_hashes.contains(&name_hash) {
             return Err(invalid_key(record.key, &format!("database {} already has a key of that name", record.db)));
         }

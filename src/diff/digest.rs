@@ -2,11 +2,10 @@
 
 use std::collections::HashSet;
 
-use xxhash_rust::xxh3::xxh3_128_with_seed;
-
 use super::content::{Property, key_properties, stream_properties};
 use crate::diagnostics::{Code, Fault, Finding, Result};
-use crate::rdb::digest::{ContentHasher, SEED, spread};
+use crate::io::repeats::hash_name;
+use crate::rdb::digest::{ContentHasher, SEED};
 use crate::rdb::read::{Entry, Extra, Record};
 use crate::source::{Prepared, Selection, Summary};
 
@@ -124,7 +123,7 @@ impl SourceDigests {
 #[inline]
 fn digest_record(record: &Record<'_>, seed: u64, with_expiries: bool) -> Result<KeyDigest, Fault> {
     let value = &record.value;
-    let name = xxh3_128_with_seed(record.key, seed ^ spread(record.db.into()));
+    let name = hash_name(seed, record.db, record.key);
     let mut hasher = ContentHasher::new(value, seed, with_expiries);
     if (record.meta.no_evict || record.meta.module_metadata.is_some()) && value.starts() {
         add_properties(&mut hasher, key_properties(&record.meta));

@@ -187,6 +187,11 @@ impl Rejection {
     }
 }
 
+/// Returns a command name as the table spells it: `XGROUP CREATE` becomes `xgroup|create`.
+pub(crate) fn normalize_name(name: &str) -> String {
+    name.split_whitespace().collect::<Vec<_>>().join("|").to_lowercase()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -65,9 +65,8 @@ impl Fingerprints {
     /// Records `name` at `position`, which is an offset or an index. Names in different namespaces never match.
     #[inline(always)]
     pub(crate) fn add(&mut self, namespace: u32, name: &[u8], position: u64) {
-        let seed = self.seed ^ u64::from(namespace).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         self.unsorted
-            .push(xxh3_128_with_seed(name, seed) << POSITION_BITS | u128::from(position % (1 << POSITION_BITS)));
+            .push(hash_name(self.seed, namespace, name) << POSITION_BITS | u128::from(position % (1 << POSITION_BITS)));
         if self.unsorted.len() == BLOCK_LEN {
             self.seal();
         }
@@ -179,6 +178,12 @@ impl RepeatSearch {
                 .extend(same[1..].iter().map(|&again| Repeat { again: position(again), first: position(same[0]) }));
         }
     }
+}
+
+/// Returns the hash of a name within a namespace, such as a key within its database.
+#[inline(always)]
+pub(crate) fn hash_name(seed: u64, namespace: u32, name: &[u8]) -> u128 {
+    xxh3_128_with_seed(name, seed ^ u64::from(namespace).wrapping_mul(0x9e37_79b9_7f4a_7c15))
 }
 
 #[cfg(test)]

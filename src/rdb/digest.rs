@@ -15,7 +15,7 @@ use crate::model::{ModuleId, StreamId, StreamState, Visitor};
 pub(crate) static SEED: LazyLock<u64> = LazyLock::new(|| RandomState::new().hash_one(0));
 
 #[inline]
-pub(crate) fn spread(number: u64) -> u64 {
+fn spread(number: u64) -> u64 {
     number.wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }
 

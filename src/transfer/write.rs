@@ -57,7 +57,8 @@ impl Transfer<'_> {
     }
 
     fn write_selected<F: Format>(&self, format: &F, out: &mut Out<'_>) -> Result<Transferred> {
-        let resolution = self.resolve()?;
+        let mut resolution = self.resolve()?;
+        let chosen_extras = std::mem::take(&mut resolution.extras);
         let rules = self.rules::<F>();
         let encode = |entry: Entry<'_>, position: u64, batch: &mut CheckedBatch<F>| match entry {
             Entry::Key(record) if resolution.leaves_out(position) => record.value.verify().map(drop),
@@ -72,7 +73,7 @@ impl Transfer<'_> {
         let mut driver = Driver::new(self.allow_loss);
         let mut names = Fingerprints::default();
         let mut members = UniqueMembers::default();
-        let mut extras = ExtraMerger::new(resolution.extras.clone(), is_merge);
+        let mut extras = ExtraMerger::new(chosen_extras, is_merge);
         let mut keys = 0;
         for source in self.sources.iter().skip(1) {
             for extra in self.module_data_before_keys(source) {

@@ -10,6 +10,7 @@ use jiff::fmt::rfc2822;
 use jiff::tz::TimeZone;
 
 use crate::encoding::slot::SLOTS;
+use crate::engine::table;
 use crate::model::KeyType;
 use crate::platform;
 use crate::source::Position;
@@ -194,7 +195,7 @@ pub(crate) fn position() -> impl TypedValueParser<Value = Position> {
 
 /// Returns a command name as the command table spells it, such as `xgroup|create`.
 pub(crate) fn command_name(text: &str) -> Result<String, String> {
-    let name = text.split_whitespace().collect::<Vec<_>>().join("|").to_lowercase();
+    let name = table::normalize_name(text);
     if name.is_empty() { Err("expected the name of a command".to_owned()) } else { Ok(name) }
 }
 
